@@ -1,0 +1,108 @@
+"""How a continuous action becomes a decision. Nothing here looks at delay or cost."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from envs.arrays import Floats, Ints, squared_distances, squared_lengths
+from envs.caching import next_caches
+from envs.decision import IDLE, LOCAL, MBS, STAGES, Decision
+from envs.observation import Sizes, split_blocks
+from envs.rules import services_run
+from envs.slot import Slot
+from envs.stages import split_pools, stage_pools
+
+SHARE_LOG_RANGE = 2.0
+"""A stage's claim on its pool is `exp(SHARE_LOG_RANGE * action)`."""
+
+
+class Action(NamedTuple):
+    """The blocks of an action, in the order in which the flat vector holds them."""
+
+    site: Floats
+    """Per ISD: a score for local, for the MBS, and for each UAV. The highest wins."""
+    claim: Floats
+    """Per ISD and stage: pools are split in proportion to the claims."""
+    velocity: Floats
+    """Per UAV: x and y, as a fraction of the top speed."""
+    keep: Floats
+    """Per UAV and service: a full cache drops the lowest. Ties drop the least recently used."""
+
+    @staticmethod
+    def shapes(sizes: Sizes) -> list[tuple[int, int]]:
+        """The shape of each block."""
+        isds, uavs, services = sizes
+        return [(isds, 2 + uavs), (isds, len(STAGES)), (uavs, 2), (uavs, services)]
+
+    @classmethod
+    def from_vector(cls, vector: ArrayLike, sizes: Sizes) -> Self:
+        """Name the blocks of a flat action, clipped to [-1, 1]. NaN and infinity are errors."""
+        values, shapes = np.asarray(vector, dtype=np.float64), cls.shapes(sizes)
+        length = sum(rows * columns for rows, columns in shapes)
+        if values.shape != (length,):
+            raise ValueError(f"the action has shape {values.shape}, not ({length},)")
+        if not np.isfinite(values).all():
+            raise ValueError("the action holds NaN or infinity")
+        return cls(*split_blocks(values.clip(-1.0, 1.0), shapes))
+
+    def to_vector(self) -> Floats:
+        """The flat action."""
+        return np.concatenate([block.ravel() for block in self])
+
+
+def decode(slot: Slot, vector: ArrayLike) -> Decision:
+    """The decision that an action stands for. It keeps the rules for every finite action."""
+    action = Action.from_vector(vector, Sizes.of(slot))
+    sites = _choose_sites(slot, action)
+    return Decision(
+        uav_xy_m=move(slot, action.velocity * slot.reach_m),
+        caches=next_caches(slot, sites, action.keep),
+        sites=sites,
+        shares=split_pools(stage_pools(slot, sites), np.exp(SHARE_LOG_RANGE * action.claim)),
+    )
+
+
+def move(slot: Slot, step_m: Floats) -> Floats:
+    """Where the UAVs end up: steps are cut to the top speed and the area's edge.
+
+    UAVs move in turn, and one that would come too close to another stays where it is.
+    """
+    start, length_m = slot.uavs.xy_m, np.sqrt(squared_lengths(step_m))
+    scale = np.minimum(1.0, slot.reach_m / np.maximum(length_m, 1e-300))
+    wanted = np.where(
+        length_m[:, None] > 0, (start + step_m * scale[:, None]).clip(0.0, slot.area_m), start
+    )
+    separation_m2 = slot.flight.min_separation_m**2
+    if np.count_nonzero(squared_distances(wanted, wanted) < separation_m2) <= len(start):
+        return wanted
+    xy_m = start.copy()
+    for uav, target in enumerate(wanted):
+        too_close = squared_lengths(xy_m - target) < separation_m2
+        too_close[uav] = False
+        if not too_close.any():
+            xy_m[uav] = target
+    return xy_m
+
+
+def _choose_sites(slot: Slot, action: Action) -> Ints:
+    """Each task's best-scored site among those that can take it.
+
+    A UAV asked for more services than it can hold admits those with the highest keep score,
+    and the tasks turned away go to their next choice.
+    """
+    scores, present = action.site.copy(), slot.tasks.present
+    site_of_column = np.array([LOCAL, MBS, *range(len(slot.uavs))])
+    while True:
+        sites = np.where(present, site_of_column[scores.argmax(axis=1)], IDLE)
+        settled = True
+        for uav, services in enumerate(services_run(slot, sites)):
+            size = slot.uavs.cache_size[uav]
+            if len(services) > size:
+                ranked = sorted(services, key=action.keep[uav].__getitem__, reverse=True)
+                refused = np.ones(slot.services.count, dtype=bool)
+                refused[ranked[:size]] = False
+                scores[refused[slot.tasks.service], 2 + uav] = -np.inf
+                settled = False
+        if settled:
+            return sites

@@ -1,0 +1,111 @@
+"""The random part of an episode: its devices and each slot's tasks.
+
+Every draw is a table of uniform numbers with a row per device, from a stream of its own. So
+a sweep changes only what it sweeps: the first 10 ISDs of 20 are those of 10.
+"""
+
+import numpy as np
+
+from envs.arrays import Floats, Ints, squared_distances
+from envs.layout import Layout
+from envs.scenario import Scenario
+from envs.seeds import Split, stream
+from envs.slot import Isds, Tasks, Uavs
+
+
+def _between(bounds: tuple[float, float], uniform: Floats) -> Floats:
+    return bounds[0] + (bounds[1] - bounds[0]) * uniform
+
+
+def _around(mean: float, spread: float, uniform: Floats) -> Floats:
+    return mean + min(spread, mean) * (1 - 2 * uniform)
+
+
+def _watts(dbm: Floats) -> Floats:
+    return 10 ** (dbm / 10 - 3)
+
+
+class Draws:
+    """The ISDs, starting UAVs and tasks that belong to one seed."""
+
+    def __init__(self, scenario: Scenario, layout: Layout, seed: int, split: Split) -> None:
+        self._scenario, self._layout, self._name = scenario, layout, (split, seed)
+        popularity = np.arange(1.0, scenario.services + 1) ** -scenario.zipf_exponent
+        self._popularity_cdf = np.cumsum(popularity / popularity.sum())[:-1]
+        self._rows = self._sample_rows()
+        self.uavs = self._draw_uavs()
+        self.isds, self._deadline_s, self._hotspot = self._draw_isds()
+
+    def tasks(self, slot_index: int) -> Tasks:
+        """The tasks of one slot. They depend on no decision and on no other slot."""
+        scenario, trace = self._scenario, self._layout.trace
+        uniform = stream(*self._name, "tasks", slot_index).random((len(self.isds), 4)).T
+        probability = np.full(len(self.isds), scenario.task_probability)
+        service = np.searchsorted(self._popularity_cdf, uniform[3], side="right")
+        if scenario.hotspots:
+            # Each period wakes a fresh half of the hotspots and promotes other services.
+            period = slot_index // scenario.hotspot_period_slots
+            order = stream(*self._name, "busy", period).permutation(scenario.hotspots)
+            probability[order[self._hotspot] >= scenario.hotspots / 2] *= (
+                scenario.hotspot_quiet_factor
+            )
+            service = (service + period * max(scenario.services // 4, 1)) % scenario.services
+        if trace is not None:
+            return trace.tasks(slot_index, self._rows, uniform[0], service, self._deadline_s)
+        bits = 1e6 * _between(scenario.task_mbit, uniform[1]) * (uniform[0] < probability)
+        return Tasks(bits, _between(scenario.cycles_per_bit, uniform[2]), service, self._deadline_s)
+
+    def _sample_rows(self) -> Ints:
+        """The device behind each ISD: a row of the positions table, or the ISD's own number."""
+        isds, positions = self._layout.isds, self._layout.positions
+        if positions is None:
+            return np.arange(isds)
+        if self._scenario.isds is None:
+            return positions.rows
+        return stream(*self._name, "sample").permutation(positions.rows)[:isds]
+
+    def _draw_uavs(self) -> Uavs:
+        scenario, count = self._scenario, self._scenario.uavs
+        uniform = stream(*self._name, "uavs").random((count, 3)).T
+        sizes = np.rint(_around(scenario.uav_cache, scenario.uav_cache_spread, uniform[2]))
+        return Uavs(
+            xy_m=self._layout.uav_xy_m,
+            cpu_hz=1e9 * _around(scenario.uav_cpu_ghz, scenario.uav_cpu_spread_ghz, uniform[0]),
+            tx_w=_watts(_between(scenario.uav_tx_dbm, uniform[1])),
+            cache_size=sizes.astype(np.int64),
+            caches=tuple(tuple(range(min(int(size), scenario.services))) for size in sizes),
+            j_per_cycle=np.full(count, scenario.uav_j_per_cycle),
+            budget_j=np.full(count, scenario.uav_budget_j),
+        )
+
+    def _draw_isds(self) -> tuple[Isds, Floats, Ints]:
+        scenario, layout, count = self._scenario, self._layout, self._layout.isds
+        uniform = stream(*self._name, "isds").random((count, 5)).T
+        values = {
+            "cpu": 1e9 * _between(scenario.isd_cpu_ghz, uniform[2]),
+            "power": _watts(_between(scenario.isd_tx_dbm, uniform[3])),
+            "deadline": _between(scenario.deadline_s, uniform[4]),
+            "budget": np.full(count, scenario.isd_budget_j),
+        }
+        xy_m = uniform[:2].T * layout.area_m
+        hotspot = np.arange(count) % max(scenario.hotspots, 1)
+        if scenario.hotspots:
+            centres = stream(*self._name, "hotspots").random((scenario.hotspots, 2)) * layout.area_m
+            scatter = stream(*self._name, "scatter").normal(size=(count, 2))
+            xy_m = np.clip(centres[hotspot] + scenario.hotspot_radius_m * scatter, 0, layout.area_m)
+        if (positions := layout.positions) is not None:
+            kept = np.searchsorted(positions.rows, self._rows)
+            xy_m = positions.xy_m[kept] - layout.origin_m
+            if scenario.hotspots:
+                hotspot = squared_distances(xy_m, centres).argmin(axis=1)
+            for name, column in positions.per_device.items():
+                values[name] = np.where(np.isnan(column[kept]), values[name], column[kept])
+        isds = Isds(
+            xy_m=xy_m,
+            home=squared_distances(xy_m, layout.uav_xy_m).argmin(axis=1),
+            cpu_hz=values["cpu"],
+            tx_w=values["power"],
+            capacitance=np.full(count, scenario.isd_capacitance),
+            budget_j=values["budget"],
+        )
+        return isds, values["deadline"], hotspot

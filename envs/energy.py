@@ -1,0 +1,27 @@
+"""Energy per slot of ISDs, UAVs and the MBS (the paper's section II-E)."""
+
+import numpy as np
+
+from envs.arrays import Floats, squared_lengths
+from envs.parameters import Propulsion
+from envs.slot import Slot
+
+
+def propulsion_w(rotor: Propulsion, speed_mps: Floats) -> Floats:
+    """Power of level flight. It falls from hovering to about 10 m/s, then climbs."""
+    speed2 = speed_mps**2
+    inflow2 = np.maximum(np.sqrt(rotor.induced_m4_per_s4 + speed2**2 / 4) - speed2 / 2, 0.0)
+    blade_w = rotor.blade_w * (1 + 3 * speed2 / rotor.tip_speed_mps**2)
+    power_w: Floats = blade_w + rotor.induced_w_s_per_m * np.sqrt(inflow2)
+    return power_w + rotor.drag_kg_per_m * speed2 * speed_mps
+
+
+def flight_j(slot: Slot, uav_xy_m: Floats) -> Floats:
+    """What each UAV spends on reaching its new position."""
+    speed_mps = np.sqrt(squared_lengths(uav_xy_m - slot.uavs.xy_m)) / slot.slot_s
+    return propulsion_w(slot.flight.propulsion, speed_mps) * slot.slot_s
+
+
+def local_j(slot: Slot) -> Floats:
+    """What each ISD would spend on running its own task."""
+    return slot.isds.capacitance * slot.isds.cpu_hz**2 * slot.tasks.cycles

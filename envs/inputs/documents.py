@@ -1,0 +1,64 @@
+"""JSON documents that name their format and version."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any, TypeVar
+
+from envs.errors import InputError, brief
+from envs.inputs.text import decode_text, read_bytes
+from envs.limits import MAX_JSON_BYTES, MAX_NESTING
+from envs.schema import Model
+
+Document = TypeVar("Document", bound=Model)
+
+_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
+
+
+class NewerFormatError(InputError):
+    """A file that a later release wrote."""
+
+
+def read_versioned(path: Path, expected: str, schema: type[Document]) -> Document:
+    """Read and validate a user's document, whose `format` should be `expected`."""
+    text = decode_text(read_bytes(path, MAX_JSON_BYTES), path)
+    _check_nesting(text, path)
+    return parse_versioned(text, path, expected, schema)
+
+
+def parse_versioned(text: str, path: Path, expected: str, schema: type[Document]) -> Document:
+    """Validate a document's text. `path` is for messages."""
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid JSON: {error}") from None
+    found = data.get("format") if isinstance(data, dict) else None
+    if found != expected:
+        family, _, version = expected.partition("/")
+        match = re.fullmatch(rf"{family}/(\d{{1,9}})", str(found))
+        if match and int(match[1]) > int(version):
+            raise NewerFormatError(
+                f"{path}: format {found} is newer than this release's {expected}; upgrade jc5a"
+            )
+        raise InputError(f"{path}: format should be '{expected}', not {brief(found)}")
+    try:
+        return schema.parse(data)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in mapping:
+            raise ValueError(f"the key {brief(key)} stands twice in one object")
+        mapping[key] = value
+    return mapping
+
+
+def _check_nesting(text: str, path: Path) -> None:
+    depth = 0
+    for token in _STRING_OR_BRACKET.finditer(text):
+        depth += {"[": 1, "{": 1, "]": -1, "}": -1}.get(token[0], 0)
+        if depth > MAX_NESTING:
+            raise InputError(f"{path}: nested deeper than the limit of {MAX_NESTING} levels")

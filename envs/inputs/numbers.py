@@ -1,0 +1,41 @@
+"""Numbers as people type them: either decimal mark, and grouped thousands."""
+
+import re
+from collections.abc import Iterable
+
+_GROUPING_ONLY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'"})
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?(\d*|[1-9]\d{{0,2}}([ '{group}]\d{{3}})+)(\{mark}\d*)?([eE][+-]?\d+)?", re.ASCII
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+
+
+def parse_number(text: str, decimal_mark: str) -> float | None:
+    """The number that `text` spells with this decimal mark, or `None`."""
+    text = text.translate(_GROUPING_ONLY)
+    if not _FORMS[decimal_mark].fullmatch(text):
+        return None
+    for separator in " '" + ("," if decimal_mark == "." else "."):
+        text = text.replace(separator, "")
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def proven_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark of the first cell that is a number with only one of the two."""
+    for text in texts:
+        if "." in text or "," in text:
+            marks = [mark for mark in _FORMS if parse_number(text, mark) is not None]
+            if len(marks) == 1:
+                return marks[0]
+    return None
+
+
+def reads_either_way(text: str) -> bool:
+    """Whether a cell such as 1,234 could be about one or about a thousand."""
+    return _EITHER_WAY.fullmatch(text) is not None

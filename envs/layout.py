@@ -1,0 +1,104 @@
+"""A scenario with its files read and its open choices settled: what all its seeds share."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from envs.arrays import Floats
+from envs.errors import InputError
+from envs.inputs.positions import Positions, read_positions
+from envs.inputs.traces import Trace, read_trace
+from envs.rules import position_breaches
+from envs.scenario import PAPER_AREA_M, PAPER_ISDS, PAPER_SLOTS, Scenario
+
+_MIN_SIDE_M = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Counts and places. Subtracting `origin_m` from `positions` puts them in the area."""
+
+    isds: int
+    slots: int
+    area_m: tuple[float, float]
+    origin_m: Floats
+    uav_xy_m: Floats
+    mbs_xy_m: tuple[float, float]
+    positions: Positions | None
+    trace: Trace | None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know about how their files were read."""
+        return tuple(note for part in (self.positions, self.trace) if part for note in part.notes)
+
+
+def lay_out(scenario: Scenario) -> Layout:
+    """Read and check all that a scenario refers to. Raises `InputError`."""
+    paths = [Path(name) for name in (scenario.positions, scenario.tasks) if name]
+    stamps = tuple(path.stat().st_mtime_ns for path in paths if path.exists())
+    return _lay_out(scenario.model_dump_json(), stamps)
+
+
+def grid_centres(count: int, area_m: tuple[float, float]) -> Floats:
+    """Centres of the cells of an even grid, row by row."""
+    columns = math.ceil(math.sqrt(count))
+    rows = math.ceil(count / columns)
+    row, column = np.divmod(np.arange(count), columns)
+    return np.column_stack([(column + 0.5) / columns, (row + 0.5) / rows]) * np.array(area_m)
+
+
+@lru_cache(maxsize=8)
+def _lay_out(scenario_json: str, _file_stamps: tuple[int, ...]) -> Layout:
+    scenario = Scenario.model_validate_json(scenario_json)
+    if scenario.uav_xy_m is not None and len(scenario.uav_xy_m) != scenario.uavs:
+        raise InputError(
+            f"scenario.uav_xy_m: {len(scenario.uav_xy_m)} positions, "
+            f"but scenario.uavs is {scenario.uavs}"
+        )
+    positions = read_positions(scenario) if scenario.positions else None
+    trace = read_trace(scenario, positions) if scenario.tasks else None
+    origin_m, area_m = _frame(scenario, positions)
+
+    given_starts = scenario.uav_xy_m
+    starts = grid_centres(scenario.uavs, area_m) if given_starts is None else given_starts - origin_m
+    if faults := position_breaches(starts, area_m, scenario.min_separation_m):
+        key = "uav_xy_m" if given_starts else "min_separation_m"
+        raise InputError(f"scenario.{key}: at the start, {faults[0].partition(': ')[2]}")
+    mbs = np.array(area_m) / 2 if scenario.mbs_xy_m is None else scenario.mbs_xy_m - origin_m
+
+    rows = len(positions.xy_m) if positions else None
+    return Layout(
+        isds=scenario.isds or rows or (trace.isds if trace else PAPER_ISDS),
+        slots=scenario.slots or (trace.slots if trace else PAPER_SLOTS),
+        area_m=area_m,
+        origin_m=origin_m,
+        uav_xy_m=starts,
+        mbs_xy_m=(float(mbs[0]), float(mbs[1])),
+        positions=positions,
+        trace=trace,
+    )
+
+
+def _frame(scenario: Scenario, positions: Positions | None) -> tuple[Floats, tuple[float, float]]:
+    """The corner and size of the area: as given, or the box around the user's points."""
+    if positions is None:
+        return np.zeros(2), scenario.area_m or PAPER_AREA_M
+    points = np.vstack([positions.xy_m, *(scenario.uav_xy_m or ())])
+    low, high = points.min(axis=0), points.max(axis=0)
+    if scenario.area_m is None:
+        grid_m = math.ceil(math.sqrt(scenario.uavs)) * scenario.min_separation_m
+        sides = np.maximum(high - low, max(_MIN_SIDE_M, grid_m))
+        return low - (sides - (high - low)) / 2, (float(sides[0]), float(sides[1]))
+    if (low >= 0).all() and (high <= scenario.area_m).all():
+        return np.zeros(2), scenario.area_m
+    if (high - low > scenario.area_m).any():
+        raise InputError(
+            f"scenario.area_m: the points of {scenario.positions} span "
+            f"{high[0] - low[0]:.0f} by {high[1] - low[1]:.0f} m; "
+            "widen the area, leave it null, or set scenario.window"
+        )
+    return low, scenario.area_m

@@ -1,0 +1,151 @@
+"""What an agent sees of a slot. Scales are fixed, and every entry lies in [-1, 1]."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from envs import energy
+from envs.arrays import Floats
+from envs.slot import Slot
+from envs.stages import fetch_s, link_rates
+
+LOG_RANGE = 4.0
+"""A positive quantity `v` with typical value `t` appears as `ln(v / t) / LOG_RANGE`."""
+OFFSET_RANGE_M = 1000.0
+
+ISD_FEATURES = {
+    "has_task": None,
+    "home_offset_x": None,
+    "home_offset_y": None,
+    "local_s": 1.0,
+    "uplink_s": 0.05,
+    "home_cpu_s": 0.05,
+    "backhaul_s": 0.1,
+    "mbs_cpu_s": 0.05,
+    "fetch_s": 0.1,
+    "deadline_s": 0.75,
+    "budget_over_local_energy": 20.0,
+    "budget_over_tx_power_s": 20.0,
+}
+UAV_FEATURES = {
+    "x": None,
+    "y": None,
+    "mbs_offset_x": None,
+    "mbs_offset_y": None,
+    "cpu_hz": 17.5e9,
+    "cache_size_plus_1": 8.5,
+    "backhaul_bps": 18e6,
+    "budget_w": 1500.0,
+    "reach_m": 50.0,
+    "deadline_weight_plus_1": 11.0,
+}
+"""Columns of the per-ISD and per-UAV blocks, with the typical value of each logarithmic one."""
+
+_ISD_TYPICAL = np.array([value for value in ISD_FEATURES.values() if value])
+_UAV_TYPICAL = np.array([value for value in UAV_FEATURES.values() if value])
+_TYPICAL_RELAY_BPS = 30e6
+
+
+class Sizes(NamedTuple):
+    """The counts that fix the shapes of observations and actions."""
+
+    isds: int
+    uavs: int
+    services: int
+
+    @classmethod
+    def of(cls, slot: Slot) -> Self:
+        """The sizes of a slot."""
+        return cls(len(slot.isds), len(slot.uavs), slot.services.count)
+
+
+def split_blocks(vector: Floats, shapes: list[tuple[int, int]]) -> list[Floats]:
+    """Cut a flat vector into consecutive tables of the given shapes."""
+    blocks, start = [], 0
+    for rows, columns in shapes:
+        blocks.append(vector[start : start + rows * columns].reshape(rows, columns))
+        start += rows * columns
+    return blocks
+
+
+class Observation(NamedTuple):
+    """The blocks of an observation, in the order in which the flat vector holds them."""
+
+    isd: Floats
+    """Per ISD: `ISD_FEATURES`. Stage times are with the whole pool. Zeros if idle."""
+    uav: Floats
+    """Per UAV: `UAV_FEATURES`."""
+    home: Floats
+    """Per ISD and UAV: 1 at the ISD's home."""
+    cached: Floats
+    """Per ISD and UAV: 1 where the task's service is held."""
+    relay: Floats
+    """Per pair of UAVs: the relay rate, on the logarithmic scale."""
+    recency: Floats
+    """Per UAV and service: 1 for the most recently used, falling towards 0; 0 if not held."""
+    demand: Floats
+    """Per UAV and service: the fraction of its home ISDs that ask for it now."""
+
+    @staticmethod
+    def shapes(sizes: Sizes) -> list[tuple[int, int]]:
+        """The shape of each block."""
+        isds, uavs, services = sizes
+        own = [(isds, len(ISD_FEATURES)), (uavs, len(UAV_FEATURES))]
+        return [*own, (isds, uavs), (isds, uavs), (uavs, uavs), (uavs, services), (uavs, services)]
+
+    @classmethod
+    def from_vector(cls, vector: NDArray[np.float32], sizes: Sizes) -> Self:
+        """Name the blocks of a flat observation."""
+        return cls(*split_blocks(vector.astype(np.float64), cls.shapes(sizes)))
+
+
+def observe(slot: Slot) -> NDArray[np.float32]:
+    """The flat observation of a slot."""
+    isds, uavs, tasks, home = slot.isds, slot.uavs, slot.tasks, slot.isds.home
+    rates, present, cycles = link_rates(slot, uavs.xy_m), tasks.present, tasks.cycles
+
+    isd = np.ones((len(isds), len(ISD_FEATURES)))
+    isd[:, 1:3] = (isds.xy_m - uavs.xy_m[home]) / OFFSET_RANGE_M
+    isd_amounts = [
+        slot.local_s,
+        tasks.bits / rates.uplink_bps,
+        cycles / uavs.cpu_hz[home],
+        tasks.bits / rates.backhaul_bps[home],
+        cycles / slot.mbs.cpu_hz,
+        fetch_s(slot),
+        tasks.deadline_s,
+        isds.budget_j / (energy.local_j(slot) + 1e-30),
+        isds.budget_j / isds.tx_w,
+    ]
+    isd[:, 3:] = _log_scale(np.array(isd_amounts).T / _ISD_TYPICAL)
+    isd[~present] = 0.0
+
+    uav = np.empty((len(uavs), len(UAV_FEATURES)))
+    uav[:, :2] = 2 * uavs.xy_m / slot.area_m - 1
+    uav[:, 2:4] = (slot.mbs.xy_m - uavs.xy_m) / OFFSET_RANGE_M
+    uav_amounts = [uavs.cpu_hz, uavs.cache_size + 1, rates.backhaul_bps, uavs.budget_j / slot.slot_s]
+    uav[:, 4:8] = np.array(uav_amounts).T
+    uav[:, 8:] = slot.reach_m, slot.deadline_weight + 1
+    uav[:, 4:] = _log_scale(uav[:, 4:] / _UAV_TYPICAL)
+
+    recency = np.zeros((len(uavs), slot.services.count))
+    for row, cache in zip(recency, uavs.caches, strict=True):
+        row[list(cache)] = [1 - rank / len(cache) for rank in range(len(cache))]
+    at_home = home[:, None] == np.arange(len(uavs))
+    requests = np.bincount(home * slot.services.count + tasks.service, present, recency.size)
+    blocks = (
+        isd,
+        uav,
+        at_home,
+        (recency.T[tasks.service] > 0) & present[:, None],
+        _log_scale(rates.relay_bps / _TYPICAL_RELAY_BPS),
+        recency,
+        requests.reshape(recency.shape) / np.maximum(at_home.sum(axis=0), 1)[:, None],
+    )
+    vector = np.concatenate([block.ravel() for block in blocks])
+    return vector.clip(-1.0, 1.0).astype(np.float32)
+
+
+def _log_scale(ratio: Floats) -> Floats:
+    return np.log(ratio + 1e-30) / LOG_RANGE

@@ -1,0 +1,29 @@
+"""A picture of one slot."""
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from envs.decision import IDLE, Decision
+from envs.sites import SITE_KINDS, site_kinds
+from envs.slot import Slot
+
+
+def draw_frame(slot: Slot, decision: Decision | None) -> NDArray[np.uint8]:
+    """A 480 by 480 RGB map. ISDs are marked by where `decision` ran their tasks."""
+    figure = Figure(figsize=(4.8, 4.8), dpi=100)
+    axes = figure.add_axes((0.15, 0.1, 0.78, 0.78))
+    sites = np.full(len(slot.isds), IDLE) if decision is None else decision.sites
+    kinds = site_kinds(sites, slot.isds.home)
+    for index, kind in enumerate(SITE_KINDS):
+        x_m, y_m = slot.isds.xy_m[kinds == index].T
+        axes.scatter(x_m, y_m, s=22, color=kind.colour, label=kind.label)
+    axes.scatter(*slot.uavs.xy_m.T, s=110, marker="X", color="black", label="UAV")
+    axes.scatter(*slot.mbs.xy_m, s=110, marker="^", color="dimgrey", label="base station")
+    axes.set(xlim=(0, slot.area_m[0]), ylim=(0, slot.area_m[1]), aspect="equal")
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    figure.legend(loc="upper center", ncols=4, fontsize=8, frameon=False)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    return np.array(canvas.buffer_rgba())[..., :3].copy()  # type: ignore[no-untyped-call]

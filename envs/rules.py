@@ -1,0 +1,112 @@
+"""The rules of a slot. Each check returns one sentence per breach, led by the rule's name."""
+
+import numpy as np
+
+from envs.arrays import Floats, Ints, squared_distances, squared_lengths
+from envs.decision import IDLE, STAGES, Decision
+from envs.slot import Slot
+from envs.stages import UNUSED, pool_names
+
+TOLERANCE = 1e-6
+"""Relative slack on every rule and budget."""
+
+
+def form_breaches(slot: Slot, decision: Decision) -> list[str]:
+    """Faults that leave nothing to score: wrong sizes, NaN, or sites that do not exist."""
+    isds, uavs, sites = len(slot.isds), len(slot.uavs), decision.sites
+    shapes = {
+        "uav_xy_m": (decision.uav_xy_m.shape, (uavs, 2)),
+        "caches": ((len(decision.caches),), (uavs,)),
+        "sites": (sites.shape, (isds,)),
+        "shares": (decision.shares.shape, (isds, len(STAGES))),
+    }
+    found = [
+        f"size: {name} has shape {given}, but {isds} ISDs and {uavs} UAVs need {needed}"
+        for name, (given, needed) in shapes.items()
+        if given != needed
+    ]
+    if found:
+        return found
+    for name, values in (("uav_xy_m", decision.uav_xy_m), ("shares", decision.shares)):
+        if not np.isfinite(values).all():
+            found.append(f"not finite: {name} holds NaN or infinity")
+    present = slot.tasks.present
+    for isd in np.flatnonzero((present == (sites == IDLE)) | (sites < IDLE) | (sites >= uavs)):
+        if not present[isd]:
+            found.append(f"site: ISD {isd} has no task but was given a site")
+        elif sites[isd] == IDLE:
+            found.append(f"site: the task of ISD {isd} was given no site")
+        else:
+            found.append(f"site: the task of ISD {isd} goes to a UAV that does not exist")
+    return found
+
+
+def share_breaches(slot: Slot, pools: Ints, shares: Floats) -> list[str]:
+    """Each stage used has a positive share, and no pool is handed out more than once."""
+    used = pools != UNUSED
+    found = [
+        f"share: ISD {isd} needs a positive {STAGES[stage]}_share, not {shares[isd, stage]:g}"
+        for isd, stage in zip(*np.nonzero(used & (shares <= 0)), strict=True)
+    ]
+    totals = np.bincount(pools[used], np.maximum(shares[used], 0))
+    for pool in np.flatnonzero(totals > 1 + TOLERANCE):
+        name = pool_names(len(slot.uavs))[pool]
+        found.append(f"pool: shares of the {name} sum to {totals[pool]:.7g}, more than 1")
+    return found
+
+
+def cache_breaches(slot: Slot, decision: Decision) -> list[str]:
+    """A cache fits, holds what runs there, and gains nothing else."""
+    found = []
+    for uav, needed in enumerate(services_run(slot, decision.sites)):
+        cache, size = decision.caches[uav], slot.uavs.cache_size[uav]
+        held = set(cache)
+        if len(held) < len(cache):
+            found.append(f"cache: UAV {uav} lists a service twice")
+        if len(held) > size:
+            found.append(f"cache: UAV {uav} holds {len(held)} services but has room for {size}")
+        if lacking := set(needed) - held:
+            found.append(f"cache: UAV {uav} runs services {sorted(lacking)} without holding them")
+        if conjured := held.difference(needed, slot.uavs.caches[uav]):
+            found.append(f"cache: UAV {uav} gains services {sorted(conjured)} that it does not run")
+    return found
+
+
+def services_run(slot: Slot, sites: Ints) -> list[list[int]]:
+    """The distinct services that each UAV executes, in the order of their ISDs."""
+    services: list[dict[int, None]] = [{} for _ in range(len(slot.uavs))]
+    for site, service in zip(sites.tolist(), slot.tasks.service.tolist(), strict=True):
+        if site >= 0:
+            services[site][service] = None
+    return [list(distinct) for distinct in services]
+
+
+def flight_breaches(slot: Slot, uav_xy_m: Floats) -> list[str]:
+    """Speed, area and separation."""
+    flown_m = np.sqrt(squared_lengths(uav_xy_m - slot.uavs.xy_m))
+    # With a reach of 0, a position that was printed and read back must still count as still.
+    allowed_m = slot.reach_m + TOLERANCE * max(slot.reach_m, 1.0)
+    found = [
+        f"speed: UAV {uav} moves {flown_m[uav]:.7g} m, more than {slot.reach_m:g} m"
+        for uav in np.flatnonzero(flown_m > allowed_m)
+    ]
+    return found + position_breaches(uav_xy_m, slot.area_m, slot.flight.min_separation_m)
+
+
+def position_breaches(
+    uav_xy_m: Floats, area_m: tuple[float, float], min_separation_m: float
+) -> list[str]:
+    """Area and separation, which starting positions must keep too."""
+    outside = np.abs(uav_xy_m / area_m - 0.5) > 0.5 + TOLERANCE
+    found = [
+        f"area: UAV {uav} is outside the {area_m[0]:g} by {area_m[1]:g} m area"
+        for uav in np.flatnonzero(outside[:, 0] | outside[:, 1])
+    ]
+    apart_m = np.sqrt(squared_distances(uav_xy_m, uav_xy_m))
+    too_close = np.nonzero(apart_m < min_separation_m * (1 - TOLERANCE))
+    return found + [
+        f"separation: UAVs {first} and {second} are {apart_m[first, second]:.7g} m apart, "
+        f"closer than {min_separation_m:g} m"
+        for first, second in zip(*too_close, strict=True)
+        if first < second
+    ]

@@ -1,0 +1,73 @@
+"""The stages that a task passes through, the pools they draw on, and their durations."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from envs import radio
+from envs.arrays import Floats, Ints, squared_distances, squared_lengths
+from envs.decision import BACKHAUL, CPU, MBS, RELAY, STAGES, UPLINK
+from envs.slot import Slot
+
+UNUSED = -1
+
+
+class Rates(NamedTuple):
+    """Whole-band rates: uplink per ISD, relay per pair of UAVs, backhaul per UAV."""
+
+    uplink_bps: Floats
+    relay_bps: Floats
+    backhaul_bps: Floats
+
+
+def link_rates(slot: Slot, uav_xy_m: Floats) -> Rates:
+    """Every link's rate with the UAVs at the given positions."""
+    isds, uav_tx_w = slot.isds, slot.uavs.tx_w
+    return Rates(
+        radio.uplink(slot).rate_bps(isds.tx_w, squared_lengths(isds.xy_m - uav_xy_m[isds.home])),
+        radio.relay(slot).rate_bps(uav_tx_w[:, None], squared_distances(uav_xy_m, uav_xy_m)),
+        radio.backhaul(slot).rate_bps(uav_tx_w, squared_lengths(uav_xy_m - slot.mbs.xy_m)),
+    )
+
+
+def pool_names(uavs: int) -> list[str]:
+    """The pools, in the order that `stage_pools` numbers them."""
+    per_uav = [f"{pool} of UAV {uav}" for pool in ("uplink", "CPU") for uav in range(uavs)]
+    return [*per_uav, "CPU of the MBS", "relay band", "backhaul band"]
+
+
+def stage_pools(slot: Slot, sites: Ints) -> Ints:
+    """The pool of each ISD's (rows) each stage (columns), or `UNUSED`."""
+    uavs, home = len(slot.uavs), slot.isds.home
+    on_uav, on_mbs = sites >= 0, sites == MBS
+    pools = np.empty((len(sites), len(STAGES)), dtype=np.int64)
+    pools[:, UPLINK] = np.where(on_uav | on_mbs, home, UNUSED)
+    pools[:, RELAY] = np.where(on_uav & (sites != home), 2 * uavs + 1, UNUSED)
+    pools[:, BACKHAUL] = np.where(on_mbs, 2 * uavs + 2, UNUSED)
+    pools[:, CPU] = np.where(on_uav, uavs + sites, np.where(on_mbs, 2 * uavs, UNUSED))
+    return pools
+
+
+def whole_pool_s(slot: Slot, sites: Ints, uav_xy_m: Floats) -> Floats:
+    """How long each stage would take with its whole pool. Unused stages hold junk."""
+    rates, tasks, home = link_rates(slot, uav_xy_m), slot.tasks, slot.isds.home
+    uav = np.maximum(sites, 0)
+    seconds = np.empty((len(sites), len(STAGES)))
+    seconds[:, UPLINK] = tasks.bits / rates.uplink_bps
+    seconds[:, RELAY] = tasks.bits / rates.relay_bps[home, uav]
+    seconds[:, BACKHAUL] = tasks.bits / rates.backhaul_bps[home]
+    seconds[:, CPU] = tasks.cycles / np.where(sites >= 0, slot.uavs.cpu_hz[uav], slot.mbs.cpu_hz)
+    return seconds
+
+
+def fetch_s(slot: Slot) -> Floats:
+    """What each task waits if the UAV that runs it lacks its service."""
+    services, bits = slot.services, slot.tasks.bits
+    fetched_bits = bits if services.fetch_model == "task" else np.full(len(bits), services.size_bits)
+    return fetched_bits / services.fetch_bps
+
+
+def split_pools(pools: Ints, weights: Floats) -> Floats:
+    """Shares that split each pool among its stages in proportion to their positive weights."""
+    totals = np.bincount(pools.ravel() + 1, weights.ravel())
+    return np.where(pools == UNUSED, 0.0, weights / totals[pools + 1])
