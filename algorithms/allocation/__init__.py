@@ -1,0 +1,1 @@
+"""SP2: bandwidth and CPU shares for a fixed placement."""

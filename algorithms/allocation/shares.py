@@ -1,0 +1,39 @@
+"""The allocation parts."""
+
+import numpy as np
+
+from algorithms.allocation.dual import optimal_shares
+from algorithms.part import part
+from algorithms.protocols import Backend
+from algorithms.workload import Workload, score
+from envs.arrays import Floats
+from envs.stages import split_pools
+
+# Tight enough that a task held at its deadline is on time within the referee's tolerance.
+_DUALITY_GAP = 1e-9
+_MAX_SWEEPS = 2000
+
+
+@part
+class OptimalShares:
+    """Algorithm 2: the shares that minimise the cost within the energy budgets."""
+
+    backend: Backend = "fast"
+
+    def allocate(self, work: Workload) -> tuple[Floats, Floats]:
+        """Solve SP2."""
+        if self.backend == "cvxpy":
+            from algorithms.cones.allocation import solve_allocation
+
+            return solve_allocation(work)
+        return optimal_shares(work, _DUALITY_GAP, _MAX_SWEEPS)
+
+
+class EqualShares:
+    """EBCC's allocation: every pool is split evenly among its users."""
+
+    def allocate(self, work: Workload) -> tuple[Floats, Floats]:
+        """Split evenly. A late task's seconds cost the deadline weight more."""
+        shares = split_pools(work.pool, np.ones(work.pool.shape))
+        late = score(work, shares)[0].sum(axis=1) + work.fixed_s > work.deadline_s
+        return shares, 1 + work.deadline_weight * late[:, None] * np.ones(3)

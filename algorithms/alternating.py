@@ -1,0 +1,118 @@
+"""The paper's outer loop, over parts that can each be exchanged."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from algorithms.allocation.shares import OptimalShares
+from algorithms.eviction import Lru
+from algorithms.placement.bsumm import Bsumm
+from algorithms.plan import Plan, Planner
+from algorithms.protocols import Allocation, Eviction, Placement, Trajectory, call_if_present
+from algorithms.sample import sample_slot
+from algorithms.trajectory.sca import Sca
+from envs import Decision, InputError, Slot
+from envs.arrays import Floats
+from envs.schema import Count, Model, Positive
+
+
+class _Stopping(Model):
+    tolerance_s: Positive
+    max_rounds: Count
+
+
+class Alternating:
+    """Algorithm 4: placement, allocation and trajectory in turn, until the cost stops falling.
+
+    With no arguments it is J-C5A. A step that would raise the cost is not taken. `backend`
+    applies to the parts that are left at their defaults.
+    """
+
+    def __init__(
+        self,
+        *,
+        placement: Placement | None = None,
+        allocation: Allocation | None = None,
+        trajectory: Trajectory | None = None,
+        eviction: Eviction | None = None,
+        backend: Any = "fast",
+        tolerance_s: float = 1e-3,
+        max_rounds: int = 10,
+    ) -> None:
+        self.placement = placement or Bsumm(backend=backend)
+        self.allocation = allocation or OptimalShares(backend=backend)
+        self.trajectory = trajectory or Sca(backend=backend)
+        self.eviction = eviction or Lru()
+        self._parts = (self.placement, self.allocation, self.trajectory, self.eviction)
+        for part, method in zip(self._parts, ("place", "allocate", "start", "evict"), strict=True):
+            if not hasattr(part, method):
+                raise InputError(f"the part {type(part).__name__} needs a method '{method}'")
+        self._stopping = _Stopping.parse({"tolerance_s": tolerance_s, "max_rounds": max_rounds})
+        self._history: list[Plan] = []
+
+    def decide(self, slot: Slot) -> Decision:
+        """Decide one slot."""
+        plan = self.plan(slot)
+        return plan.decision(slot, self.eviction.evict(slot, plan.sites))
+
+    def decide_at(self, slot: Slot, uav_xy_m: Floats) -> Decision:
+        """Decide all but the flight, for UAVs that fly to the given positions."""
+        planner = Planner(slot, self.allocation)
+        plan = planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
+        return plan.decision(slot, self.eviction.evict(slot, plan.sites))
+
+    def plan(self, slot: Slot) -> Plan:
+        """Run the loop."""
+        planner, uav_xy_m = Planner(slot, self.allocation), self.trajectory.start(slot)
+        best = planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
+        self._history = [best]
+        for _ in range(self._stopping.max_rounds):
+            flown: Plan = call_if_present(self.trajectory, "improve", planner, best, default=best)
+            if flown.merit >= best.merit:
+                break  # At the same positions, SP1 would only repeat itself.
+            placed = planner(flown.uav_xy_m, self.placement.place(planner, flown.uav_xy_m, flown))
+            best = min(flown, placed, key=lambda plan: plan.merit)
+            self._history += [flown, best]
+            if best.gain_over(flown) < self._stopping.tolerance_s:
+                break
+        return best
+
+    def warm_up(self, slot: Slot) -> None:
+        """Load the kernels, and compile the cvxpy back end's programs for this slot's sizes."""
+        conic = any(getattr(part, "backend", None) == "cvxpy" for part in self._parts)
+        sample = slot if conic else sample_slot()
+        self.plan(replace(sample, flight=sample.flight.model_copy(update={"max_speed_mps": 50.0})))
+
+    def reset(self, seed: int) -> None:
+        """Pass the episode's seed to the parts that keep state."""
+        for part in self._parts:
+            call_if_present(part, "reset", seed)
+
+    def check(self, slot: Slot) -> None:
+        """Let each part refuse the scenario."""
+        for part in self._parts:
+            call_if_present(part, "check", slot)
+
+    def input_files(self) -> list[Path]:
+        """The files that the parts read."""
+        return [path for files in self._gather("input_files") for path in files]
+
+    def diagnostics(self) -> dict[str, float]:
+        """The number of rounds, and the parts' own figures."""
+        own = {"rounds": float(len(self._history) // 2 + 1)}
+        return own | {key: value for part in self._gather("diagnostics") for key, value in part.items()}
+
+    def traces(self) -> dict[str, list[float]]:
+        """Cost and mean delay after each placement and each flight, and the parts' own curves."""
+        delays_s = [plan.leg_s.sum(axis=1) + plan.workload.fixed_s for plan in self._history]
+        tasks = max(int(np.count_nonzero(delays_s[0])), 1)
+        own = {
+            "step_cost_per_task_s": [plan.cost_s / tasks for plan in self._history],
+            "step_acd_s": [float(delay_s.sum()) / tasks for delay_s in delays_s],
+        }
+        return own | {key: curve for part in self._gather("traces") for key, curve in part.items()}
+
+    def _gather(self, method: str) -> list[Any]:
+        return [getattr(part, method)() for part in self._parts if hasattr(part, method)]

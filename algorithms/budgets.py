@@ -1,0 +1,43 @@
+"""The energy budgets, as limits on what placement and allocation may do."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from envs import Slot, radio
+from envs.arrays import Floats, squared_lengths
+from envs.energy import local_j
+
+SLACK = 3e-7
+"""Relative overrun put down to rounding. It is well inside the referee's tolerance."""
+NO_LIMIT_S = 1e30
+
+
+class IsdLimits(NamedTuple):
+    """What each ISD's budget allows: the overrun if local, and the longest upload."""
+
+    local_overrun_j: Floats
+    uplink_limit_s: Floats
+
+
+def overrun_price(deadline_weight: float) -> float:
+    """Seconds of cost per joule over budget: so high that a budget is met wherever it can be."""
+    return 1e5 * (1 + deadline_weight)
+
+
+def isd_limits(slot: Slot) -> IsdLimits:
+    """The limits of one slot.
+
+    An upload that cannot fit its budget even with the whole band and the UAV as near as it can
+    come is left unlimited: starving the other ISDs for it would not prevent the overrun.
+    """
+    isds = slot.isds
+    ground_m = np.sqrt(squared_lengths(isds.xy_m - slot.uavs.xy_m[isds.home]))
+    best_bps = radio.uplink(slot).rate_bps(isds.tx_w, np.maximum(ground_m - slot.reach_m, 0) ** 2)
+    limit_s = isds.budget_j / isds.tx_w
+    overrun_j = np.maximum(local_j(slot) - isds.budget_j * (1 + SLACK), 0.0)
+    hopeless = (slot.tasks.bits / best_bps > limit_s) & (overrun_j > 0)
+    return IsdLimits(
+        np.where(hopeless, 0.0, overrun_j),
+        np.where(hopeless, NO_LIMIT_S, np.clip(limit_s, 1e-30, NO_LIMIT_S)),
+    )

@@ -1,0 +1,51 @@
+"""What the programs share: the time-share cone, and a solve whose status is checked."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from algorithms.protocols import SolverError, SolverWarning
+
+Expression = Any
+"""A cvxpy expression. Its operators carry no types."""
+
+
+def soft_price(deadline_weight: float) -> float:
+    """The price of an overrun here: above any real multiplier, yet kind to the solver."""
+    return 300.0 * (1 + deadline_weight)
+
+
+def takes_time(root_s: Expression, share: Expression, time_s: Expression) -> Expression:
+    """`time_s >= root_s ** 2 / share`, entry by entry, as rotated second-order cones."""
+    root, minus, plus = (cp.vec(term, order="C") for term in (root_s, share - time_s, share + time_s))
+    return cp.SOC(plus, cp.vstack([2 * root, minus]), axis=0)
+
+
+def one_hot(indices: Any, count: int) -> Any:
+    """A row per index, with a 1 in that column; an index of -1 gives a row of zeros."""
+    return (np.asarray(indices)[:, None] == np.arange(count)).astype(float)
+
+
+def fill(program: cp.Problem, values: Mapping[str, Any]) -> None:
+    """Set a program's parameters by name."""
+    for name, parameter in program.param_dict.items():
+        parameter.value = values[name]
+
+
+def solve(program: cp.Problem, name: str, values: Mapping[str, Any]) -> None:
+    """Solve with Clarabel. A failure raises, and an inaccurate answer warns."""
+    fill(program, values)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        try:
+            # Without a warm start, an answer does not depend on what was solved before.
+            program.solve(solver=cp.CLARABEL, warm_start=False, enforce_dpp=True)
+        except cp.SolverError as error:
+            raise SolverError(f"Clarabel failed on {name}") from error
+    if program.status == cp.OPTIMAL_INACCURATE:
+        warnings.warn(f"Clarabel solved {name} inaccurately", SolverWarning, stacklevel=2)
+    elif program.status != cp.OPTIMAL:
+        raise SolverError(f"Clarabel ended {name} with status {program.status}")

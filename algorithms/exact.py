@@ -1,0 +1,111 @@
+"""The proven optimum of a slot at given UAV positions."""
+
+import importlib.util
+import time
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.allocation.shares import OptimalShares
+from algorithms.flight import affordable_move
+from algorithms.options import build_options
+from algorithms.part import part
+from algorithms.placement.repair import repair
+from algorithms.plan import Planner
+from algorithms.protocols import SolverWarning
+from algorithms.sample import sample_slot
+from envs import Decision, InputError, Slot, next_caches
+from envs.arrays import Floats
+from envs.energy import flight_j
+from envs.schema import Positive
+
+MAX_CHOICES = 2000
+"""The most ISDs times sites that `exact` takes on."""
+_PROVEN_GAP = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class ExactResult:
+    """The best decision found, and a cost that no decision within budget can beat there."""
+
+    decision: Decision
+    bound_s: float
+    optimal: bool
+    status: str
+
+
+def solve_exact(
+    slot: Slot, uav_xy_m: Floats | None = None, time_limit_s: float | None = None
+) -> ExactResult:
+    """Sites, caches and shares by SCIP, with the UAVs at `uav_xy_m` or where they are.
+
+    `status` is `optimal`, `time limit`, `over budget` if no decision meets every budget (the
+    least overrun is then sought), or `inaccurate` if SCIP's proof does not survive rescoring.
+    """
+    _check(slot)
+    from algorithms.cones.integer import solve_whole
+
+    uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
+    options, planner = build_options(slot, uav_xy_m), Planner(slot, OptimalShares())
+    started = time.monotonic()
+    answer = within_budget = solve_whole(options, False, time_limit_s)
+    if answer.status == "infeasible":
+        left_s = time_limit_s and max(time_limit_s - (time.monotonic() - started), 0.01)
+        answer = solve_whole(options, True, left_s)
+    # SCIP's shares are only as exact as its cuts, so its sites get theirs in closed form.
+    found = [options.fallback] if answer.columns is None else [answer.columns, options.fallback]
+    plans = [planner(uav_xy_m, options.sites(columns)) for columns in found]
+    plan = repair(planner, options, min(plans, key=lambda plan: plan.merit))
+
+    status = "optimal"
+    if answer.status == "timelimit":
+        status = "time limit"
+    elif plan.overrun_j > 0:
+        status = "over budget"
+    elif plan.cost_s > answer.bound_s * (1 + _PROVEN_GAP) + 1e-5 * (1 + slot.deadline_weight):
+        status = "inaccurate"
+    bound_s = within_budget.bound_s if plan.overrun_j else min(within_budget.bound_s, plan.cost_s)
+    decision = plan.decision(slot, next_caches(slot, plan.sites))
+    return ExactResult(decision, bound_s, status == "optimal", status)
+
+
+def _check(slot: Slot) -> None:
+    if importlib.util.find_spec("pyscipopt") is None:
+        raise InputError("exact needs SCIP: in the checkout, run pip install '.[exact]'")
+    choices = len(slot.isds) * (len(slot.uavs) + 2)
+    if choices > MAX_CHOICES:
+        raise InputError(
+            f"exact takes at most {MAX_CHOICES} ISDs times sites, not {choices}; "
+            "use ils with certify=true"
+        )
+
+
+@part
+class Exact:
+    """`solve_exact` as an algorithm. The UAVs hover, unless one cannot afford to."""
+
+    time_limit_s: Positive | None = 120.0
+
+    def check(self, slot: Slot) -> None:
+        """Refuse a slot that is too large, or a missing SCIP."""
+        _check(slot)
+
+    def warm_up(self, slot: Slot) -> None:
+        """Import the solver."""
+        solve_exact(sample_slot())
+
+    def decide(self, slot: Slot) -> Decision:
+        """The best decision found. One that is not proven optimal comes with a warning."""
+        uav_xy_m = slot.uavs.xy_m
+        if (flight_j(slot, uav_xy_m) > slot.uavs.budget_j).any():
+            uav_xy_m = affordable_move(slot, np.zeros_like(uav_xy_m))
+        result = self._result = solve_exact(slot, uav_xy_m, self.time_limit_s)
+        if not result.optimal:
+            message = f"exact: not proven optimal ({result.status}); bound {result.bound_s:.6g} s"
+            warnings.warn(message, SolverWarning, stacklevel=2)
+        return result.decision
+
+    def diagnostics(self) -> dict[str, float]:
+        """Whether the last decision was proven optimal, and SCIP's bound."""
+        return {"proven_ratio": float(self._result.optimal), "solver_bound_s": self._result.bound_s}

@@ -1,0 +1,63 @@
+"""Which moves a UAV's energy budget allows.
+
+Power is not convex in speed: a budget below hovering's can still be met by flying slowly, so
+the affordable distances form a ring.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from envs import Slot, move
+from envs.arrays import Floats, squared_lengths
+from envs.energy import propulsion_w
+from envs.parameters import Flight
+
+_SPEED_STEPS = 4000
+
+
+@lru_cache(maxsize=16)
+def _power_table(flight: Flight) -> tuple[Floats, Floats, int]:
+    speed_mps = flight.max_speed_mps * np.linspace(0.0, 1.0, _SPEED_STEPS + 1) ** 2
+    power_w = propulsion_w(flight.propulsion, speed_mps)
+    return speed_mps, power_w, int(power_w.argmin())
+
+
+def affordable_ring_m(slot: Slot, allowance_j: Floats) -> tuple[Floats, Floats]:
+    """The shortest and longest move within each allowance, or else the cheapest move."""
+    speed_mps, power_w, cheapest = _power_table(slot.flight)
+    allowance_w = allowance_j / slot.slot_s
+    slowest = np.searchsorted(-power_w[:cheapest], -allowance_w)
+    fastest = cheapest + np.searchsorted(power_w[cheapest + 1 :], allowance_w, side="right")
+    return speed_mps[slowest] * slot.slot_s, speed_mps[fastest] * slot.slot_s
+
+
+def affordable_move(slot: Slot, step_m: Floats) -> Floats:
+    """The positions nearest to the wanted steps that leave energy for a UAV's own ISDs' tasks.
+
+    With no step wanted, a UAV hovers unless flying slowly frees energy that it may need.
+    """
+    uavs, isds = slot.uavs, slot.isds
+    computing_j = uavs.j_per_cycle * np.bincount(isds.home, slot.tasks.cycles, len(uavs))
+    # Twice that leaves room for forwarding and for a neighbour's tasks.
+    shortest_m, longest_m = affordable_ring_m(slot, uavs.budget_j - 2 * computing_j)
+    length_m = np.sqrt(squared_lengths(step_m))
+    if not shortest_m.any():
+        scale = np.minimum(1.0, longest_m / np.maximum(length_m, 1e-300))
+        return move(slot, step_m * scale[:, None]) if length_m.any() else uavs.xy_m
+
+    towards_m = np.zeros_like(step_m)
+    np.add.at(towards_m, isds.home, isds.xy_m - uavs.xy_m[isds.home])
+    heading_m = np.where(length_m[:, None] > 0, step_m, towards_m)
+    heading_rad = np.arctan2(heading_m[:, 1], heading_m[:, 0])
+    xy_m = uavs.xy_m.copy()
+    for uav, distance_m in enumerate(length_m.clip(shortest_m, longest_m)):
+        # An edge or another UAV may block the heading; then the nearest free one is taken.
+        angle_rad = heading_rad[uav] + np.pi / 8 * np.array(sorted(range(-7, 9), key=abs))
+        targets = xy_m[uav] + distance_m * np.column_stack([np.cos(angle_rad), np.sin(angle_rad)])
+        apart_m2 = squared_lengths(targets[:, None] - np.delete(xy_m, uav, axis=0))
+        free = (apart_m2 >= slot.flight.min_separation_m**2).all(axis=1)
+        free &= ((targets >= 0) & (targets <= slot.area_m)).all(axis=1)
+        if free.any():
+            xy_m[uav] = targets[free.argmax()]
+    return xy_m

@@ -1,0 +1,1 @@
+"""PPO and DDPG agents. Only `trainer` and `vector_env` import torch."""

@@ -1,0 +1,114 @@
+"""A trained network in plain NumPy, and its file: safetensors with JSON metadata."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import safetensors.numpy
+from numpy.typing import NDArray
+
+from algorithms.learning.rows import ROW_INPUTS, ROW_OUTPUTS
+from envs import Action, InputError, Observation, Sizes
+from envs.arrays import Floats
+from envs.atomic import write_atomically
+from envs.inputs.documents import parse_versioned
+from envs.inputs.text import read_bytes
+from envs.schema import Index, Model
+
+WEIGHTS_FORMAT = "jc5a-weights/1"
+Tensors = dict[str, NDArray[Any]]
+
+_MAX_WEIGHTS_BYTES = 2**28
+
+
+class WeightsInfo(Model):
+    """What a network is for, and how it was made. `sizes` binds a plain MLP to a scenario."""
+
+    format: str = WEIGHTS_FORMAT
+    method: Literal["ppo", "ddpg"]
+    controls: Literal["all", "flight"]
+    policy: Literal["shared", "mlp"]
+    sizes: Sizes | None = None
+    seed: Index
+    steps: Index
+    command: str = ""
+    config: dict[str, Any] = {}  # noqa: RUF012
+    versions: dict[str, str] = {}  # noqa: RUF012
+
+    def widths(self) -> tuple[int, int]:
+        """How many inputs and outputs the network has."""
+        if self.sizes is None:
+            return ROW_INPUTS, 2 if self.controls == "flight" else ROW_OUTPUTS
+        inputs, outputs = (
+            sum(rows * columns for rows, columns in blocks.shapes(self.sizes))
+            for blocks in (Observation, Action)
+        )
+        return inputs, outputs
+
+
+@dataclass(frozen=True, eq=False)
+class Actor:
+    """The deterministic action of a stable-baselines3 MLP: PPO's mean, or DDPG's actor."""
+
+    info: WeightsInfo
+    layers: tuple[tuple[Floats, Floats], ...]
+
+    def __call__(self, inputs: Floats) -> Floats:
+        ppo = self.info.method == "ppo"
+        for weight, bias in self.layers[:-1]:
+            inputs = inputs @ weight.T + bias
+            inputs = np.tanh(inputs) if ppo else np.maximum(inputs, 0.0)
+        weight, bias = self.layers[-1]
+        outputs = inputs @ weight.T + bias
+        return outputs.clip(-1.0, 1.0) if ppo else np.tanh(outputs)
+
+    def save(self, path: Path) -> None:
+        """Write the weights, and beside them a readable copy of their metadata."""
+        tensors = {
+            f"layers.{index}.{name}": values.astype(np.float32)
+            for index, layer in enumerate(self.layers)
+            for name, values in zip(("weight", "bias"), layer, strict=True)
+        }
+        write_tensors(path, tensors, self.info.model_dump_json())
+        write_atomically(path.with_suffix(".json"), self.info.model_dump_json(indent=1) + "\n")
+
+
+def write_tensors(path: Path, tensors: Tensors, metadata_json: str) -> None:
+    """Write a safetensors file whose header holds one JSON document."""
+    packed = {name: np.array(values, order="C") for name, values in tensors.items()}
+    write_atomically(path, safetensors.numpy.save(packed, {"jc5a": metadata_json}))
+
+
+def read_tensors(path: Path, limit_bytes: int) -> tuple[Tensors, str]:
+    """The tensors of a file from `write_tensors`, and its JSON document."""
+    content = read_bytes(path, limit_bytes)
+    try:
+        tensors = safetensors.numpy.load(content)
+        header = json.loads(content[8 : 8 + int.from_bytes(content[:8], "little")])
+        return tensors, header["__metadata__"]["jc5a"]
+    except (safetensors.SafetensorError, KeyError, TypeError):
+        raise InputError(
+            f"{path}: is not a whole safetensors file from `python -m bench train` "
+            "(zip and pickle files are never loaded)"
+        ) from None
+
+
+def load_actor(path: Path) -> Actor:
+    """Read and check a weights file. Raises `InputError`."""
+    tensors, metadata = read_tensors(path, _MAX_WEIGHTS_BYTES)
+    info = parse_versioned(metadata, path, WEIGHTS_FORMAT, WeightsInfo)
+    width, outputs = info.widths()
+    layers = []
+    for index in range(len(tensors) // 2):
+        weight, bias = (tensors.get(f"layers.{index}.{name}") for name in ("weight", "bias"))
+        if weight is None or bias is None or weight.shape != (*bias.shape, width):
+            raise InputError(f"{path}: layer {index} is missing or has the wrong shape")
+        if not (np.isfinite(weight).all() and np.isfinite(bias).all()):
+            raise InputError(f"{path}: layer {index} holds NaN or infinity")
+        layers.append((weight.astype(np.float64), bias.astype(np.float64)))
+        width = bias.size
+    if not layers or width != outputs:
+        raise InputError(f"{path}: the network has {width} outputs, not {outputs}")
+    return Actor(info, tuple(layers))

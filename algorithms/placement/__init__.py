@@ -1,0 +1,1 @@
+"""SP1: where tasks run, at fixed UAV positions."""

@@ -1,0 +1,24 @@
+"""J-C5A's placement."""
+
+from algorithms.options import Options
+from algorithms.part import part
+from algorithms.placement.relaxation import Relaxation
+from algorithms.placement.relaxed import RelaxedPlacement
+from algorithms.placement.rounding import dive
+from envs.arrays import Floats, Ints
+from envs.schema import Fraction, NonNegative
+
+
+@part
+class Bsumm(RelaxedPlacement):
+    """Algorithm 1: block successive upper-bound minimisation with multipliers, then rounding."""
+
+    proximal_weight: NonNegative = 0.01
+    rounding_threshold: Fraction = 0.95
+    rounding_batch: Fraction = 0.3
+
+    def _blocks(self) -> tuple[float, bool]:
+        return self.proximal_weight, True
+
+    def _make_whole(self, options: Options, relaxation: Relaxation, fraction: Floats) -> Ints:
+        return dive(options, relaxation, fraction, self.rounding_threshold, self.rounding_batch)

@@ -1,0 +1,152 @@
+"""The state of the local search, and what one move does to it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.allocation.dual import Dual, ascend, new_dual
+from algorithms.budgets import SLACK
+from algorithms.jit import kernel, lean_kernel
+from algorithms.options import AT_HOME, AT_ISD, Options
+from algorithms.workload import HOP, RUN, UP, Workload
+from envs.arrays import Floats, Ints
+
+_DUALITY_GAP = 1e-5
+_MAX_SWEEPS = 40
+
+
+class Search(NamedTuple):
+    """A placement with its workload and multipliers, kept in step move by move."""
+
+    column: Ints
+    work: Workload
+    dual: Dual
+    users: Ints
+    """Per UAV and service: how many tasks run it there."""
+    distinct: Ints
+    computing_j: Floats
+
+
+@kernel
+def new_search(options: Options) -> Search:
+    """Every task on its own ISD."""
+    tasks, uavs = len(options.home), len(options.cache_size)
+    work = Workload(
+        np.zeros((tasks, 3)),
+        np.full((tasks, 3), -1),
+        options.fixed_s[:, AT_ISD].copy(),
+        options.deadline_s,
+        options.uplink_limit_s,
+        options.isd_tx_w,
+        options.home,
+        options.uav_tx_w,
+        options.spare_j[:uavs].copy(),
+        options.deadline_weight,
+        options.overrun_price,
+    )
+    users, distinct = np.zeros((uavs, tasks), dtype=np.int64), np.zeros(uavs, dtype=np.int64)
+    column = np.zeros(tasks, dtype=np.int64)
+    return Search(column, work, new_dual(tasks, uavs), users, distinct, np.zeros(uavs + 2))
+
+
+@lean_kernel
+def assign(options: Options, search: Search, task: int, column: int, pull: float) -> None:
+    """Move a task to a column, with the given pull on its pools."""
+    work, dual, service = search.work, search.dual, options.service[task]
+    for sign, at in ((-1, search.column[task]), (1, column)):
+        server = options.server[task, at]
+        search.computing_j[server] += sign * options.server_j[task, at]
+        if at >= AT_HOME:
+            search.users[server, service] += sign
+            if search.users[server, service] == (1 if sign > 0 else 0):
+                search.distinct[server] += sign
+            spare_j = options.spare_j[server] - search.computing_j[server]
+            work.forward_spare_j[server] = max(spare_j, 0.0)
+    for leg in range(3):
+        dual.load[work.pool[task, leg]] -= dual.pull[task, leg] * work.root_s[task, leg]
+        work.root_s[task, leg] = options.root_s[task, column, leg]
+        work.pool[task, leg] = options.pool[task, column, leg]
+        dual.pull[task, leg] = pull
+        dual.load[work.pool[task, leg]] += pull * work.root_s[task, leg]
+    work.fixed_s[task], search.column[task] = options.fixed_s[task, column], column
+
+
+@lean_kernel
+def settle(options: Options, search: Search, cutoff_s: float) -> float:
+    """The priced cost with optimal shares, or infinity once it is proven to reach `cutoff_s`."""
+    overrun_s = 0.0
+    for server in range(len(search.computing_j) - 1):
+        excess_j = search.computing_j[server] - options.spare_j[server] * (1 + SLACK) - 1e-12
+        overrun_s += options.overrun_price * max(excess_j, 0.0)
+    return overrun_s + ascend(search.work, search.dual, _DUALITY_GAP, _MAX_SWEEPS, cutoff_s - overrun_s)
+
+
+@lean_kernel
+def has_room(options: Options, search: Search, task: int, column: int) -> bool:
+    """Whether the column's cache could take the task's service."""
+    if column < AT_HOME:
+        return True
+    uav = options.server[task, column]
+    held = search.users[uav, options.service[task]] > 0
+    return bool(held or search.distinct[uav] < options.cache_size[uav])
+
+
+@lean_kernel
+def price(options: Options, search: Search, task: int, column: int) -> tuple[float, float]:
+    """What a task adds to the dual in a column, at the others' multipliers, and its pull there.
+
+    The difference between two columns bounds the cost of that move from below, in constant time.
+    """
+    if column == AT_ISD:
+        return options.local_cost_s[task], 1.0
+    work, dual, here = search.work, search.dual, column == search.column[task]
+    wait, alone_s, value = 0.0, options.fixed_s[task, column], 0.0
+    for leg in range(3):
+        root, pool = options.root_s[task, column, leg], options.pool[task, column, leg]
+        others = dual.load[pool]
+        if pool == work.pool[task, leg]:
+            others = max(others - dual.pull[task, leg] * work.root_s[task, leg], 0.0)
+        wait, alone_s = wait + root * others, alone_s + root * root
+        if here and leg != RUN and dual.pull[task, leg] > dual.pull[task, RUN]:
+            # An energy multiplier presses on this leg, and leaves with the task.
+            own, plain = dual.pull[task, leg], dual.pull[task, RUN]
+            limit_s = options.uplink_limit_s[task] if leg == UP else 0.0
+            value += 2 * (own - plain) * root * others + (own**2 - plain**2) * (root**2 - limit_s)
+    room_s, pull = options.deadline_s[task] - alone_s, dual.pull[task, RUN]
+    if not here:
+        strongest = math.sqrt(1.0 + options.deadline_weight)
+        pull = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
+    value += 2.0 * pull * wait - pull * pull * room_s + options.deadline_s[task]
+
+    server, joules = options.server[task, column], options.server_j[task, column]
+    left_j = max(options.spare_j[server] - search.computing_j[server] + (joules if here else 0.0), 0.0)
+    if joules > left_j + SLACK * options.spare_j[server] + 1e-12:
+        value += options.overrun_price * (joules - left_j)
+    if column >= AT_HOME:
+        value += dual.energy_price[server] * min(joules, left_j)
+    return value, pull
+
+
+@lean_kernel
+def cheapest(options: Options, search: Search, task: int, other_than: int) -> tuple[int, float, float]:
+    """A task's best column at today's prices, that price, and its pull; column -1 if none."""
+    best, least, best_pull = -1, math.inf, 1.0
+    for column in range(options.allowed.shape[1]):
+        if column != other_than and options.allowed[task, column]:
+            value, pull = price(options, search, task, column)
+            if value < least and has_room(options, search, task, column):
+                best, least, best_pull = column, value, pull
+    return best, least, best_pull
+
+
+@lean_kernel
+def copy_multipliers(source: Dual, target: Dual) -> None:
+    """Save or restore the multipliers and loads."""
+    for task in range(len(source.pull)):
+        for leg in (UP, HOP, RUN):
+            target.pull[task, leg] = source.pull[task, leg]
+    for pool in range(len(source.load)):
+        target.load[pool] = source.load[pool]
+    for uav in range(len(source.energy_price)):
+        target.energy_price[uav] = source.energy_price[uav]

@@ -1,0 +1,37 @@
+"""The centralised placement that the paper compares BSUMM with."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from algorithms.options import Options
+from algorithms.part import part
+from algorithms.placement.relaxation import Relaxation
+from algorithms.placement.relaxed import RelaxedPlacement
+from algorithms.placement.rounding import dive
+from envs.arrays import Floats, Ints
+from envs.schema import Count, Positive
+
+_WHOLE = 0.99
+
+
+@part
+class PenaltySca(RelaxedPlacement):
+    """P-SCA: a growing penalty on `x (1 - x)`, linearised at each step, over all ISDs at once."""
+
+    first_weight_s: Positive = 0.02
+    weight_growth: Annotated[Positive, Field(gt=1, le=100)] = 2.0
+    max_steps: Annotated[Count, Field(le=100)] = 10
+
+    def _blocks(self) -> tuple[float, bool]:
+        return 0.0, False
+
+    def _make_whole(self, options: Options, relaxation: Relaxation, fraction: Floats) -> Ints:
+        weight_s = self.first_weight_s
+        for _ in range(self.max_steps):
+            if fraction.max(axis=1).min() >= _WHOLE:
+                break
+            fraction, _ = relaxation.solve(options.allowed, weight_s * (1 - 2 * fraction))
+            weight_s *= self.weight_growth
+        # A binding cache or budget can hold a task fractional under any penalty.
+        return dive(options, relaxation, fraction, _WHOLE, 0.5)

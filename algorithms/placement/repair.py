@@ -1,0 +1,81 @@
+"""Mending a rounded placement that overruns a budget. It never runs on one that does not."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from algorithms.budgets import SLACK
+from algorithms.options import AT_ISD, Options
+from algorithms.plan import Plan, Planner
+from envs import LOCAL, MBS, evaluate, next_caches
+from envs.arrays import Ints
+from envs.rules import services_run
+
+# Each trial costs an allocation, so a large system tries only this many tasks a step.
+_MAX_SUSPECTS = 12
+
+
+def repair(planner: Planner, options: Options, plan: Plan) -> Plan:
+    """Move tasks off each overrun budget for as long as that lowers the overrun."""
+    given_up: set[int] = set()
+    while plan.overrun_j > 0:
+        suspects = _suspects(planner, plan)
+        server = min(suspects.keys() - given_up, default=None)
+        if server is None:
+            break
+        for moves in (_single_moves, _displacing_moves):
+            trials = (
+                planner(plan.uav_xy_m, sites)
+                for task in suspects[server][:_MAX_SUSPECTS]
+                for sites in moves(options, plan.sites, task)
+                if _fits_caches(planner, sites)
+            )
+            best = min(trials, key=lambda trial: trial.merit, default=plan)
+            if best.overrun_j < plan.overrun_j * (1 - 1e-6):
+                plan = best
+                break
+        else:
+            given_up.add(server)
+    return plan
+
+
+def _suspects(planner: Planner, plan: Plan) -> dict[int, Ints]:
+    """For each UAV's cell and the MBS, the tasks that draw on a budget overrun there."""
+    slot, sites, home = planner.slot, plan.sites, planner.slot.isds.home
+    spent = evaluate(slot, plan.decision(slot, next_caches(slot, sites)))
+    drained_isd = spent.isd_energy_j > slot.isds.budget_j * (1 + SLACK)
+    drained_isd &= plan.workload.uplink_limit_s < plan.leg_s[:, 0]
+    drained_uav = spent.uav_energy_j > slot.uavs.budget_j * (1 + SLACK)
+    remote = (sites >= 0) | (sites == MBS)
+    drawing = {MBS: (sites == MBS) & (spent.mbs_energy_j > slot.mbs.budget_j * (1 + SLACK))}
+    for uav in {*np.flatnonzero(drained_uav).tolist(), *home[drained_isd].tolist()}:
+        drawing[uav] = (remote & (home == uav)) | ((sites == uav) & drained_uav[uav])
+    # Those that would lose least by staying local come first.
+    order = np.argsort(slot.local_s, kind="stable")
+    return {server: order[mask[order]] for server, mask in drawing.items() if mask.any()}
+
+
+def _single_moves(options: Options, sites: Ints, task: int) -> Iterator[Ints]:
+    for site in options.site[task, options.allowed[task]]:
+        if site != sites[task]:
+            moved = sites.copy()
+            moved[task] = site
+            yield moved
+
+
+def _displacing_moves(options: Options, sites: Ints, task: int) -> Iterator[Ints]:
+    """Moves that make room: another task there goes local, or takes this one's place."""
+    for moved in _single_moves(options, sites, task):
+        if moved[task] == LOCAL:
+            continue
+        for other in np.flatnonzero(sites == moved[task])[:_MAX_SUSPECTS]:
+            swap = (options.site[other] == sites[task]) & options.allowed[other]
+            if options.allowed[other, AT_ISD] or swap.any():
+                displaced = moved.copy()
+                displaced[other] = LOCAL if options.allowed[other, AT_ISD] else sites[task]
+                yield displaced
+
+
+def _fits_caches(planner: Planner, sites: Ints) -> bool:
+    needed = [len(services) for services in services_run(planner.slot, sites)]
+    return bool((needed <= planner.slot.uavs.cache_size).all())

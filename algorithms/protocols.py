@@ -1,0 +1,69 @@
+"""What the harness asks of an algorithm, and what the alternating loop asks of its parts.
+
+Any of them may also have these optional methods:
+
+- `reset(seed)`: an episode begins; seed any randomness from it.
+- `diagnostics() -> dict[str, float]`: figures about the last decision's search, never its result.
+- `traces() -> dict[str, list[float]]`: curves of that search, kept for an episode's first slot.
+- `check(slot)`: raise `InputError` for a scenario that it cannot handle.
+- `input_files() -> list[Path]`: files that its results depend on.
+- `warm_up(slot)`: compile or load before the clock starts.
+"""
+
+from typing import Any, Literal, Protocol
+
+from algorithms.plan import Plan, Planner
+from algorithms.workload import Workload
+from envs import Decision, Slot
+from envs.arrays import Floats, Ints
+from envs.slot import Caches
+
+Backend = Literal["fast", "cvxpy"]
+
+
+class SolverWarning(UserWarning):
+    """A solver stopped short of the accuracy asked for. The harness records every one."""
+
+
+class SolverError(RuntimeError):
+    """A solver gave no usable answer."""
+
+
+class Algorithm(Protocol):
+    """A way to decide slots."""
+
+    def decide(self, slot: Slot) -> Decision:
+        """The decision for one slot."""
+
+
+class Placement(Protocol):
+    """SP1: where tasks run."""
+
+    def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
+        """Each ISD's site for `planner.slot`, at these positions. `best` is the plan so far."""
+
+
+class Allocation(Protocol):
+    """SP2: how pools are shared."""
+
+    def allocate(self, work: Workload) -> tuple[Floats, Floats]:
+        """Each leg's share, and its urgency (see `Plan`; ones will do)."""
+
+
+class Trajectory(Protocol):
+    """SP3: where UAVs fly. With `improve(planner, plan) -> Plan`, it joins every round."""
+
+    def start(self, slot: Slot) -> Floats:
+        """The positions that the first placement is made for."""
+
+
+class Eviction(Protocol):
+    """What a full cache drops."""
+
+    def evict(self, slot: Slot, sites: Ints) -> Caches:
+        """The caches after this slot."""
+
+
+def call_if_present(target: object, method: str, *arguments: object, default: Any = None) -> Any:
+    """Call one of the optional methods."""
+    return getattr(target, method)(*arguments) if hasattr(target, method) else default

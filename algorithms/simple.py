@@ -1,0 +1,50 @@
+"""Algorithms that do not search, and the helper that a user's own algorithm starts from."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from algorithms.allocation.shares import OptimalShares
+from algorithms.plan import Planner
+from envs import IDLE, LOCAL, STAGES, Action, Decision, Sizes, Slot, decode, next_caches
+from envs.arrays import Floats
+from envs.rules import form_breaches
+
+
+class AllLocal:
+    """LC: every task runs on its own ISD, and the UAVs hover."""
+
+    def decide(self, slot: Slot) -> Decision:
+        """Keep everything local."""
+        sites = np.where(slot.tasks.present, LOCAL, IDLE)
+        return Decision(slot.uavs.xy_m, slot.uavs.caches, sites, np.zeros((len(sites), len(STAGES))))
+
+
+class RandomActions:
+    """A control: uniform actions through the environment's decoder."""
+
+    def __init__(self) -> None:
+        self.reset(0)
+
+    def reset(self, seed: int) -> None:
+        """Restart the generator."""
+        self._rng = np.random.default_rng(seed)
+
+    def decide(self, slot: Slot) -> Decision:
+        """Draw an action."""
+        length = sum(rows * columns for rows, columns in Action.shapes(Sizes.of(slot)))
+        return decode(slot, self._rng.uniform(-1.0, 1.0, length))
+
+
+def complete(slot: Slot, sites: ArrayLike, uav_xy_m: Floats | None = None) -> Decision:
+    """Turn a site per ISD into a whole decision, with optimal shares and LRU caches.
+
+    The sites of idle ISDs are ignored, and the UAVs hover unless positions are given. Sites are
+    taken as they are: a UAV given more services than its cache holds breaks a rule.
+    """
+    uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
+    no_shares = np.zeros((len(slot.isds), len(STAGES)))
+    draft = Decision(uav_xy_m, slot.uavs.caches, np.where(slot.tasks.present, sites, IDLE), no_shares)
+    if faults := form_breaches(slot, draft):
+        raise ValueError(faults[0])
+    plan = Planner(slot, OptimalShares())(draft.uav_xy_m, draft.sites)
+    return plan.decision(slot, next_caches(slot, plan.sites))

@@ -1,0 +1,1 @@
+"""SP3: where UAVs fly."""

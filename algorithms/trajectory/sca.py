@@ -1,0 +1,72 @@
+"""The trajectory parts that need no training."""
+
+import numpy as np
+
+from algorithms.flight import affordable_move
+from algorithms.part import part
+from algorithms.plan import Plan, Planner
+from algorithms.protocols import Backend
+from algorithms.trajectory.newton import solve_surrogate
+from algorithms.trajectory.surrogate import Surrogate, build_surrogate
+from envs import Slot
+from envs.arrays import Floats
+from envs.rules import flight_breaches
+from envs.schema import Count, Positive
+
+
+class Hover:
+    """SU's trajectory: the UAVs stay where they are."""
+
+    def start(self, slot: Slot) -> Floats:
+        """The positions at which the slot began."""
+        return slot.uavs.xy_m
+
+
+@part
+class Sca:
+    """Algorithm 3: successive convex approximation, with the shares solved again at each step."""
+
+    backend: Backend = "fast"
+    tolerance_s: Positive = 1e-3
+    max_steps: Count = 10
+    max_halvings: Count = 3
+
+    def start(self, slot: Slot) -> Floats:
+        """Hovering, except for a UAV that saves energy it needs by flying slowly."""
+        return affordable_move(slot, np.zeros_like(slot.uavs.xy_m))
+
+    def solve(self, surrogate: Surrogate) -> Floats:
+        """The steps that solve SP3', in the chosen back end."""
+        if self.backend == "cvxpy":
+            from algorithms.cones.trajectory import solve_trajectory
+
+            return solve_trajectory(surrogate)
+        return solve_surrogate(surrogate)
+
+    def improve(self, planner: Planner, plan: Plan) -> Plan:
+        """Step for as long as the true cost falls."""
+        slot = planner.slot
+        if slot.reach_m == 0 or not plan.leg_s.any():
+            return plan
+        for _ in range(self.max_steps):
+            before = plan
+            surrogate = build_surrogate(slot, plan)
+            step_m = self.solve(surrogate)
+            for halvings in range(self.max_halvings):
+                uav_xy_m = _tidy(slot, plan.uav_xy_m + step_m / 2**halvings)
+                trial = plan if flight_breaches(slot, uav_xy_m) else planner(uav_xy_m, plan.sites)
+                if trial.merit < plan.merit:
+                    plan = trial
+                    break
+                if np.abs(step_m).max() < 1e-3 * slot.reach_m:
+                    break
+            if plan.gain_over(before) < self.tolerance_s:
+                break
+        return plan
+
+
+def _tidy(slot: Slot, uav_xy_m: Floats) -> Floats:
+    """Take a solver's last digits of excess off the speed and the area."""
+    flown_m = uav_xy_m - slot.uavs.xy_m
+    scale = slot.reach_m / np.maximum(np.hypot(flown_m[:, :1], flown_m[:, 1:]), slot.reach_m)
+    return np.minimum(np.maximum(slot.uavs.xy_m + flown_m * scale, 0.0), slot.area_m)

@@ -1,0 +1,92 @@
+"""SP3': the convex upper bound on the cost of a move, around a plan's positions.
+
+The variables are the UAVs' steps from those positions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.flight import affordable_ring_m
+from algorithms.plan import Plan
+from algorithms.workload import HOP, UP
+from envs import MBS, Slot, radio
+from envs.arrays import Floats, Ints, squared_lengths
+
+FIXED = -1
+"""The far end of a link or a limit that does not move."""
+
+
+class Surrogate(NamedTuple):
+    """Links to shorten, a disc per UAV to stay in, and half-planes to keep."""
+
+    link_ends: Ints
+    """Per link: a UAV, and another or `FIXED`."""
+    link_m: Floats
+    """The vector from the far end to the first."""
+    link_cost_s: Floats
+    """Its time now, weighted by its urgency."""
+    link_decay: Floats
+    """The fraction of its rate that each further square metre takes, by the paper's Theorem 4."""
+    flown_m: Floats
+    """Per UAV: the vector from where it began the slot."""
+    radius_m: Floats
+    limit_ends: Ints
+    limit_normal: Floats
+    limit_m: Floats
+    """Each limit reads `normal . (first end's step - far end's step) <= limit_m`."""
+
+
+def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
+    """SP3' with the plan's sites, shares and multipliers."""
+    uavs, home, xy_m = slot.uavs, slot.isds.home, plan.uav_xy_m
+    used = plan.leg_s > 0
+    backhauled = plan.sites == MBS
+    kinds = (
+        (radio.uplink(slot), used[:, UP], UP, slot.isds.tx_w, slot.isds.xy_m),
+        (radio.backhaul(slot), backhauled, HOP, uavs.tx_w[home], np.array(slot.mbs.xy_m)),
+        (radio.relay(slot), used[:, HOP] & ~backhauled, HOP, uavs.tx_w[home], xy_m[plan.sites.clip(0)]),
+    )
+    links = []
+    for index, (link, uses, leg, tx_w, far_xy_m) in enumerate(kinds):
+        if index == 0 or uses.any():
+            vector_m = (xy_m[home] - far_xy_m)[uses]
+            decay = link.rate_decay(tx_w[uses], squared_lengths(vector_m))
+            far = plan.sites[uses] if index == 2 else np.full(len(decay), FIXED)
+            cost_s = plan.urgency[uses, leg] * plan.leg_s[uses, leg]
+            links.append((np.column_stack([home[uses], far]), vector_m, cost_s, decay))
+
+    # Flight may use whatever computing and forwarding leave of the budget.
+    on_uav = plan.sites >= 0
+    cycles = np.bincount(plan.sites[on_uav], slot.tasks.cycles[on_uav], len(uavs))
+    forward_s = np.bincount(home, plan.leg_s[:, HOP], len(uavs))
+    allowance_j = uavs.budget_j - uavs.j_per_cycle * cycles - uavs.tx_w * forward_s
+    shortest_m, longest_m = affordable_ring_m(slot, allowance_j)
+    flown_m = xy_m - uavs.xy_m
+    length_m = np.sqrt(squared_lengths(flown_m))
+    radius_m = np.maximum(longest_m, length_m)
+    link_ends, link_m, link_cost_s, link_decay = map(np.concatenate, zip(*links, strict=True))
+    limits = _limits(slot, xy_m, np.minimum(shortest_m, length_m))
+    return Surrogate(link_ends, link_m, link_cost_s, link_decay, flown_m, radius_m, *limits)
+
+
+def _limits(slot: Slot, xy_m: Floats, shortest_m: Floats) -> tuple[Ints, Floats, Floats]:
+    """The edges within reach, the linearised separations, and least speeds."""
+    rows = []
+    reach_m, separation_m = slot.reach_m, slot.flight.min_separation_m
+    start_m = slot.uavs.xy_m
+    for uav, axis in zip(*np.nonzero(start_m < reach_m), strict=True):
+        rows.append((uav, FIXED, axis - 1, -axis, max(xy_m[uav, axis], 0.0)))
+    for uav, axis in zip(*np.nonzero(start_m + reach_m > slot.area_m), strict=True):
+        rows.append((uav, FIXED, 1 - axis, axis, max(slot.area_m[axis] - xy_m[uav, axis], 0.0)))
+    near = squared_lengths(start_m[:, None] - start_m) < (2 * reach_m + separation_m) ** 2
+    for first, second in zip(*np.nonzero(near), strict=True):
+        if first < second and separation_m > 0:
+            apart_m = float(np.hypot(*(xy_m[first] - xy_m[second])))
+            room_m = max((apart_m**2 - separation_m**2) / (2 * apart_m), 0.0)
+            rows.append((first, second, *(xy_m[second] - xy_m[first]) / apart_m, room_m))
+    for uav in np.flatnonzero(shortest_m):
+        flown_m = float(np.hypot(*(xy_m[uav] - start_m[uav])))
+        rows.append((uav, FIXED, *(start_m[uav] - xy_m[uav]) / flown_m, flown_m - shortest_m[uav]))
+    table = np.array(rows, dtype=np.float64).reshape(-1, 5)
+    return table[:, :2].astype(np.int64), table[:, 2:4].copy(), table[:, 4].copy()
