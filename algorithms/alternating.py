@@ -102,7 +102,9 @@ class Alternating:
     def diagnostics(self) -> dict[str, float]:
         """The number of rounds, and the parts' own figures."""
         own = {"rounds": float(len(self._history) // 2 + 1)}
-        return own | {key: value for part in self._gather("diagnostics") for key, value in part.items()}
+        return own | {
+            key: value for part in self._gather("diagnostics") for key, value in part.items()
+        }
 
     def traces(self) -> dict[str, list[float]]:
         """Cost and mean delay after each placement and each flight, and the parts' own curves."""

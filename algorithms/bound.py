@@ -33,7 +33,9 @@ def lower_bound_s(slot: Slot, uav_xy_m: Floats | None = None, budgets: bool = Tr
 
     if not slot.tasks.present.any():
         return 0.0
-    options = build_options(_loosened(slot, budgets), slot.uavs.xy_m if uav_xy_m is None else uav_xy_m)
+    options = build_options(
+        _loosened(slot, budgets), slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
+    )
     # The referee lets a pool's shares sum to a hair over 1.
     options = options._replace(root_s=options.root_s / math.sqrt(1 + TOLERANCE))
     uavs, tasks = len(slot.uavs), int(slot.tasks.present.sum())
@@ -91,7 +93,9 @@ def _dual(options: Options, prices: Floats, temperature_s: float) -> tuple[float
             cost_s[column] = math.inf
             if options.allowed[task, column]:
                 server = options.server[task, column]
-                cost_s[column] = _site_cost(options, prices, task, column, prices[energy + home], usage)
+                cost_s[column] = _site_cost(
+                    options, prices, task, column, prices[energy + home], usage
+                )
                 cost_s[column] += prices[energy + server] * options.server_j[task, column]
                 if column >= AT_HOME:
                     cost_s[column] += prices[use + task * columns + column]
@@ -110,7 +114,9 @@ def _dual(options: Options, prices: Floats, temperature_s: float) -> tuple[float
                     if pool >= 0:
                         gradient[pool] += part * 2.0 * prices[pool] * usage[column, leg]
                 gradient[energy + home] += part * options.uav_tx_w[home] * usage[column, 3]
-                gradient[energy + options.server[task, column]] += part * options.server_j[task, column]
+                gradient[energy + options.server[task, column]] += (
+                    part * options.server_j[task, column]
+                )
                 gradient[use + task * columns + column] += part if column >= AT_HOME else 0.0
     for pool in range(energy - 1):
         value, gradient[pool] = value - prices[pool] ** 2, gradient[pool] - 2.0 * prices[pool]
@@ -186,7 +192,9 @@ def _buy_shares(
     for leg in (UP, HOP, RUN):
         root, pool = options.root_s[task, column, leg], options.pool[task, column, leg]
         if pool >= 0:
-            share = (math.sqrt(pull * pull + hop_weight) if leg == HOP else pull) * root / prices[pool]
+            share = (
+                (math.sqrt(pull * pull + hop_weight) if leg == HOP else pull) * root / prices[pool]
+            )
             if leg == UP:
                 share = max(share, root * root / options.uplink_limit_s[task])
             share = usage[column, leg] = min(share, 1.0)

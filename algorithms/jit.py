@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from filelock import FileLock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,6 +27,7 @@ def _cache_folder() -> Path:
 
 
 CACHE_FOLDER = _cache_folder()
+_COMPILING = FileLock(CACHE_FOLDER / "lock")
 
 
 def is_compiled() -> bool:
@@ -46,9 +48,18 @@ def lean_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inline_kernel(function: Function) -> Function:
+    """A `lean_kernel` that is called so often that passing its records would outweigh its work."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+        dispatcher = numba.njit(cache=True, error_model="numpy", **options)(function)
     finally:
         numba.config.CACHE_DIR = previous
+    if hasattr(dispatcher, "compile") and os.access(CACHE_FOLDER, os.W_OK):
+        # Workers that start together then compile once between them, and write the cache in turn.
+        dispatcher.compile = _COMPILING(dispatcher.compile)
+    return cast(Function, dispatcher)

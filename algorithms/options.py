@@ -65,7 +65,10 @@ def build_options(
     site[:, AT_ISD], site[:, AT_MBS], site[:, AT_HOME:] = np.where(present, LOCAL, IDLE), MBS, uav
     server[:, AT_ISD], server[:, AT_MBS], server[:, AT_HOME:] = count + 1, count, uav
     whole_s, pool = np.zeros((*shape, 3)), np.full((*shape, 3), UNUSED)
-    whole_s[:, AT_MBS:, 0], pool[:, AT_MBS:, 0] = (tasks.bits / rates.uplink_bps)[:, None], home[:, None]
+    whole_s[:, AT_MBS:, 0], pool[:, AT_MBS:, 0] = (
+        (tasks.bits / rates.uplink_bps)[:, None],
+        home[:, None],
+    )
     whole_s[:, AT_MBS, 1], pool[:, AT_MBS, 1] = tasks.bits / rates.backhaul_bps[home], 2 * count + 2
     whole_s[:, AT_HOME + 1 :, 1] = tasks.bits[:, None] / rates.relay_bps[home[:, None], uav[:, 1:]]
     pool[:, AT_HOME + 1 :, 1] = 2 * count + 1
@@ -83,7 +86,9 @@ def build_options(
     too_slow = whole_s[:, AT_HOME, 0] > limits.uplink_limit_s * (1 + SLACK)
     must_offload = present & ((limits.local_overrun_j > 0) | (not allow_local))
     # A task that has to go up may, whatever its budget says: the overrun is then flagged.
-    allowed = (present & (must_offload | ~too_slow))[:, None] & (server_j <= spare_j[server] * (1 + SLACK))
+    allowed = (present & (must_offload | ~too_slow))[:, None] & (
+        server_j <= spare_j[server] * (1 + SLACK)
+    )
     allowed &= uavs.tx_w[home, None] * whole_s[:, :, 1] <= spare_j[home, None] * (1 + SLACK)
     allowed[:, AT_HOME:] &= uavs.cache_size[uav] > 0
     allowed[:, AT_ISD] = ~must_offload

@@ -51,7 +51,7 @@ class Planner:
     """Completes positions and sites with an allocation's shares, for one slot."""
 
     def __init__(self, slot: Slot, allocation: "Allocation") -> None:
-        self.slot, self._allocation, self._limits = slot, allocation, isd_limits(slot)
+        self.slot, self.allocation, self._limits = slot, allocation, isd_limits(slot)
         self._known: dict[bytes, Plan] = {}
 
     def __call__(self, uav_xy_m: Floats, sites: Ints) -> Plan:
@@ -59,10 +59,12 @@ class Planner:
         key = uav_xy_m.tobytes() + sites.tobytes()
         if key not in self._known:
             work, fixed_overrun_j = build_workload(self.slot, self._limits, uav_xy_m, sites)
-            shares, urgency = self._allocation.allocate(work)
+            shares, urgency = self.allocation.allocate(work)
             leg_s, cost_s, overrun_j = score(work, shares)
             overrun_j += fixed_overrun_j
             if len(self._known) == _REMEMBERED_PLANS:
                 del self._known[next(iter(self._known))]
-            self._known[key] = Plan(uav_xy_m, sites, work, shares, urgency, leg_s, cost_s, overrun_j)
+            self._known[key] = Plan(
+                uav_xy_m, sites, work, shares, urgency, leg_s, cost_s, overrun_j
+            )
         return self._known[key]

@@ -16,7 +16,9 @@ class AllLocal:
     def decide(self, slot: Slot) -> Decision:
         """Keep everything local."""
         sites = np.where(slot.tasks.present, LOCAL, IDLE)
-        return Decision(slot.uavs.xy_m, slot.uavs.caches, sites, np.zeros((len(sites), len(STAGES))))
+        return Decision(
+            slot.uavs.xy_m, slot.uavs.caches, sites, np.zeros((len(sites), len(STAGES)))
+        )
 
 
 class RandomActions:
@@ -43,7 +45,9 @@ def complete(slot: Slot, sites: ArrayLike, uav_xy_m: Floats | None = None) -> De
     """
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
     no_shares = np.zeros((len(slot.isds), len(STAGES)))
-    draft = Decision(uav_xy_m, slot.uavs.caches, np.where(slot.tasks.present, sites, IDLE), no_shares)
+    draft = Decision(
+        uav_xy_m, slot.uavs.caches, np.where(slot.tasks.present, sites, IDLE), no_shares
+    )
     if faults := form_breaches(slot, draft):
         raise ValueError(faults[0])
     plan = Planner(slot, OptimalShares())(draft.uav_xy_m, draft.sites)

@@ -197,7 +197,9 @@ def write_decision(path: str | Path, slot: Slot, decision: Decision) -> None:
             for stage, name in enumerate(STAGES)
             if used[isd, stage]
         }
-        tasks.append(None if site == IDLE else {**(place or {"site": "uav", "uav": site}), **shares})
+        tasks.append(
+            None if site == IDLE else {**(place or {"site": "uav", "uav": site}), **shares}
+        )
     moves = zip(decision.uav_xy_m.tolist(), decision.caches, strict=True)
     document = {
         "format": DECISION_FORMAT,

@@ -64,7 +64,9 @@ def _lay_out(scenario_json: str, _file_stamps: tuple[int, ...]) -> Layout:
     origin_m, area_m = _frame(scenario, positions)
 
     given_starts = scenario.uav_xy_m
-    starts = grid_centres(scenario.uavs, area_m) if given_starts is None else given_starts - origin_m
+    starts = (
+        grid_centres(scenario.uavs, area_m) if given_starts is None else given_starts - origin_m
+    )
     if faults := position_breaches(starts, area_m, scenario.min_separation_m):
         key = "uav_xy_m" if given_starts else "min_separation_m"
         raise InputError(f"scenario.{key}: at the start, {faults[0].partition(': ')[2]}")

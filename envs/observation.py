@@ -124,7 +124,12 @@ def observe(slot: Slot) -> NDArray[np.float32]:
     uav = np.empty((len(uavs), len(UAV_FEATURES)))
     uav[:, :2] = 2 * uavs.xy_m / slot.area_m - 1
     uav[:, 2:4] = (slot.mbs.xy_m - uavs.xy_m) / OFFSET_RANGE_M
-    uav_amounts = [uavs.cpu_hz, uavs.cache_size + 1, rates.backhaul_bps, uavs.budget_j / slot.slot_s]
+    uav_amounts = [
+        uavs.cpu_hz,
+        uavs.cache_size + 1,
+        rates.backhaul_bps,
+        uavs.budget_j / slot.slot_s,
+    ]
     uav[:, 4:8] = np.array(uav_amounts).T
     uav[:, 8:] = slot.reach_m, slot.deadline_weight + 1
     uav[:, 4:] = _log_scale(uav[:, 4:] / _UAV_TYPICAL)

@@ -1,4 +1,4 @@
-"""Data rates of the three links, each with its whole band (the paper's equations 3 to 8)."""
+"""Data rates of the three links, each with its whole band."""
 
 import math
 from typing import NamedTuple
@@ -26,8 +26,8 @@ class Link(NamedTuple):
         """Rate at a squared ground distance."""
         return self.band_hz / math.log(2) * np.log1p(self._snr(tx_w, ground_m2))
 
-    def rate_slope(self, tx_w: Floats, ground_m2: Floats) -> Floats:
-        """Derivative of the rate by the squared ground distance (the paper's Theorem 4)."""
+    def rate_decay(self, tx_w: Floats, ground_m2: Floats) -> Floats:
+        """The rate's relative fall per square metre of ground distance (the paper's Theorem 4)."""
         snr, distance_m2 = self._snr(tx_w, ground_m2), self._distance_m2(ground_m2)
         model = self.line_of_sight
         if model is None:
@@ -39,7 +39,8 @@ class Link(NamedTuple):
             extra_loss = (model.nlos_loss_db - model.los_loss_db) * math.log(10) / 10
             clear_slope = model.p2 * clear * (1 - clear) * elevation_slope
             log_gain_slope = extra_loss * clear_slope - 1 / distance_m2
-        return self.band_hz / math.log(2) * snr / (1 + snr) * log_gain_slope
+        decay: Floats = -snr / (1 + snr) * log_gain_slope / np.log1p(snr)
+        return decay
 
     def _distance_m2(self, ground_m2: Floats) -> Floats:
         return np.maximum(ground_m2 + self.height_m**2, _MIN_DISTANCE_M2)

@@ -1,8 +1,10 @@
 """The parameters that episodes are drawn from. `conf/scenario/paper.yaml` explains each."""
 
+import os
+from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from envs.limits import MAX_ISDS, MAX_SERVICES, MAX_SLOTS, MAX_UAVS
 from envs.parameters import LineOfSight, Propulsion
@@ -123,3 +125,8 @@ class Scenario(Model):
     task_units: dict[str, str | None] = Field(default_factory=dict)
     task_clash: Literal["refuse", "defer"] = "refuse"
     decimal_mark: Literal["point", "comma"] | None = None
+
+    @field_validator("positions", "tasks", mode="before")
+    @classmethod
+    def _path_as_text(cls, path: object) -> object:
+        return os.path.expanduser(path) if isinstance(path, str | Path) else path

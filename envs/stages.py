@@ -63,7 +63,9 @@ def whole_pool_s(slot: Slot, sites: Ints, uav_xy_m: Floats) -> Floats:
 def fetch_s(slot: Slot) -> Floats:
     """What each task waits if the UAV that runs it lacks its service."""
     services, bits = slot.services, slot.tasks.bits
-    fetched_bits = bits if services.fetch_model == "task" else np.full(len(bits), services.size_bits)
+    fetched_bits = (
+        bits if services.fetch_model == "task" else np.full(len(bits), services.size_bits)
+    )
     return fetched_bits / services.fetch_bps
 
 

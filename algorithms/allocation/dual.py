@@ -71,8 +71,11 @@ def sweep_tasks(work: Workload, dual: Dual) -> None:
         if dual.energy_price[home] > 0.0:
             new_hop = math.sqrt(new * new + dual.energy_price[home] * work.uav_tx_w[home])
         pull[task, UP], pull[task, HOP], pull[task, RUN] = new_up, new_hop, new
+        if new == old and new_up == old_up and new_hop == old_hop:
+            continue
         load[pool[task, UP]] += (new_up - old_up) * up
-        load[pool[task, HOP]] += (new_hop - old_hop) * hop
+        if hop > 0.0:
+            load[pool[task, HOP]] += (new_hop - old_hop) * hop
         load[pool[task, RUN]] += (new - old) * run
 
 
@@ -120,9 +123,11 @@ def bracket(work: Workload, dual: Dual) -> tuple[float, float, float]:
             lower_s, cost_s = lower_s + own_s, cost_s + own_s
             continue
         up_s = root[task, UP] * load[pool[task, UP]] / pull[task, UP]
-        hop_s = root[task, HOP] * load[pool[task, HOP]] / pull[task, HOP]
+        hop_s = 0.0
+        if pool[task, HOP] >= 0:
+            hop_s = root[task, HOP] * load[pool[task, HOP]] / pull[task, HOP]
+            dual.forward_s[work.home[task]] += hop_s
         delay_s += up_s + hop_s + root[task, RUN] * load[pool[task, RUN]] / pull[task, RUN]
-        dual.forward_s[work.home[task]] += hop_s
         cost_s += delay_s + work.deadline_weight * max(delay_s - deadline_s, 0.0)
         weight, limit_s = pull[task, RUN] ** 2, work.uplink_limit_s[task]
         lower_s += delay_s + (weight - 1.0) * (delay_s - deadline_s)
@@ -137,21 +142,27 @@ def bracket(work: Workload, dual: Dual) -> tuple[float, float, float]:
 
 
 @lean_kernel
-def ascend(work: Workload, dual: Dual, tolerance: float, sweeps: int, cutoff_s: float) -> float:
+def ascend(
+    work: Workload, dual: Dual, tolerance: float, sweeps: int, cutoff_s: float, rough: bool
+) -> float:
     """Ascend until the duality gap is within `tolerance`, and return the priced cost.
 
-    It returns infinity as soon as the dual proves that the cost cannot fall below `cutoff_s`.
+    It returns the dual value as soon as that proves that the cost cannot fall below `cutoff_s`.
+    If `rough`, it settles for the dual value once that stops rising, which is much sooner.
     """
-    merit_s = math.inf
+    merit_s, last_lower_s = math.inf, -math.inf
     tally_loads(work, dual)
     for _ in range(sweeps):
         sweep_tasks(work, dual)
         lower_s, cost_s, overrun_j = bracket(work, dual)
         if lower_s >= cutoff_s:
-            return math.inf
+            return lower_s
         merit_s = cost_s + work.overrun_price * overrun_j
         if merit_s - lower_s <= tolerance * merit_s:
             break
+        if rough and overrun_j == 0.0 and lower_s - last_lower_s <= tolerance * lower_s:
+            return lower_s
+        last_lower_s = lower_s
         reprice_energy(work, dual)
     return merit_s
 
@@ -160,7 +171,7 @@ def ascend(work: Workload, dual: Dual, tolerance: float, sweeps: int, cutoff_s: 
 def optimal_shares(work: Workload, tolerance: float, sweeps: int) -> tuple[Floats, Floats]:
     """The shares that solve SP2, and each leg's urgency."""
     dual = new_dual(len(work.home), len(work.uav_tx_w))
-    ascend(work, dual, tolerance, sweeps, math.inf)
+    ascend(work, dual, tolerance, sweeps, math.inf, False)
     tally_loads(work, dual)
     shares, urgency = np.zeros(work.root_s.shape), np.ones(work.root_s.shape)
     for task in range(len(work.home)):

@@ -32,7 +32,9 @@ def _program(tasks: int, uavs: int) -> tuple[cp.Problem, list[Expression]]:
         forward_w @ time_s[:, HOP] <= spare_j + uav_over_j,
     ]
     rules = [takes_time(root_s, share, time_s), in_pool @ cp.vec(share, order="C") <= 1, share <= 1]
-    cost = cp.sum(time_s) + weight * cp.sum(late_s) + price * (cp.sum(isd_over) + cp.sum(uav_over_j))
+    cost = (
+        cp.sum(time_s) + weight * cp.sum(late_s) + price * (cp.sum(isd_over) + cp.sum(uav_over_j))
+    )
     return cp.Problem(cp.Minimize(cost), priced + rules), priced
 
 

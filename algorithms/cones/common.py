@@ -20,7 +20,9 @@ def soft_price(deadline_weight: float) -> float:
 
 def takes_time(root_s: Expression, share: Expression, time_s: Expression) -> Expression:
     """`time_s >= root_s ** 2 / share`, entry by entry, as rotated second-order cones."""
-    root, minus, plus = (cp.vec(term, order="C") for term in (root_s, share - time_s, share + time_s))
+    root, minus, plus = (
+        cp.vec(term, order="C") for term in (root_s, share - time_s, share + time_s)
+    )
     return cp.SOC(plus, cp.vstack([2 * root, minus]), axis=0)
 
 

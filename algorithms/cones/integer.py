@@ -1,7 +1,7 @@
 """The mixed-integer cone program, through SCIP."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -11,6 +11,14 @@ from algorithms.cones.placement import build_program, fractions, program_values
 from algorithms.options import Options
 from algorithms.protocols import SolverError
 from envs.arrays import Ints
+
+# cvxpy gives each cone variables of its own. If presolve merges those away, SCIP no longer sees
+# cones and takes minutes instead of seconds.
+_SETTINGS: dict[str, Any] = {
+    "presolving/donotaggr": True,
+    "presolving/donotmultaggr": True,
+    "nlp/disable": True,
+}
 
 
 class Answer(NamedTuple):
@@ -27,9 +35,9 @@ def solve_whole(options: Options, soft: bool, time_limit_s: float | None) -> Ans
     program = build_program(len(options.home), len(options.cache_size), services, True, soft)
     fill(program, program_values(options, options.allowed, np.zeros(options.site.shape), services))
     data, chain, inverse = program.get_problem_data(cp.SCIP, ignore_dpp=True)
-    limits = {} if time_limit_s is None else {"limits/time": time_limit_s}
+    limits: dict[str, Any] = {} if time_limit_s is None else {"limits/time": time_limit_s}
     # `Problem.solve` would raise on a time limit with no solution, and so lose the bound.
-    raw = chain.solve_via_data(program, data, solver_opts={"scip_params": limits})
+    raw = chain.solve_via_data(program, data, solver_opts={"scip_params": _SETTINGS | limits})
     status = raw["scip_status"]
     if status == "userinterrupt":
         raise KeyboardInterrupt

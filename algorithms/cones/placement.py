@@ -36,7 +36,9 @@ def build_program(tasks: int, uavs: int, services: int, whole: bool, soft: bool)
         cp.multiply(given("backhaul_root", tasks), y[:, uavs]),
     ]
     root_s = cp.hstack([cp.vstack(links).T, cp.multiply(given("cpu_root", tasks, servers), y)])
-    delay_s = cp.sum(time_s, axis=1) + cp.sum(cp.multiply(given("fetch_s", tasks, servers), y), axis=1)
+    delay_s = cp.sum(time_s, axis=1) + cp.sum(
+        cp.multiply(given("fetch_s", tasks, servers), y), axis=1
+    )
     late_s = cp.Variable(tasks, nonneg=True)
 
     spent_j = cp.sum(cp.multiply(given("server_j", tasks, servers), y), axis=0)

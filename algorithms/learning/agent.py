@@ -26,7 +26,9 @@ class Network:
         self._command = f"python -m bench train algorithm={approach}"
         self._path: Path | None = None
         if not isinstance(weights, Actor):
-            self._path = Path(weights) if weights else _SHIPPED / f"{approach}.safetensors"
+            self._path = (
+                Path(weights).expanduser() if weights else _SHIPPED / f"{approach}.safetensors"
+            )
             if self._path.is_dir():
                 self._path /= "weights.safetensors"
             try:
@@ -34,7 +36,9 @@ class Network:
             except InputError as error:
                 raise InputError(f"{error}; to train weights: {self._command}") from None
         if (weights.info.method, weights.info.controls) != _KINDS[approach]:
-            raise InputError(f"{self._path}: not weights for {approach}; train some: {self._command}")
+            raise InputError(
+                f"{self._path}: not weights for {approach}; train some: {self._command}"
+            )
         self._actor = weights
         self._saturated = 0.0
 

@@ -76,7 +76,9 @@ class Trainer:
         model.set_env(self.env, force_reset=True)
 
         done = self.steps / settings.steps
-        rate = float(np.interp(done, [0, 1], [settings.learning_rate, settings.final_learning_rate]))
+        rate = float(
+            np.interp(done, [0, 1], [settings.learning_rate, settings.final_learning_rate])
+        )
         model.lr_schedule = lambda _: rate
         if isinstance(model, DDPG) and (ddpg := settings.ddpg):
             noise = np.interp(done, [0, 1], [ddpg.initial_noise, ddpg.final_noise])
@@ -137,7 +139,10 @@ class Trainer:
         if isinstance(model, DDPG) and (buffer := model.replay_buffer):
             for name in _BUFFER_ARRAYS:
                 getattr(buffer, name)[:] = state[f"buffer/{name}"]
-            buffer.pos, buffer.full = int(state["buffer/cursor"][0]), bool(state["buffer/cursor"][1])
+            buffer.pos, buffer.full = (
+                int(state["buffer/cursor"][0]),
+                bool(state["buffer/cursor"][1]),
+            )
 
     def _optimisers(self) -> list[torch.optim.Optimizer]:
         if isinstance(self.model, PPO):
@@ -165,7 +170,10 @@ class Trainer:
                 clip_range=ppo.clip_range,
                 gae_lambda=ppo.gae_lambda,
                 ent_coef=ppo.entropy_weight,
-                policy_kwargs={"net_arch": list(settings.hidden), "log_std_init": ppo.initial_log_std},
+                policy_kwargs={
+                    "net_arch": list(settings.hidden),
+                    "log_std_init": ppo.initial_log_std,
+                },
             )
         assert settings.ddpg is not None
         return DDPG(

@@ -90,6 +90,7 @@ class RowsVecEnv(VecEnv):
     def __init__(self, players: Sequence[Player], inputs: int, outputs: int) -> None:
         self.players = players
         self.busy_s = 0.0
+        self.on_step: Callable[[], None] = lambda: None
         self._counts = [len(player.inputs) for player in players]
         observation_space = Box(-3.0, 3.0, (inputs,), np.float32)
         super().__init__(sum(self._counts), observation_space, Box(-1, 1, (outputs,), np.float32))
@@ -105,11 +106,14 @@ class RowsVecEnv(VecEnv):
     def step_wait(self) -> VecEnvStepReturn:
         """Play a slot of every environment."""
         started = time.perf_counter()
-        played = [player.play(part) for player, part in zip(self.players, self._outputs, strict=True)]
+        played = [
+            player.play(part) for player, part in zip(self.players, self._outputs, strict=True)
+        ]
         rewards = np.concatenate([rewards for rewards, _ in played]).astype(np.float32)
         ended = np.repeat([ended for _, ended in played], self._counts)
         result: VecEnvStepReturn = self.reset(), rewards, ended, [{} for _ in range(self.num_envs)]
         self.busy_s += time.perf_counter() - started
+        self.on_step()
         return result
 
     def close(self) -> None:

@@ -109,7 +109,10 @@ def update_y(
                 slope, curvature = slope + pressure * joules, curvature + stiffness * joules**2
             new = y - slope / curvature
             if column >= AT_HOME:
-                price, z = state.service_price[task, column], state.held[server, options.service[task]]
+                price, z = (
+                    state.service_price[task, column],
+                    state.held[server, options.service[task]],
+                )
                 if price + penalty * (new - z) > 0.0:
                     new = y - (slope + price + penalty * (y - z)) / (curvature + penalty)
             step = min(max(new, 0.0), 1.0) - y
@@ -170,7 +173,9 @@ def tally(options: Options, state: Iterate) -> None:
         for column in range(AT_MBS, fraction.shape[1]):
             y = fraction[task, column]
             if y > 0.0:
-                wait += y * options.root_s[task, column, HOP] * load[options.pool[task, column, HOP]]
+                wait += (
+                    y * options.root_s[task, column, HOP] * load[options.pool[task, column, HOP]]
+                )
         spent_j[home] += options.uav_tx_w[home] * wait / state.pull[task, HOP]
 
 

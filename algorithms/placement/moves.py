@@ -7,13 +7,16 @@ import numpy as np
 
 from algorithms.allocation.dual import Dual, ascend, new_dual
 from algorithms.budgets import SLACK
-from algorithms.jit import kernel, lean_kernel
+from algorithms.jit import inline_kernel, kernel, lean_kernel
 from algorithms.options import AT_HOME, AT_ISD, Options
 from algorithms.workload import HOP, RUN, UP, Workload
 from envs.arrays import Floats, Ints
 
+NOWHERE = -1
+
 _DUALITY_GAP = 1e-5
-_MAX_SWEEPS = 40
+_ROUGH_RISE = 2e-4
+_MAX_SWEEPS = 60
 
 
 class Search(NamedTuple):
@@ -73,16 +76,23 @@ def assign(options: Options, search: Search, task: int, column: int, pull: float
 
 
 @lean_kernel
-def settle(options: Options, search: Search, cutoff_s: float) -> float:
-    """The priced cost with optimal shares, or infinity once it is proven to reach `cutoff_s`."""
+def settle(options: Options, search: Search, cutoff_s: float, rough: bool) -> float:
+    """The priced cost with optimal shares, or a lower bound once that reaches `cutoff_s`."""
     overrun_s = 0.0
     for server in range(len(search.computing_j) - 1):
         excess_j = search.computing_j[server] - options.spare_j[server] * (1 + SLACK) - 1e-12
         overrun_s += options.overrun_price * max(excess_j, 0.0)
-    return overrun_s + ascend(search.work, search.dual, _DUALITY_GAP, _MAX_SWEEPS, cutoff_s - overrun_s)
+    return overrun_s + ascend(
+        search.work,
+        search.dual,
+        _ROUGH_RISE if rough else _DUALITY_GAP,
+        _MAX_SWEEPS,
+        cutoff_s - overrun_s,
+        rough,
+    )
 
 
-@lean_kernel
+@inline_kernel
 def has_room(options: Options, search: Search, task: int, column: int) -> bool:
     """Whether the column's cache could take the task's service."""
     if column < AT_HOME:
@@ -92,12 +102,26 @@ def has_room(options: Options, search: Search, task: int, column: int) -> bool:
     return bool(held or search.distinct[uav] < options.cache_size[uav])
 
 
-@lean_kernel
+@inline_kernel
 def price(options: Options, search: Search, task: int, column: int) -> tuple[float, float]:
     """What a task adds to the dual in a column, at the others' multipliers, and its pull there.
 
     The difference between two columns bounds the cost of that move from below, in constant time.
     """
+    value, pull = delay_price(options, search, task, column)
+    server, joules = options.server[task, column], options.server_j[task, column]
+    left_j = options.spare_j[server] - search.computing_j[server]
+    left_j = max(left_j + joules if column == search.column[task] else left_j, 0.0)
+    if joules > left_j + SLACK * options.spare_j[server] + 1e-12:
+        value += options.overrun_price * (joules - left_j)
+    if column >= AT_HOME:
+        value += search.dual.energy_price[server] * min(joules, left_j)
+    return value, pull
+
+
+@inline_kernel
+def delay_price(options: Options, search: Search, task: int, column: int) -> tuple[float, float]:
+    """`price` without the server's energy."""
     if column == AT_ISD:
         return options.local_cost_s[task], 1.0
     work, dual, here = search.work, search.dual, column == search.column[task]
@@ -117,21 +141,15 @@ def price(options: Options, search: Search, task: int, column: int) -> tuple[flo
     if not here:
         strongest = math.sqrt(1.0 + options.deadline_weight)
         pull = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
-    value += 2.0 * pull * wait - pull * pull * room_s + options.deadline_s[task]
-
-    server, joules = options.server[task, column], options.server_j[task, column]
-    left_j = max(options.spare_j[server] - search.computing_j[server] + (joules if here else 0.0), 0.0)
-    if joules > left_j + SLACK * options.spare_j[server] + 1e-12:
-        value += options.overrun_price * (joules - left_j)
-    if column >= AT_HOME:
-        value += dual.energy_price[server] * min(joules, left_j)
-    return value, pull
+    return value + 2.0 * pull * wait - pull * pull * room_s + options.deadline_s[task], pull
 
 
 @lean_kernel
-def cheapest(options: Options, search: Search, task: int, other_than: int) -> tuple[int, float, float]:
-    """A task's best column at today's prices, that price, and its pull; column -1 if none."""
-    best, least, best_pull = -1, math.inf, 1.0
+def cheapest(
+    options: Options, search: Search, task: int, other_than: int
+) -> tuple[int, float, float]:
+    """A task's best column at today's prices, that price, and its pull; `NOWHERE` if none."""
+    best, least, best_pull = NOWHERE, math.inf, 1.0
     for column in range(options.allowed.shape[1]):
         if column != other_than and options.allowed[task, column]:
             value, pull = price(options, search, task, column)

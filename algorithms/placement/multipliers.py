@@ -2,7 +2,7 @@
 
 import math
 
-from algorithms.jit import lean_kernel
+from algorithms.jit import inline_kernel, lean_kernel
 from algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
 from algorithms.placement.blocks import Iterate, hinge_value, offloaded
 from algorithms.workload import HOP, RUN, UP
@@ -32,7 +32,9 @@ def lagrangian(options: Options, state: Iterate, bias: Floats) -> float:
                 value += y * (weight * options.fixed_s[task, column] + bias[task, column])
                 value += y * state.energy_price[server] * options.server_j[task, column]
                 if column >= AT_HOME:
-                    value += hinge_value(price, penalty, y - state.held[server, options.service[task]])
+                    value += hinge_value(
+                        price, penalty, y - state.held[server, options.service[task]]
+                    )
     for server in range(len(state.energy_price)):
         value -= state.energy_price[server] * options.spare_j[server]
     for uav in range(len(state.room_price)):
@@ -78,14 +80,18 @@ def update_prices(options: Options, state: Iterate) -> float:
     return residual
 
 
-@lean_kernel
-def cheapest_server(options: Options, state: Iterate, task: int, allowed: Bools) -> tuple[int, float]:
+@inline_kernel
+def cheapest_server(
+    options: Options, state: Iterate, task: int, allowed: Bools
+) -> tuple[int, float]:
     """The remote column with the least marginal cost for a task, and that cost, uplink aside."""
     best, least = AT_HOME, math.inf
     for column in range(AT_MBS, allowed.shape[1]):
         if allowed[task, column]:
             cost = state.pull[task, RUN] ** 2 * options.fixed_s[task, column]
-            cost += state.energy_price[options.server[task, column]] * options.server_j[task, column]
+            cost += (
+                state.energy_price[options.server[task, column]] * options.server_j[task, column]
+            )
             for leg in (HOP, RUN):
                 claim = state.pull[task, leg] * options.root_s[task, column, leg]
                 cost += 2.0 * claim * state.load[options.pool[task, column, leg]]

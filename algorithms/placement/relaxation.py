@@ -129,7 +129,9 @@ def _scale_penalties(options: Options, state: Iterate, penalty: float) -> None:
             stakes += 2.0 * claim * (claim + state.load[options.pool[task, AT_HOME, leg]])
         state.penalty[task] = penalty * stakes
         mean_penalty += state.penalty[task] / tasks
-        mean_j += (options.server_j[task, AT_HOME] + options.server_j[task, AT_HOME - 1]) / tasks / 2
+        mean_j += (
+            (options.server_j[task, AT_HOME] + options.server_j[task, AT_HOME - 1]) / tasks / 2
+        )
     for uav in range(len(state.room_penalty)):
         state.room_penalty[uav] = mean_penalty / 2.0
     for server in range(len(state.energy_penalty)):

@@ -6,14 +6,20 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from algorithms.allocation.shares import OptimalShares
 from algorithms.options import Options, build_options
 from algorithms.part import part
 from algorithms.placement.relaxation import BlockRelaxation, Relaxation, Settings
 from algorithms.placement.repair import repair
+from algorithms.placement.rounding import Rerounding
 from algorithms.plan import Plan, Planner
 from algorithms.protocols import Backend
 from envs.arrays import Floats, Ints
-from envs.schema import Count, Index, Positive
+from envs.schema import Count, Fraction, Index, Positive
+
+_WHOLE = 0.95
+_FULL_RETRY_ISDS = 16
+_FULL_RETRY_GAP = 0.18
 
 
 @part
@@ -27,6 +33,8 @@ class RelaxedPlacement(ABC):
     lagrangian_tolerance_s: Positive = 1e-3
     residual_tolerance: Positive = 1e-3
     max_cycles: Annotated[Count, Field(le=10**7)] = 500
+    accepted_gap: Fraction = 0.025
+    retries: Index = 500
 
     def __post_init__(self) -> None:
         self._figures: dict[str, float] = {}
@@ -50,7 +58,9 @@ class RelaxedPlacement(ABC):
         # The tolerances are for the paper's 30 ISDs; both rules sum over all tasks.
         size = max(len(options.home) / 30, 1.0)
         tolerances = self.lagrangian_tolerance_s * size, self.residual_tolerance * size
-        settings = Settings(proximal_weight, self.penalty, *tolerances, self.max_cycles, distributed)
+        settings = Settings(
+            proximal_weight, self.penalty, *tolerances, self.max_cycles, distributed
+        )
         return BlockRelaxation(options, settings)
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
@@ -63,16 +73,42 @@ class RelaxedPlacement(ABC):
             self._figures["unconverged_ratio"] = float(not relaxation.converged)
             tasks = max(int(planner.slot.tasks.present.sum()), 1)
             self._curves["lagrangian_per_task_s"] = (relaxation.history / tasks).tolist()
-        sites = options.sites(self._make_whole(options, relaxation, fraction))
-        plan = repair(planner, options, planner(uav_xy_m, sites))
+        # Roundings are judged as SP1 states its cost, with optimal shares, whatever the loop uses.
+        judge = planner
+        if not isinstance(planner.allocation, OptimalShares):
+            judge = Planner(planner.slot, OptimalShares(backend=self.backend))
+        plan = judge(uav_xy_m, options.sites(self._make_whole(options, relaxation, fraction)))
+        plan = repair(judge, options, plan)
+        if best is None or plan.overrun_j > 0:
+            self._figures["retried_ratio"] = float(
+                _gap(relaxed_s, plan.merit[1]) > self.accepted_gap
+            )
+            plan = self._round_again(judge, options, relaxation, plan, relaxed_s)
         if best is None:
             late_s = (plan.leg_s.sum(axis=1) + plan.workload.fixed_s - options.deadline_s).max()
-            rounded = plan.cost_s > 0
-            self._figures["integrality_gap"] = 1 - relaxed_s / plan.cost_s if rounded else 0.0
+            self._figures["integrality_gap"] = _gap(relaxed_s, plan.cost_s)
             self._figures["rounding_ratio"] = (
-                relaxed_s / (relaxed_s + max(float(late_s), 0.0)) if rounded else 1.0
+                relaxed_s / (relaxed_s + max(float(late_s), 0.0)) if plan.cost_s else 1.0
             )
-        return plan.sites
+        return repair(planner, options, planner(uav_xy_m, plan.sites)).sites
+
+    def _round_again(
+        self, judge: Planner, options: Options, relaxation: Relaxation, plan: Plan, relaxed_s: float
+    ) -> Plan:
+        """Retry while the integrality gap is too wide to accept, and the longer the wider it is."""
+        rerounding = Rerounding(options, relaxation, _WHOLE)
+        # A retry costs about the square of the size, and large systems round well anyway.
+        most = self.retries * min(_FULL_RETRY_ISDS / len(options.home), 1.0) ** 2
+        for done in range(int(most)):
+            gap, to_beat_s = _gap(relaxed_s, plan.merit[1]), plan.merit[1] * (1 - self.accepted_gap)
+            warranted = gap > self.accepted_gap and done < most * (gap / _FULL_RETRY_GAP) ** 2
+            if not warranted or rerounding.exhausted(to_beat_s):
+                break
+            if (columns := rerounding.attempt(to_beat_s)) is not None:
+                trial = judge(plan.uav_xy_m, options.sites(columns))
+                if trial.cost_s < plan.merit[1]:
+                    plan = min(plan, repair(judge, options, trial), key=lambda each: each.merit)
+        return plan
 
     def diagnostics(self) -> dict[str, float]:
         """Of the slot's first round: cycles to converge, and the integrality gap in two forms."""
@@ -81,3 +117,7 @@ class RelaxedPlacement(ABC):
     def traces(self) -> dict[str, list[float]]:
         """The Lagrangian after each cycle of the slot's first solve."""
         return self._curves
+
+
+def _gap(relaxed_s: float, rounded_s: float) -> float:
+    return 1 - relaxed_s / rounded_s if rounded_s else 0.0

@@ -32,8 +32,12 @@ def solve_surrogate(problem: Surrogate) -> Floats:
             size = 1.0
             while size > 1e-9:
                 for index in range(2 * uavs):
-                    trial[index // 2, index % 2] = step[index // 2, index % 2] + size * direction[index]
-                new = _lagrangian(problem, trial, prices, penalty, excess_m, gradient, hessian, False)
+                    trial[index // 2, index % 2] = (
+                        step[index // 2, index % 2] + size * direction[index]
+                    )
+                new = _lagrangian(
+                    problem, trial, prices, penalty, excess_m, gradient, hessian, False
+                )
                 if new <= value - 0.1 * size * decrease + 1e-14 * scale_s:
                     step, trial = trial, step
                     break
@@ -71,7 +75,11 @@ def _lagrangian(
                 hessian[row, column] = 0.0
     for link in range(len(problem.link_cost_s)):
         first, far = problem.link_ends[link, 0], problem.link_ends[link, 1]
-        old_x, old_y, decay = problem.link_m[link, 0], problem.link_m[link, 1], problem.link_decay[link]
+        old_x, old_y, decay = (
+            problem.link_m[link, 0],
+            problem.link_m[link, 1],
+            problem.link_decay[link],
+        )
         x, y = _relative(step, first, far, old_x, old_y)
         rate = 1.0 - decay * (x * x + y * y - old_x * old_x - old_y * old_y)
         if rate <= 0.0:
@@ -89,7 +97,11 @@ def _lagrangian(
         else:
             first, far = problem.limit_ends[row - uavs, 0], problem.limit_ends[row - uavs, 1]
             step_x, step_y = _relative(step, first, far, 0.0, 0.0)
-            x, y, bend = problem.limit_normal[row - uavs, 0], problem.limit_normal[row - uavs, 1], 0.0
+            x, y, bend = (
+                problem.limit_normal[row - uavs, 0],
+                problem.limit_normal[row - uavs, 1],
+                0.0,
+            )
             excess_m[row] = x * step_x + y * step_y - problem.limit_m[row - uavs]
         force = prices[row] + penalty * excess_m[row]
         if force > 0.0:

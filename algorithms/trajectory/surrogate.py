@@ -45,7 +45,13 @@ def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
     kinds = (
         (radio.uplink(slot), used[:, UP], UP, slot.isds.tx_w, slot.isds.xy_m),
         (radio.backhaul(slot), backhauled, HOP, uavs.tx_w[home], np.array(slot.mbs.xy_m)),
-        (radio.relay(slot), used[:, HOP] & ~backhauled, HOP, uavs.tx_w[home], xy_m[plan.sites.clip(0)]),
+        (
+            radio.relay(slot),
+            used[:, HOP] & ~backhauled,
+            HOP,
+            uavs.tx_w[home],
+            xy_m[plan.sites.clip(0)],
+        ),
     )
     links = []
     for index, (link, uses, leg, tx_w, far_xy_m) in enumerate(kinds):

@@ -45,7 +45,9 @@ class Positions:
 
 def read_positions(scenario: Scenario) -> Positions:
     """Read `scenario.positions`, apply its window, and deal with outliers as it says."""
-    columns = Columns(ROLES, "scenario.position", scenario.position_columns, scenario.position_units)
+    columns = Columns(
+        ROLES, "scenario.position", scenario.position_columns, scenario.position_units
+    )
     table = Table(Path(scenario.positions or ""), columns, scenario.decimal_mark)
     in_metres = "x" in table and "y" in table
     mapped_degrees = any(scenario.position_columns.get(role) for role in ("latitude", "longitude"))
@@ -141,9 +143,14 @@ def _drop_outliers(
     far = np.flatnonzero(kept & ~(distance_m <= limit_m))
     if not len(far):
         return []
-    named = ", ".join(f"line {table.lines[row]} ({distance_m[row] / 1e3:.0f} km)" for row in far[:5])
+    named = ", ".join(
+        f"line {table.lines[row]} ({distance_m[row] / 1e3:.0f} km)" for row in far[:5]
+    )
     named += f" and {len(far) - 5} more" if len(far) > 5 else ""
-    if geographic and (squared_lengths(_project(points[far, ::-1], points[kept])) < limit_m**2).any():
+    if (
+        geographic
+        and (squared_lengths(_project(points[far, ::-1], points[kept])) < limit_m**2).any()
+    ):
         named += "; some have latitude and longitude swapped"
     if refuse:
         raise InputError(

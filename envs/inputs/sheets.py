@@ -64,7 +64,7 @@ def _read_head(rows: Iterator[Row]) -> tuple[list[Row], InputError | None]:
     head: list[Row] = []
     try:
         for row in islice(rows, _HEADER_SEARCH_ROWS):
-            head.append(row)  # noqa: PERF402
+            head.append(row)
     except InputError as fault:
         return head, fault
     return head, None

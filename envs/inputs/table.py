@@ -76,8 +76,10 @@ class Table:
         written = kind.unit_in(header)
         if stated := self._columns.units.get(role):
             unit = kind.stated_unit(stated, key)
-            if written and plain(header) not in kind.implied and (
-                kind.units[written] != kind.units[unit]
+            if (
+                written
+                and plain(header) not in kind.implied
+                and (kind.units[written] != kind.units[unit])
             ):
                 raise InputError(f"{key}: says {unit}, but {self.path} has '{header}'")
             return unit

@@ -18,8 +18,8 @@ from envs.scenario import PAPER_ISDS, Scenario
 from envs.slot import Tasks
 
 _BITS = {
-    **{"bits": 1.0, "bit": 1.0, "kbit": 1e3, "Mbit": 1e6, "kb": 1e3, "Mb": 1e6},
-    **{"bytes": 8.0, "byte": 8.0, "kB": 8e3, "MB": 8e6, "KiB": 8.0 * 2**10, "MiB": 8.0 * 2**20},
+    "bits": 1.0, "bit": 1.0, "kbit": 1e3, "Mbit": 1e6, "kb": 1e3, "Mb": 1e6,
+    "bytes": 8.0, "byte": 8.0, "kB": 8e3, "MB": 8e6, "KiB": 8.0 * 2**10, "MiB": 8.0 * 2**20,
 }
 _PER_BIT = "cycles_per_bit"
 _CYCLES = {"cycles": 1.0, "Mcycles": 1e6, "megacycles": 1e6, "Gcycles": 1e9, _PER_BIT: -1.0}
@@ -128,7 +128,9 @@ def _arrivals(table: Table, clock: str, slot_s: float, notes: list[str]) -> Floa
         arrival = table.numbers(clock)
         table.refuse(clock, arrival % 1 > 0, "is not a whole slot number")
     elif all(parse_number(first, mark) is None for mark in ".,") and first:
-        arrival = np.array([_moment_s(table, row, text) for row, text in enumerate(table.texts(clock))])
+        arrival = np.array(
+            [_moment_s(table, row, text) for row, text in enumerate(table.texts(clock))]
+        )
         arrival /= slot_s
     else:
         arrival = table.amounts(clock) / slot_s

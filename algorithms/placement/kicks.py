@@ -1,0 +1,99 @@
+"""The local search's perturbations."""
+
+import math
+
+from algorithms.jit import lean_kernel
+from algorithms.options import AT_HOME, AT_ISD, Options
+from algorithms.placement import moves
+from algorithms.placement.moves import NOWHERE, Search
+from algorithms.workload import HOP
+from envs.arrays import Bools, Floats
+
+DRAWS_PER_KICK = 8
+_LONGEST_CHAIN = 4
+_RANDOM_COLUMN = 0.3
+_TAKE_VACANCY = 0.5
+
+
+@lean_kernel
+def kick(options: Options, search: Search, draws: Floats, frozen: Bools) -> None:
+    """Force a chain of tasks elsewhere, each a rival of the one before, and freeze them.
+
+    A task often takes the place that the one before it left, which makes swaps and rotations.
+    """
+    tasks, luck, vacated = len(search.column), draws[1], NOWHERE
+    task = int(draws[0] * tasks)
+    for _ in range(1 + int(draws[3] * _LONGEST_CHAIN)):
+        luck = (luck * 997.0 + draws[2]) % 1.0  # A further draw, good enough to vary a kick.
+        column = _target(
+            options, search, task, vacated if luck > 1 - _TAKE_VACANCY else NOWHERE, luck
+        )
+        if column != NOWHERE:
+            vacated = options.server[task, search.column[task]]
+            _force(options, search, task, column, draws[5])
+            frozen[task] = True
+        task = _rival(options, search, task, (luck * 991.0 + draws[4]) % 1.0)
+
+
+@lean_kernel
+def _target(options: Options, search: Search, task: int, wanted: int, luck: float) -> int:
+    """The column of the wanted server, or else the task's next best, or now and then any."""
+    best, least = NOWHERE, math.inf
+    for column in range(options.allowed.shape[1]):
+        if column != search.column[task] and options.allowed[task, column]:
+            if options.server[task, column] == wanted:
+                return column
+            value = (luck * 7919.0 * (column + 1) ** 2) % 1.0
+            if luck > _RANDOM_COLUMN:
+                value = moves.delay_price(options, search, task, column)[0]
+            if value < least:
+                best, least = column, value
+    return best
+
+
+@lean_kernel
+def _rival(options: Options, search: Search, task: int, luck: float) -> int:
+    """Another task that shares this one's server or hop or, half the time, just its home."""
+    tasks, own = len(search.column), search.column[task]
+    by_home = own == AT_ISD or (luck * 64.0) % 1.0 < 0.5
+    rival, rivals = task, 0
+    for other in range(tasks):
+        column = search.column[other]
+        related = options.home[other] == options.home[task]
+        if not by_home:
+            related = options.server[other, column] == options.server[task, own] or (
+                options.pool[other, column, HOP] == options.pool[task, own, HOP] >= 0
+            )
+        if related and other != task:
+            # Reservoir sampling, with what is left of one draw.
+            rivals += 1
+            luck *= rivals
+            rival, luck = (other if luck < 1.0 else rival), luck % 1.0
+    return rival
+
+
+@lean_kernel
+def _force(options: Options, search: Search, task: int, column: int, luck: float) -> None:
+    """Move a task. A full cache gives up a service, and the task's own service moves in whole."""
+    if moves.has_room(options, search, task, column):
+        moves.assign(options, search, task, column, moves.price(options, search, task, column)[1])
+        return
+    uav, old_server = options.server[task, column], options.server[task, search.column[task]]
+    evicted, skip = 0, int(luck * search.distinct[uav])
+    while search.users[uav, evicted] == 0 or skip > 0:
+        skip -= 1 if search.users[uav, evicted] > 0 else 0
+        evicted += 1
+    for other in range(len(search.column)):
+        if options.service[other] == options.service[task] and (
+            options.server[other, search.column[other]] == old_server
+        ):
+            for at in range(AT_HOME, options.allowed.shape[1]):
+                if options.server[other, at] == uav and options.allowed[other, at]:
+                    moves.assign(options, search, other, at, 1.0)
+    for other in range(len(search.column)):
+        old = search.column[other]
+        if options.server[other, old] == uav and options.service[other] == evicted:
+            new, _price, pull = moves.cheapest(options, search, other, old)
+            moves.assign(
+                options, search, other, options.fallback[other] if new == NOWHERE else new, pull
+            )

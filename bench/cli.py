@@ -1,0 +1,156 @@
+"""The command line. It imports nothing heavy, so that help is instant."""
+
+import argparse
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from bench.threads import ONE_THREAD
+from bench.version import VERSION
+
+UNUSABLE_INPUT = 2
+INTERRUPTED = 130
+
+_HELP = {
+    "run": """Run algorithms on the same seeds, and write tables, figures and a report.
+
+examples:
+  jc5a +experiment=isd_sweep
+  jc5a +experiment=cache_sweep seeds=3 algorithm=jc5a,ils add=my_module.MyClass
+  jc5a algorithm=jc5a seeds=3 scenario.isds=40 certify=true out=results/mine
+  jc5a -m algorithm=jc5a,su scenario=hotspots scenario.max_speed_mps=0,10,50
+
+experiments:  isd_sweep compute_sweep cache_sweep convergence trajectory paper
+              optimality scale sensitivity
+algorithms:   jc5a psca ebcc su ao lc ppo ddpg dutc random ils exact
+scenarios:    paper journal hotspots tight_energy scaled
+commands:     solve check train report speed, each with its own --help
+
+`python -m bench` is the same program. A rerun does only what is missing.
+Exit codes: 0 done, 1 a job failed or a rule was broken, 2 unusable input.""",
+    "solve": """Decide slot files. A.slot.json gives DIR/A.decision.json.
+
+examples:
+  jc5a solve A.slot.json B.slot.json --algorithm jc5a --out decisions
+  jc5a solve A.slot.json --algorithm exact --set algorithm.time_limit_s=10""",
+    "check": """Score a decision file, naming each broken rule and each overrun budget.
+
+examples:
+  jc5a check A.slot.json A.decision.json
+  jc5a check A.slot.json A.decision.json --json --certify""",
+    "train": """Train an agent. Run it again to resume.
+
+examples:
+  jc5a train algorithm=ppo
+  jc5a train algorithm=ddpg train.seed=1 train.steps=50000 out=my_agent
+  jc5a train algorithm=ppo train.policy=mlp scenario.isds=10""",
+    "report": """Rebuild a run's tables, figures and report from its stored results.
+
+examples:
+  jc5a report results/isd_sweep""",
+    "speed": """Time the back ends, and local search against the exact solver, side by side.
+
+examples:
+  jc5a speed
+  jc5a speed --slots 5 --no-exact""",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(UNUSABLE_INPUT, f"error: {message}; see {self.prog} --help\n")
+
+
+def _parser(command: str) -> _Parser:
+    summary, _, examples = _HELP[command].partition("\n\n")
+    parser = _Parser(
+        prog="jc5a" if command == "run" else f"jc5a {command}",
+        description=summary,
+        epilog=examples,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    if command in ("run", "train"):
+        add("overrides", nargs="*", metavar="key=value", help="Hydra overrides")
+    if command in ("run", "train", "solve"):
+        add(
+            "-cd",
+            "--config-dir",
+            action="append",
+            default=[],
+            metavar="DIR",
+            help="your own configs",
+        )
+    if command == "run":
+        add(
+            "-m",
+            "--multirun",
+            action="store_true",
+            help="as in Hydra; key=a,b sweeps without it too",
+        )
+        add(
+            "-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the config and stop"
+        )
+        add("--version", action="version", version=f"jc5a {VERSION}")
+    elif command == "solve":
+        add("slots", nargs="+", type=Path, metavar="SLOT")
+        add("--algorithm", default="jc5a", metavar="NAME", help="or module.Class (default: jc5a)")
+        add("--out", default=".", metavar="DIR", help="default: the current folder")
+        add("--seed", type=int, default=0, help="for an algorithm's own randomness")
+        add("--set", action="append", default=[], metavar="key=value", help="a Hydra override")
+    elif command == "check":
+        add("slot", type=Path)
+        add("decision", type=Path)
+        add("--json", action="store_true", help="print one JSON object")
+        add(
+            "--certify", action="store_true", help="add the lower bound at the decision's positions"
+        )
+    elif command == "report":
+        add("folder", type=Path, metavar="DIR")
+    elif command == "speed":
+        add("--slots", type=int, default=10, help="how many slots to time (default: 10)")
+        add("--no-exact", action="store_true", help="skip the comparison that needs SCIP")
+    return parser
+
+
+def _shadowing_fault() -> str | None:
+    """Why our own packages cannot be imported, if a user's of the same name comes first."""
+    for name in ("envs", "algorithms"):
+        spec = importlib.util.find_spec(name)
+        ours = Path(__file__).resolve().parents[1] / name / "__init__.py"
+        if spec is None or spec.origin is None or Path(spec.origin).resolve() != ours:
+            return (
+                f"your own '{name}' ({spec and spec.origin}) hides the package of that name in "
+                "jc5a; use the command jc5a instead of python -m bench, and keep it off PYTHONPATH"
+            )
+    return None
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    command = words.pop(0) if words and words[0] in _HELP else "run"
+    arguments = _parser(command).parse_intermixed_args(words)
+    if fault := _shadowing_fault():
+        print(f"error: {fault}", file=sys.stderr)
+        return UNUSABLE_INPUT
+    os.environ.update(ONE_THREAD)
+    from envs.errors import InputError, suggestion
+
+    try:
+        for word in getattr(arguments, "overrides", ()):
+            if "=" not in word and (hint := suggestion(word, _HELP)):
+                raise InputError(f"there is no command '{word}'{hint}")
+        exit_code: int = importlib.import_module(f"bench.commands.{command}").run(arguments)
+    except InputError as error:
+        print("error:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return UNUSABLE_INPUT
+    except KeyboardInterrupt:
+        print("Interrupted. What had finished is stored; run it again to go on.", file=sys.stderr)
+        return INTERRUPTED
+    return exit_code

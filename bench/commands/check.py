@@ -1,0 +1,47 @@
+"""`bench check`: have the referee score a decision file."""
+
+import json
+import math
+from argparse import Namespace
+from typing import Any
+
+from envs import evaluate, read_decision, read_slot
+
+
+def run(arguments: Namespace) -> int:
+    """Print the verdict, and return 1 if a rule is broken."""
+    slot, decision = read_slot(arguments.slot), read_decision(arguments.decision)
+    outcome = evaluate(slot, decision)
+    verdict: dict[str, Any] = {
+        "cost_s": _known(outcome.cost_s),
+        "delay_s": [_known(value) for value in outcome.delay_s.tolist()],
+        "broken_rules": outcome.broken_rules,
+        "over_budget": outcome.over_budget,
+        "isd_energy_j": [_known(value) for value in outcome.isd_energy_j.tolist()],
+        "uav_energy_j": [_known(value) for value in outcome.uav_energy_j.tolist()],
+        "mbs_energy_j": _known(outcome.mbs_energy_j),
+    }
+    if arguments.certify and not outcome.broken_rules:
+        from algorithms import lower_bound_s
+
+        verdict["bound_s"] = lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget)
+    if arguments.json:
+        print(json.dumps(verdict))
+    elif outcome.broken_rules:
+        print("Rejected.", *(f"broken rule: {rule}" for rule in outcome.broken_rules), sep="\n")
+    else:
+        print(
+            f"Keeps every rule. Cost {outcome.cost_s:.6f} s, total delay {outcome.delay_s.sum():.6f} s, "
+            f"{outcome.late.sum()} of {slot.tasks.present.sum()} tasks late."
+        )
+        if "bound_s" in verdict:
+            print(
+                f"At these UAV positions, no placement costs less than {verdict['bound_s']:.6f} s."
+            )
+    for overrun in () if arguments.json else outcome.over_budget:
+        print(f"over budget: {overrun}")
+    return int(bool(outcome.broken_rules))
+
+
+def _known(value: float) -> float | None:
+    return value if math.isfinite(value) else None

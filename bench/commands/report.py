@@ -1,0 +1,15 @@
+"""`bench report`: rebuild a run's outputs from what is stored."""
+
+from argparse import Namespace
+
+from bench.report.publishing import print_summary, publish
+from bench.store import Store
+from bench.terminal import writable_folder
+
+
+def run(arguments: Namespace) -> int:
+    """Rebuild. A partial run, or one with failures, still gets its report."""
+    Store(arguments.folder).load_manifest()
+    out = writable_folder(arguments.folder, "report")
+    print_summary(out, publish(out))
+    return 0

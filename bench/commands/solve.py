@@ -1,0 +1,61 @@
+"""`bench solve`: decide slot files."""
+
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from algorithms.protocols import call_if_present
+from bench.config.composer import Composer
+from bench.config.sweep import expand
+from bench.running.loading import build_algorithm
+from bench.running.playing import seeded, timed_decision
+from bench.terminal import announce_compiling, say, writable_folder
+from envs import InputError, Slot, evaluate, read_slot, write_decision
+
+
+def run(arguments: Namespace) -> int:
+    """Check every input, then decide each slot on its own. Returns 1 if any failed."""
+    sweep = expand(
+        Composer(arguments.config_dir), [f"algorithm={arguments.algorithm}", *arguments.set]
+    )
+    cells = [cell for grid in sweep.grids for cell in grid.cells]
+    if len(cells) > 1:
+        raise InputError("solve takes one algorithm and no sweep")
+    if any(line.lstrip("+").startswith("scenario") for line in arguments.set):
+        raise InputError("--set: a slot file holds its own scenario")
+    config = {key: value for key, value in cells[0].settings.algorithm.items() if key != "label"}
+    sys.path.append(os.getcwd())
+    algorithm = build_algorithm(config)
+
+    slots: dict[str, tuple[Path, Slot]] = {}
+    for path in dict.fromkeys(arguments.slots):
+        name = path.name.removesuffix(".json").removesuffix(".slot") + ".decision.json"
+        if name in slots:
+            raise InputError(f"{slots[name][0]} and {path} would both be written to {name}")
+        slots[name] = (path, read_slot(path))
+        call_if_present(algorithm, "check", slots[name][1])
+    out = writable_folder(arguments.out, "--out")
+    announce_compiling()
+    solved = [_solve(config, arguments.seed, *slots[name], out / name) for name in slots]
+    return int(not all(solved))
+
+
+def _solve(config: dict[str, Any], seed: int, path: Path, slot: Slot, target: Path) -> bool:
+    try:
+        decision, _, solver_warnings = timed_decision(
+            seeded(lambda: build_algorithm(config), seed), slot
+        )
+    except Exception as error:
+        say(f"{path}: failed: {type(error).__name__}: {error}")
+        return False
+    outcome = evaluate(slot, decision)
+    for remark in (*solver_warnings, *outcome.over_budget):
+        say(f"warning: {path}: {remark}")
+    if outcome.broken_rules:
+        say(f"{path}: the decision breaks a rule: {'; '.join(outcome.broken_rules)}")
+        return False
+    write_decision(target, slot, decision)
+    print(f"{target}: cost {outcome.cost_s:.6f} s")
+    return True

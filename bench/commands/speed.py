@@ -1,0 +1,72 @@
+"""`bench speed`: time pairs of algorithms in one process, on the same slots."""
+
+from argparse import Namespace
+from statistics import fmean, median
+
+from algorithms.protocols import call_if_present
+from bench.config.composer import Composer
+from bench.config.sweep import expand
+from bench.provenance import machine
+from bench.running.loading import build_algorithm
+from bench.running.playing import timed_decision
+from bench.terminal import announce_compiling, progress_bar, show_table
+from envs import Episode, InputError, Scenario, evaluate
+
+_HEADER = (
+    "algorithm",
+    "median (ms)",
+    "mean (ms)",
+    "mean cost (s)",
+    "times faster (median)",
+    "(mean)",
+)
+_BACK_ENDS = ("algorithm=jc5a algorithm.backend=cvxpy", "algorithm=jc5a", "algorithm=psca")
+_SEARCHES = ("algorithm=exact", "algorithm=ils")
+
+
+def run(arguments: Namespace) -> int:
+    """Print each comparison. The first line of a table is what the others are measured against."""
+    if not 1 <= arguments.slots <= 10_000:
+        raise InputError("--slots: should be from 1 to 10000")
+    print(f"{arguments.slots} slots of the paper's size, one thread, on {machine()}")
+    announce_compiling()
+    _compare("Back ends, UAVs flying", _BACK_ENDS, Scenario(), arguments.slots)
+    if not arguments.no_exact:
+        _compare(
+            "Search against proof, UAVs still",
+            _SEARCHES,
+            Scenario(max_speed_mps=0),
+            arguments.slots,
+        )
+    return 0
+
+
+def _compare(title: str, contenders: tuple[str, ...], scenario: Scenario, count: int) -> None:
+    slots, composer = [Episode(scenario, seed).slot for seed in range(count)], Composer()
+    configs = [
+        expand(composer, line.split()).grids[0].cells[0].settings.algorithm for line in contenders
+    ]
+    algorithms = [build_algorithm(config) for config in configs]
+    for algorithm in algorithms:
+        call_if_present(algorithm, "warm_up", slots[0])
+    times_ms: list[list[float]] = [[] for _ in algorithms]
+    costs_s: list[list[float]] = [[] for _ in algorithms]
+    with progress_bar() as bar:
+        # Taking turns spreads any drift in the machine's speed over all of them.
+        for slot in bar.track(slots, description=title):
+            for at, algorithm in enumerate(algorithms):
+                decision, elapsed_ms, solver_warnings = timed_decision(algorithm, slot)
+                times_ms[at].append(elapsed_ms)
+                costs_s[at].append(evaluate(slot, decision).cost_s)
+                for message in solver_warnings:
+                    print(f"warning: {message}")
+    rows = [
+        (
+            line.replace("algorithm=", "").replace("algorithm.", ""),
+            *(f"{average(times):.1f}" for average in (median, fmean)),
+            f"{fmean(costs):.4f}",
+            *(f"{average(times_ms[0]) / average(times):.0f}" for average in (median, fmean)),
+        )
+        for line, times, costs in zip(contenders, times_ms, costs_s, strict=True)
+    ]
+    show_table(title, _HEADER, rows)

@@ -1,0 +1,85 @@
+"""`bench train`: train an agent."""
+
+import shlex
+from argparse import Namespace
+from pathlib import Path
+
+import pandas as pd
+from filelock import FileLock, Timeout
+
+from algorithms.learning.settings import TrainSettings
+from bench.config.composer import Composer
+from bench.config.settings import Settings
+from bench.config.sweep import expand
+from bench.figures.learning import draw_learning
+from bench.figures.style import save_figure
+from bench.terminal import announce_compiling, progress_bar, say, show_table, writable_folder
+from envs import InputError
+from envs.atomic import write_atomically
+from envs.layout import lay_out
+
+
+def run(arguments: Namespace) -> int:
+    """Train, or resume, and say where the weights are."""
+    lines: list[str] = arguments.overrides
+    for line in lines:
+        if line.startswith(("seed=", "seeds=")):
+            raise InputError(f"{line}: training takes one seed, as train.seed")
+    cells = [
+        cell for grid in expand(Composer(arguments.config_dir), lines).grids for cell in grid.cells
+    ]
+    if len(cells) > 1:
+        raise InputError("train takes one algorithm and no sweep; run it once for each value")
+    settings = cells[0].settings
+    if settings.train is None:
+        raise InputError(
+            f"algorithm: {cells[0].algorithm} is not trained; choose ppo, ddpg or dutc"
+        )
+    train = TrainSettings.parse(settings.train, "train")
+    for note in lay_out(settings.scenario).notes:
+        say(note)
+    out = writable_folder(settings.out or f"results/train/{train.approach}-{train.seed}", "out")
+    made_by = [line for line in lines if not line.startswith("out=")]
+    try:
+        with FileLock(out / ".lock", timeout=0):
+            _train(train, settings, out, shlex.join(["python", "-m", "bench", "train", *made_by]))
+    except Timeout:
+        raise InputError(f"out: another training is running in {out}") from None
+    return 0
+
+
+def _train(train: TrainSettings, settings: Settings, out: Path, command: str) -> None:
+    from bench.training import TrainingRun
+
+    if train.approach == "dutc":
+        announce_compiling()
+    training = TrainingRun(train, settings.scenario, out, command)
+    resumed = f", resuming at step {training.trainer.steps}" if training.curve else ""
+    say(f"Training {train.approach} for {train.steps} steps{resumed}.")
+
+    def write_curve() -> None:
+        table = pd.DataFrame(training.curve).astype({"steps": int})
+        table = table.assign(algorithm=train.approach, seed=train.seed)
+        write_atomically(out / "learning_curve.csv", table.to_csv(index=False))
+        save_figure(draw_learning(table, settings.styles), out / "learning_curve")
+
+    with progress_bar() as bar:
+        task = bar.add_task("Training", total=train.steps, completed=training.trainer.steps)
+        training.trainer.env.on_step = lambda: bar.update(task, completed=training.trainer.steps)
+        for point in training.stretches():
+            say(f"step {point['steps']:.0f}: validation cost {point['cost_s']:.3f} s per slot")
+            write_curve()
+    write_curve()
+    last = training.curve[-1]
+    if training_s := last["training_s"]:
+        share = (last["environment_s"] or 0.0) / training_s
+        say(f"Trained for {training_s / 60:.1f} min, {share:.0%} of it in the environment.")
+    weights = out / "weights.safetensors"
+    use = shlex.quote(f"weights.{train.approach}={weights}")
+    rows = [
+        ("best weights on validation", str(weights)),
+        ("untrained weights", str(out / "untrained.safetensors")),
+        ("learning curve", str(out / "learning_curve.{csv,pdf,png}")),
+        ("to score them", f"python -m bench algorithm={train.approach} {use}"),
+    ]
+    show_table("Files", ("what", "where"), rows)

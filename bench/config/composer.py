@@ -1,0 +1,132 @@
+"""Composing configs with Hydra, from our `conf` and the user's own folders."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any, cast
+
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.utils import create_config_search_path
+from hydra.core.utils import setup_globals
+from hydra.errors import HydraException, MissingConfigException
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf, open_dict
+from omegaconf.errors import OmegaConfBaseException
+
+from bench.config.source import tolerant_files
+from envs import InputError
+from envs.errors import closest, suggestion
+
+# By path and not by import, which a user's own `conf` package could shadow.
+CONF_FOLDER = Path(__file__).parents[2] / "conf"
+
+_RESOLVERS: dict[str, Any] = {
+    "grid_uavs": lambda isds, per_uav: max(2, round(math.sqrt(isds / per_uav))) ** 2,
+    "grid_side_m": lambda uavs, cell_m: math.ceil(math.sqrt(uavs)) * cell_m,
+    "times": lambda first, second: float(first) * float(second),
+}
+_LAUNCHER_EXTRAS = {"submitit_slurm": "slurm", "submitit_local": "slurm", "ray": "ray"}
+
+
+class Composer:
+    """Hydra's loader, with errors in one line. It leaves Hydra's global instance alone."""
+
+    def __init__(self, config_dirs: Sequence[str | Path] = ()) -> None:
+        setup_globals()
+        for name, resolver in _RESOLVERS.items():
+            OmegaConf.register_new_resolver(name, resolver, replace=True)
+        search_path = create_config_search_path(f"file://{CONF_FOLDER}")
+        for folder in config_dirs:
+            if not Path(folder).is_dir():
+                raise InputError(f"--config-dir: {folder} is not a folder")
+            _refuse_shadowed(Path(folder))
+            search_path.append("user", f"file://{Path(folder).resolve()}")
+        with tolerant_files():
+            self._loader = ConfigLoaderImpl(search_path)
+
+    def options(self, group: str) -> list[str]:
+        """The names that a config group offers; none if `group` is not one."""
+        return [] if "." in group else self._loader.get_group_options(group)
+
+    def compose(self, overrides: Sequence[str]) -> DictConfig:
+        """The config for overrides that do not sweep."""
+        try:
+            with tolerant_files():
+                return self._loader.load_configuration("config", list(overrides), RunMode.RUN)
+        except MissingConfigException as error:
+            group, _, name = (error.missing_cfg_file or "").rpartition("/")
+            hint = (
+                suggestion(name, error.options or ()) or f"; see {', '.join(error.options or ())}"
+            )
+            if group == "hydra/launcher" and name in _LAUNCHER_EXTRAS:
+                hint = f"; in the checkout, run pip install '.[{_LAUNCHER_EXTRAS[name]}]'"
+            raise InputError(f"{group or 'defaults'}: there is no '{name}'{hint}") from None
+        except (HydraException, OmegaConfBaseException, ValueError) as error:
+            cause = error.__cause__ or error
+            raise InputError(" ".join(str(cause).splitlines()[:2])) from None
+
+
+def _refuse_shadowed(folder: Path) -> None:
+    """Ours come first in Hydra's search, so a user's file of the same name would be ignored."""
+    for path in folder.glob("*/*.yaml"):
+        ours = CONF_FOLDER / path.relative_to(folder)
+        if ours.exists() and not ours.samefile(path):
+            raise InputError(f"{path}: a built-in config has this name; give yours another")
+
+
+def has_key(config: DictConfig, key: str) -> bool:
+    """Whether a dotted key exists, even with a null value."""
+    node: Any = config
+    for part in key.split("."):
+        if not isinstance(node, DictConfig) or part not in node.keys():  # noqa: SIM118
+            return False
+        node = node._get_node(part)
+    return True
+
+
+def assign(config: DictConfig, prefix: str, key: str, value: Any) -> None:
+    """Apply one value as Hydra would: a key must exist unless it is added with '+'."""
+    if prefix in ("", "~") and not has_key(config, key):
+        raise unknown_key(key, [config])
+    parent, _, leaf = key.rpartition(".")
+    try:
+        with open_dict(config):
+            if prefix == "~":
+                del (OmegaConf.select(config, parent) if parent else config)[leaf]
+            else:
+                OmegaConf.update(config, key, value, merge=isinstance(value, dict), force_add=True)
+    except (OmegaConfBaseException, ValueError) as error:
+        raise InputError(f"{key}: {str(error).splitlines()[0]}") from None
+
+
+def unknown_key(key: str, configs: Sequence[DictConfig]) -> InputError:
+    """An error that suggests the likely intended key."""
+    known = sorted({name for config in configs for name in _keys(config)})
+    leaf = key.rpartition(".")[2]
+    elsewhere = [name for name in known if name.endswith(f".{leaf}")]
+    match = closest(key, [*known, "experiment"], 0.75) or next(iter(elsewhere), None)
+    hint = f"; did you mean '{match}'?" if match else suggestion(key, known)
+    return InputError(f"unknown key '{key}'{hint}")
+
+
+def _keys(config: DictConfig, prefix: str = "") -> Iterator[str]:
+    for name in config.keys() - {"hydra", "styles"}:
+        yield f"{prefix}{name!s}"
+        if isinstance(node := config._get_node(name), DictConfig) and not node._is_none():
+            yield from _keys(node, f"{prefix}{name!s}.")
+
+
+def resolve(config: DictConfig) -> dict[str, Any]:
+    """The config as plain data, without Hydra's own node."""
+    plain = {}
+    for key in config.keys() - {"hydra"}:
+        try:
+            value = config[key]
+            plain[key] = (
+                OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
+                if OmegaConf.is_config(value)
+                else value
+            )
+        except OmegaConfBaseException as error:
+            raise InputError(f"{error.full_key or key!s}: {str(error).splitlines()[0]}") from None
+    return cast(dict[str, Any], plain)

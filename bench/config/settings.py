@@ -1,0 +1,62 @@
+"""The schema behind the composed config."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, TypeAdapter, ValidationError, field_validator
+
+from bench.config.styles import Style
+from envs import Scenario
+from envs.errors import explain
+from envs.schema import Count, Index, Model, Positive
+
+MAX_SEEDS = 10_000
+FigureKind = Literal["sweep", "convergence", "trajectory", "optimality", "scale"]
+
+_SEED_COUNT: TypeAdapter[int] = TypeAdapter(Annotated[Count, Field(le=MAX_SEEDS)])
+
+
+class Roles(Model):
+    """Which algorithm plays which part in comparisons and claims."""
+
+    proposed: str
+    baselines: tuple[str, ...]
+    worst: str
+    cache_sensitive: str
+    optimum: str
+
+
+class Settings(Model):
+    """One point of a run, for one algorithm."""
+
+    seeds: tuple[Index, ...] = Field(min_length=1, max_length=MAX_SEEDS)
+    out: str | None
+    add: tuple[str, ...]
+    certify: bool
+    export: bool
+    measure_memory: bool
+    timeout_s: Positive = Field(le=1e6)
+    weights: dict[Literal["ppo", "ddpg", "dutc"], str | None]
+    figure: FigureKind
+    parts: tuple[str, ...]
+    styles: dict[str, Style]
+    roles: Roles
+    scenario: Scenario
+    algorithm: dict[str, Any]
+    train: dict[str, Any] | None = None
+
+    @field_validator("seeds", mode="before")
+    @classmethod
+    def _count_or_list(cls, seeds: Any) -> Any:
+        if isinstance(seeds, list | tuple):
+            return seeds
+        try:
+            return tuple(range(_SEED_COUNT.validate_python(seeds)))
+        except ValidationError as error:
+            raise ValueError(str(explain(error)).partition(" (got")[0] + ", or be a list") from None
+
+    @field_validator("seeds")
+    @classmethod
+    def _distinct(cls, seeds: tuple[int, ...]) -> tuple[int, ...]:
+        if len(set(seeds)) < len(seeds):
+            raise ValueError("lists a seed twice")
+        return seeds

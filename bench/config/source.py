@@ -1,0 +1,80 @@
+"""Hydra's file source, made to read YAML as people save it and to refuse runaway files."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import yaml
+from hydra._internal.core_plugins.file_config_source import FileConfigSource
+from hydra._internal.sources_registry import SourcesRegistry
+from hydra.core.plugins import Plugins
+from hydra.plugins.config_source import ConfigResult, ConfigSource
+from omegaconf import DictConfig, OmegaConf
+
+from envs import InputError
+from envs.inputs.text import decode_text, read_bytes
+from envs.limits import MAX_NESTING, MAX_YAML_BYTES, MAX_YAML_NODES
+
+_PACKAGE_LINE = re.compile(r"^[ \t]*#[ \t]*@package[ \t]+(\S+)[ \t]*$", re.MULTILINE)
+
+
+class TolerantSource(FileConfigSource):
+    """Hydra's own source takes a byte-order mark for text, and so misses `# @package`."""
+
+    def load_config(self, config_path: str) -> ConfigResult:
+        """Read one config file."""
+        name = self._normalize_file_name(config_path)
+        path = Path(self.path) / name
+        text = decode_text(read_bytes(path, MAX_YAML_BYTES), path)
+        try:
+            _check_size(text, path)
+            config = OmegaConf.create(text)
+        except yaml.MarkedYAMLError as error:
+            line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+            raise InputError(f"{path}: {line}is not valid YAML: {error.problem}") from None
+        except InputError:
+            raise
+        except Exception as error:  # OmegaConf asserts on some documents
+            cause = str(error).partition("\n")[0] or "it should be a mapping of keys"
+            raise InputError(f"{path}: is not a config: {cause}") from None
+        if not isinstance(config, DictConfig) or not config:
+            raise InputError(f"{path}: should be a mapping of keys, and not an empty one")
+        header = ConfigSource._get_header_dict("")
+        if declared := _PACKAGE_LINE.search(text):
+            header["package"] = declared[1]
+        elif name.startswith("experiment/"):
+            # An experiment means nothing anywhere but at the top level.
+            header["package"] = "_global_"
+        return ConfigResult(self.provider, f"{self.scheme()}://{self.path}", config, header)
+
+
+@contextmanager
+def tolerant_files() -> Iterator[None]:
+    """Have Hydra read folders with `TolerantSource`, and leave it as it was afterwards."""
+    Plugins.instance()  # The first call registers the source that is swapped out.
+    sources = SourcesRegistry.instance().types
+    stock, sources["file"] = sources["file"], TolerantSource
+    try:
+        yield
+    finally:
+        sources["file"] = stock
+
+
+def _check_size(text: str, path: Path) -> None:
+    """Count levels, and nodes as aliases would expand, before anything is built."""
+    nodes = 0
+    opened: list[tuple[str | None, int]] = []
+    anchored: dict[str | None, int] = {}
+    for event in yaml.parse(text, yaml.SafeLoader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, nodes))
+            anchored[event.anchor] = MAX_YAML_NODES  # An alias inside its own anchor never ends.
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            anchored[anchor] = nodes - before
+        nodes += anchored.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        if len(opened) > MAX_NESTING:
+            raise InputError(f"{path}: nested deeper than the limit of {MAX_NESTING} levels")
+        if nodes > MAX_YAML_NODES:
+            raise InputError(f"{path}: expands to more than the limit of {MAX_YAML_NODES} entries")

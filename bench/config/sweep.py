@@ -1,0 +1,173 @@
+"""Expanding an experiment and its overrides into the grid of configs that they stand for."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from bench.config.composer import Composer, assign, has_key, resolve, unknown_key
+from bench.config.overrides import Override, parse_override
+from bench.config.settings import Settings
+from envs import InputError
+from envs.errors import suggestion
+
+OwnAlgorithms = Mapping[str, dict[str, str]]
+"""The config of each algorithm that comes from Python and not from a file."""
+
+MAX_JOBS = 20_000
+_NOT_SWEPT = {
+    "seeds": "write a count, or a list as seeds=[1,2,3]",
+    "out": "one run has one folder",
+    "figure": "one experiment has one figure",
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One algorithm at one point of a sweep."""
+
+    algorithm: str
+    point: dict[str, Any]
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One experiment's cells. `axes` lists the swept keys, the algorithm aside."""
+
+    name: str
+    axes: tuple[str, ...]
+    cells: tuple[Cell, ...]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """All that a command line asks for. `hydra_config` holds the launcher's settings."""
+
+    name: str
+    grids: tuple[Grid, ...]
+    hydra_config: DictConfig
+
+
+def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None = None) -> Sweep:
+    """Compose and validate every config that these overrides lead to, `own` algorithms added."""
+    given = {override.key: override for override in map(parse_override, lines)}
+    hydra = [override.line for key, override in given.items() if key.startswith("hydra")]
+    overrides = {key: value for key, value in given.items() if not key.startswith("hydra")}
+    chosen = overrides.pop("experiment", None)
+    names = [str(name) for name in chosen.values if name] if chosen else []
+    bases = [composer.compose([*_select("+experiment", name), *hydra]) for name in names or [""]]
+
+    grids, used = [], set()
+    for name, base in zip(names or [""], bases, strict=True):
+        if base.parts and resolve(base) | {"parts": []} != resolve(composer.compose([])):
+            raise InputError(f"experiment {name}: with parts, it can set nothing else")
+        for part in base.parts or [name]:
+            config = (
+                composer.compose([*_select("+experiment", part), *hydra]) if base.parts else base
+            )
+            if base.parts and config.parts:
+                raise InputError(f"experiment {name}: its part '{part}' has parts of its own")
+            grid, configs = _expand_part(composer, part, config, overrides, own or {})
+            grids.append(grid)
+            used |= {key for key in overrides if any(has_key(each, key) for each in configs)}
+    for key, override in overrides.items():
+        if key.startswith("algorithm.") and not override.prefix and key not in used:
+            raise unknown_key(key, configs)
+    distinct = {grid.name: grid for grid in grids}
+    return Sweep("+".join(map(_stem, names)) or "run", tuple(distinct.values()), bases[0])
+
+
+def _stem(name: str) -> str:
+    return name.removesuffix(".yaml").rpartition("/")[2]
+
+
+def _select(group: str, name: Any) -> list[str]:
+    quoted = str(name).replace("\\", "\\\\").replace("'", "\\'")
+    return [f"{group}='{quoted}'"] if name else []
+
+
+def _expand_part(
+    composer: Composer, name: str, base: DictConfig, given: dict[str, Override], own: OwnAlgorithms
+) -> tuple[Grid, list[DictConfig]]:
+    params = OmegaConf.to_container(base.hydra.sweeper.params or OmegaConf.create({}))
+    assert isinstance(params, dict)
+    lines = [
+        f"{key!s}={','.join(map(str, value)) if isinstance(value, list) else value}"
+        for key, value in params.items()
+    ]
+    preset = {override.key: override for override in map(parse_override, lines)}
+    overrides = preset | given
+    for key, reason in _NOT_SWEPT.items():
+        if key in overrides and len(overrides[key].values) > 1:
+            raise InputError(f"{key}: cannot be swept; {reason}")
+    algorithms = _algorithms(base, overrides.pop("algorithm", None), overrides.pop("add", None))
+    algorithms = list(dict.fromkeys([*algorithms, *own]))
+    if len(algorithms) * math.prod(len(each.values) for each in overrides.values()) > MAX_JOBS:
+        raise InputError(f"the sweep has more than the limit of {MAX_JOBS} jobs")
+    groups = [each for key, each in overrides.items() if composer.options(key)]
+    values = [each for each in overrides.values() if each not in groups]
+    # An experiment's axis stays one when it is narrowed to a single value.
+    axes = [
+        key
+        for key, each in overrides.items()
+        if len(each.values) > 1 or (key in preset and len(preset[key].values) > 1)
+    ]
+
+    cells, configs = [], []
+    for algorithm, choices in product(algorithms, _combinations(groups)):
+        config = _compose_cell(composer, name, algorithm, choices, own)
+        configs.append(config)
+        for setting in _combinations(values):
+            for override, value in setting:
+                # A key under `algorithm` applies to the algorithms that have it.
+                if (
+                    override.prefix
+                    or not override.key.startswith("algorithm.")
+                    or has_key(config, override.key)
+                ):
+                    assign(config, override.prefix, override.key, value)
+            picked = {override.key: value for override, value in (*choices, *setting)}
+            settings = Settings.parse(resolve(config))
+            cells.append(Cell(algorithm, {key: picked[key] for key in axes}, settings))
+    return Grid(_stem(name) or "run", tuple(axes), tuple(cells)), configs
+
+
+def _algorithms(base: DictConfig, chosen: Override | None, added: Override | None) -> list[str]:
+    values = [*(chosen.values if chosen else [base.hydra.runtime.choices.algorithm])]
+    values += [*(added.values if added else []), resolve(base)["add"]]
+    names = [name for value in values for name in (value if isinstance(value, list) else [value])]
+    return list(dict.fromkeys(str(name).removesuffix(".yaml") for name in names))
+
+
+def _combinations(overrides: list[Override]) -> Iterator[tuple[tuple[Override, Any], ...]]:
+    return product(*([(override, value) for value in override.values] for override in overrides))
+
+
+def _compose_cell(
+    composer: Composer,
+    experiment: str,
+    algorithm: str,
+    choices: Sequence[tuple[Override, Any]],
+    own: OwnAlgorithms,
+) -> DictConfig:
+    """The config of one algorithm: a name from the group, or the user's own class."""
+    lines = _select("+experiment", experiment)
+    lines += [line for override, value in choices for line in _select(override.key, value)]
+    known = composer.options("algorithm")
+    if algorithm in known and algorithm in own:
+        raise InputError(f"'{algorithm}' is a built-in algorithm's name; give yours another")
+    if algorithm in known:
+        return composer.compose([*lines, *_select("algorithm", algorithm)])
+    if "." not in algorithm and algorithm not in own:
+        hint = (
+            suggestion(algorithm, known)
+            or f"; choose from {', '.join(known)}, or give module.Class"
+        )
+        raise InputError(f"algorithm: there is no '{algorithm}'{hint}")
+    config = composer.compose(lines)
+    config.algorithm = own.get(algorithm, {"_target_": algorithm})
+    return config

@@ -1,0 +1,74 @@
+"""What is kept of each slot, and an episode's figures from those."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from envs import DELAY_PARTS, Decision, Outcome, Slot
+from envs.sites import SITE_KINDS, site_kinds
+
+SITE_NAMES = tuple(kind.name for kind in SITE_KINDS[:-1])
+Series = Mapping[str, Sequence[float]]
+"""A value per slot, for each name."""
+
+
+def slot_metrics(slot: Slot, decision: Decision, outcome: Outcome) -> dict[str, float]:
+    """The referee's verdict on one slot, as totals."""
+    kinds = np.bincount(site_kinds(decision.sites, slot.isds.home), minlength=len(SITE_KINDS))
+    return {
+        "cost_s": outcome.cost_s,
+        "delay_s": float(outcome.delay_s.sum()),
+        "tasks": int(kinds[:-1].sum()),
+        "cycles": float(slot.tasks.cycles.sum()),
+        "cache_units": int(slot.uavs.cache_size.sum()),
+        "hits": int(outcome.cache_hit.sum()),
+        "misses": int(outcome.late.sum()),
+        "overruns": len(outcome.over_budget),
+        "isd_energy_j": float(outcome.isd_energy_j.sum()),
+        "uav_energy_j": float(outcome.uav_energy_j.sum()),
+        "mbs_energy_j": outcome.mbs_energy_j,
+        **{f"{name}_tasks": int(kinds[at]) for at, name in enumerate(SITE_NAMES)},
+        **dict(
+            zip(
+                (f"{part}_s" for part in DELAY_PARTS),
+                outcome.parts_s.sum(axis=0).tolist(),
+                strict=True,
+            )
+        ),
+    }
+
+
+def episode_metrics(series: Series) -> dict[str, float]:
+    """An episode's row. A ratio with nothing to divide by is NaN, not zero."""
+    total = {name: math.fsum(values) for name, values in series.items()}
+    slots, tasks = len(series["cost_s"]), total["tasks"]
+    on_uavs = total["home_uav_tasks"] + total["other_uav_tasks"]
+    row = {
+        "cost_s": total["cost_s"] / slots,
+        "acd_s": _ratio(total["delay_s"], tasks),
+        "apr_hz": _ratio(total["cycles"], total["delay_s"]),
+        "aschr": _ratio(on_uavs, total["cache_units"]),
+        "hit_ratio": _ratio(total["hits"], on_uavs),
+        "miss_ratio": _ratio(total["misses"], tasks),
+        "tasks": tasks,
+        "overruns": total["overruns"],
+        **{
+            f"{layer}_energy_j": total[f"{layer}_energy_j"] / slots
+            for layer in ("isd", "uav", "mbs")
+        },
+        **{f"{name}_ratio": _ratio(total[f"{name}_tasks"], tasks) for name in SITE_NAMES},
+        **{f"{part}_s": _ratio(total[f"{part}_s"], tasks) for part in DELAY_PARTS},
+    }
+    if "bound_s" in total:
+        row["bound_s"] = total["bound_s"] / slots
+        row["gap"] = _ratio(total["cost_s"], total["bound_s"]) - 1
+    if "decide_ms" in series:
+        warm_ms = series["decide_ms"][1:] or series["decide_ms"]
+        row["decide_ms"] = float(np.median(warm_ms))
+        row["slowest_decide_ms"] = max(warm_ms)
+    return row
+
+
+def _ratio(numerator: float, denominator: float) -> float:
+    return numerator / denominator if denominator else math.nan

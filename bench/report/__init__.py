@@ -1,0 +1,1 @@
+"""Tables, the verdicts on the paper's claims, and the HTML page."""

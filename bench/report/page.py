@@ -1,0 +1,104 @@
+"""The report: one HTML page that needs no other file and no network."""
+
+import base64
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from bench.report.formats import Table
+from bench.results import Experiment, Results
+from envs.sites import SITE_KINDS
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters["base64"] = lambda content: base64.b64encode(content).decode()
+
+
+class Section(NamedTuple):
+    """One experiment's figures, as captions with their PNG, and its tables."""
+
+    name: str
+    figures: list[tuple[str, bytes]]
+    tables: list[Table]
+
+
+def render_page(results: Results, sections: Sequence[Section]) -> str:
+    """The page for a run, finished or not."""
+    first = results.experiments[0]
+    records = list(first.records.values())
+    episodes, unfinished = results.episodes(), results.unfinished()
+    made = [record.provenance for record in records]
+    shown = [
+        name for each in results.experiments for name in each.rows["key"] if name in first.records
+    ]
+    return _TEMPLATES.get_template("report.html.j2").render(
+        manifest=results.manifest,
+        sections=sections,
+        episodes=len(episodes),
+        missing=int((unfinished["status"] == "missing").sum()),
+        failures=unfinished[unfinished["status"] != "missing"].to_dict("records"),
+        overran=bool((episodes["overruns"] > 0).any()),
+        solver_warnings=[
+            (row["label"], row["seed"], message)
+            for row in episodes.to_dict("records")
+            if row["key"] in first.records
+            for message in first.records[row["key"]].solver_warnings
+        ],
+        replays=next(filter(None, map(_replays, results.experiments)), []),
+        site_kinds=[kind._asdict() for kind in SITE_KINDS],
+        assumed=_assumed(results.experiments),
+        provenance={
+            "Command": [results.manifest.command],
+            "Commit": sorted({each.commit or "not a git checkout" for each in made}),
+            "Machine": sorted({each.machine for each in made}),
+            "Versions": sorted({", ".join(map(" ".join, each.versions.items())) for each in made}),
+            "Input files": sorted(
+                {
+                    f"{name} (SHA-256 {sha256[:16]})"
+                    for each in made
+                    for name, sha256 in each.files.items()
+                }
+            ),
+            "Last episode": [max(each.finished for each in made)] if made else [],
+        },
+        config=json.dumps(first.records[shown[0]].provenance.config, indent=1) if shown else "",
+    )
+
+
+def _replays(experiment: Experiment) -> list[dict[str, Any]]:
+    """Each algorithm's episode at the middle point and first seed."""
+    rows = experiment.ok
+    if rows.empty:
+        return []
+    points = rows["point"].unique()
+    rows = rows[rows["point"] == points[len(points) // 2]].drop_duplicates("algorithm")
+    replays = []
+    for row in rows.to_dict("records"):
+        record = experiment.records[row["key"]]
+        if record.replay:
+            words = [experiment.style(row["algorithm"]).label, row["point"], f"seed {row['seed']}"]
+            costs_s = record.slots["cost_s"][: len(record.replay.sites)]
+            title = ", ".join(filter(None, words))
+            replays.append({"title": title, "cost_s": costs_s, **record.replay.model_dump()})
+    return replays
+
+
+def _assumed(experiments: Sequence[Experiment]) -> dict[str, str]:
+    """Each assumed parameter, with every value that it takes in the run."""
+    values: dict[str, dict[str, None]] = {}
+    for experiment in experiments:
+        for key, first in experiment.entry.assumed.items():
+            for cell in experiment.entry.cells:
+                value = cell.point.get(f"scenario.{key}", first)
+                values.setdefault(key, {})["the centre" if value is None else json.dumps(value)] = (
+                    None
+                )
+    return {key: ", ".join(taken) for key, taken in values.items()}

@@ -1,0 +1,183 @@
+"""An experiment's tables."""
+
+import math
+
+import pandas as pd
+
+from bench.figures.studies import optimality_gaps
+from bench.metrics import SITE_NAMES
+from bench.report.claims import judge_claims
+from bench.report.formats import Table
+from bench.results import Experiment
+from bench.statistics import TIE, Estimate, estimate, over_points, percent_above
+from envs import DELAY_PARTS
+from envs.sites import SITE_KINDS
+
+_PER_POINT = (
+    "cost_s",
+    "acd_s",
+    "apr_hz",
+    "aschr",
+    "hit_ratio",
+    "miss_ratio",
+    "gap",
+    "decide_ms",
+    "peak_mb",
+)
+
+
+def _mean(experiment: Experiment, name: str, metric: str, factor: float = 1.0) -> Estimate:
+    return estimate(factor * over_points(experiment.by_seed(name, metric)))
+
+
+def _plain_mean(experiment: Experiment, name: str, metric: str, factor: float = 1.0) -> float:
+    return factor * float(experiment.by_seed(name, metric).mean().mean())
+
+
+def ranking(experiment: Experiment) -> Table:
+    """The algorithms by their cost against the reference's, in pairs."""
+    reference, certified = experiment.reference, "gap" in experiment.rows
+    against = experiment.styles[reference].label
+    rows = []
+    for name in experiment.algorithms:
+        cost, acd = (
+            over_points(
+                percent_above(
+                    experiment.by_seed(name, metric), experiment.by_seed(reference, metric)
+                )
+            )
+            for metric in ("cost_s", "acd_s")
+        )
+        own = experiment.rows[experiment.rows["algorithm"] == name]
+        rows.append(
+            [
+                experiment.style(name).label,
+                _mean(experiment, name, "cost_s"),
+                estimate(cost),
+                "" if name == reference else f"{(cost < -TIE).sum()} of {cost.count()}",
+                _mean(experiment, name, "acd_s"),
+                estimate(acd),
+                *([_mean(experiment, name, "gap", 100.0)] if certified else []),
+                f"{(own['status'] == 'ok').sum()} of {len(own)}",
+            ]
+        )
+    rows.sort(key=lambda row: math.inf if math.isnan(row[2].mean) else row[2].mean)
+    header = [
+        "Algorithm",
+        "Cost (s)",
+        f"Cost vs {against} (%)",
+        "Seeds won",
+        "ACD (s)",
+        f"ACD vs {against} (%)",
+    ]
+    header += [*(["Certified gap (%)"] if certified else []), "Episodes ok"]
+    note = (
+        "Means over the points, with 95% intervals over seeds. Differences are taken in pairs, on "
+        f"the same seed and point; a seed is won where its cost is below that of {against}."
+    )
+    if certified:
+        note += (
+            " The certified gap is to a lower bound at the positions that the algorithm chose and"
+            " the caches that it had: it certifies placement and shares, not the flight path."
+        )
+    return Table("ranking", "Ranking", note, header, rows)
+
+
+def _conduct(experiment: Experiment) -> Table:
+    def total(name: str, metric: str) -> int:
+        return int(experiment.by_seed(name, metric).sum().sum())
+
+    rows = [
+        [
+            experiment.style(name).label,
+            *(_mean(experiment, name, metric, 100.0) for metric in ("miss_ratio", "hit_ratio")),
+            *(
+                _plain_mean(experiment, name, f"{layer}_energy_j")
+                for layer in ("isd", "uav", "mbs")
+            ),
+            total(name, "overruns"),
+            total(name, "solver_warnings"),
+            _plain_mean(experiment, name, "decide_ms"),
+        ]
+        for name in experiment.algorithms
+    ]
+    header = ["Algorithm", "Missed (%)", "Cache hits (%)", "ISDs (J)", "UAVs (J)", "MBS (J)"]
+    header += ["Overruns", "Solver warnings", "Decision (ms)"]
+    note = "Energy is per slot and layer. Overruns count budgets exceeded, over all episodes."
+    return Table("conduct", "Misses, energy and decision time", note, header, rows)
+
+
+def _breakdown(experiment: Experiment) -> Table:
+    rows = [
+        [
+            experiment.style(name).label,
+            *(_plain_mean(experiment, name, f"{part}_s", 1e3) for part in DELAY_PARTS),
+            *(_plain_mean(experiment, name, f"{site}_ratio", 100.0) for site in SITE_NAMES),
+        ]
+        for name in experiment.algorithms
+    ]
+    header = ["Algorithm", *(f"{part} (ms)" for part in DELAY_PARTS)]
+    header += [f"{kind.label} (%)" for kind in SITE_KINDS[:-1]]
+    note = "The stages add up to the ACD; the sites are shares of all tasks."
+    return Table("breakdown", "Delay per stage, and the mix of sites", note, header, rows)
+
+
+def _optimality(experiment: Experiment) -> Table:
+    against, gaps = optimality_gaps(experiment)
+    rows = [
+        [
+            experiment.style(name).label,
+            estimate(over_points(gap)),
+            float(gap.max().max()),
+            float(experiment.by_seed(name, "decide_ms").median().median()),
+        ]
+        for name, gap in gaps.items()
+    ]
+    header = ["Algorithm", "Mean gap (%)", "Worst gap (%)", "Decision (ms)"]
+    return Table("gaps", f"Cost above the {against}", "", header, rows)
+
+
+def _claims(experiment: Experiment) -> Table:
+    note = (
+        "A positive effect speaks for the claim. It holds or fails where the 95% interval of its mean "
+        "over the points is clear of zero, and also fails where any one point clearly reverses it."
+    )
+    rows = [list(claim) for claim in judge_claims(experiment)]
+    return Table(
+        "claims", "The paper's claims", note, ["Claim", "Verdict", "Effect (%)", "Detail"], rows
+    )
+
+
+def experiment_tables(experiment: Experiment) -> list[Table]:
+    """The tables of one experiment that have anything to show."""
+    tables = [
+        ranking(experiment),
+        _claims(experiment),
+        _conduct(experiment),
+        _breakdown(experiment),
+    ]
+    if experiment.entry.figure == "optimality":
+        tables.insert(0, _optimality(experiment))
+    return [table for table in tables if table.rows]
+
+
+def per_point(experiment: Experiment) -> pd.DataFrame:
+    """The numbers behind the figures: each metric's mean and 95% half-width at each point."""
+    metrics = [name for name in (*_PER_POINT, "info_cycles") if name in experiment.rows]
+    reference = experiment.by_seed(experiment.reference, "acd_s")
+    records = []
+    for (name, point), rows in experiment.rows.groupby(["algorithm", "point"], sort=False):
+        by_seed = rows.set_index("seed")
+        paired = percent_above(by_seed["acd_s"].to_frame(""), reference[str(point)].to_frame(""))
+        columns = {metric: by_seed[metric] for metric in metrics} | {
+            "paired_acd_percent": paired[""]
+        }
+        record = {"algorithm": name, **rows.iloc[0][list(experiment.axes)]}
+        record |= {
+            "seeds_ok": int((rows["status"] == "ok").sum()),
+            "overruns": int(rows["overruns"].sum()),
+        }
+        for metric, values in columns.items():
+            record[metric], record[f"{metric}_half_width"], _ = estimate(values)
+        records.append(record)
+    return pd.DataFrame(records)

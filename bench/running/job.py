@@ -1,0 +1,44 @@
+"""The unit of work that a launcher is handed: one algorithm at one point, with its seeds."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from bench.provenance import commit, machine, versions
+from bench.store import EpisodeRecord, Provenance, Status
+from envs import Scenario
+
+
+@dataclass(frozen=True)
+class Job:
+    """It carries all that a worker needs, so a worker composes no config."""
+
+    algorithm: dict[str, Any]
+    pickled_factory: bytes | None
+    """A class from a notebook, which no worker could import. It is never read from a file."""
+    scenario: Scenario
+    certify: bool
+    measure_memory: bool
+    timeout_s: float
+    out: Path
+    export_to: Path | None
+    keys: dict[int, str]
+    files: dict[str, str]
+    """The digest of each source and input file that the keys cover."""
+    inputs: dict[str, str]
+
+    def record(self, seed: int, status: Status, **fields: Any) -> EpisodeRecord:
+        """An episode of this job, stamped with where and how it was made."""
+        scenario = self.scenario.model_dump(mode="json")
+        provenance = Provenance(
+            config={"scenario": scenario, "algorithm": self.algorithm, "certify": self.certify},
+            files=self.inputs,
+            versions=versions(),
+            commit=commit(),
+            machine=machine(),
+            finished=datetime.now(UTC).isoformat(timespec="seconds"),
+        )
+        return EpisodeRecord(
+            key=self.keys[seed], seed=seed, status=status, provenance=provenance, **fields
+        )

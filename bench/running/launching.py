@@ -1,0 +1,86 @@
+"""Handing jobs to Hydra's launcher: joblib, submitit or Ray."""
+
+import copy
+import os
+import pickle
+import threading
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, cast
+
+from hydra._internal.callbacks import Callbacks
+from hydra.core.config_loader import ConfigLoader
+from hydra.core.plugins import Plugins
+from hydra.types import HydraContext, RunMode
+from omegaconf import DictConfig, OmegaConf, open_dict, read_write
+
+from bench.config.overrides import literal
+from bench.running.job import Job
+from bench.running.supervisor import Place, run_job, stop_kept_worker
+from envs import InputError
+
+_watching = threading.Event()
+
+
+class _JobNumbers:
+    """Stands in for Hydra's loader. Jobs are already composed, so each needs only its number."""
+
+    def load_sweep_config(self, master: DictConfig, overrides: list[str]) -> DictConfig:
+        config = copy.deepcopy(master)
+        config.job = int(overrides[0].partition("=")[2])
+        return config
+
+
+class _Task:
+    """The function that the launcher calls, wherever it runs."""
+
+    def __init__(self, jobs: Sequence[Job], place: Place, local_pool: bool) -> None:
+        self._jobs = [pickle.dumps(job) for job in jobs]
+        self._place = place
+        self._pool_owner = os.getpid() if local_pool and os.name == "posix" else None
+
+    def __call__(self, config: DictConfig) -> None:
+        if self._pool_owner not in (None, os.getpid()) and not _watching.is_set():
+            _watching.set()
+            threading.Thread(target=self._end_with_parent, daemon=True).start()
+        run_job(pickle.loads(self._jobs[config.job]), self._place)
+
+    def _end_with_parent(self) -> None:
+        """After `kill -9` of a run, its pool would otherwise linger for minutes."""
+        while os.getppid() == self._pool_owner:
+            time.sleep(0.2)
+        os._exit(1)
+
+
+class Launcher:
+    """The launcher that a config names, set up for one run."""
+
+    def __init__(self, composed: DictConfig, out: Path, place: Place) -> None:
+        self._config, self._place = OmegaConf.masked_copy(composed, ["hydra"]), place
+        with open_dict(self._config), read_write(self._config.hydra):
+            self._config.job = 0
+            self._config.hydra.mode = RunMode.MULTIRUN
+            self._config.hydra.sweep.dir = literal(str(out / "launcher"))
+            self._config.hydra.sweep.subdir = "."
+            self._config.hydra.sweeper.params = None
+        launcher = self._config.hydra.launcher
+        self._local_pool = "joblib" in launcher._target_
+        if self._local_pool and launcher.n_jobs == 0:
+            raise InputError("hydra.launcher.n_jobs: should be a count, or -1 for all cores")
+
+    def launch(self, jobs: Sequence[Job]) -> None:
+        """Run the jobs and wait for them. A fault of the launcher itself is raised."""
+        config = copy.deepcopy(self._config)
+        if self._local_pool and len(jobs) == 1:
+            config.hydra.launcher.n_jobs = 1
+        context = HydraContext(cast(ConfigLoader, _JobNumbers()), Callbacks(None))
+        task: Any = _Task(jobs, self._place, self._local_pool)
+        launcher = Plugins.instance().instantiate_launcher(
+            hydra_context=context, task_function=task, config=config
+        )
+        try:
+            for result in launcher.launch([[f"job={index}"] for index in range(len(jobs))], 0):
+                _ = result.return_value  # Raises what the job raised.
+        finally:
+            stop_kept_worker()

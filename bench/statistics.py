@@ -1,0 +1,49 @@
+"""Means over seeds with Student's t intervals, and differences in pairs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+CONFIDENCE = 0.95
+TIE = 1e-9
+"""Relative differences below this are rounding, not effects."""
+
+
+class Estimate(NamedTuple):
+    """A mean and the half-width of its interval, which is NaN below two seeds."""
+
+    mean: float
+    half_width: float
+    seeds: int
+
+    @property
+    def sign(self) -> int:
+        """1 or -1 if the interval is clear of zero, else 0."""
+        return int(np.sign(self.mean)) if abs(self.mean) > self.half_width + TIE else 0
+
+
+def estimate(values: ArrayLike, comparisons: int = 1) -> Estimate:
+    """From one value per seed, NaN aside. `comparisons` widens the interval, after Bonferroni."""
+    given = np.asarray(values, dtype=np.float64)
+    known = given[np.isfinite(given)]
+    if len(known) < 2:
+        return Estimate(float(known[0]) if len(known) else math.nan, math.nan, len(known))
+    quantile = stdtrit(len(known) - 1, 1 - (1 - CONFIDENCE) / 2 / comparisons)
+    half_width = quantile * known.std(ddof=1) / math.sqrt(len(known))
+    return Estimate(float(known.mean()), float(half_width), len(known))
+
+
+def percent_above(values: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
+    """Seed by seed and point by point, by how many per cent `values` exceed `reference`."""
+    return (100 * (values - reference) / reference.where(reference != 0)).mask(
+        values == reference, 0.0
+    )
+
+
+def over_points(table: pd.DataFrame) -> "pd.Series[float]":
+    """Each seed's mean over the points. Seeds are the independent unit; a hole drops its seed."""
+    return table.mean(axis=1, skipna=False)

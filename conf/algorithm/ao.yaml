@@ -1,0 +1,14 @@
+# All offloading.
+defaults:
+  - placement: bsumm
+  - allocation: optimal
+  - trajectory: sca
+  - eviction: lru
+  - _self_
+
+_target_: algorithms.Alternating
+backend: fast  # or cvxpy
+tolerance_s: 1.0e-3
+max_rounds: 10
+placement:
+  allow_local: false

@@ -1,0 +1,12 @@
+# Equal bandwidth and computing capacity.
+defaults:
+  - placement: bsumm
+  - allocation: equal
+  - trajectory: sca
+  - eviction: lru
+  - _self_
+
+_target_: algorithms.Alternating
+backend: fast  # or cvxpy
+tolerance_s: 1.0e-3
+max_rounds: 10

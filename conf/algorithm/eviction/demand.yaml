@@ -1,0 +1,2 @@
+_target_: algorithms.LeastDemanded
+memory: 0.9

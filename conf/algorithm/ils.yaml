@@ -1,0 +1,12 @@
+# Not from the paper: iterated local search, evicting by observed demand.
+defaults:
+  - placement: ils
+  - allocation: optimal
+  - trajectory: sca
+  - eviction: demand
+  - _self_
+
+_target_: algorithms.Alternating
+backend: fast  # or cvxpy
+tolerance_s: 1.0e-3
+max_rounds: 10

@@ -1,0 +1,2 @@
+# Local computing.
+_target_: algorithms.AllLocal

@@ -1,0 +1,3 @@
+_target_: algorithms.IteratedLocalSearch
+kicks: 160     # the effort
+neighbours: 8  # how many other UAVs a task may be relayed to, nearest first

@@ -1,0 +1,4 @@
+# The paper's PJO.
+_target_: algorithms.Agent
+approach: ppo
+weights: ${weights.ppo}

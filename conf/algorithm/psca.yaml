@@ -1,0 +1,12 @@
+# Centralised penalty SCA in place of BSUMM.
+defaults:
+  - placement: psca
+  - allocation: optimal
+  - trajectory: sca
+  - eviction: lru
+  - _self_
+
+_target_: algorithms.Alternating
+backend: fast  # or cvxpy
+tolerance_s: 1.0e-3
+max_rounds: 10

@@ -1,0 +1,2 @@
+# A control: uniform actions through the decoder.
+_target_: algorithms.RandomActions

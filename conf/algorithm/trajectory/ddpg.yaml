@@ -1,0 +1,2 @@
+_target_: algorithms.Pilot
+weights: ${weights.dutc}

@@ -1,0 +1,13 @@
+# @package _global_
+# Gap against decision time. With one still slot a seed, all algorithms get the same slots.
+figure: optimality
+seeds: 20
+certify: true
+scenario:
+  slots: 1
+  max_speed_mps: 0
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      algorithm: jc5a,psca,ebcc,su,ao,lc,ppo,ddpg,dutc,random,ils,exact

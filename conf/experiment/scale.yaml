@@ -1,0 +1,17 @@
+# @package _global_
+# Decision time and memory as the system grows.
+defaults:
+  - override /scenario: scaled
+
+figure: scale
+seeds: 3
+certify: true
+measure_memory: true
+scenario:
+  slots: 5
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      algorithm: jc5a,ils
+      scenario.isds: 10,30,100,300,1000

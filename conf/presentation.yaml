@@ -1,0 +1,22 @@
+# How each algorithm appears in every figure and table. Others get a style from their name.
+styles:
+  jc5a: {label: J-C5A, colour: "#D55E00", marker: o, line: solid}
+  psca: {label: P-SCA, colour: "#0072B2", marker: s, line: dashed}
+  ebcc: {label: EBCC, colour: "#009E73", marker: ^, line: dashdot}
+  su: {label: SU, colour: "#CC79A7", marker: v, line: dotted}
+  ao: {label: AO, colour: "#E69F00", marker: D, line: dashed}
+  lc: {label: LC, colour: "#555555", marker: x, line: solid}
+  ppo: {label: PJO (PPO), colour: "#56B4E9", marker: P, line: dashdot}
+  ddpg: {label: DJO (DDPG), colour: "#6A3D9A", marker: <, line: dotted}
+  dutc: {label: DUTC, colour: "#8C510A", marker: ">", line: dashed}
+  random: {label: random (control), colour: "#999999", marker: +, line: dotted}
+  ils: {label: ILS (not in the paper), colour: "#000000", marker: "*", line: solid}
+  exact: {label: exact, colour: "#B2182B", marker: h, line: solid}
+
+# Who is who in paired differences and in the paper's claims.
+roles:
+  proposed: jc5a
+  baselines: [psca, ebcc, su, ao, lc, ppo, ddpg, dutc]
+  worst: lc
+  cache_sensitive: ao
+  optimum: exact

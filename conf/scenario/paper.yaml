@@ -1,0 +1,80 @@
+# The paper's scenario. Each value is marked [paper] or [assumed]; docs/model.md gives the grounds.
+# [low, high] is drawn uniformly, and one number stands for both ends.
+isds: null                    # [paper] null: 30, or as many as your files hold
+uavs: 4                       # [paper]
+slots: null                   # [paper] null: 50, or the length of your trace
+slot_s: 1.0                   # [paper]
+area_m: null                  # [paper] null: [1000, 1000], or the box around your positions
+deadline_weight: 10.0         # [assumed] seconds of cost per second late
+
+task_probability: 1.0         # [assumed] per ISD and slot
+task_mbit: [0.5, 3.0]         # [paper] 1e6 bits, per task
+cycles_per_bit: [300, 600]    # [paper] per task
+deadline_s: [0.5, 1.0]        # [paper] per ISD
+
+services: 20                  # [assumed] size of the library
+zipf_exponent: 0.8            # [assumed] of the services' popularity
+service_mbit: 2.0             # [assumed]
+fetch_mbps: 18.0              # [assumed]
+fetch_model: service          # [paper] a fetch moves the service's bits; task: the task's
+
+isd_cpu_ghz: [0.5, 1.0]       # [paper]
+isd_tx_dbm: [10, 20]          # [paper]
+isd_capacitance: 1.0e-28      # [assumed] J per cycle per Hz squared
+isd_budget_j: 1.0             # [assumed] per slot
+
+uav_cpu_ghz: 17.5             # [paper] the mean
+uav_cpu_spread_ghz: 2.5       # [paper] each way, narrowed where it would go below zero
+uav_cache: 7.5                # [paper] the mean, in services; each draw is rounded
+uav_cache_spread: 2.5         # [paper] as for the CPU
+uav_tx_dbm: [20, 23]          # [paper]
+uav_j_per_cycle: 1.0e-9       # [assumed]
+uav_budget_j: 1500.0          # [assumed] per slot, flight included
+uav_xy_m: null                # [paper] null: the centres of an even grid, which are the paper's four
+altitude_m: 100.0             # [paper]
+max_speed_mps: 50.0           # [paper]
+min_separation_m: 10.0        # [paper]
+propulsion:                   # [assumed] the usual rotary-wing constants
+  blade_w: 79.86
+  induced_w_s_per_m: 21.9926
+  induced_m4_per_s4: 263.767
+  drag_kg_per_m: 0.0092426
+  tip_speed_mps: 120.0
+
+mbs_xy_m: null                # [assumed] null: the centre
+mbs_height_m: 25.0            # [paper]
+mbs_cpu_ghz: 20.0             # [paper]
+mbs_j_per_cycle: 1.0e-9       # [assumed]
+mbs_budget_j: 100.0           # [assumed] per slot
+
+beta0: 1.0e-5                 # [paper] power gain at 1 m
+path_loss_exponent: 2.0       # [paper] its table's eta
+noise_w: 1.0e-12              # [paper]
+uplink_mhz: 15.0              # [paper] per UAV
+relay_mhz: 10.0               # [paper] for the whole cluster
+backhaul_mhz: 5.0             # [paper] for the whole cluster
+channel: free_space           # [paper] or probabilistic, on uplink and backhaul
+line_of_sight:                # [assumed] used only by the probabilistic channel
+  carrier_hz: 2.0e+9
+  p1: 10.0
+  p2: 0.6                     # per degree
+  los_loss_db: 1.0
+  nlos_loss_db: 20.0
+
+# Not in the paper, and off by default. docs/own-scenarios.md explains them.
+hotspots: 0                   # clusters of ISDs, half of them busy at a time
+hotspot_radius_m: 30.0        # standard deviation around each centre
+hotspot_period_slots: 10      # how often the busy clusters and popular services change
+hotspot_quiet_factor: 0.1     # on the task probability of the others
+
+positions: null               # a CSV or Excel table of ISDs
+position_columns: {x: null, y: null, latitude: null, longitude: null, id: null, cpu: null, power: null, budget: null, deadline: null}
+position_units: {x: null, y: null, cpu: null, power: null, budget: null, deadline: null}
+window: {x_m: null, y_m: null, latitude: null, longitude: null}  # each [low, high]
+outliers: refuse              # or drop, or keep
+
+tasks: null                   # a CSV or Excel trace
+task_columns: {slot: null, time: null, device: null, size: null, cycles: null, service: null, deadline: null}
+task_units: {time: null, size: null, cycles: null, deadline: null}
+task_clash: refuse            # two tasks of one device in one slot: refuse, or defer the later
+decimal_mark: null            # point or comma, for a table that does not show which

@@ -1,0 +1,6 @@
+# Budgets that bind. All assumed.
+defaults: [paper, _self_]
+
+isd_budget_j: 0.06   # rules out the largest tasks on the fastest ISDs
+uav_budget_j: 173.0  # hovering takes 168.5 J, so a UAV cannot both dash and compute
+mbs_budget_j: 2.0    # about two tasks

@@ -1,0 +1,16 @@
+seeds: 10            # a count (0, 1, ...) or a list
+out: null            # results/<experiment> unless given
+add: []              # algorithms to compare besides the experiment's own
+certify: false       # add each slot's gap to the lower bound
+export: false        # write every slot and decision under out/export
+measure_memory: false  # run each job in a fresh process and record its peak memory
+timeout_s: 300       # the longest that one decision may take
+
+weights:             # your own files from `bench train`, in place of the shipped ones
+  ppo: null
+  ddpg: null
+  dutc: null
+
+# For experiment files.
+figure: sweep        # sweep, convergence, trajectory, optimality or scale
+parts: []            # other experiments that this one consists of
