@@ -122,5 +122,5 @@ def _sizes(scenario: Scenario) -> Sizes:
     return Sizes(lay_out(scenario).isds, scenario.uavs, scenario.services)
 
 
-def _box(shapes: list[tuple[int, int]]) -> Box:
+def _box(shapes: list[tuple[int, int]]) -> Any:
     return Box(-1.0, 1.0, (sum(rows * columns for rows, columns in shapes),), np.float32)

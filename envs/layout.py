@@ -48,7 +48,7 @@ def grid_centres(count: int, area_m: tuple[float, float]) -> Floats:
     columns = math.ceil(math.sqrt(count))
     rows = math.ceil(count / columns)
     row, column = np.divmod(np.arange(count), columns)
-    return np.column_stack([(column + 0.5) / columns, (row + 0.5) / rows]) * np.array(area_m)
+    return np.column_stack([(column + 0.5) / columns * area_m[0], (row + 0.5) / rows * area_m[1]])
 
 
 @lru_cache(maxsize=8)

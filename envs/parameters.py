@@ -32,7 +32,7 @@ class Radio(Model):
     uplink_hz: Positive
     relay_hz: Positive
     backhaul_hz: Positive
-    path_loss_exponent: Positive = Field(2.0, le=8)
+    path_loss_exponent: Positive = Field(default=2.0, le=8)
     line_of_sight: LineOfSight | None = None
 
 

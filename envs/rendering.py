@@ -19,7 +19,9 @@ def draw_frame(slot: Slot, decision: Decision | None) -> NDArray[np.uint8]:
     for index, kind in enumerate(SITE_KINDS):
         x_m, y_m = slot.isds.xy_m[kinds == index].T
         axes.scatter(x_m, y_m, s=22, color=kind.colour, label=kind.label)
-    axes.scatter(*slot.uavs.xy_m.T, s=110, marker="X", color="black", label="UAV")
+    axes.scatter(
+        slot.uavs.xy_m[:, 0], slot.uavs.xy_m[:, 1], s=110, marker="X", color="black", label="UAV"
+    )
     axes.scatter(*slot.mbs.xy_m, s=110, marker="^", color="dimgrey", label="base station")
     axes.set(xlim=(0, slot.area_m[0]), ylim=(0, slot.area_m[1]), aspect="equal")
     axes.set(xlabel="x (m)", ylabel="y (m)")

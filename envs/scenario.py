@@ -59,18 +59,18 @@ class Scenario(Model):
     """A family of episodes. The defaults are the paper's; `None` follows the user's files."""
 
     isds: Annotated[Count, Field(le=MAX_ISDS)] | None = None
-    uavs: Count = Field(4, le=MAX_UAVS)
+    uavs: Count = Field(default=4, le=MAX_UAVS)
     slots: Annotated[Count, Field(le=MAX_SLOTS)] | None = None
     slot_s: Positive = 1.0
     area_m: Annotated[tuple[Positive, Positive], RANGE] | None = None
-    deadline_weight: NonNegative = Field(10.0, le=1e9)
+    deadline_weight: NonNegative = Field(default=10.0, le=1e9)
 
     task_probability: Fraction = 1.0
     task_mbit: PositiveRange = (0.5, 3.0)
     cycles_per_bit: PositiveRange = (300.0, 600.0)
     deadline_s: PositiveRange = (0.5, 1.0)
 
-    services: Count = Field(20, le=MAX_SERVICES)
+    services: Count = Field(default=20, le=MAX_SERVICES)
     zipf_exponent: NonNegative = 0.8
     service_mbit: NonNegative = 2.0
     fetch_mbps: Positive = 18.0
@@ -83,7 +83,7 @@ class Scenario(Model):
 
     uav_cpu_ghz: Positive = 17.5
     uav_cpu_spread_ghz: NonNegative = 2.5
-    uav_cache: NonNegative = Field(7.5, le=1e9)
+    uav_cache: NonNegative = Field(default=7.5, le=1e9)
     uav_cache_spread: NonNegative = 2.5
     uav_tx_dbm: DecibelRange = (20.0, 23.0)
     uav_j_per_cycle: NonNegative = 1e-9
@@ -101,7 +101,7 @@ class Scenario(Model):
     mbs_budget_j: NonNegative = 100.0
 
     beta0: Positive = 1e-5
-    path_loss_exponent: Positive = Field(2.0, le=8)
+    path_loss_exponent: Positive = Field(default=2.0, le=8)
     noise_w: Positive = 1e-12
     uplink_mhz: Positive = 15.0
     relay_mhz: Positive = 10.0
@@ -109,7 +109,7 @@ class Scenario(Model):
     channel: Literal["free_space", "probabilistic"] = "free_space"
     line_of_sight: LineOfSight = LineOfSight()
 
-    hotspots: Index = Field(0, le=MAX_ISDS)
+    hotspots: Index = Field(default=0, le=MAX_ISDS)
     hotspot_radius_m: NonNegative = 30.0
     hotspot_period_slots: Count = 10
     hotspot_quiet_factor: Fraction = 0.1

@@ -5,7 +5,7 @@ from functools import lru_cache
 import cvxpy as cp
 import numpy as np
 
-from algorithms.cones.common import Expression, one_hot, soft_price, solve, takes_time
+from algorithms.cones.common import Expression, one_hot, per_limit, soft_price, solve, takes_time
 from algorithms.workload import HOP, UP, Workload, pool_count
 from envs.arrays import Floats
 from envs.stages import split_pools
@@ -42,7 +42,7 @@ def solve_allocation(work: Workload) -> tuple[Floats, Floats]:
     """The optimal shares, and each leg's urgency from the program's multipliers."""
     tasks, uavs = len(work.home), len(work.uav_tx_w)
     program, priced = _program(tasks, uavs)
-    per_upload_limit = _MARGIN * (work.uplink_limit_s < 1e9) / work.uplink_limit_s
+    per_upload_limit = _MARGIN * per_limit(work.uplink_limit_s, work.pool[:, UP] >= 0)
     forward_w = _MARGIN * work.uav_tx_w[:, None] * one_hot(work.home, uavs).T
     values = {
         "root_s": work.root_s,

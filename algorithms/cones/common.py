@@ -7,7 +7,9 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
+from algorithms.budgets import NO_LIMIT_S
 from algorithms.protocols import SolverError, SolverWarning
+from envs.arrays import Bools, Floats
 
 Expression = Any
 """A cvxpy expression. Its operators carry no types."""
@@ -15,7 +17,12 @@ Expression = Any
 
 def soft_price(deadline_weight: float) -> float:
     """The price of an overrun here: above any real multiplier, yet kind to the solver."""
-    return 300.0 * (1 + deadline_weight)
+    return 3000.0 + 30.0 * deadline_weight
+
+
+def per_limit(limit_s: Floats, uploads: Bools) -> Floats:
+    """One over each upload's time limit; 0 where there is no limit or no upload."""
+    return np.where(uploads & (limit_s < NO_LIMIT_S), 1 / np.maximum(limit_s, 1e-6), 0.0)
 
 
 def takes_time(root_s: Expression, share: Expression, time_s: Expression) -> Expression:

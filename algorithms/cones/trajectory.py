@@ -57,4 +57,4 @@ def solve_trajectory(problem: Surrogate) -> Floats:
     }
     program = _program(uavs, len(values["link"]), len(values["limit"]))
     solve(program, "SP3'", values)
-    return _UNIT_M * np.array(program.var_dict["step"].value)
+    return np.array(_UNIT_M * program.var_dict["step"].value)

@@ -34,4 +34,5 @@ def eviction_gain_s(slot: Slot, decision: Decision, request_rate: Floats) -> Flo
     both = zip(decision.caches, next_caches(slot, decision.sites), strict=True)
     rate = request_rate.tolist()
     covered = [sum(rate[s] for s in chosen) - sum(rate[s] for s in lru) for chosen, lru in both]
-    return np.array(covered) * float(fetch_s(slot).mean()) / len(slot.uavs)
+    gain_s: Floats = np.array(covered) * float(fetch_s(slot).mean()) / len(slot.uavs)
+    return gain_s

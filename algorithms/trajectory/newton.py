@@ -129,7 +129,7 @@ def _add_term(
     uniform: float,
     radial: float,
 ) -> None:
-    """Add gradient `slope v` and Hessian `uniform I + radial v v'`, for `v = (x, y)` far to first."""
+    """Add gradient `slope v` and Hessian `uniform I + radial v v'`, with `v = (x, y)`."""
     for end in range(1 if far == FIXED else 2):
         row, sign = (2 * first, 1.0) if end == 0 else (2 * far, -1.0)
         gradient[row] += sign * slope * x

@@ -3,7 +3,7 @@
 The variables are the UAVs' steps from those positions.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -78,7 +78,7 @@ def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
 
 def _limits(slot: Slot, xy_m: Floats, shortest_m: Floats) -> tuple[Ints, Floats, Floats]:
     """The edges within reach, the linearised separations, and least speeds."""
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     reach_m, separation_m = slot.reach_m, slot.flight.min_separation_m
     start_m = slot.uavs.xy_m
     for uav, axis in zip(*np.nonzero(start_m < reach_m), strict=True):

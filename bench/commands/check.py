@@ -31,7 +31,8 @@ def run(arguments: Namespace) -> int:
         print("Rejected.", *(f"broken rule: {rule}" for rule in outcome.broken_rules), sep="\n")
     else:
         print(
-            f"Keeps every rule. Cost {outcome.cost_s:.6f} s, total delay {outcome.delay_s.sum():.6f} s, "
+            f"Keeps every rule. Cost {outcome.cost_s:.6f} s, "
+            f"total delay {outcome.delay_s.sum():.6f} s, "
             f"{outcome.late.sum()} of {slot.tasks.present.sum()} tasks late."
         )
         if "bound_s" in verdict:

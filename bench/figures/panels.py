@@ -57,7 +57,7 @@ def axis_label(column: str) -> str:
 
 
 def estimates(experiment: Experiment, panel: Panel, algorithm: str) -> np.ndarray:
-    """Means and half-widths per point. A point where a seed failed is a hole, not a mean of the rest."""
+    """Means and half-widths per point. A failed seed leaves a hole, not a mean of the rest."""
     table, rows = panel.values(experiment, algorithm), experiment.rows
     failed = rows[(rows["algorithm"] == algorithm) & ~rows["status"].isin(["ok", "missing"])]
     holes = set(failed["point"])
@@ -77,7 +77,9 @@ def draw_lines(axes: Axes, experiment: Experiment, panel: Panel, log_x: bool = F
     x = np.array(values)[order] if to_scale else np.arange(len(values))
     for algorithm in reversed(experiment.algorithms):
         mean, half_width = estimates(experiment, panel, algorithm)[:, order]
-        look = line_style(experiment.styles[algorithm]) | ({} if numeric else {"linestyle": "none"})
+        look = line_style(experiment.styles[algorithm])
+        if not numeric:
+            look["linestyle"] = "none"
         axes.errorbar(x, mean, half_width, elinewidth=0.5, capsize=1.5, capthick=0.5, **look)
     if log_x:
         axes.set_xscale("log")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,7 +66,7 @@ def _convergence(experiment: Experiment) -> Figure | None:
     figure = Figure(figsize=(PAGE_IN, 2.7))
     inner, outer, counts = figure.subplots(1, 3)
     groups = list(experiment.ok.groupby(["algorithm", "point"], sort=False))
-    ticks = []
+    ticks: list[str] = []
     for index, ((algorithm, _), rows) in enumerate(groups):
         traces = [experiment.records[key].traces for key in rows["key"]]
         if not all("lagrangian_per_task_s" in trace for trace in traces):
@@ -125,13 +126,14 @@ def _draw_map(axes: Axes, replay: Replay, colour: str, labelled: bool) -> None:
         return text if labelled else None
 
     paths = np.array(replay.uav_xy_m)
-    axes.scatter(*np.array(replay.isd_xy_m).T, s=9, color="0.55", label=label("ISD"))
+    x_m, y_m = np.array(replay.isd_xy_m).T
+    axes.scatter(x_m, y_m, s=9, color="0.55", label=label("ISD"))
     axes.scatter(*replay.mbs_xy_m, s=50, marker="^", color="0.2", label=label("MBS"))
     for uav in range(paths.shape[1]):
         axes.plot(
             *paths[:, uav].T, color=colour, linewidth=0.6, label=None if uav else label("UAV path")
         )
-    look = {"s": 28, "edgecolor": "black", "zorder": 3}
+    look: dict[str, Any] = {"s": 28, "edgecolor": "black", "zorder": 3}
     axes.scatter(*paths[0].T, marker="s", facecolor="white", label=label("start"), **look)
     axes.scatter(*paths[-1].T, marker="o", facecolor=colour, label=label("end"), **look)
     axes.set(xlim=(0, replay.area_m[0]), ylim=(0, replay.area_m[1]), aspect="equal")

@@ -101,7 +101,7 @@ def _ranking_claims(experiment: Experiment) -> Iterator[Claim]:
         extreme = abs(sum(signs)) == len(signs)
         verdict = HOLDS if 1 in signs and -1 in signs else FAILS if extreme else UNDECIDED
         top = max(rivals, key=lambda rival: effects[rival].mean)
-        detail = f"{signs.count(1)} clearly higher, {signs.count(-1)} clearly lower; against {label[top]}"
+        detail = f"{signs.count(1)} higher, {signs.count(-1)} lower; against {label[top]}"
         yield Claim(f"{label[proposed]} is moderate in ASCHR", verdict, effects[top], detail)
     if worst in approaches and len(approaches) > 1:
         text, others = (

@@ -35,7 +35,7 @@ _LATEX_ACCENTS = {
     "\u0308": '"',
     "\u0327": "c",
 }
-_LATEX_FILE = r"""%% Compiles alone, and works with \input inside a document. It needs no package there.
+_LATEX_FILE = r"""%% Compiles alone, or with \input inside a document, needing no package there.
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\tableStart{}\def\tableEnd{}
 \else
@@ -123,7 +123,7 @@ def safe_csv(table: pd.DataFrame) -> str:
             else cell
         )
 
-    texts = {name: table[name].map(defuse) for name in table.select_dtypes(exclude="number")}
+    texts = {str(name): table[name].map(defuse) for name in table.select_dtypes(exclude="number")}
     return table.assign(**texts).rename(columns=defuse).to_csv(index=False, lineterminator="\n")
 
 
@@ -135,7 +135,7 @@ def latex_text(text: str) -> str:
 def _latex_character(character: str) -> str:
     if character in _LATEX or " " <= character <= "~":
         return _LATEX.get(character, character)
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and len(marks) == 1 and marks[0] in _LATEX_ACCENTS:
         return f"\\{_LATEX_ACCENTS[marks[0]]}{{{base}}}"
     return f"[U+{ord(character):04X}]"

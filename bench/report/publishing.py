@@ -9,7 +9,7 @@ from bench.figures.studies import draw_experiment
 from bench.figures.style import save_figure
 from bench.report.formats import safe_csv
 from bench.report.page import Section, render_page
-from bench.report.tables import experiment_tables, per_point, ranking
+from bench.report.tables import curves, experiment_tables, per_point, ranking
 from bench.results import OVERRUN_MARK, Experiment, Results, load_results
 from bench.store import Manifest, Store
 from bench.terminal import say, show_table
@@ -47,6 +47,9 @@ def _write_experiment(out: Path, experiment: Experiment) -> Section:
             figures.append((drawing.caption, png))
     tables = experiment_tables(experiment)
     write_atomically(out / "tables" / f"{name}.csv", safe_csv(per_point(experiment)))
+    if len(points := curves(experiment)):
+        written.append(f"{name}_curves.csv")
+        write_atomically(out / "tables" / written[-1], safe_csv(points))
     for table in tables:
         for kind, text in (("csv", table.to_csv()), ("tex", table.to_latex())):
             written.append(f"{name}_{table.name}.{kind}")

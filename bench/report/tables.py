@@ -1,6 +1,7 @@
 """An experiment's tables."""
 
 import math
+from typing import Any
 
 import pandas as pd
 
@@ -38,7 +39,7 @@ def ranking(experiment: Experiment) -> Table:
     """The algorithms by their cost against the reference's, in pairs."""
     reference, certified = experiment.reference, "gap" in experiment.rows
     against = experiment.styles[reference].label
-    rows = []
+    rows: list[list[Any]] = []
     for name in experiment.algorithms:
         cost, acd = (
             over_points(
@@ -139,8 +140,8 @@ def _optimality(experiment: Experiment) -> Table:
 
 def _claims(experiment: Experiment) -> Table:
     note = (
-        "A positive effect speaks for the claim. It holds or fails where the 95% interval of its mean "
-        "over the points is clear of zero, and also fails where any one point clearly reverses it."
+        "A positive effect speaks for the claim. It holds or fails where the 95% interval of its "
+        "mean over the points is clear of zero. It also fails if any one point clearly reverses it."
     )
     rows = [list(claim) for claim in judge_claims(experiment)]
     return Table(
@@ -180,4 +181,25 @@ def per_point(experiment: Experiment) -> pd.DataFrame:
         for metric, values in columns.items():
             record[metric], record[f"{metric}_half_width"], _ = estimate(values)
         records.append(record)
+    return pd.DataFrame(records)
+
+
+def curves(experiment: Experiment) -> pd.DataFrame:
+    """The points of a convergence or trajectory figure, which are not in `per_point`."""
+    records: list[dict[str, object]] = []
+    for row in experiment.ok.to_dict("records"):
+        record = experiment.records[row["key"]]
+        who = {name: row[name] for name in ("algorithm", *experiment.axes, "seed")}
+        if experiment.entry.figure == "convergence":
+            records += [
+                {**who, "curve": name, "step": step, "value": value}
+                for name, curve in record.traces.items()
+                for step, value in enumerate(curve)
+            ]
+        elif experiment.entry.figure == "trajectory" and record.replay:
+            records += [
+                {**who, "slot": slot, "uav": uav, "x_m": x_m, "y_m": y_m}
+                for slot, positions in enumerate(record.replay.uav_xy_m)
+                for uav, (x_m, y_m) in enumerate(positions)
+            ]
     return pd.DataFrame(records)

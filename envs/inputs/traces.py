@@ -18,8 +18,18 @@ from envs.scenario import PAPER_ISDS, Scenario
 from envs.slot import Tasks
 
 _BITS = {
-    "bits": 1.0, "bit": 1.0, "kbit": 1e3, "Mbit": 1e6, "kb": 1e3, "Mb": 1e6,
-    "bytes": 8.0, "byte": 8.0, "kB": 8e3, "MB": 8e6, "KiB": 8.0 * 2**10, "MiB": 8.0 * 2**20,
+    "bits": 1.0,
+    "bit": 1.0,
+    "kbit": 1e3,
+    "Mbit": 1e6,
+    "kb": 1e3,
+    "Mb": 1e6,
+    "bytes": 8.0,
+    "byte": 8.0,
+    "kB": 8e3,
+    "MB": 8e6,
+    "KiB": 8.0 * 2**10,
+    "MiB": 8.0 * 2**20,
 }
 _PER_BIT = "cycles_per_bit"
 _CYCLES = {"cycles": 1.0, "Mcycles": 1e6, "megacycles": 1e6, "Gcycles": 1e9, _PER_BIT: -1.0}
@@ -141,7 +151,7 @@ def _arrivals(table: Table, clock: str, slot_s: float, notes: list[str]) -> Floa
         notes.append("its clock does not start near 0, so the earliest task's slot is slot 0")
         arrival -= np.floor(arrival.min())
     table.refuse(clock, arrival > 2**53, "is too far from the start; check the unit")
-    return arrival
+    return np.asarray(arrival, dtype=np.float64)
 
 
 def _moment_s(table: Table, row: int, text: str) -> float:

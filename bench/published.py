@@ -1,0 +1,106 @@
+"""The last step of `make figures` and `make agents`: filling `figures/` from `results/`."""
+
+import shutil
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from algorithms import Agent, Alternating, Pilot
+from bench.api import compare
+from bench.config.composer import Composer
+from bench.config.sweep import expand
+from bench.figures.learning import draw_learning
+from bench.figures.style import save_figure
+from bench.metrics import SITE_NAMES
+from bench.results import load_results
+from bench.statistics import estimate, percent_above
+from bench.store import Store
+
+RESULTS, FIGURES = Path("results"), Path("figures")
+_RUNS = ("paper", "sensitivity", "optimality", "scale")
+_AGENTS = ("ppo", "ddpg", "dutc")
+_TRAINING_SEEDS = (0, 1, 2)
+_MEANS = ("cost_s", "acd_s", *(f"{site}_ratio" for site in SITE_NAMES), "info_saturated_ratio")
+
+
+def collect_figures() -> None:
+    """Copy each experiment's figure with its numbers, and redraw the learning curves."""
+    for run in _RUNS:
+        folder = RESULTS / run
+        results = load_results(Store(folder))
+        if len(results.unfinished()):
+            sys.exit(f"{folder}: some episodes failed or are missing")
+        episodes = results.episodes().drop(columns=["label", "reason", "key"])
+        episodes.to_csv(FIGURES / f"{run}_episodes.csv", index=False, float_format="%.9g")
+        for name in (experiment.entry.name for experiment in results.experiments):
+            tables = [
+                f"{name}{kind}.csv" for kind in ("", "_ranking", "_claims", "_gaps", "_curves")
+            ]
+            for path in (
+                folder / f"{name}.pdf",
+                folder / f"{name}.png",
+                *(folder / "tables" / table for table in tables),
+            ):
+                if path.exists():
+                    shutil.copy(path, FIGURES)
+    styles = expand(Composer(), []).grids[0].cells[0].settings.styles
+    save_figure(draw_learning(pd.read_csv(FIGURES / "learning.csv"), styles), FIGURES / "learning")
+
+
+def collect_agents() -> None:
+    """Ship training seed 0, and score every seed and its untrained network on benchmark seeds."""
+    own: dict[str, object] = {}
+    learning = []
+    for agent in _AGENTS:
+        for seed in _TRAINING_SEEDS:
+            folder = RESULTS / "train" / f"{agent}-{seed}"
+            learning.append(pd.read_csv(folder / "learning_curve.csv"))
+            for state in ("weights", "untrained"):
+                path = str(folder / f"{state}.safetensors")
+                flies_only = agent == "dutc"
+                own[f"{agent} {seed} {state}"] = (
+                    Alternating(trajectory=Pilot(path)) if flies_only else Agent(agent, path)
+                )
+        for suffix in ("safetensors", "json"):
+            shipped = Path("algorithms/learning/weights") / f"{agent}.{suffix}"
+            shutil.copy(RESULTS / "train" / f"{agent}-0" / f"weights.{suffix}", shipped)
+    pd.concat(learning).to_csv(FIGURES / "learning.csv", index=False, float_format="%.6g")
+    episodes = compare(
+        "algorithm=jc5a,lc,random",
+        "scenario.isds=10,30,50",
+        f"out={RESULTS / 'agents'}",
+        algorithms=own,
+    )
+    rows = [
+        _score(episodes[episodes["isds"] == isds], agent, seed) | {"isds": isds}
+        for agent in _AGENTS
+        for isds in episodes["isds"].unique()
+        for seed in _TRAINING_SEEDS
+    ]
+    pd.DataFrame(rows).to_csv(FIGURES / "agents.csv", index=False, float_format="%.5g")
+
+
+def _score(episodes: pd.DataFrame, agent: str, seed: int) -> dict[str, object]:
+    """One trained agent at one size: its means, and its paired differences in per cent."""
+    name = f"{agent} {seed} weights"
+    row: dict[str, object] = {"algorithm": agent, "training_seed": seed}
+    row |= {metric: episodes.loc[episodes["algorithm"] == name, metric].mean() for metric in _MEANS}
+    rivals = {
+        "jc5a": "jc5a",
+        "lc": "lc",
+        "random": "random",
+        "untrained": f"{agent} {seed} untrained",
+    }
+    for metric, against in (("acd_s", "jc5a"), *(("cost_s", each) for each in rivals)):
+        table = episodes.pivot(index="seed", columns="algorithm", values=metric)
+        effect = estimate(
+            percent_above(table[name].to_frame(""), table[rivals[against]].to_frame(""))[""]
+        )
+        column = f"{metric.removesuffix('_s')}_vs_{against}_percent"
+        row[column], row[f"{column}_half_width"] = effect.mean, effect.half_width
+    return row
+
+
+if __name__ == "__main__":
+    {"figures": collect_figures, "agents": collect_agents}[sys.argv[1]]()

@@ -1,0 +1,120 @@
+"""Each fast part against its statement in cvxpy."""
+
+from dataclasses import replace
+
+import cvxpy
+import numpy as np
+import pytest
+
+from algorithms import (
+    Alternating,
+    Bsumm,
+    OptimalShares,
+    PenaltySca,
+    Planner,
+    Sca,
+    SolverError,
+    SolverWarning,
+)
+from algorithms.options import build_options
+from algorithms.trajectory.surrogate import FIXED, build_surrogate
+from envs import evaluate
+from envs.arrays import squared_lengths
+from tests.support import EXPECTED, STILL, first_slot, reference
+
+TIGHT = {"lagrangian_tolerance_s": 1e-8, "residual_tolerance": 1e-6, "max_cycles": 100_000}
+FLIGHTS = {
+    "paper": {},
+    "free to settle": {"max_speed_mps": 2000, "uav_budget_j": 1e12},
+    "crowded": {"area_m": 50, "min_separation_m": 24, "uav_cpu_ghz": 4, "altitude_m": 300},
+    "ring": {"uav_budget_j": 140},
+    "journal": {"channel": "probabilistic"},
+}
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_shares(name):
+    slot, decision, cost_s = reference(name)
+    fast, cones = (
+        Planner(slot, OptimalShares(backend=backend))(decision.uav_xy_m, decision.sites)
+        for backend in ("fast", "cvxpy")
+    )
+    assert fast.cost_s == pytest.approx(cost_s, rel=1e-6)
+    assert fast.cost_s == pytest.approx(cones.cost_s, rel=1e-5)
+    assert fast.shares == pytest.approx(cones.shares, abs=2e-3)
+    used = fast.shares > 0
+    assert fast.urgency[used] == pytest.approx(cones.urgency[used], rel=0.02)
+    assert fast.overrun_j == cones.overrun_j == 0
+
+
+@pytest.mark.parametrize("name", STILL)
+def test_relaxed_placement(name):
+    slot, _, best_s = reference(name)
+    options = build_options(slot, slot.uavs.xy_m)
+    bias = np.random.default_rng(0).uniform(0, 0.02, options.site.shape) * options.allowed
+
+    def relaxed_s(part, bias):
+        return part.relax(options).solve(options.allowed, bias)[1]
+
+    cones = Bsumm(backend="cvxpy")
+    expected_s = relaxed_s(cones, 0 * bias)
+    assert expected_s <= best_s
+    for weight in (0.0, 1.0):
+        assert relaxed_s(Bsumm(proximal_weight=weight, **TIGHT), 0 * bias) == pytest.approx(
+            expected_s, rel=1e-4
+        )
+    assert relaxed_s(Bsumm(), 0 * bias) == pytest.approx(expected_s, rel=2e-3)
+    assert relaxed_s(PenaltySca(**TIGHT), bias) == pytest.approx(relaxed_s(cones, bias), rel=1e-4)
+
+
+def test_both_stopping_rules_must_hold():
+    slot = reference("paper-1")[0]
+
+    def cycles(lagrangian_s, residual):
+        part = Bsumm(lagrangian_tolerance_s=lagrangian_s, residual_tolerance=residual)
+        Alternating(placement=part).decide(slot)
+        return part.diagnostics()["cycles"]
+
+    assert cycles(1e9, 1e9) == 2 < min(cycles(1e-6, 1e9), cycles(1e9, 1e-6))
+
+
+def surrogate_cost_s(problem, step_m):
+    ends, padded = problem.link_ends, np.vstack([step_m, [0, 0]])
+    assert FIXED == -1
+    moved_m2 = squared_lengths(problem.link_m + padded[ends[:, 0]] - padded[ends[:, 1]])
+    rate = 1 - problem.link_decay * (moved_m2 - squared_lengths(problem.link_m))
+    return (problem.link_cost_s / rate).sum()
+
+
+@pytest.mark.parametrize("case", FLIGHTS)
+def test_trajectory(case):
+    for seed in range(3):
+        slot = first_slot(seed, isds=16, **FLIGHTS[case])
+        decision = Alternating().decide_at(slot, Sca().start(slot))
+        plan = Planner(slot, OptimalShares())(decision.uav_xy_m, decision.sites)
+        problem = build_surrogate(slot, plan)
+        fast, cones = (Sca(backend=backend).solve(problem) for backend in ("fast", "cvxpy"))
+        before_s = surrogate_cost_s(problem, 0 * fast)
+        gains_s = [before_s - surrogate_cost_s(problem, step_m) for step_m in (fast, cones)]
+        assert gains_s[0] == pytest.approx(gains_s[1], rel=1e-3, abs=1e-6)
+
+        moved = evaluate(slot, replace(decision, uav_xy_m=decision.uav_xy_m + fast))
+        assert not moved.broken_rules
+        if case != "journal":  # The paper's rate bound holds for its own channel.
+            links_s = np.column_stack([moved.parts_s[:, 0], moved.parts_s[:, 1:3].sum(axis=1)])
+            assert (plan.urgency[:, :2] * links_s).sum() <= surrogate_cost_s(problem, fast) + 1e-9
+
+
+def test_a_solvers_failure_is_never_a_result(monkeypatch):
+    slot, solve = reference("small")[0], cvxpy.Problem.solve
+
+    def limited(**options):
+        monkeypatch.setattr(
+            cvxpy.Problem, "solve", lambda self, **given: solve(self, **given, **options)
+        )
+        return Alternating(backend="cvxpy").decide(slot)
+
+    with pytest.raises(SolverError, match="SP1"):
+        limited(max_iter=1)
+    with pytest.warns(SolverWarning, match="inaccurately"):
+        limited(tol_gap_abs=0.0, tol_gap_rel=0.0, tol_feas=0.0, max_iter=25)

@@ -1,0 +1,86 @@
+"""What every algorithm in `conf/algorithm` must do, on scenarios that are meant to be awkward."""
+
+import numpy as np
+import pytest
+
+from algorithms.protocols import call_if_present
+from bench.config.composer import Composer
+from envs import Episode, Scenario
+from tests.support import configured
+
+ALGORITHMS = [(name,) for name in Composer().options("algorithm")]
+ALGORITHMS.append(("jc5a", "algorithm.backend=cvxpy"))
+OPTIMISERS = {"jc5a", "psca", "ebcc", "su", "dutc", "ils", "exact"}
+ONE_POINT = {"hotspots": 1, "hotspot_radius_m": 0}
+
+AWKWARD = {
+    "one ISD, so UAVs with none": {"isds": 1},
+    "one UAV": {"uavs": 1},
+    "no task": {"task_probability": 0},
+    "cache size 0": {"uav_cache": 0},
+    "cache of one": {"uav_cache": 1, "uav_cache_spread": 0},
+    "cache larger than the library": {"uav_cache": 30, "services": 3},
+    "all ISDs at one point": ONE_POINT,
+    "UAVs drawn to one spot": {**ONE_POINT, "area_m": 60, "uav_cpu_ghz": 3, "altitude_m": 500},
+    "no separation": {"area_m": 40, "min_separation_m": 0, "uav_cpu_ghz": 3, "mbs_height_m": 100},
+    "speed 0": {"max_speed_mps": 0},
+    "hopeless deadlines": {"deadline_s": 0.001},
+    "hard deadlines": {"deadline_weight": 1000},
+    "hopeless budgets": {"isd_budget_j": 0, "uav_budget_j": 0, "mbs_budget_j": 0},
+    "journal options": {"channel": "probabilistic", "fetch_model": "task"},
+}
+BINDING = {
+    "servers": {"uav_budget_j": 169.6, "mbs_budget_j": 0.7, "max_speed_mps": 0},
+    "ISDs": {"isd_budget_j": 0.04},
+    "flight": {"uav_budget_j": 300},
+    "too little to hover": {"uav_budget_j": 135},
+}
+
+
+def play(wiring, scenario, seed):
+    algorithm = configured(*wiring)
+    call_if_present(algorithm, "reset", seed)
+    episode = Episode(Scenario(**{"isds": 5, "uavs": 3, "slots": 2, **scenario}), seed)
+    outcomes = []
+    while not episode.done:
+        outcomes.append(episode.advance(algorithm.decide(episode.slot)))  # Raises on a breach.
+    return outcomes
+
+
+def generated(seed):
+    """A mixture of the awkward cases."""
+    rng = np.random.default_rng(seed)
+    cases = [*AWKWARD.values(), *BINDING.values()]
+    return {key: value for at in rng.choice(len(cases), 3) for key, value in cases[at].items()}
+
+
+@pytest.mark.filterwarnings("ignore::algorithms.SolverWarning", "error::RuntimeWarning")
+@pytest.mark.parametrize("wiring", ALGORITHMS, ids=" ".join)
+def test_decisions_keep_the_rules_and_repeat(wiring):
+    cases = [*AWKWARD.values(), *BINDING.values(), *map(generated, range(4))]
+    for seed, scenario in enumerate(cases):
+        first, second = ([each.cost_s for each in play(wiring, scenario, seed)] for _ in range(2))
+        assert first == second, scenario
+        assert np.isfinite(first).all(), scenario
+
+
+@pytest.mark.parametrize(
+    "wiring", [each for each in ALGORITHMS if each[0] in OPTIMISERS], ids=" ".join
+)
+@pytest.mark.parametrize("case", BINDING)
+def test_optimisers_meet_budgets_that_can_be_met(wiring, case):
+    outcomes = play(wiring, BINDING[case], seed=1)
+    cannot_fly = wiring == ("su",) and case == "too little to hover"
+    assert any(outcome.over_budget for outcome in outcomes) == cannot_fly
+
+
+def test_the_baselines_are_what_their_names_say():
+    slot = Episode(Scenario(), 0).slot
+    decisions = {name: configured(name).decide(slot) for name in ("jc5a", "lc", "ao", "su", "ebcc")}
+    assert (decisions["lc"].sites == -1).all()
+    assert (decisions["ao"].sites != -1).all()
+    assert -1 in decisions["jc5a"].sites
+    assert np.array_equal(decisions["su"].uav_xy_m, slot.uavs.xy_m)
+    assert not np.array_equal(decisions["jc5a"].uav_xy_m, slot.uavs.xy_m)
+    on_first_uav = decisions["ebcc"].sites == 0
+    assert decisions["ebcc"].shares[on_first_uav, 3] == pytest.approx(1 / on_first_uav.sum())

@@ -1,0 +1,78 @@
+"""The exact solver and the lower bound."""
+
+import numpy as np
+import pytest
+
+from algorithms import Exact, RandomActions, SolverWarning, complete, lower_bound_s, solve_exact
+from envs import InputError, evaluate
+from tests.support import STILL, brute_force_s, configured, first_slot, reference
+
+TINY = [
+    {},
+    {"uav_cache": 1, "uav_cache_spread": 0, "zipf_exponent": 0},
+    {"uav_budget_j": 169.5, "mbs_budget_j": 0.6},
+    {"isd_budget_j": 0.03, "deadline_weight": 0},
+    {"deadline_s": 0.2, "task_probability": 0.7},
+    {"channel": "probabilistic", "fetch_model": "task", "uav_cache": 2},
+]
+
+
+@pytest.mark.parametrize("name", STILL)
+def test_every_proven_optimum_is_reproduced_and_bounded(name):
+    slot, _, best_s = reference(name)
+    result = solve_exact(slot)
+    outcome = evaluate(slot, result.decision)
+    assert result.optimal
+    assert not outcome.over_budget
+    assert outcome.cost_s == pytest.approx(best_s, rel=1e-5)
+    # Whole tasks pack badly into that slot's budgets, which no relaxation sees.
+    assert (0.8 if name == "uav-energy" else 0.95) * best_s < lower_bound_s(slot) <= best_s
+
+
+@pytest.mark.parametrize("case", range(len(TINY)))
+def test_brute_force_agrees(case):
+    slot = first_slot(case, isds=4, uavs=2, max_speed_mps=0, **TINY[case])
+    best_s = brute_force_s(slot)
+    assert evaluate(slot, solve_exact(slot).decision).cost_s == pytest.approx(best_s, rel=1e-5)
+    assert lower_bound_s(slot) <= best_s
+
+
+def test_it_solves_at_the_given_positions():
+    slot = first_slot(isds=4, uavs=2)
+    uav_xy_m = slot.uavs.xy_m + 30
+    decision = solve_exact(slot, uav_xy_m).decision
+    assert np.array_equal(decision.uav_xy_m, uav_xy_m)
+    assert evaluate(slot, decision).cost_s != evaluate(slot, solve_exact(slot).decision).cost_s
+
+
+@pytest.mark.parametrize("time_limit_s", [0.001, 0.3])
+def test_a_time_limit_gives_a_decision_and_a_bound_but_no_proof(time_limit_s):
+    slot, _, best_s = reference("paper-0")
+    result = solve_exact(slot, time_limit_s=time_limit_s)
+    assert (result.optimal, result.status) == (False, "time limit")
+    assert 0 <= result.bound_s < best_s <= evaluate(slot, result.decision).cost_s * (1 + 1e-6)
+
+
+def test_an_unproven_decision_warns():
+    with pytest.warns(SolverWarning, match="not proven optimal .over budget"):
+        Exact().decide(first_slot(isds=3, uav_budget_j=100))
+
+
+def test_a_large_slot_is_refused():
+    with pytest.raises(InputError, match="use ils"):
+        Exact().check(first_slot(isds=816))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_decision_within_budget_beats_the_bound(seed):
+    rng = np.random.default_rng(seed)
+    sizes = {"isds": int(rng.integers(1, 13)), "uavs": int(rng.integers(1, 5))}
+    slot = first_slot(seed, **sizes, **TINY[seed % len(TINY)])
+    drawn = RandomActions()
+    decisions = [configured("ils").decide(slot), configured("jc5a").decide(slot)]
+    decisions += [
+        complete(slot, each.sites, each.uav_xy_m) for each in (drawn.decide(slot) for _ in range(3))
+    ]
+    for decision in decisions:
+        outcome = evaluate(slot, decision)
+        assert lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget) <= outcome.cost_s

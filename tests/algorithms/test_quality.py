@@ -1,0 +1,72 @@
+"""How near the searches come to proven optima."""
+
+import numpy as np
+import pytest
+
+from algorithms import Alternating, LeastDemanded
+from envs import LOCAL, evaluate
+from tests.support import MOVING, STILL, brute_force_s, configured, first_slot, reference
+
+
+def gaps(algorithm, names):
+    found = []
+    for name in names:
+        slot, _, best_s = reference(name)
+        outcome = evaluate(slot, configured(algorithm).decide(slot))
+        assert outcome.broken_rules == outcome.over_budget == (), name
+        found.append(outcome.cost_s / best_s - 1)
+    return np.array(found)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "mean", "worst", "moving"),
+    [("jc5a", 0.02, 0.08, 0.03), ("psca", 0.02, 0.08, 0.03), ("ils", 0.0005, 0.005, 0.003)],
+)
+def test_reference_slots(algorithm, mean, worst, moving):
+    still = gaps(algorithm, STILL)
+    assert -1e-6 < still.min() <= still.max() < worst
+    assert still.mean() < mean
+    assert gaps(algorithm, MOVING).max() < moving
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_local_search_finds_the_optimum_of_tiny_slots(seed):
+    budgets = {"uav_budget_j": 169.8, "mbs_budget_j": 0.8} if seed % 2 else {}
+    slot = first_slot(seed, isds=5, uavs=2, uav_cache=1, max_speed_mps=0, **budgets)
+    cost_s = evaluate(slot, configured("ils").decide(slot)).cost_s
+    assert cost_s == pytest.approx(brute_force_s(slot), rel=1e-4)
+
+
+@pytest.mark.parametrize("algorithm", ["jc5a", "ebcc", "ils"])
+def test_the_outer_loop_never_raises_the_cost_and_ends_at_the_referees(algorithm):
+    for seed in range(5):
+        slot, loop = first_slot(seed), configured(algorithm)
+        cost_s = evaluate(slot, loop.decide(slot)).cost_s
+        steps_s = 30 * np.array(loop.traces()["step_cost_per_task_s"])
+        assert (np.diff(steps_s) <= 0).all()
+        assert steps_s[0] > steps_s[-1] == pytest.approx(cost_s, rel=1e-12)
+
+
+def test_the_yaml_and_the_defaults_are_one_algorithm():
+    slot = first_slot()
+    assert np.array_equal(configured("jc5a").decide(slot).shares, Alternating().decide(slot).shares)
+
+
+def test_the_integrality_gap_is_reported():
+    slot, _, best_s = reference("paper-0")
+    algorithm = configured("jc5a")
+    cost_s = evaluate(slot, algorithm.decide(slot)).cost_s
+    figures = algorithm.diagnostics()
+    assert 0.9 * best_s < cost_s * (1 - figures["integrality_gap"]) < best_s
+    assert 0 < figures["rounding_ratio"] < 1
+    assert figures["unconverged_ratio"] == 0
+
+
+def test_demand_eviction_keeps_what_was_asked_for():
+    slot = reference("small")[0]  # UAV 0 holds (2, 6, 9, 0, 4, 17, 3, 12), and is full.
+    eviction, earlier = LeastDemanded(), first_slot(services=20, zipf_exponent=0, isds=400)
+    eviction.evict(earlier, np.full(400, LOCAL))
+    rarest = min((2, 6, 9, 4, 17, 3, 12), key=np.bincount(earlier.tasks.service).__getitem__)
+    cache = eviction.evict(slot, np.array([LOCAL, LOCAL, 0]))[0]
+    assert rarest != 12
+    assert set(slot.uavs.caches[0]) - set(cache) == {rarest}

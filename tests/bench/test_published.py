@@ -1,0 +1,24 @@
+"""The published numbers are those that today's code gives."""
+
+import pandas as pd
+import pytest
+
+from bench.metrics import episode_metrics
+from bench.running.playing import Played, play, seeded
+from envs import Episode
+from tests.support import ROOT, configured, settings_of
+
+PUBLISHED = pd.read_csv(ROOT / "figures" / "paper_episodes.csv")
+POINTS = [("isd_sweep", "isds", 20), ("compute_sweep", "uav_cpu_ghz", 10), ("cache_sweep", "uav_cache", 2)]
+
+
+@pytest.mark.parametrize(("at", "algorithm"), list(enumerate(PUBLISHED["algorithm"].unique())))
+def test_a_row_of_each_algorithm(at, algorithm):
+    experiment, key, value = POINTS[at % len(POINTS)]
+    seed, rows = at % 10, PUBLISHED[PUBLISHED[key] == value]
+    row = rows.query("experiment == @experiment and algorithm == @algorithm and seed == @seed").iloc[0]
+    played, episode = Played(), Episode(settings_of(f"scenario.{key}={value}").scenario, seed)
+    play(seeded(lambda: configured(algorithm), seed), episode, played)
+    fresh = episode_metrics(played.slots)
+    for metric in ("cost_s", "acd_s", "aschr"):
+        assert fresh[metric] == pytest.approx(row[metric], rel=1e-6), "stale: run `make figures`"

@@ -1,0 +1,266 @@
+"""Sweeps: their outputs, reuse of stored work, and faults."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+
+import bench
+from algorithms import AllLocal
+from envs import Episode, Scenario, evaluate, read_decision, read_slot
+from tests.support import TINY, command, numbers
+
+SERIAL = "hydra/launcher=basic"
+FAULTY = '''
+import os, random, signal, sys, time
+from dataclasses import replace
+from pathlib import Path
+import numpy as np
+from algorithms import AllLocal, complete
+
+class Raises(AllLocal):
+    def decide(self, slot):
+        if not Path("mended").exists():
+            raise ValueError("[/bold] no idea")
+        return super().decide(slot)
+
+class Speeds(AllLocal):
+    def decide(self, slot):
+        return replace(super().decide(slot), uav_xy_m=slot.uavs.xy_m + 60)
+
+class Nan(AllLocal):
+    def decide(self, slot):
+        return replace(super().decide(slot), uav_xy_m=slot.uavs.xy_m * np.nan)
+
+class Hangs:
+    def decide(self, slot):
+        time.sleep(1000)
+
+class Dies:
+    def decide(self, slot):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+class Exits:
+    def decide(self, slot):
+        sys.exit(0)
+
+class Forgets:
+    def decide(self, slot):
+        print("no return")
+
+class Scribbles(AllLocal):
+    def decide(self, slot):
+        slot.isds.cpu_hz.setflags(write=True)
+        slot.isds.cpu_hz[:] = 1e15
+        return super().decide(slot)
+
+    def diagnostics(self):
+        return {"cost_s": 0.0}
+
+class Dice:
+    def decide(self, slot):
+        return complete(slot, np.where(np.random.random(len(slot.isds)) < random.random(), -1, -2))
+
+class Waits(AllLocal):
+    """Finishes its first episode, then waits for the test."""
+    episodes = 0
+
+    def reset(self, seed):
+        Waits.episodes += 1
+        while Waits.episodes > 1 and not Path("go").exists():
+            time.sleep(0.05)
+'''
+
+
+@pytest.fixture
+def faulty(tmp_path):
+    (tmp_path / "faulty.py").write_text(FAULTY)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 200
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def test_a_sweep_writes_what_it_promises(bench_here):
+    code, out, err = bench_here("+experiment=isd_sweep", *TINY, "scenario.isds=3,5", "certify=true", "export=true")
+    folder = Path("results/isd_sweep")
+    table = pd.read_csv(folder / "episodes.csv")
+    assert code == 0
+    assert "22 jobs to run: 44 episodes" in err
+    assert "\x1b" not in out + err
+    assert str(folder / "report.html") in out
+    assert (len(table), set(table["status"])) == (44, {"ok"})
+    assert table[["cost_s", "acd_s", "apr_hz", "aschr", "miss_ratio", "decide_ms"]].notna().all(axis=None)
+    assert (table["gap"] >= 0).all()
+    for panel in ("", "_acd", "_apr", "_aschr", "_paired"):
+        pdf = (folder / f"isd_sweep{panel}.pdf").read_bytes()
+        assert b"/FontFile2" in pdf
+        assert b"/Type3" not in pdf
+        assert (folder / f"isd_sweep{panel}.png").exists()
+
+    # The row follows from the exported files by the definitions of the metrics.
+    row = table.query("algorithm == 'jc5a' and isds == 5 and seed == 1").iloc[0]
+    paths = sorted(folder.glob("export/isd_sweep/jc5a-isds=5-*/seed-1/*.slot.json"))
+    slots = [read_slot(path) for path in paths]
+    decisions = [read_decision(str(path).replace(".slot.", ".decision.")) for path in paths]
+    outcomes = [evaluate(*pair) for pair in zip(slots, decisions, strict=True)]
+    delay_s, on_uavs = sum(o.delay_s.sum() for o in outcomes), sum((d.sites >= 0).sum() for d in decisions)
+    assert row["cost_s"] == pytest.approx(sum(outcome.cost_s for outcome in outcomes) / 2)
+    assert row["acd_s"] == pytest.approx(delay_s / 10)
+    assert row["apr_hz"] == pytest.approx(sum(slot.tasks.cycles.sum() for slot in slots) / delay_s)
+    assert row["aschr"] == pytest.approx(on_uavs / slots[0].uavs.cache_size.sum() / 2)
+    assert row["hit_ratio"] == pytest.approx(sum(o.cache_hit.sum() for o in outcomes) / on_uavs)
+
+
+@pytest.mark.parametrize(
+    ("experiment", "narrowed", "table"),
+    [
+        ("convergence", (), "convergence_curves"),
+        ("trajectory", (), "trajectory_curves"),
+        ("optimality", ("algorithm=lc,ils,exact", "scenario.slots=1"), "optimality_gaps"),
+        ("scale", ("algorithm=jc5a", "scenario.isds=4,8"), "scale"),
+    ],
+)
+def test_the_other_experiments_draw_their_own_figure(bench_here, experiment, narrowed, table):
+    assert bench_here(f"+experiment={experiment}", *TINY, *narrowed, SERIAL, "out=out")[0] == 0
+    assert [path.name for path in Path("out").glob("*.png")] == [f"{experiment}.png"]
+    assert len(pd.read_csv(f"out/tables/{table}.csv")) >= 2
+
+
+def test_serial_parallel_resumed_and_submitit_runs_agree(bench_here, faulty):
+    words = ("algorithm=jc5a,ils,random,ddpg", "add=faulty.Dice", *TINY)
+    assert bench_here(*words, SERIAL, "out=serial")[0] == 0
+    assert bench_here(*words, "out=parallel")[0] == 0
+    assert bench_here(*words, "hydra/launcher=submitit_local", "out=submitit")[0] == 0
+    bench_here("algorithm=random,ils", *TINY, "seeds=[1]", "out=resumed")
+    assert "8 episodes, with 2 already stored" in bench_here(*words, "out=resumed")[2]
+    for other in ("parallel", "submitit", "resumed"):
+        pd.testing.assert_frame_equal(numbers("serial"), numbers(other), check_exact=True)
+
+
+def test_a_result_is_stale_when_anything_behind_it_changes(bench_here):
+    Path("mine.py").write_text(
+        "from algorithms import complete\nfrom choice import SITE\n"
+        "class Mine:\n    def decide(self, slot):\n        return complete(slot, [SITE] * len(slot.isds))\n"
+    )
+
+    def rerun(*more, site=-1, corner=100):
+        Path("choice.py").write_text(f"SITE = {site}\n")
+        Path("p.csv").write_text(f"x,y\n0,0\n{corner},100\n")
+        words = ("algorithm=lc", "add=mine.Mine", "scenario.positions=p.csv", "seeds=1", "scenario.slots=1")
+        err = bench_here(*words, SERIAL, *more)[2]
+        return int(err.split(" jobs to run")[0].split()[-1]), bench.load("results/run")["mbs_ratio"].tolist()
+
+    assert rerun() == (2, [0, 0])
+    assert rerun("timeout_s=50") == (0, [0, 0])
+    assert rerun(site=-2) == (1, [0, 1])
+    assert rerun(corner=200)[0] == 2
+    assert rerun("scenario.deadline_weight=3")[0] == 2
+
+
+def test_a_truncated_episode_is_redone_with_a_warning(bench_here):
+    bench_here("algorithm=lc", *TINY, "out=out")
+    before, path = numbers("out"), next(Path("out/store").glob("*.json"))
+    path.write_bytes(path.read_bytes()[:200])
+    code, _, err = bench_here("algorithm=lc", *TINY, "out=out")
+    assert code == 0
+    assert f"warning: {path.absolute()}" in err
+    assert "1 episodes, with 1 already stored" in err
+    pd.testing.assert_frame_equal(before, numbers("out"))
+
+
+def test_each_fault_gets_its_row_and_the_rest_finish(bench_here, faulty):
+    expected = {
+        "Raises": ("error", "ValueError: [/bold] no idea"),
+        "Speeds": ("broken_rule", "speed: UAV 0"),
+        "Nan": ("nan", "not finite"),
+        "Hangs": ("timeout", "slot 0: no answer in 3 s"),
+        "Dies": ("crashed", "killed"),
+        "Exits": ("error", "SystemExit"),
+        "Forgets": ("error", "not a Decision"),
+    }
+    added = ",".join(f"faulty.{name}" for name in [*expected, "Scribbles"])
+    code, out, _ = bench_here("algorithm=lc", f"add={added}", *TINY, "seeds=1", "timeout_s=3", "out=out")
+    rows = bench.load("out").set_index("algorithm")
+    assert code == 1
+    for name, (status, reason) in expected.items():
+        assert rows.loc[name, "status"] == status
+        assert reason in rows.loc[name, "reason"]
+        assert reason in out
+    assert rows["cost_s"].dropna().to_dict() == dict.fromkeys(["lc", "Scribbles"], rows.loc["lc", "cost_s"])
+
+    Path("mended").touch()
+    code, _, err = bench_here("algorithm=lc", "add=faulty.Raises", *TINY, "seeds=1", "out=out")
+    assert code == 0
+    assert "1 episodes, with 1 already stored" in err
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_run_leaves_no_process_and_loses_nothing(tmp_path, bench_here, faulty, how):
+    words = ("algorithm=lc,faulty.Waits", *TINY, "out=out")
+    process = subprocess.Popen(
+        [sys.executable, "-m", "bench", *words],
+        cwd=tmp_path,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        wait_for(lambda: len(list(tmp_path.glob("out/store/*.json"))) == 3)
+        family = psutil.Process(process.pid).children(recursive=True)
+        (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
+        assert process.wait(60) == (130 if how == signal.SIGINT else -9)
+        wait_for(lambda: all(not each.is_running() or each.status() == "zombie" for each in family))
+    finally:
+        Path("go").touch()
+        process.kill()
+
+    assert bench_here("report", "out")[0] == 0
+    assert bench.load("out")["status"].tolist() == ["ok", "ok", "ok", "missing"]
+    assert "Partial: 1 episodes" in Path("out/report.html").read_text()
+    code, _, err = bench_here(*words)
+    assert code == 0
+    assert "1 episodes, with 3 already stored" in err
+
+
+def test_two_runs_share_one_folder(tmp_path, bench_here):
+    lists = ("algorithm=lc,random", "algorithm=random,su")
+    runs = [subprocess.Popen([sys.executable, "-m", "bench", each, *TINY, "out=out"], cwd=tmp_path) for each in lists]
+    assert [run.wait(300) for run in runs] == [0, 0]
+    assert len(numbers("out")) == 4
+    err = bench_here("algorithm=lc,random,su", *TINY, "out=out")[2]
+    assert err.strip() == "0 jobs to run: 0 episodes, with 6 already stored."
+
+
+def test_beside_a_users_own_envs_and_algorithms(tmp_path):
+    for name in ("envs", "algorithms", "conf"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "__init__.py").write_text("raise RuntimeError('the wrong package')")
+    (tmp_path / "algorithms" / "own.py").write_text("from algorithms import AllLocal\nclass Own(AllLocal): ...")
+    words = ("algorithm=lc,su", "add=algorithms/own.py:Own", *TINY)
+    shadowed = command(*words, cwd=tmp_path)
+    assert (shadowed.returncode, len(shadowed.stderr.splitlines())) == (2, 1)
+    assert "use the command jc5a" in shadowed.stderr
+    assert command(*words, cwd=tmp_path, program=[Path(sys.executable).with_name("jc5a")]).returncode == 0
+    assert numbers(tmp_path / "results/run")["algorithm"].unique().tolist() == ["lc", "su", "Own"]
+
+
+def test_the_python_interface_takes_a_class_from_a_notebook(tmp_path):
+    class Homebody:
+        def decide(self, slot):
+            return AllLocal().decide(slot)
+
+    own = {"by class": Homebody, "by instance": Homebody(), "imported": AllLocal}
+    table = bench.compare("algorithm=lc", *TINY, "seeds=1", "scenario.slots=1", f"out={tmp_path}", algorithms=own)
+    slot = Episode(Scenario(isds=4), 0).slot
+    assert table["algorithm"].tolist() == ["lc", *own]
+    assert table["acd_s"].tolist() == pytest.approx([slot.local_s.mean()] * 4)
+    pd.testing.assert_frame_equal(table, bench.load(tmp_path))

@@ -1,0 +1,120 @@
+"""The Gymnasium environment and its decoder."""
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+
+from envs import (
+    LOCAL,
+    MBS,
+    Action,
+    Episode,
+    Observation,
+    Scenario,
+    Sizes,
+    decode,
+    evaluate,
+    observe,
+)
+from tests.support import first_slot
+
+ID = "envs:jc5a/ICPS-v0"
+
+
+@pytest.mark.filterwarnings("error")
+def test_both_checkers_pass_without_a_warning():
+    from stable_baselines3.common.env_checker import check_env as check_for_sb3
+
+    check_env(gymnasium.make(ID).unwrapped)
+    check_for_sb3(gymnasium.make(ID), warn=True)
+
+
+def test_it_renders_and_truncates():
+    env = gymnasium.make(ID, slots=2, render_mode="rgb_array")
+    env.reset(seed=0)
+    before = env.render()
+    endings = [env.step(env.action_space.sample())[2:4] for _ in range(2)]
+    assert endings == [(False, False), (False, True)]
+    assert (before.shape, before.dtype) == ((480, 480, 3), np.uint8)
+    assert (before != env.render()).any()
+
+
+def test_the_reward_is_the_referees_on_the_harness_episode():
+    env = gymnasium.make(ID, split="benchmark")
+    env.reset(seed=7)
+    action, slot = env.action_space.sample(), Episode(Scenario(), 7).slot
+    assert env.step(action)[1] == -evaluate(slot, decode(slot, action)).cost_s
+
+
+def test_seeds_decide_the_episode():
+    env = gymnasium.make(ID)
+    first = env.reset(seed=1)[0]
+    np.random.seed(5)
+    assert np.array_equal(first, env.reset(seed=1)[0])
+    assert not np.array_equal(first, env.reset(seed=2)[0])
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        {},
+        {"uav_cache": 1, "task_probability": 0.6},
+        {"uav_cache": 0, "uavs": 1, "isds": 1},
+        {"uavs": 9, "area_m": 31, "max_speed_mps": 200},
+        {"max_speed_mps": 0, "isd_budget_j": 0},
+    ],
+)
+def test_every_finite_action_keeps_the_rules(scenario):
+    env, rng = gymnasium.make(ID, slots=90, **scenario), np.random.default_rng(0)
+    env.reset(seed=0)
+    for step in range(90):
+        draw = rng.normal(size=env.action_space.shape)
+        action = (draw, np.sign(draw), 1e300 * draw, 0 * draw, 0 * draw + 1, 0 * draw - 1)[step % 6]
+        observation, reward, *_ = env.unwrapped.step(action)
+        assert observation in env.observation_space
+        assert -np.inf < reward <= 0
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_a_non_finite_action_is_an_error(value):
+    env = gymnasium.make(ID).unwrapped
+    env.reset(seed=0)
+    action = env.action_space.sample()
+    action[-1] = value
+    with pytest.raises(ValueError, match="NaN or infinity"):
+        env.step(action)
+
+
+def test_the_decoder_does_as_it_is_told():
+    slot = first_slot(isds=3, uavs=2)
+    action = Action(*map(np.zeros, Action.shapes(Sizes.of(slot))))
+    action.site[:] = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 1, 0, 0]]
+    action.claim[1, 2] = np.log(3) / 2
+    action.velocity[:] = [[0.2, 0], [1, 1]]
+    decision = decode(slot, action.to_vector())
+    assert decision.sites.tolist() == [LOCAL, MBS, MBS]
+    assert decision.shares[1:, 2:] == pytest.approx(np.array([[0.75, 0.5], [0.25, 0.5]]))
+    moved_m = decision.uav_xy_m - slot.uavs.xy_m
+    assert moved_m == pytest.approx(np.array([[10, 0], [50 / 2**0.5] * 2]))
+
+
+def test_scaling_does_not_depend_on_the_scenario():
+    def rows(slot):
+        return Observation.from_vector(observe(slot), Sizes.of(slot)).isd
+
+    slot = first_slot(isds=10)
+    assert np.array_equal(rows(slot), rows(first_slot(isds=50))[:10])
+    assert rows(slot)[:, 3] == pytest.approx(np.log(slot.local_s) / 4, abs=1e-6)
+
+
+def test_subprocess_environments_equal_serial_ones():
+    rewards = []
+    for mode in ("sync", "async"):
+        options = {"context": "spawn"} if mode == "async" else {}
+        envs = gymnasium.make_vec(ID.partition(":")[2], 2, mode, options, isds=4, slots=2)
+        envs.reset(seed=0)
+        envs.action_space.seed(0)
+        rewards.append([envs.step(envs.action_space.sample())[1] for _ in range(5)])
+        envs.close()
+    assert np.array_equal(*rewards)

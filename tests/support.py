@@ -1,0 +1,79 @@
+"""What several test modules need."""
+
+import csv
+import itertools
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from algorithms import complete
+from bench.config.composer import Composer
+from bench.config.sweep import expand
+from bench.running.loading import build_algorithm
+from envs import LOCAL, MBS, Episode, Scenario, evaluate, read_decision, read_slot
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+with open(DATA / "reference" / "expected.csv") as file:
+    EXPECTED = {row["name"]: row for row in csv.DictReader(file)}
+STILL = [name for name, row in EXPECTED.items() if row["status"] == "proven optimal"]
+MOVING = [name for name in EXPECTED if name not in STILL]
+TINY = ("seeds=2", "scenario.slots=2", "scenario.isds=4")
+
+
+def reference(name):
+    """A reference slot, its decision, and that decision's cost."""
+    stem = DATA / "reference" / name
+    cost_s = float(EXPECTED[name]["cost_s"])
+    return read_slot(f"{stem}.slot.json"), read_decision(f"{stem}.decision.json"), cost_s
+
+
+def first_slot(seed=0, **scenario):
+    return Episode(Scenario(**scenario), seed, "validation").slot
+
+
+def with_uavs(slot, **changes):
+    return replace(slot, uavs=replace(slot.uavs, **changes))
+
+
+@cache
+def settings_of(*overrides):
+    return expand(Composer(), overrides).grids[0].cells[0].settings
+
+
+def configured(name, *overrides):
+    """An algorithm as its YAML file wires it."""
+    return build_algorithm(settings_of(f"algorithm={name}", *overrides).algorithm)
+
+
+def brute_force_s(slot):
+    """The least cost within budget over every placement, by the referee."""
+    choices = [LOCAL, MBS, *range(len(slot.uavs))]
+    placements = itertools.product(choices, repeat=len(slot.isds))
+    outcomes = [evaluate(slot, complete(slot, np.array(sites))) for sites in placements]
+    valid = [each.cost_s for each in outcomes if not each.broken_rules and not each.over_budget]
+    return min(valid, default=np.inf)
+
+
+def command(*words, cwd, program=(sys.executable, "-m", "bench"), env=None, timeout=400):
+    """Run the command line in a process of its own."""
+    return subprocess.run(
+        [*program, *map(str, words)],
+        cwd=cwd,
+        env=os.environ | (env or {}),
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+    )
+
+
+def numbers(folder):
+    """A run's episodes without the timings."""
+    table = pd.read_csv(Path(folder) / "episodes.csv")
+    return table.drop(columns=[name for name in table if name.endswith("_ms")])
