@@ -55,7 +55,10 @@ def update_x(
 ) -> None:
     """SP1.1: how much of each task leaves its ISD."""
     for task in tasks:
-        if not allowed[task, AT_ISD]:
+        may_leave = False
+        for column in range(AT_MBS, allowed.shape[1]):
+            may_leave |= allowed[task, column]
+        if not (may_leave and allowed[task, AT_ISD]):
             continue
         x, home = 1.0 - state.fraction[task, AT_ISD], options.home[task]
         up_pull, pull = state.pull[task, UP], state.pull[task, RUN]

@@ -20,15 +20,15 @@ from tests.support import DATA, ROOT, configured, first_slot, settings_of
 SHIPPED = ROOT / "algorithms" / "learning" / "weights"
 
 
-def trainer(approach, *overrides, isds=6):
+def trainer(approach, *overrides):
     settings = TrainSettings.parse(settings_of(f"algorithm={approach}", *overrides).train)
-    return Trainer(settings, [Scenario(isds=isds)])
+    return Trainer(settings, [Scenario(isds=8, uavs=1)])
 
 
-def costs_s(algorithm, isds, split="benchmark"):
+def costs_s(algorithm, isds, split="benchmark", uavs=4):
     found = []
     for seed in range(6):
-        episode = Episode(Scenario(isds=isds, slots=4), seed, split)
+        episode = Episode(Scenario(isds=isds, uavs=uavs, slots=4), seed, split)
         found.append(sum(episode.advance(algorithm.decide(episode.slot)).cost_s for _ in range(4)))
     return np.array(found)
 
@@ -54,10 +54,10 @@ def test_training_lowers_the_cost(approach):
         approach == "ddpg"
     )
     learner = trainer(approach, "train.steps=1200", "train.hidden=[32,32]", *warm_up)
-    before_s = costs_s(learner.algorithm(), 6, "validation").mean()
+    before_s = costs_s(learner.algorithm(), 8, "validation", 1).mean()
     learner.train_until(1200)
-    after_s = costs_s(learner.algorithm(), 6, "validation").mean()
-    assert after_s < 0.6 * min(before_s, costs_s(AllLocal(), 6, "validation").mean())
+    after_s = costs_s(learner.algorithm(), 8, "validation", 1).mean()
+    assert after_s < 0.6 * min(before_s, costs_s(AllLocal(), 8, "validation", 1).mean())
 
 
 @pytest.mark.parametrize("wiring", [("ppo",), ("ddpg",), ("dutc",), ("ppo", "train.policy=mlp")])

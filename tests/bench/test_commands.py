@@ -13,13 +13,21 @@ from algorithms.learning.actor import read_tensors
 from tests.support import DATA, TINY, command
 
 REFERENCE = DATA / "reference"
-TRAIN = ("scenario.isds=3", "scenario.slots=5", "train.hidden=[8]", "train.evaluate_every=64", "train.steps=192")
+TRAIN = (
+    "scenario.isds=3",
+    "scenario.slots=5",
+    "train.hidden=[8]",
+    "train.evaluate_every=64",
+    "train.steps=192",
+)
 
 
 def test_solve_then_check(bench_here):
     slots = [REFERENCE / f"{name}.slot.json" for name in ("small", "idle")]
     assert bench_here("solve", *slots, "--algorithm", "ils", "--out", "new folder")[0] == 0
-    code, out, _ = bench_here("check", slots[1], "new folder/idle.decision.json", "--json", "--certify")
+    code, out, _ = bench_here(
+        "check", slots[1], "new folder/idle.decision.json", "--json", "--certify"
+    )
     verdict = json.loads(out)
     assert (code, verdict["broken_rules"], verdict["over_budget"]) == (0, [], [])
     assert verdict["bound_s"] < verdict["cost_s"] == pytest.approx(8.32508498, rel=5e-3)
@@ -28,7 +36,9 @@ def test_solve_then_check(bench_here):
 
 
 def test_check_rejects_with_exit_code_1(bench_here):
-    Path("d.json").write_text((REFERENCE / "small.decision.json").read_text().replace("0.3163516157", "0.5"))
+    Path("d.json").write_text(
+        (REFERENCE / "small.decision.json").read_text().replace("0.3163516157", "0.5")
+    )
     code, out, _ = bench_here("check", REFERENCE / "small.slot.json", "d.json", "--json")
     assert (code, json.loads(out)["cost_s"]) == (1, None)
     assert "uplink of UAV 0" in bench_here("check", REFERENCE / "small.slot.json", "d.json")[1]
@@ -41,7 +51,13 @@ def test_solve_refuses_two_slots_of_one_name(bench_here):
     assert "both be written" in err
 
 
-@pytest.mark.parametrize("wiring", [["algorithm=ppo"], ["algorithm=ddpg", "train.ddpg.warm_up_rows=200", "train.ddpg.buffer_rows=500"]])
+@pytest.mark.parametrize(
+    "wiring",
+    [
+        ["algorithm=ppo"],
+        ["algorithm=ddpg", "train.ddpg.warm_up_rows=200", "train.ddpg.buffer_rows=500"],
+    ],
+)
 def test_interrupted_training_resumes_to_the_same_weights(bench_here, monkeypatch, wiring):
     from algorithms.learning.trainer import Trainer
 
@@ -57,11 +73,15 @@ def test_interrupted_training_resumes_to_the_same_weights(bench_here, monkeypatc
         patch.setattr(Trainer, "train_until", interrupted)
         assert bench_here("train", *wiring, *TRAIN, "out=cut")[0] == 130
     assert "resuming at step 64" in bench_here("train", *wiring, *TRAIN, "out=cut")[2]
-    whole, cut = (read_tensors(Path(out, "checkpoint.safetensors"), 2**30)[0] for out in ("whole", "cut"))
+    whole, cut = (
+        read_tensors(Path(out, "checkpoint.safetensors"), 2**30)[0] for out in ("whole", "cut")
+    )
     assert all((whole[name] == cut[name]).all() for name in whole)
     assert pd.read_csv("cut/learning_curve.csv")["steps"].tolist() == [0, 64, 128, 192]
     assert Path("cut/learning_curve.png").exists()
-    assert "train.seed=0, not 1" in bench_here("train", *wiring, *TRAIN, "out=cut", "train.seed=1")[2]
+    assert (
+        "train.seed=0, not 1" in bench_here("train", *wiring, *TRAIN, "out=cut", "train.seed=1")[2]
+    )
 
 
 def test_own_weights_are_one_override_away_and_part_of_the_key(bench_here):
@@ -70,7 +90,15 @@ def test_own_weights_are_one_override_away_and_part_of_the_key(bench_here):
         assert code == 0
         return err, bench.load("out")["cost_s"].tolist()
 
-    bench_here("train", "algorithm=ppo", *TRAIN, "train.policy=mlp", "scenario.isds=4", "train.steps=0", "out=mine")
+    bench_here(
+        "train",
+        "algorithm=ppo",
+        *TRAIN,
+        "train.policy=mlp",
+        "scenario.isds=4",
+        "train.steps=0",
+        "out=mine",
+    )
     _, first = run()
     shutil.copy(DATA / "formats" / "training-1" / "weights.safetensors", "mine")
     err, second = run()
@@ -80,7 +108,9 @@ def test_own_weights_are_one_override_away_and_part_of_the_key(bench_here):
 
 def test_a_checkpoint_of_format_1_resumes(bench_here):
     shutil.copytree(DATA / "formats" / "training-1", "old")
-    made_by = json.loads(Path("old/weights.json").read_text())["command"].replace("'", "").split()[3:]
+    made_by = (
+        json.loads(Path("old/weights.json").read_text())["command"].replace("'", "").split()[3:]
+    )
     code, _, err = bench_here(*made_by, "train.steps=256", "out=old")
     assert code == 0
     assert "resuming at step 192" in err
@@ -95,7 +125,12 @@ def test_speed_compares_side_by_side(bench_here):
 
 @pytest.mark.parametrize("name", ["", "solve", "check", "train", "report", "speed"])
 def test_help_is_short_and_loads_nothing_heavy(tmp_path, name):
-    done = command(*name.split(), "--help", cwd=tmp_path, program=(sys.executable, "-X", "importtime", "-m", "bench"))
+    done = command(
+        *name.split(),
+        "--help",
+        cwd=tmp_path,
+        program=(sys.executable, "-X", "importtime", "-m", "bench"),
+    )
     assert "examples:" in done.stdout
     assert len(done.stdout.splitlines()) < 45
     assert "numpy" not in done.stderr

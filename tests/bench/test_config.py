@@ -30,8 +30,14 @@ def test_the_yaml_holds_every_parameter_at_its_default_and_marks_it():
     text = (CONF_FOLDER / "scenario" / "paper.yaml").read_text()
     assert set(re.findall(r"^(\w+):", text, re.MULTILINE)) == set(Scenario.model_fields)
     mappings = {name for name in Scenario.model_fields if name.endswith(("_columns", "_units"))}
-    assert settings_of().scenario.model_dump(exclude=mappings) == Scenario().model_dump(exclude=mappings)
-    marks = dict(re.findall(r"^(\w+):.*?(?:# \[(\w+)\].*)?$", text.partition("# Not in the paper")[0], re.MULTILINE))
+    assert settings_of().scenario.model_dump(exclude=mappings) == Scenario().model_dump(
+        exclude=mappings
+    )
+    marks = dict(
+        re.findall(
+            r"^(\w+):.*?(?:# \[(\w+)\].*)?$", text.partition("# Not in the paper")[0], re.MULTILINE
+        )
+    )
     assert marks == {key: "assumed" if key in ASSUMED else "paper" for key in marks}
 
 
@@ -42,13 +48,29 @@ def test_every_preset_is_valid(name):
 
 def test_the_scale_experiment_ends_at_1000_isds_under_36_uavs():
     scenario = cells("+experiment=scale")[-1].settings.scenario
-    assert (scenario.isds, scenario.uavs, scenario.area_m, scenario.mbs_budget_j) == (1000, 36, (3000, 3000), 900)
+    assert (scenario.isds, scenario.uavs, scenario.area_m, scenario.mbs_budget_j) == (
+        1000,
+        36,
+        (3000, 3000),
+        900,
+    )
 
 
 def test_overrides_narrow_and_widen_an_experiment():
-    found = cells("+experiment=isd_sweep", "algorithm=lc", "add=su", "scenario.isds=1e2", "scenario.uavs=range(1,3)")
-    assert [(cell.algorithm, cell.settings.scenario.isds, cell.settings.scenario.uavs) for cell in found] == [
-        ("lc", 100, 1), ("lc", 100, 2), ("su", 100, 1), ("su", 100, 2),
+    found = cells(
+        "+experiment=isd_sweep",
+        "algorithm=lc",
+        "add=su",
+        "scenario.isds=1e2",
+        "scenario.uavs=range(1,3)",
+    )
+    assert [
+        (cell.algorithm, cell.settings.scenario.isds, cell.settings.scenario.uavs) for cell in found
+    ] == [
+        ("lc", 100, 1),
+        ("lc", 100, 2),
+        ("su", 100, 1),
+        ("su", 100, 2),
     ]
     assert cells("seeds=[4,9]")[0].settings.seeds == (4, 9)
     assert cells("seeds=1e1")[0].settings.seeds == tuple(range(10))
@@ -56,7 +78,10 @@ def test_overrides_narrow_and_widen_an_experiment():
 
 def test_several_experiments_keep_their_grids():
     sweep = expand(Composer(), ["+experiment=isd_sweep,cache_sweep", "algorithm=lc"])
-    assert [(grid.name, len(grid.cells)) for grid in sweep.grids] == [("isd_sweep", 5), ("cache_sweep", 6)]
+    assert [(grid.name, len(grid.cells)) for grid in sweep.grids] == [
+        ("isd_sweep", 5),
+        ("cache_sweep", 6),
+    ]
 
 
 def test_an_algorithms_key_applies_to_those_that_have_it():
@@ -67,15 +92,25 @@ def test_an_algorithms_key_applies_to_those_that_have_it():
 
 def test_paths_and_labels_are_taken_as_typed():
     settings = cells("out=my résultats, (v2) ${x}", "+algorithm.label=<b>a_b & 50%$")[0].settings
-    assert (settings.out, settings.algorithm["label"]) == ("my résultats, (v2) ${x}", "<b>a_b & 50%$")
+    assert (settings.out, settings.algorithm["label"]) == (
+        "my résultats, (v2) ${x}",
+        "<b>a_b & 50%$",
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_an_experiment_file_in_any_encoding(tmp_path, encoding):
     (tmp_path / "experiment").mkdir()
-    (tmp_path / "experiment" / "mine.yaml").write_bytes(EXPERIMENT.replace("\n", "\r\n").encode(encoding))
+    (tmp_path / "experiment" / "mine.yaml").write_bytes(
+        EXPERIMENT.replace("\n", "\r\n").encode(encoding)
+    )
     found = cells("+experiment=mine", folders=[tmp_path])
-    assert [(cell.algorithm, cell.settings.scenario.isds) for cell in found] == [("lc", 5), ("lc", 7), ("su", 5), ("su", 7)]
+    assert [(cell.algorithm, cell.settings.scenario.isds) for cell in found] == [
+        ("lc", 5),
+        ("lc", 7),
+        ("su", 5),
+        ("su", 7),
+    ]
     assert found[0].settings.seeds == (0, 1, 2)
 
 

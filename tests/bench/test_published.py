@@ -9,14 +9,20 @@ from envs import Episode
 from tests.support import ROOT, configured, settings_of
 
 PUBLISHED = pd.read_csv(ROOT / "figures" / "paper_episodes.csv")
-POINTS = [("isd_sweep", "isds", 20), ("compute_sweep", "uav_cpu_ghz", 10), ("cache_sweep", "uav_cache", 2)]
+POINTS = [
+    ("isd_sweep", "isds", 20),
+    ("compute_sweep", "uav_cpu_ghz", 10),
+    ("cache_sweep", "uav_cache", 2),
+]
 
 
 @pytest.mark.parametrize(("at", "algorithm"), list(enumerate(PUBLISHED["algorithm"].unique())))
 def test_a_row_of_each_algorithm(at, algorithm):
     experiment, key, value = POINTS[at % len(POINTS)]
     seed, rows = at % 10, PUBLISHED[PUBLISHED[key] == value]
-    row = rows.query("experiment == @experiment and algorithm == @algorithm and seed == @seed").iloc[0]
+    row = rows.query(
+        "experiment == @experiment and algorithm == @algorithm and seed == @seed"
+    ).iloc[0]
     played, episode = Played(), Episode(settings_of(f"scenario.{key}={value}").scenario, seed)
     play(seeded(lambda: configured(algorithm), seed), episode, played)
     fresh = episode_metrics(played.slots)

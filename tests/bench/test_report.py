@@ -32,7 +32,10 @@ def experiment(axis, curves, failed=()):
             "point": f"{axis}={value}",
             "status": "error" if (name, value, seed) in failed else "ok",
             "overruns": int(name == "lc"),
-            **dict.fromkeys(("cost_s", "acd_s", "aschr", "info_cycles"), level * (1 + seed + level * NOISE[seed])),
+            **dict.fromkeys(
+                ("cost_s", "acd_s", "aschr", "info_cycles"),
+                level * (1 + seed + level * NOISE[seed]),
+            ),
             "apr_hz": 1 / level / (1 + seed + level * NOISE[seed]),
         }
         for name, curve in curves.items()
@@ -40,7 +43,9 @@ def experiment(axis, curves, failed=()):
         for seed in range(4)
     ]
     entry = ExperimentEntry(name="made", figure="sweep", axes=(axis,), assumed={}, cells=[])
-    return Experiment(entry, (axis,), pd.DataFrame(rows), {}, settings_of().styles, settings_of().roles)
+    return Experiment(
+        entry, (axis,), pd.DataFrame(rows), {}, settings_of().styles, settings_of().roles
+    )
 
 
 def verdicts(made):
@@ -48,7 +53,9 @@ def verdicts(made):
 
 
 def test_the_interval_is_students():
-    assert estimate([1, 2, 3, 4, math.nan]) == pytest.approx((2.5, 3.182446 * 1.290994 / 2, 4), rel=1e-6)
+    assert estimate([1, 2, 3, 4, math.nan]) == pytest.approx(
+        (2.5, 3.182446 * 1.290994 / 2, 4), rel=1e-6
+    )
 
 
 def test_one_seed_gives_no_interval_and_no_verdict():
@@ -64,18 +71,26 @@ def test_a_reversal_at_one_point_fails_a_claim_for_all():
 
 
 def test_claims_follow_the_data():
-    curves = {"jc5a": {2: 1.1, 8: 1}, "su": {2: 0.9, 8: 0.95}, "ao": {2: 5, 8: 2}, "lc": {2: 3, 8: 3}}
-    assert verdicts(experiment("uav_cache", curves)).items() >= {
-        "J-C5A has a lower ACD than AO": "holds",
-        "J-C5A has a lower ACD than SU": "fails",
-        "J-C5A has a higher APR than AO": "holds",
-        "J-C5A is moderate in ASCHR": "holds",
-        "LC \u2020 has the worst ACD": "fails",
-        "A larger cache lowers ACD for J-C5A": "holds",
-        "A larger cache raises APR for SU": "fails",
-        "A larger cache lowers ASCHR for AO": "holds",
-        "AO is the most sensitive to cache size": "holds",
-    }.items()
+    curves = {
+        "jc5a": {2: 1.1, 8: 1},
+        "su": {2: 0.9, 8: 0.95},
+        "ao": {2: 5, 8: 2},
+        "lc": {2: 3, 8: 3},
+    }
+    assert (
+        verdicts(experiment("uav_cache", curves)).items()
+        >= {
+            "J-C5A has a lower ACD than AO": "holds",
+            "J-C5A has a lower ACD than SU": "fails",
+            "J-C5A has a higher APR than AO": "holds",
+            "J-C5A is moderate in ASCHR": "holds",
+            "LC \u2020 has the worst ACD": "fails",
+            "A larger cache lowers ACD for J-C5A": "holds",
+            "A larger cache raises APR for SU": "fails",
+            "A larger cache lowers ASCHR for AO": "holds",
+            "AO is the most sensitive to cache size": "holds",
+        }.items()
+    )
     weights = experiment("algorithm.placement.proximal_weight", {"jc5a": {0: 1, 0.1: 2, 1: 3}})
     assert list(verdicts(weights).values()) == ["holds", "fails"]
 
@@ -96,13 +111,20 @@ def test_a_failed_seed_leaves_a_hole():
 
 
 def test_text_stays_text_in_tables():
-    assert latex_text("<b>a_b & 50%$ é日") == r"\textless{}b\textgreater{}a\_b \& 50\%\$ \'{e}[U+65E5]"
+    assert (
+        latex_text("<b>a_b & 50%$ é日") == r"\textless{}b\textgreater{}a\_b \& 50\%\$ \'{e}[U+65E5]"
+    )
     table = Table("", "", "", ["name", "value"], [["=1+1", -2.0], ["@x", 1.0]])
     assert table.to_csv() == "name,value\n'=1+1,-2.0\n'@x,1.0\n"
 
 
 def test_a_sweep_over_any_keys_gets_its_figures(bench_here):
-    words = ("algorithm=lc", "scenario=paper,tight_energy", "scenario.task_mbit=[1,2],[20,30]", "+algorithm.label==1+1")
+    words = (
+        "algorithm=lc",
+        "scenario=paper,tight_energy",
+        "scenario.task_mbit=[1,2],[20,30]",
+        "+algorithm.label==1+1",
+    )
     assert bench_here(*words, *TINY, "seeds=1", "out=out")[0] == 0
     assert len(list(Path("out").glob("*_acd.pdf"))) == 2
     assert set(pd.read_csv("out/episodes.csv")["label"]) == {"'=1+1"}

@@ -91,7 +91,9 @@ def wait_for(condition):
 
 
 def test_a_sweep_writes_what_it_promises(bench_here):
-    code, out, err = bench_here("+experiment=isd_sweep", *TINY, "scenario.isds=3,5", "certify=true", "export=true")
+    code, out, err = bench_here(
+        "+experiment=isd_sweep", *TINY, "scenario.isds=3,5", "certify=true", "export=true"
+    )
     folder = Path("results/isd_sweep")
     table = pd.read_csv(folder / "episodes.csv")
     assert code == 0
@@ -99,7 +101,11 @@ def test_a_sweep_writes_what_it_promises(bench_here):
     assert "\x1b" not in out + err
     assert str(folder / "report.html") in out
     assert (len(table), set(table["status"])) == (44, {"ok"})
-    assert table[["cost_s", "acd_s", "apr_hz", "aschr", "miss_ratio", "decide_ms"]].notna().all(axis=None)
+    assert (
+        table[["cost_s", "acd_s", "apr_hz", "aschr", "miss_ratio", "decide_ms"]]
+        .notna()
+        .all(axis=None)
+    )
     assert (table["gap"] >= 0).all()
     for panel in ("", "_acd", "_apr", "_aschr", "_paired"):
         pdf = (folder / f"isd_sweep{panel}.pdf").read_bytes()
@@ -113,7 +119,10 @@ def test_a_sweep_writes_what_it_promises(bench_here):
     slots = [read_slot(path) for path in paths]
     decisions = [read_decision(str(path).replace(".slot.", ".decision.")) for path in paths]
     outcomes = [evaluate(*pair) for pair in zip(slots, decisions, strict=True)]
-    delay_s, on_uavs = sum(o.delay_s.sum() for o in outcomes), sum((d.sites >= 0).sum() for d in decisions)
+    delay_s, on_uavs = (
+        sum(o.delay_s.sum() for o in outcomes),
+        sum((d.sites >= 0).sum() for d in decisions),
+    )
     assert row["cost_s"] == pytest.approx(sum(outcome.cost_s for outcome in outcomes) / 2)
     assert row["acd_s"] == pytest.approx(delay_s / 10)
     assert row["apr_hz"] == pytest.approx(sum(slot.tasks.cycles.sum() for slot in slots) / delay_s)
@@ -156,9 +165,17 @@ def test_a_result_is_stale_when_anything_behind_it_changes(bench_here):
     def rerun(*more, site=-1, corner=100):
         Path("choice.py").write_text(f"SITE = {site}\n")
         Path("p.csv").write_text(f"x,y\n0,0\n{corner},100\n")
-        words = ("algorithm=lc", "add=mine.Mine", "scenario.positions=p.csv", "seeds=1", "scenario.slots=1")
+        words = (
+            "algorithm=lc",
+            "add=mine.Mine",
+            "scenario.positions=p.csv",
+            "seeds=1",
+            "scenario.slots=1",
+        )
         err = bench_here(*words, SERIAL, *more)[2]
-        return int(err.split(" jobs to run")[0].split()[-1]), bench.load("results/run")["mbs_ratio"].tolist()
+        return int(err.split(" jobs to run")[0].split()[-1]), bench.load("results/run")[
+            "mbs_ratio"
+        ].tolist()
 
     assert rerun() == (2, [0, 0])
     assert rerun("timeout_s=50") == (0, [0, 0])
@@ -189,14 +206,18 @@ def test_each_fault_gets_its_row_and_the_rest_finish(bench_here, faulty):
         "Forgets": ("error", "not a Decision"),
     }
     added = ",".join(f"faulty.{name}" for name in [*expected, "Scribbles"])
-    code, out, _ = bench_here("algorithm=lc", f"add={added}", *TINY, "seeds=1", "timeout_s=3", "out=out")
+    code, out, _ = bench_here(
+        "algorithm=lc", f"add={added}", *TINY, "seeds=1", "timeout_s=3", "out=out"
+    )
     rows = bench.load("out").set_index("algorithm")
     assert code == 1
     for name, (status, reason) in expected.items():
         assert rows.loc[name, "status"] == status
         assert reason in rows.loc[name, "reason"]
         assert reason in out
-    assert rows["cost_s"].dropna().to_dict() == dict.fromkeys(["lc", "Scribbles"], rows.loc["lc", "cost_s"])
+    assert rows["cost_s"].dropna().to_dict() == dict.fromkeys(
+        ["lc", "Scribbles"], rows.loc["lc", "cost_s"]
+    )
 
     Path("mended").touch()
     code, _, err = bench_here("algorithm=lc", "add=faulty.Raises", *TINY, "seeds=1", "out=out")
@@ -233,7 +254,10 @@ def test_a_stopped_run_leaves_no_process_and_loses_nothing(tmp_path, bench_here,
 
 def test_two_runs_share_one_folder(tmp_path, bench_here):
     lists = ("algorithm=lc,random", "algorithm=random,su")
-    runs = [subprocess.Popen([sys.executable, "-m", "bench", each, *TINY, "out=out"], cwd=tmp_path) for each in lists]
+    runs = [
+        subprocess.Popen([sys.executable, "-m", "bench", each, *TINY, "out=out"], cwd=tmp_path)
+        for each in lists
+    ]
     assert [run.wait(300) for run in runs] == [0, 0]
     assert len(numbers("out")) == 4
     err = bench_here("algorithm=lc,random,su", *TINY, "out=out")[2]
@@ -244,12 +268,17 @@ def test_beside_a_users_own_envs_and_algorithms(tmp_path):
     for name in ("envs", "algorithms", "conf"):
         (tmp_path / name).mkdir()
         (tmp_path / name / "__init__.py").write_text("raise RuntimeError('the wrong package')")
-    (tmp_path / "algorithms" / "own.py").write_text("from algorithms import AllLocal\nclass Own(AllLocal): ...")
+    (tmp_path / "algorithms" / "own.py").write_text(
+        "from algorithms import AllLocal\nclass Own(AllLocal): ..."
+    )
     words = ("algorithm=lc,su", "add=algorithms/own.py:Own", *TINY)
     shadowed = command(*words, cwd=tmp_path)
     assert (shadowed.returncode, len(shadowed.stderr.splitlines())) == (2, 1)
     assert "use the command jc5a" in shadowed.stderr
-    assert command(*words, cwd=tmp_path, program=[Path(sys.executable).with_name("jc5a")]).returncode == 0
+    assert (
+        command(*words, cwd=tmp_path, program=[Path(sys.executable).with_name("jc5a")]).returncode
+        == 0
+    )
     assert numbers(tmp_path / "results/run")["algorithm"].unique().tolist() == ["lc", "su", "Own"]
 
 
@@ -259,7 +288,9 @@ def test_the_python_interface_takes_a_class_from_a_notebook(tmp_path):
             return AllLocal().decide(slot)
 
     own = {"by class": Homebody, "by instance": Homebody(), "imported": AllLocal}
-    table = bench.compare("algorithm=lc", *TINY, "seeds=1", "scenario.slots=1", f"out={tmp_path}", algorithms=own)
+    table = bench.compare(
+        "algorithm=lc", *TINY, "seeds=1", "scenario.slots=1", f"out={tmp_path}", algorithms=own
+    )
     slot = Episode(Scenario(isds=4), 0).slot
     assert table["algorithm"].tolist() == ["lc", *own]
     assert table["acd_s"].tolist() == pytest.approx([slot.local_s.mean()] * 4)

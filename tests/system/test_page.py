@@ -41,7 +41,9 @@ def test_the_page_stands_alone_fits_and_replays(folder, tmp_path, width):
         page.goto(alone.as_uri())
 
         text = page.inner_text("body")
-        assert all(words in text for words in (LABEL, HOSTILE, "ValueError: <i>why</i>", "zipf_exponent"))
+        assert all(
+            words in text for words in (LABEL, HOSTILE, "ValueError: <i>why</i>", "zipf_exponent")
+        )
         assert page.locator("b, i, img[src=x]").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True]
@@ -61,7 +63,9 @@ def test_the_page_stands_alone_fits_and_replays(folder, tmp_path, width):
 def test_every_table_compiles_alone_and_by_input(folder, tmp_path):
     tables = sorted(folder.glob("tables/*.tex"))
     inputs = "".join(f"\\input{{{path}}}\n\n" for path in tables)
-    (tmp_path / "all.tex").write_text(f"\\documentclass{{article}}\\begin{{document}}{inputs}\\end{{document}}")
+    (tmp_path / "all.tex").write_text(
+        f"\\documentclass{{article}}\\begin{{document}}{inputs}\\end{{document}}"
+    )
     assert len(tables) == 4
     for path in (*tables, tmp_path / "all.tex"):
         words = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", path]

@@ -29,14 +29,29 @@ def test_two_nodes_give_the_serial_numbers(tmp_path):
     words = ("algorithm=jc5a,ils,ppo,random", *TINY)
     assert command(*words, "hydra/launcher=basic", "out=serial", cwd=tmp_path).returncode == 0
     # Its own process namespace too, so that all of Ray ends with the script.
-    isolated = ["unshare", "--map-root-user", "--net", "--pid", "--fork", "--kill-child", "--mount-proc"]
+    isolated = [
+        "unshare",
+        "--map-root-user",
+        "--net",
+        "--pid",
+        "--fork",
+        "--kill-child",
+        "--mount-proc",
+    ]
     with tempfile.TemporaryDirectory() as short:  # Ray's socket paths must be short.
         environment = {
             "PATH": f"{Path(sys.executable).parent}:/usr/sbin:/usr/bin:/sbin:/bin",
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_TMPDIR": short,
         }
-        done = command(*words, cwd=tmp_path, program=[*isolated, "bash", "-c", CLUSTER, "cluster"], env=environment)
+        done = command(
+            *words,
+            cwd=tmp_path,
+            program=[*isolated, "bash", "-c", CLUSTER, "cluster"],
+            env=environment,
+        )
     assert done.returncode == 0, done.stdout + done.stderr
     assert "nodes: 2" in done.stdout
-    pd.testing.assert_frame_equal(numbers(tmp_path / "serial"), numbers(tmp_path / "ray"), check_exact=True)
+    pd.testing.assert_frame_equal(
+        numbers(tmp_path / "serial"), numbers(tmp_path / "ray"), check_exact=True
+    )
