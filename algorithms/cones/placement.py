@@ -92,7 +92,7 @@ def program_values(options: Options, allowed: Bools, bias: Floats, services: int
         "fetch_s": by_server(options.fixed_s)[:, :-1],
         "server_j": by_server(options.server_j)[:, :-1],
         "forward_w": np.vstack([options.uav_tx_w[:, None] * at_home, np.zeros(len(allowed))]),
-        "per_upload_limit": per_limit(options.uplink_limit_s, allowed[:, AT_MBS:].any(axis=1)),
+        "per_upload_limit": per_limit(options.uplink_limit_s, allowed[:, AT_MBS:].sum(axis=1) > 0),
         "deadline_weight": options.deadline_weight,
         "fixed_cost_s": by_server(fixed_cost_s),
         "price": soft_price(options.deadline_weight),

@@ -40,7 +40,8 @@ class Composer:
             if not Path(folder).is_dir():
                 raise InputError(f"--config-dir: {folder} is not a folder")
             _refuse_shadowed(Path(folder))
-            search_path.append("user", f"file://{Path(folder).resolve()}")
+            # Hydra requires its schemas to come last.
+            search_path.prepend("user", f"file://{Path(folder).resolve()}", anchor="schema")
         with tolerant_files():
             self._loader = ConfigLoaderImpl(search_path)
 

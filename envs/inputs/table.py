@@ -1,6 +1,7 @@
 """A user's table, read by the role of each column."""
 
 import math
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -15,6 +16,9 @@ from envs.limits import LARGEST, MAX_TABLE_ROWS
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _LABEL_ROLES = {"id", "device"}
+_SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
+# A device such as #3 and a spreadsheet's error such as #DIV/0! start data, not a comment.
+_COMMENT = re.compile(r"#(?!\d+$|N/A$|[A-Z/0]+[!?]$|#{2,}$)")
 
 
 class Table:
@@ -30,8 +34,10 @@ class Table:
         self.lines: list[int] = []
         self._cells: dict[str, list[Cell]] = {role: [] for role in self._places}
         for line, cells in rows:
-            if cells == header or str(cells[0]).startswith("#"):
+            if cells == header or _is_comment(cells):
                 continue
+            if _SUMMARY.fullmatch(str(cells[0])):
+                raise InputError(f"{path}: line {line} is a '{cells[0]}' row, not data; remove it")
             if self._delimiter and any(cell != "" for cell in cells[len(header) :]):
                 raise InputError(
                     f"{path}: line {line} has {len(cells)} cells under {len(header)} headers; "
@@ -147,3 +153,8 @@ class Table:
             cause = "could be a fraction or thousands; set scenario.decimal_mark to point or comma"
             raise self.fault(role, row, cause)
         return parse_number(text, self._decimal_mark or ".")
+
+
+def _is_comment(cells: list[Cell]) -> bool:
+    first = str(cells[0])
+    return bool(_COMMENT.match(first)) or (set(first) == {"#"} and not any(cells[1:]))

@@ -99,10 +99,10 @@ def test_dutc_flies_where_its_network_says():
 def test_weights_that_do_not_fit_name_the_command(tmp_path):
     trainer("ppo", "train.policy=mlp").actor().save(tmp_path / "w.safetensors")
     with pytest.raises(
-        InputError, match="bench train algorithm=ppo train.policy=mlp scenario.isds=30"
+        InputError, match=r"bench train algorithm=ppo train.policy=mlp scenario.isds=30"
     ):
         Agent("ppo", str(tmp_path / "w.safetensors")).decide(first_slot())
-    with pytest.raises(InputError, match="not weights for ddpg.*bench train algorithm=ddpg"):
+    with pytest.raises(InputError, match=r"not weights for ddpg.*bench train algorithm=ddpg"):
         Agent("ddpg", str(tmp_path / "w.safetensors"))
 
 

@@ -19,10 +19,9 @@ POINTS = [
 @pytest.mark.parametrize(("at", "algorithm"), list(enumerate(PUBLISHED["algorithm"].unique())))
 def test_a_row_of_each_algorithm(at, algorithm):
     experiment, key, value = POINTS[at % len(POINTS)]
-    seed, rows = at % 10, PUBLISHED[PUBLISHED[key] == value]
-    row = rows.query(
-        "experiment == @experiment and algorithm == @algorithm and seed == @seed"
-    ).iloc[0]
+    seed = at % 10
+    wanted = {"experiment": experiment, "algorithm": algorithm, "seed": seed, key: value}
+    row = PUBLISHED[(PUBLISHED[list(wanted)] == pd.Series(wanted)).all(axis=1)].iloc[0]
     played, episode = Played(), Episode(settings_of(f"scenario.{key}={value}").scenario, seed)
     play(seeded(lambda: configured(algorithm), seed), episode, played)
     fresh = episode_metrics(played.slots)

@@ -159,7 +159,8 @@ def test_serial_parallel_resumed_and_submitit_runs_agree(bench_here, faulty):
 def test_a_result_is_stale_when_anything_behind_it_changes(bench_here):
     Path("mine.py").write_text(
         "from algorithms import complete\nfrom choice import SITE\n"
-        "class Mine:\n    def decide(self, slot):\n        return complete(slot, [SITE] * len(slot.isds))\n"
+        "class Mine:\n    def decide(self, slot):\n"
+        "        return complete(slot, [SITE] * len(slot.isds))\n"
     )
 
     def rerun(*more, site=-1, corner=100):
