@@ -18,6 +18,7 @@ OwnAlgorithms = Mapping[str, dict[str, str]]
 """The config of each algorithm that comes from Python and not from a file."""
 
 MAX_JOBS = 20_000
+_CHOOSING = ("algorithm", "add")
 _NOT_SWEPT = {
     "seeds": "write a count, or a list as seeds=[1,2,3]",
     "out": "one run has one folder",
@@ -71,7 +72,12 @@ def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None =
             )
             if base.parts and config.parts:
                 raise InputError(f"experiment {name}: its part '{part}' has parts of its own")
-            grid, configs = _expand_part(composer, part, config, overrides, own or {})
+            if base.parts and any(key.startswith("algorithm.") for key in _preset(config)):
+                # It studies one algorithm's setting, which the user's choice of others lacks.
+                rest = {key: each for key, each in overrides.items() if key not in _CHOOSING}
+                grid, configs = _expand_part(composer, part, config, rest, {})
+            else:
+                grid, configs = _expand_part(composer, part, config, overrides, own or {})
             grids.append(grid)
             used |= {key for key in overrides if any(has_key(each, key) for each in configs)}
     for key, override in overrides.items():
@@ -90,16 +96,21 @@ def _select(group: str, name: Any) -> list[str]:
     return [f"{group}='{quoted}'"] if name else []
 
 
-def _expand_part(
-    composer: Composer, name: str, base: DictConfig, given: dict[str, Override], own: OwnAlgorithms
-) -> tuple[Grid, list[DictConfig]]:
+def _preset(base: DictConfig) -> dict[str, Override]:
+    """The grid that an experiment's file gives."""
     params = OmegaConf.to_container(base.hydra.sweeper.params or OmegaConf.create({}))
     assert isinstance(params, dict)
     lines = [
         f"{key!s}={','.join(map(str, value)) if isinstance(value, list) else value}"
         for key, value in params.items()
     ]
-    preset = {override.key: override for override in map(parse_override, lines)}
+    return {override.key: override for override in map(parse_override, lines)}
+
+
+def _expand_part(
+    composer: Composer, name: str, base: DictConfig, given: dict[str, Override], own: OwnAlgorithms
+) -> tuple[Grid, list[DictConfig]]:
+    preset = _preset(base)
     overrides = preset | given
     for key, reason in _NOT_SWEPT.items():
         if key in overrides and len(overrides[key].values) > 1:

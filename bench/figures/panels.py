@@ -78,9 +78,13 @@ def draw_lines(axes: Axes, experiment: Experiment, panel: Panel, log_x: bool = F
     for algorithm in reversed(experiment.algorithms):
         mean, half_width = estimates(experiment, panel, algorithm)[:, order]
         look = line_style(experiment.styles[algorithm])
-        if not numeric:
-            look["linestyle"] = "none"
-        axes.errorbar(x, mean, half_width, elinewidth=0.5, capsize=1.5, capthick=0.5, **look)
+        aside = 0.0
+        if not numeric:  # With no line to follow, markers would hide each other.
+            look["linestyle"], names = "none", experiment.algorithms
+            aside = 0.7 * ((names.index(algorithm) + 0.5) / len(names) - 0.5)
+        axes.errorbar(
+            x + aside, mean, half_width, elinewidth=0.5, capsize=1.5, capthick=0.5, **look
+        )
     if log_x:
         axes.set_xscale("log")
         axes.minorticks_off()

@@ -192,7 +192,12 @@ def _scale(experiment: Experiment) -> Figure | None:
     if experiment.axes != ("isds",):
         return None
     shown = [
-        panels.metric_panel("time", "Median decision time (ms)", "decide_ms"),
+        # Times spread by a factor, so their means and intervals are those of the logarithm.
+        panels.Panel(
+            "time",
+            "Decision time (ms)",
+            lambda each, who: each.by_seed(who, "decide_ms").map(math.log10),
+        ),
         panels.metric_panel("memory", "Peak memory of the worker (MB)", "peak_mb"),
         panels.metric_panel("gap", "Cost above the lower bound (%)", "gap", 100.0),
     ]
@@ -200,10 +205,13 @@ def _scale(experiment: Experiment) -> Figure | None:
     time_axes, *others = figure.subplots(1, 3)
     for axes, panel in zip((time_axes, *others), shown, strict=True):
         panels.draw_lines(axes, experiment, panel, log_x=True)
-    log_axis(time_axes, "y")
+    low, high = time_axes.get_ylim()
+    decades = range(math.floor(low), math.ceil(high) + 1)
+    time_axes.set_yticks(decades, [f"{10.0**power:g}" for power in decades])
     for axes in others:
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     add_legend(figure, [experiment.style(name) for name in experiment.algorithms], 6)
     points = experiment.rows.drop_duplicates("isds")
-    panels.add_footnote(figure, experiment, [f"UAVs: {', '.join(map(str, points['uavs']))}."])
+    uavs = f"UAVs: {', '.join(map(str, points['uavs']))}."
+    panels.add_footnote(figure, experiment, ["Time: geometric mean of the seeds' medians.", uavs])
     return figure

@@ -4,11 +4,11 @@ defaults:
   - override /scenario: scaled
 
 figure: scale
-seeds: 3
+seeds: 5
 certify: true
 measure_memory: true
 scenario:
-  slots: 5
+  slots: 4
 hydra:
   mode: MULTIRUN
   sweeper:

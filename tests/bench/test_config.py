@@ -84,6 +84,13 @@ def test_several_experiments_keep_their_grids():
     ]
 
 
+def test_choosing_algorithms_leaves_the_convergence_part_to_jc5a():
+    sweep = expand(Composer(), ["+experiment=paper", "algorithm=lc", "add=ils", "seeds=2"])
+    chosen = {grid.name: {cell.algorithm for cell in grid.cells} for grid in sweep.grids}
+    assert (chosen["convergence"], chosen["trajectory"]) == ({"jc5a"}, {"lc", "ils"})
+    assert {cell.settings.seeds for grid in sweep.grids for cell in grid.cells} == {(0, 1)}
+
+
 def test_an_algorithms_key_applies_to_those_that_have_it():
     lc, jc5a = cells("algorithm=lc,jc5a", "algorithm.backend=cvxpy")
     assert "backend" not in lc.settings.algorithm
