@@ -64,7 +64,10 @@ class Launcher:
             self._config.hydra.sweep.dir = literal(str(out / "launcher"))
             self._config.hydra.sweep.subdir = "."
             self._config.hydra.sweeper.params = None
-        launcher = self._config.hydra.launcher
+            launcher = self._config.hydra.launcher
+            if "ray" in launcher and "init" in launcher.ray:
+                # The plugin would fill in a size, which Ray refuses when it joins a cluster.
+                launcher.ray.init.setdefault("object_store_memory", None)
         self._local_pool = "joblib" in launcher._target_
         if self._local_pool and launcher.n_jobs == 0:
             raise InputError("hydra.launcher.n_jobs: should be a count, or -1 for all cores")

@@ -1,5 +1,6 @@
 """A real Ray cluster of two nodes, in a network namespace that has nothing but loopback."""
 
+import secrets
 import sys
 import tempfile
 from pathlib import Path
@@ -20,8 +21,7 @@ node="--node-ip-address=127.0.0.1 --disable-usage-stats --object-store-memory=10
 ray start --head --port=6390 --num-cpus=0 --include-dashboard=false --temp-dir="$RAY_TMPDIR" $node
 ray start --address=127.0.0.1:6390 --num-cpus=2 $node
 python -c "import ray; ray.init('127.0.0.1:6390'); print('nodes:', len(ray.nodes()))"
-python -m bench "$@" hydra/launcher=ray hydra.launcher.ray.init.address=127.0.0.1:6390 \
-  '+hydra.launcher.ray.init.object_store_memory=null' out=ray
+python -m bench "$@" hydra/launcher=ray hydra.launcher.ray.init.address=127.0.0.1:6390 out=ray
 """
 
 
@@ -43,6 +43,8 @@ def test_two_nodes_give_the_serial_numbers(tmp_path):
             "PATH": f"{Path(sys.executable).parent}:/usr/sbin:/usr/bin:/sbin:/bin",
             "RAY_USAGE_STATS_ENABLED": "0",
             "RAY_TMPDIR": short,
+            "RAY_AUTH_MODE": "token",
+            "RAY_AUTH_TOKEN": secrets.token_hex(32),
         }
         done = command(
             *words,
