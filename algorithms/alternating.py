@@ -81,6 +81,8 @@ class Alternating:
 
     def warm_up(self, slot: Slot) -> None:
         """Load the kernels, and compile the cvxpy back end's programs for this slot's sizes."""
+        for part in self._parts:
+            call_if_present(part, "warm_up", slot)
         conic = any(getattr(part, "backend", None) == "cvxpy" for part in self._parts)
         sample = slot if conic else sample_slot()
         self.plan(replace(sample, flight=sample.flight.model_copy(update={"max_speed_mps": 50.0})))

@@ -7,19 +7,24 @@ import numpy as np
 from pydantic import Field
 
 from algorithms.allocation.dual import new_dual, sweep_tasks
+from algorithms.allocation.shares import OptimalShares
 from algorithms.jit import kernel, lean_kernel
 from algorithms.options import Options, build_options
 from algorithms.part import part
 from algorithms.placement import moves
+from algorithms.placement.bsumm import Bsumm
 from algorithms.placement.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend
 from algorithms.placement.kicks import DRAWS_PER_KICK, kick
 from algorithms.placement.moves import NOWHERE, Search
 from algorithms.placement.packing import energy_is_tight, repack
 from algorithms.plan import Plan, Planner
+from algorithms.sample import sample_slot
+from envs import Slot
 from envs.arrays import Floats, Ints
 from envs.schema import Index
 
 _PAPER_ISDS = 30
+_LARGE_ISDS = 200
 _REPACK_EVERY = 50
 _REPACK_NODES = 50_000
 # A worse placement is accepted by about this fraction of one task's mean cost.
@@ -41,19 +46,26 @@ class IteratedLocalSearch:
 
     def reset(self, seed: int) -> None:
         """Restart the generator behind the kicks."""
-        self._rng = np.random.default_rng(seed)
+        self._rng, self._restarts = np.random.default_rng(seed), 0
+
+    def warm_up(self, slot: Slot) -> None:
+        """Load the kernels that only a large slot needs."""
+        if len(slot.isds) > _LARGE_ISDS:
+            sample = sample_slot()
+            Bsumm().place(Planner(sample, OptimalShares()), sample.uavs.xy_m, None)
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
         """Search at these positions, from the best sites so far."""
         options = build_options(planner.slot, uav_xy_m, self.neighbours)
-        start, size = options.fallback, len(options.home) / _PAPER_ISDS
-        if best is not None:
-            kept = (options.site == best.sites[:, None]) & options.allowed
+        start, sites = options.fallback, None if best is None else best.sites
+        if sites is None and len(start) > _LARGE_ISDS:
+            # Too few kicks reach each UAV here to mend the caches that a greedy start fills.
+            sites = Bsumm(neighbours=self.neighbours).place(planner, uav_xy_m, None)
+        if sites is not None:
+            kept = (options.site == sites[:, None]) & options.allowed
             start = np.where(kept.any(axis=1), kept.argmax(axis=1), start)
-        # In a small slot a kick is cheap, and one task is much of the cost.
-        effort = min(size**-4, 10.0, 20 * size) if size < 1 else min(2 / size, 1.0) ** 0.5
-        if planner.slot.reach_m:  # The loop then searches two or three times over.
-            effort = min(effort, 1.5)
+        self._restarts = 0 if sites is None else 1 if best is None else self._restarts + 1
+        effort = search_effort(len(options.home), planner.slot.reach_m > 0, self._restarts)
         kicks = int(self.kicks * effort)
         memory = Memory(
             self._rng.integers(2**62, size=options.site.shape),
@@ -63,7 +75,21 @@ class IteratedLocalSearch:
         )
         draws = self._rng.random((kicks, DRAWS_PER_KICK))
         by_stakes = np.argsort(-options.local_cost_s, kind="stable")
-        return options.sites(_search(options, start, best is None, by_stakes, memory, draws))
+        return options.sites(_search(options, start, sites is None, by_stakes, memory, draws))
+
+
+def search_effort(tasks: int, flying: bool, restarts: int) -> float:
+    """One search's kicks, as a multiple of those that a slot of the paper's size gets.
+
+    `restarts` counts the slot's searches that began from a finished placement, this one included.
+    """
+    size = tasks / _PAPER_ISDS
+    if size < 1:
+        # A kick is cheap here, and one task is much of the cost. Flight repeats the search.
+        return min(size**-4, 20 * size, 1.5 if flying else 10.0)
+    # In a large slot some kick always gains a little, which keeps the outer loop going.
+    # Fewer kicks each time bound the slot's time.
+    return float(min(2 / size, 1.0) ** ((1 + restarts) / 2))
 
 
 @kernel

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from algorithms import Alternating, LeastDemanded
+from algorithms.placement.ils import search_effort
 from envs import LOCAL, evaluate
 from tests.support import MOVING, STILL, brute_force_s, configured, first_slot, reference
 
@@ -35,6 +36,18 @@ def test_local_search_finds_the_optimum_of_tiny_slots(seed):
     slot = first_slot(seed, isds=5, uavs=2, uav_cache=1, max_speed_mps=0, **budgets)
     cost_s = evaluate(slot, configured("ils").decide(slot)).cost_s
     assert cost_s == pytest.approx(brute_force_s(slot), rel=1e-4)
+
+
+def test_local_search_is_no_worse_than_jc5a_on_a_large_slot():
+    slot = first_slot(isds=448, uavs=16, area_m=2000, mbs_budget_j=400, max_speed_mps=0)
+    ils, jc5a = (evaluate(slot, configured(name).decide(slot)) for name in ("ils", "jc5a"))
+    assert ils.broken_rules == ils.over_budget == ()
+    assert ils.cost_s <= jc5a.cost_s
+
+
+def test_a_large_slots_kicks_are_bounded_however_long_the_outer_loop_runs():
+    assert sum(search_effort(1000, True, restarts) for restarts in range(1, 100)) < 0.1
+    assert search_effort(30, True, 9) == 1
 
 
 @pytest.mark.parametrize("algorithm", ["jc5a", "ebcc", "ils"])
