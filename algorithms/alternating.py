@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.allocation.shares import OptimalShares
-from algorithms.eviction import Lru
-from algorithms.placement.bsumm import Bsumm
-from algorithms.plan import Plan, Planner
-from algorithms.protocols import Allocation, Eviction, Placement, Trajectory, call_if_present
-from algorithms.sample import sample_slot
-from algorithms.trajectory.sca import Sca
-from envs import Decision, InputError, Slot
-from envs.arrays import Floats
-from envs.schema import Count, Model, Positive
+from jc5a.algorithms.allocation.shares import OptimalShares
+from jc5a.algorithms.eviction import Lru
+from jc5a.algorithms.placement.bsumm import Bsumm
+from jc5a.algorithms.plan import Plan, Planner
+from jc5a.algorithms.protocols import Allocation, Eviction, Placement, Trajectory, call_if_present
+from jc5a.algorithms.sample import sample_slot
+from jc5a.algorithms.trajectory.sca import Sca
+from jc5a.envs import Decision, InputError, Slot
+from jc5a.envs.arrays import Floats
+from jc5a.envs.schema import Count, Model, Positive
 
 
 class _Stopping(Model):

@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from algorithms.jit import kernel, lean_kernel
-from algorithms.options import AT_HOME, AT_ISD, Options, build_options
-from algorithms.workload import HOP, RUN, UP, pool_count
-from envs import Slot
-from envs.arrays import Floats
-from envs.rules import TOLERANCE
+from jc5a.algorithms.jit import kernel, lean_kernel
+from jc5a.algorithms.options import AT_HOME, AT_ISD, Options, build_options
+from jc5a.algorithms.workload import HOP, RUN, UP, pool_count
+from jc5a.envs import Slot
+from jc5a.envs.arrays import Floats
+from jc5a.envs.rules import TOLERANCE
 
 # The minimum over sites is smoothed at these temperatures, as fractions of a task's mean cost.
 _TEMPERATURES = (0.05, 0.008, 0.001)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from envs import Slot, radio
-from envs.arrays import Floats, squared_lengths
-from envs.energy import local_j
+from jc5a.envs import Slot, radio
+from jc5a.envs.arrays import Floats, squared_lengths
+from jc5a.envs.energy import local_j
 
 SLACK = 3e-7
 """Relative overrun put down to rounding. It is well inside the referee's tolerance."""

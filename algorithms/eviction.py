@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from algorithms.part import part
-from envs import Slot, next_caches
-from envs.arrays import Ints
-from envs.schema import Fraction
-from envs.slot import Caches
+from jc5a.algorithms.part import part
+from jc5a.envs import Slot, next_caches
+from jc5a.envs.arrays import Ints
+from jc5a.envs.schema import Fraction
+from jc5a.envs.slot import Caches
 
 
 class Lru:

@@ -7,18 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.allocation.shares import OptimalShares
-from algorithms.flight import affordable_move
-from algorithms.options import build_options
-from algorithms.part import part
-from algorithms.placement.repair import repair
-from algorithms.plan import Planner
-from algorithms.protocols import SolverWarning
-from algorithms.sample import sample_slot
-from envs import Decision, InputError, Slot, next_caches
-from envs.arrays import Floats
-from envs.energy import flight_j
-from envs.schema import Positive
+from jc5a.algorithms.allocation.shares import OptimalShares
+from jc5a.algorithms.flight import affordable_move
+from jc5a.algorithms.options import build_options
+from jc5a.algorithms.part import part
+from jc5a.algorithms.placement.repair import repair
+from jc5a.algorithms.plan import Planner
+from jc5a.algorithms.protocols import SolverWarning
+from jc5a.algorithms.sample import sample_slot
+from jc5a.envs import Decision, InputError, Slot, next_caches
+from jc5a.envs.arrays import Floats
+from jc5a.envs.energy import flight_j
+from jc5a.envs.schema import Positive
 
 MAX_CHOICES = 2000
 """The most ISDs times sites that `exact` takes on."""
@@ -44,7 +44,7 @@ def solve_exact(
     least overrun is then sought), or `inaccurate` if SCIP's proof does not survive rescoring.
     """
     _check(slot)
-    from algorithms.cones.integer import solve_whole
+    from jc5a.algorithms.cones.integer import solve_whole
 
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
     options, planner = build_options(slot, uav_xy_m), Planner(slot, OptimalShares())

@@ -8,10 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from envs import Slot, move
-from envs.arrays import Floats, squared_lengths
-from envs.energy import propulsion_w
-from envs.parameters import Flight
+from jc5a.envs import Slot, move
+from jc5a.envs.arrays import Floats, squared_lengths
+from jc5a.envs.energy import propulsion_w
+from jc5a.envs.parameters import Flight
 
 _SPEED_STEPS = 4000
 

@@ -20,7 +20,7 @@ def _cache_folder() -> Path:
     """
     digest = hashlib.sha256(numba.__version__.encode())
     for path in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"algorithms.jit" in (source := path.read_bytes()):
+        if b"jit import" in (source := path.read_bytes()):
             digest.update(f"{path}{path.stat().st_mtime_ns}".encode() + source)
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()
     return Path(root) / "jc5a" / digest.hexdigest()[:16]

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.budgets import SLACK, isd_limits, overrun_price
-from envs import IDLE, LOCAL, MBS, Slot
-from envs.arrays import Bools, Floats, Ints, squared_distances
-from envs.energy import flight_j
-from envs.stages import UNUSED, fetch_s, link_rates
+from jc5a.algorithms.budgets import SLACK, isd_limits, overrun_price
+from jc5a.envs import IDLE, LOCAL, MBS, Slot
+from jc5a.envs.arrays import Bools, Floats, Ints, squared_distances
+from jc5a.envs.energy import flight_j
+from jc5a.envs.stages import UNUSED, fetch_s, link_rates
 
 AT_ISD, AT_MBS, AT_HOME = range(3)
 """The first columns. The home UAV's neighbours follow, the nearest first."""

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from algorithms.budgets import isd_limits
-from algorithms.workload import LEG_OF_STAGE, Workload, build_workload, score
-from envs import Decision, Slot
-from envs.arrays import Floats, Ints
-from envs.slot import Caches
-from envs.stages import UNUSED, stage_pools
+from jc5a.algorithms.budgets import isd_limits
+from jc5a.algorithms.workload import LEG_OF_STAGE, Workload, build_workload, score
+from jc5a.envs import Decision, Slot
+from jc5a.envs.arrays import Floats, Ints
+from jc5a.envs.slot import Caches
+from jc5a.envs.stages import UNUSED, stage_pools
 
 if TYPE_CHECKING:
-    from algorithms.protocols import Allocation
+    from jc5a.algorithms.protocols import Allocation
 
 _REMEMBERED_PLANS = 16
 

@@ -12,11 +12,11 @@ Any of them may also have these optional methods:
 
 from typing import Any, Literal, Protocol
 
-from algorithms.plan import Plan, Planner
-from algorithms.workload import Workload
-from envs import Decision, Slot
-from envs.arrays import Floats, Ints
-from envs.slot import Caches
+from jc5a.algorithms.plan import Plan, Planner
+from jc5a.algorithms.workload import Workload
+from jc5a.envs import Decision, Slot
+from jc5a.envs.arrays import Floats, Ints
+from jc5a.envs.slot import Caches
 
 Backend = Literal["fast", "cvxpy"]
 

@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from envs import Episode, Scenario, Slot
+from jc5a.envs import Episode, Scenario, Slot
 
 
 @cache

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algorithms.allocation.shares import OptimalShares
-from algorithms.plan import Planner
-from envs import IDLE, LOCAL, STAGES, Action, Decision, Sizes, Slot, decode, next_caches
-from envs.arrays import Floats
-from envs.rules import form_breaches
+from jc5a.algorithms.allocation.shares import OptimalShares
+from jc5a.algorithms.plan import Planner
+from jc5a.envs import IDLE, LOCAL, STAGES, Action, Decision, Sizes, Slot, decode, next_caches
+from jc5a.envs.arrays import Floats
+from jc5a.envs.rules import form_breaches
 
 
 class AllLocal:

@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
-from bench.version import VERSION as __version__
+from jc5a.bench.version import VERSION as __version__
+from jc5a.old_names import hand_over
 
 if TYPE_CHECKING:
-    from bench.api import compare, load
+    from jc5a.bench.api import compare, load
 
 __all__ = ["__version__", "compare", "load"]
 
@@ -13,7 +14,10 @@ __all__ = ["__version__", "compare", "load"]
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `--help` does not wait for pandas and Hydra.
     if name in __all__:
-        from bench import api
+        from jc5a.bench import api
 
         return getattr(api, name)
-    raise AttributeError(f"module 'bench' has no attribute '{name}'")
+    raise AttributeError(f"module 'jc5a.bench' has no attribute '{name}'")
+
+
+hand_over(__name__)  # In a checkout, `import bench` finds this file too.

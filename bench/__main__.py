@@ -2,6 +2,6 @@
 
 import sys
 
-from bench.cli import main
+from jc5a.bench.cli import main
 
 sys.exit(main())

@@ -9,14 +9,14 @@ from pathlib import Path
 import cloudpickle
 import pandas as pd
 
-from bench.config.composer import Composer
-from bench.config.sweep import expand
-from bench.report.publishing import publish
-from bench.results import load_results
-from bench.running.runner import run_sweep
-from bench.store import Store
-from bench.terminal import say
-from envs import InputError
+from jc5a.bench.config.composer import Composer
+from jc5a.bench.config.sweep import expand
+from jc5a.bench.report.publishing import publish
+from jc5a.bench.results import load_results
+from jc5a.bench.running.runner import run_sweep
+from jc5a.bench.store import Store
+from jc5a.bench.terminal import say
+from jc5a.envs import InputError
 
 # Nobody can tell what a notebook's class depends on, so its results last for one Python session.
 _SESSION = uuid.uuid4().bytes

@@ -2,15 +2,14 @@
 
 import argparse
 import importlib
-import importlib.util
 import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from bench.threads import ONE_THREAD
-from bench.version import VERSION
+from jc5a.bench.threads import ONE_THREAD
+from jc5a.bench.version import VERSION
 
 UNUSABLE_INPUT = 2
 INTERRUPTED = 130
@@ -118,35 +117,19 @@ def _parser(command: str) -> _Parser:
     return parser
 
 
-def _shadowing_fault() -> str | None:
-    """Why our own packages cannot be imported, if a user's of the same name comes first."""
-    for name in ("envs", "algorithms"):
-        spec = importlib.util.find_spec(name)
-        ours = Path(__file__).resolve().parents[1] / name / "__init__.py"
-        if spec is None or spec.origin is None or Path(spec.origin).resolve() != ours:
-            return (
-                f"your own '{name}' ({spec and spec.origin}) hides the package of that name in "
-                "jc5a; use the command jc5a instead of python -m bench, and keep it off PYTHONPATH"
-            )
-    return None
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     words = list(sys.argv[1:] if argv is None else argv)
     command = words.pop(0) if words and words[0] in _HELP else "run"
     arguments = _parser(command).parse_intermixed_args(words)
-    if fault := _shadowing_fault():
-        print(f"error: {fault}", file=sys.stderr)
-        return UNUSABLE_INPUT
     os.environ.update(ONE_THREAD)
-    from envs.errors import InputError, suggestion
+    from jc5a.envs.errors import InputError, suggestion
 
     try:
         for word in getattr(arguments, "overrides", ()):
             if "=" not in word and (hint := suggestion(word, _HELP)):
                 raise InputError(f"there is no command '{word}'{hint}")
-        exit_code: int = importlib.import_module(f"bench.commands.{command}").run(arguments)
+        exit_code: int = importlib.import_module(f"jc5a.bench.commands.{command}").run(arguments)
     except InputError as error:
         print("error:", " ".join(str(error).splitlines()), file=sys.stderr)
         return UNUSABLE_INPUT

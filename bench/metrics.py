@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from envs import DELAY_PARTS, Decision, Outcome, Slot
-from envs.sites import SITE_KINDS, site_kinds
+from jc5a.envs import DELAY_PARTS, Decision, Outcome, Slot
+from jc5a.envs.sites import SITE_KINDS, site_kinds
 
 SITE_NAMES = tuple(kind.name for kind in SITE_KINDS[:-1])
 Series = Mapping[str, Sequence[float]]

@@ -7,7 +7,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from bench.version import VERSION
+from jc5a.bench.version import VERSION
 
 _LIBRARIES = (
     *("numpy", "scipy", "numba", "gymnasium", "pyproj", "cvxpy", "clarabel", "pyscipopt"),

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from algorithms import Agent, Alternating, Pilot
-from bench.api import compare
-from bench.config.composer import Composer
-from bench.config.sweep import expand
-from bench.figures.learning import draw_learning
-from bench.figures.style import save_figure
-from bench.metrics import SITE_NAMES
-from bench.results import load_results
-from bench.statistics import estimate, percent_above
-from bench.store import Store
+from jc5a.algorithms import Agent, Alternating, Pilot
+from jc5a.bench.api import compare
+from jc5a.bench.config.composer import Composer
+from jc5a.bench.config.sweep import expand
+from jc5a.bench.figures.learning import draw_learning
+from jc5a.bench.figures.style import save_figure
+from jc5a.bench.metrics import SITE_NAMES
+from jc5a.bench.results import load_results
+from jc5a.bench.statistics import estimate, percent_above
+from jc5a.bench.store import Store
 
 RESULTS, FIGURES = Path("results"), Path("figures")
 _RUNS = ("paper", "sensitivity", "optimality", "scale")

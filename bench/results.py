@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from bench.config.settings import Roles
-from bench.config.styles import Style
-from bench.metrics import episode_metrics
-from bench.store import EpisodeRecord, ExperimentEntry, Manifest, Store
-from bench.terminal import say
-from envs import InputError
-from envs.inputs.documents import NewerFormatError
+from jc5a.bench.config.settings import Roles
+from jc5a.bench.config.styles import Style
+from jc5a.bench.metrics import episode_metrics
+from jc5a.bench.store import EpisodeRecord, ExperimentEntry, Manifest, Store
+from jc5a.bench.terminal import say
+from jc5a.envs import InputError
+from jc5a.envs.inputs.documents import NewerFormatError
 
 OVERRUN_MARK = "\u2020"
 _ALWAYS = ("cost_s", "acd_s", "apr_hz", "aschr", "hit_ratio", "miss_ratio", "overruns", "decide_ms")

@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from bench.config.settings import FigureKind, Roles
-from bench.config.styles import Style
-from envs import InputError
-from envs.atomic import write_atomically
-from envs.inputs.documents import parse_versioned
-from envs.inputs.text import decode_text, read_bytes
-from envs.schema import Model
+from jc5a.bench.config.settings import FigureKind, Roles
+from jc5a.bench.config.styles import Style
+from jc5a.envs import InputError
+from jc5a.envs.atomic import write_atomically
+from jc5a.envs.inputs.documents import parse_versioned
+from jc5a.envs.inputs.text import decode_text, read_bytes
+from jc5a.envs.schema import Model
 
 EPISODE_FORMAT = "jc5a-episode/1"
 RUN_FORMAT = "jc5a-run/1"

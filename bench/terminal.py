@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Table
 
-from envs import InputError
+from jc5a.envs import InputError
 
 
 def say(message: str) -> None:
@@ -44,7 +44,7 @@ def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]])
 
 def announce_compiling() -> None:
     """Explain the wait on a first run."""
-    from algorithms.jit import is_compiled
+    from jc5a.algorithms.jit import is_compiled
 
     if not is_compiled():
         say("First run: compiling the solvers, which takes about half a minute, once.")

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.learning.actor import read_tensors, write_tensors
-from algorithms.learning.settings import TrainSettings
-from algorithms.learning.trainer import Trainer
-from algorithms.protocols import call_if_present
-from bench.metrics import SITE_NAMES, episode_metrics, slot_metrics
-from bench.provenance import versions
-from envs import Episode, InputError, Scenario
-from envs.inputs.documents import parse_versioned
-from envs.schema import Model
+from jc5a.algorithms.learning.actor import read_tensors, write_tensors
+from jc5a.algorithms.learning.settings import TrainSettings
+from jc5a.algorithms.learning.trainer import Trainer
+from jc5a.algorithms.protocols import call_if_present
+from jc5a.bench.metrics import SITE_NAMES, episode_metrics, slot_metrics
+from jc5a.bench.provenance import versions
+from jc5a.envs import Episode, InputError, Scenario
+from jc5a.envs.inputs.documents import parse_versioned
+from jc5a.envs.schema import Model
 
 CHECKPOINT_FORMAT = "jc5a-checkpoint/1"
 _MAX_CHECKPOINT_BYTES = 2**33

@@ -3,19 +3,18 @@
 The names in `__all__` are the public interface.
 """
 
-import gymnasium
-
-from envs.action import Action, decode, move
-from envs.caching import next_caches
-from envs.decision import IDLE, LOCAL, MBS, STAGES, Decision
-from envs.episode import Episode, RuleError
-from envs.errors import InputError
-from envs.files import read_decision, read_slot, write_decision, write_slot
-from envs.gym_env import IcpsEnv
-from envs.observation import Observation, Sizes, observe
-from envs.referee import DELAY_PARTS, Outcome, evaluate
-from envs.scenario import Scenario
-from envs.slot import Slot
+from jc5a.envs.action import Action, decode, move
+from jc5a.envs.caching import next_caches
+from jc5a.envs.decision import IDLE, LOCAL, MBS, STAGES, Decision
+from jc5a.envs.episode import Episode, RuleError
+from jc5a.envs.errors import InputError
+from jc5a.envs.files import read_decision, read_slot, write_decision, write_slot
+from jc5a.envs.gym_env import IcpsEnv
+from jc5a.envs.observation import Observation, Sizes, observe
+from jc5a.envs.referee import DELAY_PARTS, Outcome, evaluate
+from jc5a.envs.scenario import Scenario
+from jc5a.envs.slot import Slot
+from jc5a.old_names import hand_over
 
 __all__ = [
     "DELAY_PARTS",
@@ -45,4 +44,4 @@ __all__ = [
     "write_slot",
 ]
 
-gymnasium.register("jc5a/ICPS-v0", entry_point="envs.gym_env:IcpsEnv")
+hand_over(__name__)  # In a checkout, `import envs` finds this file too.

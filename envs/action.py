@@ -5,13 +5,13 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from envs.arrays import Floats, Ints, squared_distances, squared_lengths
-from envs.caching import next_caches
-from envs.decision import IDLE, LOCAL, MBS, STAGES, Decision
-from envs.observation import Sizes, split_blocks
-from envs.rules import services_run
-from envs.slot import Slot
-from envs.stages import split_pools, stage_pools
+from jc5a.envs.arrays import Floats, Ints, squared_distances, squared_lengths
+from jc5a.envs.caching import next_caches
+from jc5a.envs.decision import IDLE, LOCAL, MBS, STAGES, Decision
+from jc5a.envs.observation import Sizes, split_blocks
+from jc5a.envs.rules import services_run
+from jc5a.envs.slot import Slot
+from jc5a.envs.stages import split_pools, stage_pools
 
 SHARE_LOG_RANGE = 2.0
 """A stage's claim on its pool is `exp(SHARE_LOG_RANGE * action)`."""

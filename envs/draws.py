@@ -6,11 +6,11 @@ a sweep changes only what it sweeps: the first 10 ISDs of 20 are those of 10.
 
 import numpy as np
 
-from envs.arrays import Floats, Ints, squared_distances
-from envs.layout import Layout
-from envs.scenario import Scenario
-from envs.seeds import Split, stream
-from envs.slot import Isds, Tasks, Uavs
+from jc5a.envs.arrays import Floats, Ints, squared_distances
+from jc5a.envs.layout import Layout
+from jc5a.envs.scenario import Scenario
+from jc5a.envs.seeds import Split, stream
+from jc5a.envs.slot import Isds, Tasks, Uavs
 
 
 def _between(bounds: tuple[float, float], uniform: Floats) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from envs.arrays import Floats, squared_lengths
-from envs.parameters import Propulsion
-from envs.slot import Slot
+from jc5a.envs.arrays import Floats, squared_lengths
+from jc5a.envs.parameters import Propulsion
+from jc5a.envs.slot import Slot
 
 
 def propulsion_w(rotor: Propulsion, speed_mps: Floats) -> Floats:

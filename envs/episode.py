@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from envs.decision import Decision
-from envs.draws import Draws
-from envs.layout import lay_out
-from envs.parameters import Flight, Mbs, Radio, Services
-from envs.referee import Outcome, evaluate
-from envs.scenario import Scenario
-from envs.seeds import Split
-from envs.slot import Slot
+from jc5a.envs.decision import Decision
+from jc5a.envs.draws import Draws
+from jc5a.envs.layout import lay_out
+from jc5a.envs.parameters import Flight, Mbs, Radio, Services
+from jc5a.envs.referee import Outcome, evaluate
+from jc5a.envs.scenario import Scenario
+from jc5a.envs.seeds import Split
+from jc5a.envs.slot import Slot
 
 
 class RuleError(ValueError):

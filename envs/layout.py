@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from envs.arrays import Floats
-from envs.errors import InputError
-from envs.inputs.positions import Positions, read_positions
-from envs.inputs.traces import Trace, read_trace
-from envs.rules import position_breaches
-from envs.scenario import PAPER_AREA_M, PAPER_ISDS, PAPER_SLOTS, Scenario
+from jc5a.envs.arrays import Floats
+from jc5a.envs.errors import InputError
+from jc5a.envs.inputs.positions import Positions, read_positions
+from jc5a.envs.inputs.traces import Trace, read_trace
+from jc5a.envs.rules import position_breaches
+from jc5a.envs.scenario import PAPER_AREA_M, PAPER_ISDS, PAPER_SLOTS, Scenario
 
 _MIN_SIDE_M = 100.0
 

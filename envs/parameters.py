@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from envs.limits import MAX_SERVICES
-from envs.schema import Count, Decibels, Model, NonNegative, Point, Positive
+from jc5a.envs.limits import MAX_SERVICES
+from jc5a.envs.schema import Count, Decibels, Model, NonNegative, Point, Positive
 
 
 class LineOfSight(Model):

@@ -5,9 +5,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from envs.decision import IDLE, Decision
-from envs.sites import SITE_KINDS, site_kinds
-from envs.slot import Slot
+from jc5a.envs.decision import IDLE, Decision
+from jc5a.envs.sites import SITE_KINDS, site_kinds
+from jc5a.envs.slot import Slot
 
 
 def draw_frame(slot: Slot, decision: Decision | None) -> NDArray[np.uint8]:

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from envs.limits import MAX_ISDS, MAX_SERVICES, MAX_SLOTS, MAX_UAVS
-from envs.parameters import LineOfSight, Propulsion
-from envs.schema import (
+from jc5a.envs.limits import MAX_ISDS, MAX_SERVICES, MAX_SLOTS, MAX_UAVS
+from jc5a.envs.parameters import LineOfSight, Propulsion
+from jc5a.envs.schema import (
     RANGE,
     Count,
     DecibelRange,

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from envs.arrays import Bools, Floats, Ints, freeze
-from envs.errors import InputError
-from envs.parameters import Flight, Mbs, Radio, Services
+from jc5a.envs.arrays import Bools, Floats, Ints, freeze
+from jc5a.envs.errors import InputError
+from jc5a.envs.parameters import Flight, Mbs, Radio, Services
 
 Caches = tuple[tuple[int, ...], ...]
 """Each UAV's services, the most recently used first."""

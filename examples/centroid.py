@@ -6,7 +6,7 @@ jc5a --config-dir conf +experiment=isd_sweep add=jc5a_centroid
 import numpy as np
 from numpy.typing import NDArray
 
-from envs import Slot, move
+from jc5a.envs import Slot, move
 
 
 class Centroid:

@@ -5,8 +5,8 @@ jc5a +experiment=isd_sweep add=greedy.Greedy
 
 import numpy as np
 
-from algorithms import complete
-from envs import LOCAL, Decision, Slot
+from jc5a.algorithms import complete
+from jc5a.envs import LOCAL, Decision, Slot
 
 
 class Greedy:

@@ -9,8 +9,8 @@ import gymnasium
 from gymnasium.wrappers import TransformReward
 from stable_baselines3 import A2C
 
-import bench
-from envs import Decision, Slot, decode, observe
+from jc5a import bench
+from jc5a.envs import Decision, Slot, decode, observe
 
 ISDS = 5
 
@@ -28,7 +28,7 @@ class Trained:
 
 def main(steps: int) -> None:
     # Training episodes are a family of their own, so no benchmark episode is seen here.
-    env = TransformReward(gymnasium.make("envs:jc5a/ICPS-v0", isds=ISDS), lambda r: float(r) / 20)
+    env = TransformReward(gymnasium.make("jc5a:jc5a/ICPS-v0", isds=ISDS), lambda r: float(r) / 20)
     model = A2C("MlpPolicy", env, gamma=0.0, n_steps=32, seed=0, device="cpu").learn(steps)
     episodes = bench.compare(
         "algorithm=jc5a,lc,random",

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from bench.threads import ONE_THREAD
+from jc5a.bench.threads import ONE_THREAD
 
 os.environ.update(ONE_THREAD)
 
@@ -10,7 +10,7 @@ os.environ.update(ONE_THREAD)
 @pytest.fixture
 def bench_here(tmp_path, monkeypatch, capsys):
     """The command line in this process, in an empty folder. Returns the code and both streams."""
-    from bench.cli import main
+    from jc5a.bench.cli import main
 
     monkeypatch.chdir(tmp_path)
 

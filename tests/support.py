@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from algorithms import complete
-from bench.config.composer import Composer
-from bench.config.sweep import expand
-from bench.running.loading import build_algorithm
-from envs import LOCAL, MBS, Episode, Scenario, evaluate, read_decision, read_slot
+from jc5a.algorithms import complete
+from jc5a.bench.config.composer import Composer
+from jc5a.bench.config.sweep import expand
+from jc5a.bench.running.loading import build_algorithm
+from jc5a.envs import LOCAL, MBS, Episode, Scenario, evaluate, read_decision, read_slot
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

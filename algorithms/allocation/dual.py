@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.budgets import SLACK
-from algorithms.jit import kernel, lean_kernel
-from algorithms.workload import HOP, RUN, UP, Workload, pool_count
-from envs.arrays import Floats
+from jc5a.algorithms.budgets import SLACK
+from jc5a.algorithms.jit import kernel, lean_kernel
+from jc5a.algorithms.workload import HOP, RUN, UP, Workload, pool_count
+from jc5a.envs.arrays import Floats
 
 
 class Dual(NamedTuple):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from algorithms.allocation.dual import optimal_shares
-from algorithms.part import part
-from algorithms.protocols import Backend
-from algorithms.workload import Workload, score
-from envs.arrays import Floats
-from envs.stages import split_pools
+from jc5a.algorithms.allocation.dual import optimal_shares
+from jc5a.algorithms.part import part
+from jc5a.algorithms.protocols import Backend
+from jc5a.algorithms.workload import Workload, score
+from jc5a.envs.arrays import Floats
+from jc5a.envs.stages import split_pools
 
 # Tight enough that a task held at its deadline is on time within the referee's tolerance.
 _DUALITY_GAP = 1e-9
@@ -23,7 +23,7 @@ class OptimalShares:
     def allocate(self, work: Workload) -> tuple[Floats, Floats]:
         """Solve SP2."""
         if self.backend == "cvxpy":
-            from algorithms.cones.allocation import solve_allocation
+            from jc5a.algorithms.cones.allocation import solve_allocation
 
             return solve_allocation(work)
         return optimal_shares(work, _DUALITY_GAP, _MAX_SWEEPS)

@@ -5,10 +5,17 @@ from functools import lru_cache
 import cvxpy as cp
 import numpy as np
 
-from algorithms.cones.common import Expression, one_hot, per_limit, soft_price, solve, takes_time
-from algorithms.workload import HOP, UP, Workload, pool_count
-from envs.arrays import Floats
-from envs.stages import split_pools
+from jc5a.algorithms.cones.common import (
+    Expression,
+    one_hot,
+    per_limit,
+    soft_price,
+    solve,
+    takes_time,
+)
+from jc5a.algorithms.workload import HOP, UP, Workload, pool_count
+from jc5a.envs.arrays import Floats
+from jc5a.envs.stages import split_pools
 
 # The solver meets a limit only to its own accuracy, so it aims a little inside.
 _MARGIN = 1 + 2e-7

@@ -6,10 +6,10 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from algorithms.cones.common import one_hot, per_limit, soft_price, solve, takes_time
-from algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
-from algorithms.workload import HOP, RUN, UP
-from envs.arrays import Bools, Floats, Ints
+from jc5a.algorithms.cones.common import one_hot, per_limit, soft_price, solve, takes_time
+from jc5a.algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
+from jc5a.algorithms.workload import HOP, RUN, UP
+from jc5a.envs.arrays import Bools, Floats, Ints
 
 _SLACK_J = 1e4
 

@@ -6,9 +6,9 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from algorithms.cones.common import one_hot, solve
-from algorithms.trajectory.surrogate import Surrogate
-from envs.arrays import Floats, Ints, squared_lengths
+from jc5a.algorithms.cones.common import one_hot, solve
+from jc5a.algorithms.trajectory.surrogate import Surrogate
+from jc5a.envs.arrays import Floats, Ints, squared_lengths
 
 _UNIT_M = 100.0
 # Row counts are padded to a multiple of this, so that few programs are ever compiled.

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from algorithms.flight import affordable_move
-from algorithms.learning.actor import Actor, load_actor
-from algorithms.learning.rows import Rows
-from envs import Decision, InputError, Observation, Sizes, Slot, decode, observe
-from envs.arrays import Floats
+from jc5a.algorithms.flight import affordable_move
+from jc5a.algorithms.learning.actor import Actor, load_actor
+from jc5a.algorithms.learning.rows import Rows
+from jc5a.envs import Decision, InputError, Observation, Sizes, Slot, decode, observe
+from jc5a.envs.arrays import Floats
 
 SATURATED = 0.99
 """An output at least this large in size counts as stuck at its bound."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from envs import STAGES, Decision, Outcome, Slot, next_caches
-from envs.arrays import Floats
-from envs.referee import task_cost_s
-from envs.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
+from jc5a.envs import STAGES, Decision, Outcome, Slot, next_caches
+from jc5a.envs.arrays import Floats
+from jc5a.envs.referee import task_cost_s
+from jc5a.envs.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
 
 
 def marginal_cost_s(slot: Slot, decision: Decision, outcome: Outcome) -> Floats:

@@ -10,14 +10,14 @@ from stable_baselines3.common.logger import Logger
 from stable_baselines3.common.noise import VectorizedActionNoise
 from stable_baselines3.common.utils import set_random_seed
 
-from algorithms.alternating import Alternating
-from algorithms.learning.actor import Actor, Tensors, WeightsInfo
-from algorithms.learning.agent import Agent, Pilot
-from algorithms.learning.settings import TrainSettings
-from algorithms.learning.vector_env import Player, RowsVecEnv
-from algorithms.protocols import Algorithm
-from envs import Scenario
-from envs.seeds import derive_seed, stream
+from jc5a.algorithms.alternating import Alternating
+from jc5a.algorithms.learning.actor import Actor, Tensors, WeightsInfo
+from jc5a.algorithms.learning.agent import Agent, Pilot
+from jc5a.algorithms.learning.settings import TrainSettings
+from jc5a.algorithms.learning.vector_env import Player, RowsVecEnv
+from jc5a.algorithms.protocols import Algorithm
+from jc5a.envs import Scenario
+from jc5a.envs.seeds import derive_seed, stream
 
 _BUFFER_ARRAYS = ("observations", "next_observations", "actions", "rewards", "dones")
 

@@ -9,13 +9,13 @@ from gymnasium.spaces import Box
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from algorithms.flight import affordable_move
-from algorithms.learning import credit
-from algorithms.learning.rows import Rows
-from algorithms.learning.settings import TrainSettings
-from envs import Decision, IcpsEnv, Observation, Scenario, Slot
-from envs.arrays import Floats
-from envs.gym_env import Vector
+from jc5a.algorithms.flight import affordable_move
+from jc5a.algorithms.learning import credit
+from jc5a.algorithms.learning.rows import Rows
+from jc5a.algorithms.learning.settings import TrainSettings
+from jc5a.envs import Decision, IcpsEnv, Observation, Scenario, Slot
+from jc5a.envs.arrays import Floats
+from jc5a.envs.gym_env import Vector
 
 DecideAt = Callable[[Slot, Floats], Decision]
 """Decides all but the flight, given the UAVs' new positions."""

@@ -7,10 +7,10 @@ coordinate steps. The delay is that of optimal shares, so a pool costs its `load
 import math
 from typing import NamedTuple
 
-from algorithms.jit import lean_kernel
-from algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
-from algorithms.workload import HOP, RUN, UP
-from envs.arrays import Bools, Floats, Ints
+from jc5a.algorithms.jit import lean_kernel
+from jc5a.algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
+from jc5a.algorithms.workload import HOP, RUN, UP
+from jc5a.envs.arrays import Bools, Floats, Ints
 
 
 class Iterate(NamedTuple):

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from algorithms.allocation.dual import Dual
-from algorithms.jit import inline_kernel, lean_kernel
-from algorithms.options import Options
-from algorithms.placement import moves
-from algorithms.placement.moves import Search
-from envs.arrays import Bools, Floats, Ints
+from jc5a.algorithms.allocation.dual import Dual
+from jc5a.algorithms.jit import inline_kernel, lean_kernel
+from jc5a.algorithms.options import Options
+from jc5a.algorithms.placement import moves
+from jc5a.algorithms.placement.moves import Search
+from jc5a.envs.arrays import Bools, Floats, Ints
 
 MIN_GAIN = 1e-3
 """Smaller gains, as a fraction of a task's mean cost, are not worth a move."""

@@ -6,22 +6,22 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from algorithms.allocation.dual import new_dual, sweep_tasks
-from algorithms.allocation.shares import OptimalShares
-from algorithms.jit import kernel, lean_kernel
-from algorithms.options import Options, build_options
-from algorithms.part import part
-from algorithms.placement import moves
-from algorithms.placement.bsumm import Bsumm
-from algorithms.placement.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend
-from algorithms.placement.kicks import DRAWS_PER_KICK, kick
-from algorithms.placement.moves import NOWHERE, Search
-from algorithms.placement.packing import energy_is_tight, repack
-from algorithms.plan import Plan, Planner
-from algorithms.sample import sample_slot
-from envs import Slot
-from envs.arrays import Floats, Ints
-from envs.schema import Index
+from jc5a.algorithms.allocation.dual import new_dual, sweep_tasks
+from jc5a.algorithms.allocation.shares import OptimalShares
+from jc5a.algorithms.jit import kernel, lean_kernel
+from jc5a.algorithms.options import Options, build_options
+from jc5a.algorithms.part import part
+from jc5a.algorithms.placement import moves
+from jc5a.algorithms.placement.bsumm import Bsumm
+from jc5a.algorithms.placement.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend
+from jc5a.algorithms.placement.kicks import DRAWS_PER_KICK, kick
+from jc5a.algorithms.placement.moves import NOWHERE, Search
+from jc5a.algorithms.placement.packing import energy_is_tight, repack
+from jc5a.algorithms.plan import Plan, Planner
+from jc5a.algorithms.sample import sample_slot
+from jc5a.envs import Slot
+from jc5a.envs.arrays import Floats, Ints
+from jc5a.envs.schema import Index
 
 _PAPER_ISDS = 30
 _LARGE_ISDS = 200

@@ -2,12 +2,12 @@
 
 import math
 
-from algorithms.jit import lean_kernel
-from algorithms.options import AT_HOME, AT_ISD, Options
-from algorithms.placement import moves
-from algorithms.placement.moves import NOWHERE, Search
-from algorithms.workload import HOP
-from envs.arrays import Bools, Floats
+from jc5a.algorithms.jit import lean_kernel
+from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
+from jc5a.algorithms.placement import moves
+from jc5a.algorithms.placement.moves import NOWHERE, Search
+from jc5a.algorithms.workload import HOP
+from jc5a.envs.arrays import Bools, Floats
 
 DRAWS_PER_KICK = 8
 _LONGEST_CHAIN = 4

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.allocation.dual import Dual, ascend, new_dual
-from algorithms.budgets import SLACK
-from algorithms.jit import inline_kernel, kernel, lean_kernel
-from algorithms.options import AT_HOME, AT_ISD, Options
-from algorithms.workload import HOP, RUN, UP, Workload
-from envs.arrays import Floats, Ints
+from jc5a.algorithms.allocation.dual import Dual, ascend, new_dual
+from jc5a.algorithms.budgets import SLACK
+from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
+from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
+from jc5a.algorithms.workload import HOP, RUN, UP, Workload
+from jc5a.envs.arrays import Floats, Ints
 
 NOWHERE = -1
 

@@ -2,11 +2,11 @@
 
 import math
 
-from algorithms.jit import inline_kernel, lean_kernel
-from algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
-from algorithms.placement.blocks import Iterate, hinge_value, offloaded
-from algorithms.workload import HOP, RUN, UP
-from envs.arrays import Bools, Floats
+from jc5a.algorithms.jit import inline_kernel, lean_kernel
+from jc5a.algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
+from jc5a.algorithms.placement.blocks import Iterate, hinge_value, offloaded
+from jc5a.algorithms.workload import HOP, RUN, UP
+from jc5a.envs.arrays import Bools, Floats
 
 _DEADLINE_STEP = 0.3
 

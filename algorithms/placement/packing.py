@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from algorithms.jit import kernel, lean_kernel
-from algorithms.options import AT_ISD, Options
-from algorithms.placement import moves
-from algorithms.placement.moves import Search
-from envs.arrays import Floats, Ints
+from jc5a.algorithms.jit import kernel, lean_kernel
+from jc5a.algorithms.options import AT_ISD, Options
+from jc5a.algorithms.placement import moves
+from jc5a.algorithms.placement.moves import Search
+from jc5a.envs.arrays import Floats, Ints
 
 _MAX_TASKS = 24
 _WORTHWHILE = 0.02

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from algorithms.options import Options
-from algorithms.part import part
-from algorithms.placement.relaxation import Relaxation
-from algorithms.placement.relaxed import RelaxedPlacement
-from algorithms.placement.rounding import dive
-from envs.arrays import Floats, Ints
-from envs.schema import Count, Positive
+from jc5a.algorithms.options import Options
+from jc5a.algorithms.part import part
+from jc5a.algorithms.placement.relaxation import Relaxation
+from jc5a.algorithms.placement.relaxed import RelaxedPlacement
+from jc5a.algorithms.placement.rounding import dive
+from jc5a.envs.arrays import Floats, Ints
+from jc5a.envs.schema import Count, Positive
 
 _WHOLE = 0.99
 

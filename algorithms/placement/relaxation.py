@@ -5,12 +5,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from algorithms.jit import kernel, lean_kernel
-from algorithms.options import AT_HOME, AT_ISD, Options
-from algorithms.placement import blocks, multipliers
-from algorithms.placement.blocks import Iterate
-from algorithms.workload import RUN, UP, pool_count
-from envs.arrays import Bools, Floats, Ints
+from jc5a.algorithms.jit import kernel, lean_kernel
+from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
+from jc5a.algorithms.placement import blocks, multipliers
+from jc5a.algorithms.placement.blocks import Iterate
+from jc5a.algorithms.workload import RUN, UP, pool_count
+from jc5a.envs.arrays import Bools, Floats, Ints
 
 
 class Relaxation(Protocol):

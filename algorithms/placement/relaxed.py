@@ -6,16 +6,16 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from algorithms.allocation.shares import OptimalShares
-from algorithms.options import Options, build_options
-from algorithms.part import part
-from algorithms.placement.relaxation import BlockRelaxation, Relaxation, Settings
-from algorithms.placement.repair import repair
-from algorithms.placement.rounding import Rerounding
-from algorithms.plan import Plan, Planner
-from algorithms.protocols import Backend
-from envs.arrays import Floats, Ints
-from envs.schema import Count, Fraction, Index, Positive
+from jc5a.algorithms.allocation.shares import OptimalShares
+from jc5a.algorithms.options import Options, build_options
+from jc5a.algorithms.part import part
+from jc5a.algorithms.placement.relaxation import BlockRelaxation, Relaxation, Settings
+from jc5a.algorithms.placement.repair import repair
+from jc5a.algorithms.placement.rounding import Rerounding
+from jc5a.algorithms.plan import Plan, Planner
+from jc5a.algorithms.protocols import Backend
+from jc5a.envs.arrays import Floats, Ints
+from jc5a.envs.schema import Count, Fraction, Index, Positive
 
 _WHOLE = 0.95
 _FULL_RETRY_ISDS = 16
@@ -51,7 +51,7 @@ class RelaxedPlacement(ABC):
     def relax(self, options: Options) -> Relaxation:
         """SP1' in the chosen back end."""
         if self.backend == "cvxpy":
-            from algorithms.cones.placement import ConeRelaxation
+            from jc5a.algorithms.cones.placement import ConeRelaxation
 
             return ConeRelaxation(options)
         proximal_weight, distributed = self._blocks()

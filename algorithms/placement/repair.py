@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from algorithms.budgets import SLACK
-from algorithms.options import AT_ISD, Options
-from algorithms.plan import Plan, Planner
-from envs import LOCAL, MBS, evaluate, next_caches
-from envs.arrays import Ints
-from envs.rules import services_run
+from jc5a.algorithms.budgets import SLACK
+from jc5a.algorithms.options import AT_ISD, Options
+from jc5a.algorithms.plan import Plan, Planner
+from jc5a.envs import LOCAL, MBS, evaluate, next_caches
+from jc5a.envs.arrays import Ints
+from jc5a.envs.rules import services_run
 
 # Each trial costs an allocation, so a large system tries only this many tasks a step.
 _MAX_SUSPECTS = 12

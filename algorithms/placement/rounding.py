@@ -6,11 +6,11 @@ from itertools import count
 
 import numpy as np
 
-from algorithms.jit import kernel, lean_kernel
-from algorithms.options import AT_HOME, AT_ISD, Options
-from algorithms.placement.relaxation import Relaxation
-from algorithms.workload import HOP
-from envs.arrays import Bools, Floats, Ints
+from jc5a.algorithms.jit import kernel, lean_kernel
+from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
+from jc5a.algorithms.placement.relaxation import Relaxation
+from jc5a.algorithms.workload import HOP
+from jc5a.envs.arrays import Bools, Floats, Ints
 
 UNDECIDED = -1
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from algorithms.jit import kernel, lean_kernel
-from algorithms.trajectory.surrogate import FIXED, Surrogate
-from envs.arrays import Floats
+from jc5a.algorithms.jit import kernel, lean_kernel
+from jc5a.algorithms.trajectory.surrogate import FIXED, Surrogate
+from jc5a.envs.arrays import Floats
 
 _FEASIBLE_M = 1e-7
 _OUTER_STEPS = 20

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from algorithms.flight import affordable_move
-from algorithms.part import part
-from algorithms.plan import Plan, Planner
-from algorithms.protocols import Backend
-from algorithms.trajectory.newton import solve_surrogate
-from algorithms.trajectory.surrogate import Surrogate, build_surrogate
-from envs import Slot
-from envs.arrays import Floats
-from envs.rules import flight_breaches
-from envs.schema import Count, Positive
+from jc5a.algorithms.flight import affordable_move
+from jc5a.algorithms.part import part
+from jc5a.algorithms.plan import Plan, Planner
+from jc5a.algorithms.protocols import Backend
+from jc5a.algorithms.trajectory.newton import solve_surrogate
+from jc5a.algorithms.trajectory.surrogate import Surrogate, build_surrogate
+from jc5a.envs import Slot
+from jc5a.envs.arrays import Floats
+from jc5a.envs.rules import flight_breaches
+from jc5a.envs.schema import Count, Positive
 
 
 class Hover:
@@ -38,7 +38,7 @@ class Sca:
     def solve(self, surrogate: Surrogate) -> Floats:
         """The steps that solve SP3', in the chosen back end."""
         if self.backend == "cvxpy":
-            from algorithms.cones.trajectory import solve_trajectory
+            from jc5a.algorithms.cones.trajectory import solve_trajectory
 
             return solve_trajectory(surrogate)
         return solve_surrogate(surrogate)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from algorithms.flight import affordable_ring_m
-from algorithms.plan import Plan
-from algorithms.workload import HOP, UP
-from envs import MBS, Slot, radio
-from envs.arrays import Floats, Ints, squared_lengths
+from jc5a.algorithms.flight import affordable_ring_m
+from jc5a.algorithms.plan import Plan
+from jc5a.algorithms.workload import HOP, UP
+from jc5a.envs import MBS, Slot, radio
+from jc5a.envs.arrays import Floats, Ints, squared_lengths
 
 FIXED = -1
 """The far end of a link or a limit that does not move."""

@@ -5,7 +5,7 @@ import math
 from argparse import Namespace
 from typing import Any
 
-from envs import evaluate, read_decision, read_slot
+from jc5a.envs import evaluate, read_decision, read_slot
 
 
 def run(arguments: Namespace) -> int:
@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> int:
         "mbs_energy_j": _known(outcome.mbs_energy_j),
     }
     if arguments.certify and not outcome.broken_rules:
-        from algorithms import lower_bound_s
+        from jc5a.algorithms import lower_bound_s
 
         verdict["bound_s"] = lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget)
     if arguments.json:

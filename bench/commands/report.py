@@ -2,9 +2,9 @@
 
 from argparse import Namespace
 
-from bench.report.publishing import print_summary, publish
-from bench.store import Store
-from bench.terminal import writable_folder
+from jc5a.bench.report.publishing import print_summary, publish
+from jc5a.bench.store import Store
+from jc5a.bench.terminal import writable_folder
 
 
 def run(arguments: Namespace) -> int:

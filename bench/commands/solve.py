@@ -6,13 +6,13 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from algorithms.protocols import call_if_present
-from bench.config.composer import Composer
-from bench.config.sweep import expand
-from bench.running.loading import build_algorithm
-from bench.running.playing import seeded, timed_decision
-from bench.terminal import announce_compiling, say, writable_folder
-from envs import InputError, Slot, evaluate, read_slot, write_decision
+from jc5a.algorithms.protocols import call_if_present
+from jc5a.bench.config.composer import Composer
+from jc5a.bench.config.sweep import expand
+from jc5a.bench.running.loading import build_algorithm
+from jc5a.bench.running.playing import seeded, timed_decision
+from jc5a.bench.terminal import announce_compiling, say, writable_folder
+from jc5a.envs import InputError, Slot, evaluate, read_slot, write_decision
 
 
 def run(arguments: Namespace) -> int:

@@ -3,14 +3,14 @@
 from argparse import Namespace
 from statistics import fmean, median
 
-from algorithms.protocols import call_if_present
-from bench.config.composer import Composer
-from bench.config.sweep import expand
-from bench.provenance import machine
-from bench.running.loading import build_algorithm
-from bench.running.playing import timed_decision
-from bench.terminal import announce_compiling, progress_bar, show_table
-from envs import Episode, InputError, Scenario, evaluate
+from jc5a.algorithms.protocols import call_if_present
+from jc5a.bench.config.composer import Composer
+from jc5a.bench.config.sweep import expand
+from jc5a.bench.provenance import machine
+from jc5a.bench.running.loading import build_algorithm
+from jc5a.bench.running.playing import timed_decision
+from jc5a.bench.terminal import announce_compiling, progress_bar, show_table
+from jc5a.envs import Episode, InputError, Scenario, evaluate
 
 _HEADER = (
     "algorithm",

@@ -7,16 +7,16 @@ from pathlib import Path
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from algorithms.learning.settings import TrainSettings
-from bench.config.composer import Composer
-from bench.config.settings import Settings
-from bench.config.sweep import expand
-from bench.figures.learning import draw_learning
-from bench.figures.style import save_figure
-from bench.terminal import announce_compiling, progress_bar, say, show_table, writable_folder
-from envs import InputError
-from envs.atomic import write_atomically
-from envs.layout import lay_out
+from jc5a.algorithms.learning.settings import TrainSettings
+from jc5a.bench.config.composer import Composer
+from jc5a.bench.config.settings import Settings
+from jc5a.bench.config.sweep import expand
+from jc5a.bench.figures.learning import draw_learning
+from jc5a.bench.figures.style import save_figure
+from jc5a.bench.terminal import announce_compiling, progress_bar, say, show_table, writable_folder
+from jc5a.envs import InputError
+from jc5a.envs.atomic import write_atomically
+from jc5a.envs.layout import lay_out
 
 
 def run(arguments: Namespace) -> int:
@@ -49,7 +49,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _train(train: TrainSettings, settings: Settings, out: Path, command: str) -> None:
-    from bench.training import TrainingRun
+    from jc5a.bench.training import TrainingRun
 
     if train.approach == "dutc":
         announce_compiling()

@@ -13,9 +13,9 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from bench.config.source import tolerant_files
-from envs import InputError
-from envs.errors import closest, suggestion
+from jc5a.bench.config.source import tolerant_files
+from jc5a.envs import InputError
+from jc5a.envs.errors import closest, suggestion
 
 # By path and not by import, which a user's own `conf` package could shadow.
 CONF_FOLDER = Path(__file__).parents[2] / "conf"

@@ -11,9 +11,9 @@ from hydra.core.override_parser.types import Override as HydraOverride
 from hydra.core.override_parser.types import Transformer
 from hydra.errors import HydraException
 
-from envs import InputError
-from envs.errors import brief
-from envs.limits import MAX_NESTING
+from jc5a.envs import InputError
+from jc5a.envs.errors import brief
+from jc5a.envs.limits import MAX_NESTING
 
 MAX_SWEEP_VALUES = 1000
 

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter, ValidationError, field_validator
 
-from bench.config.styles import Style
-from envs import Scenario
-from envs.errors import explain
-from envs.schema import Count, Index, Model, Positive
+from jc5a.bench.config.styles import Style
+from jc5a.envs import Scenario
+from jc5a.envs.errors import explain
+from jc5a.envs.schema import Count, Index, Model, Positive
 
 MAX_SEEDS = 10_000
 FigureKind = Literal["sweep", "convergence", "trajectory", "optimality", "scale"]

@@ -12,9 +12,9 @@ from hydra.core.plugins import Plugins
 from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import DictConfig, OmegaConf
 
-from envs import InputError
-from envs.inputs.text import decode_text, read_bytes
-from envs.limits import MAX_NESTING, MAX_YAML_BYTES, MAX_YAML_NODES
+from jc5a.envs import InputError
+from jc5a.envs.inputs.text import decode_text, read_bytes
+from jc5a.envs.limits import MAX_NESTING, MAX_YAML_BYTES, MAX_YAML_NODES
 
 _PACKAGE_LINE = re.compile(r"^[ \t]*#[ \t]*@package[ \t]+(\S+)[ \t]*$", re.MULTILINE)
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from bench.config.composer import Composer, assign, has_key, resolve, unknown_key
-from bench.config.overrides import Override, parse_override
-from bench.config.settings import Settings
-from envs import InputError
-from envs.errors import suggestion
+from jc5a.bench.config.composer import Composer, assign, has_key, resolve, unknown_key
+from jc5a.bench.config.overrides import Override, parse_override
+from jc5a.bench.config.settings import Settings
+from jc5a.envs import InputError
+from jc5a.envs.errors import suggestion
 
 OwnAlgorithms = Mapping[str, dict[str, str]]
 """The config of each algorithm that comes from Python and not from a file."""

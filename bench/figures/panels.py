@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, SymmetricalLogLocator
 
-from bench.figures.style import line_style
-from bench.results import OVERRUN_MARK, Experiment
-from bench.statistics import estimate, percent_above
+from jc5a.bench.figures.style import line_style
+from jc5a.bench.results import OVERRUN_MARK, Experiment
+from jc5a.bench.statistics import estimate, percent_above
 
 _AXIS_LABELS = {
     "isds": "Number of ISDs",

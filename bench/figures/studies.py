@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from bench.figures import panels
-from bench.figures.style import (
+from jc5a.bench.figures import panels
+from jc5a.bench.figures.style import (
     COLUMN_IN,
     PAGE_IN,
     Drawing,
@@ -20,10 +20,10 @@ from bench.figures.style import (
     log_axis,
     styled,
 )
-from bench.figures.sweep import draw_sweep, slices
-from bench.results import Experiment
-from bench.statistics import estimate, percent_above
-from bench.store import Replay
+from jc5a.bench.figures.sweep import draw_sweep, slices
+from jc5a.bench.results import Experiment
+from jc5a.bench.statistics import estimate, percent_above
+from jc5a.bench.store import Replay
 
 _CURVE_LOOKS = (
     ("#000000", "solid", "o"),

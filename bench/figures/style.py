@@ -11,8 +11,8 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bench.config.styles import Style
-from envs.atomic import write_atomically
+from jc5a.bench.config.styles import Style
+from jc5a.envs.atomic import write_atomically
 
 COLUMN_IN = 3.5
 PAGE_IN = 7.16

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bench.figures.sweep import slices
-from bench.results import Experiment
-from bench.statistics import Estimate, estimate, over_points, percent_above
+from jc5a.bench.figures.sweep import slices
+from jc5a.bench.results import Experiment
+from jc5a.bench.statistics import Estimate, estimate, over_points, percent_above
 
 HOLDS, FAILS, UNDECIDED = "holds", "fails", "undecided"
 _VERDICTS = {1: HOLDS, -1: FAILS, 0: UNDECIDED}

@@ -5,15 +5,15 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from bench.figures.studies import draw_experiment
-from bench.figures.style import save_figure
-from bench.report.formats import safe_csv
-from bench.report.page import Section, render_page
-from bench.report.tables import curves, experiment_tables, per_point, ranking
-from bench.results import OVERRUN_MARK, Experiment, Results, load_results
-from bench.store import Manifest, Store
-from bench.terminal import say, show_table
-from envs.atomic import write_atomically
+from jc5a.bench.figures.studies import draw_experiment
+from jc5a.bench.figures.style import save_figure
+from jc5a.bench.report.formats import safe_csv
+from jc5a.bench.report.page import Section, render_page
+from jc5a.bench.report.tables import curves, experiment_tables, per_point, ranking
+from jc5a.bench.results import OVERRUN_MARK, Experiment, Results, load_results
+from jc5a.bench.store import Manifest, Store
+from jc5a.bench.terminal import say, show_table
+from jc5a.envs.atomic import write_atomically
 
 
 def publish(out: Path, manifest: Manifest | None = None) -> Results:

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from bench.figures.studies import optimality_gaps
-from bench.metrics import SITE_NAMES
-from bench.report.claims import judge_claims
-from bench.report.formats import Table
-from bench.results import Experiment
-from bench.statistics import TIE, Estimate, estimate, over_points, percent_above
-from envs import DELAY_PARTS
-from envs.sites import SITE_KINDS
+from jc5a.bench.figures.studies import optimality_gaps
+from jc5a.bench.metrics import SITE_NAMES
+from jc5a.bench.report.claims import judge_claims
+from jc5a.bench.report.formats import Table
+from jc5a.bench.results import Experiment
+from jc5a.bench.statistics import TIE, Estimate, estimate, over_points, percent_above
+from jc5a.envs import DELAY_PARTS
+from jc5a.envs.sites import SITE_KINDS
 
 _PER_POINT = (
     "cost_s",

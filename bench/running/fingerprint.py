@@ -10,11 +10,11 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-from bench.running.loading import targets
+from jc5a.bench.running.loading import targets
 
 ROOT = Path(__file__).resolve().parents[2]
-_SCORING_MODULES = ("bench.running.playing",)
-_OUR_PACKAGES = ("envs", "algorithms", "bench")
+_SCORING_MODULES = ("jc5a.bench.running.playing",)
+_OUR_PACKAGES = ("jc5a", "envs", "algorithms", "bench")
 _LIBRARY_FOLDERS = {
     Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")
 }
@@ -80,7 +80,10 @@ class SourceTracer:
 
     def _locate(self, module: str, search: list[str]) -> list[Path]:
         """The file of each package on the way to a dotted name, as far as there are any."""
+        module = module.removeprefix("jc5a.")
         top = module.partition(".")[0]
+        if module.startswith("old_names"):
+            return []
         folders = [str(ROOT)] if top in _OUR_PACKAGES else search
         key = (module, tuple(folders))
         if key not in self._located:

@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from bench.provenance import commit, machine, versions
-from bench.store import EpisodeRecord, Provenance, Status
-from envs import Scenario
+from jc5a.bench.provenance import commit, machine, versions
+from jc5a.bench.store import EpisodeRecord, Provenance, Status
+from jc5a.envs import Scenario
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 from pydantic import ValidationError
 
-from bench.config.overrides import literal
-from envs import InputError
-from envs.errors import explain
+from jc5a.bench.config.overrides import literal
+from jc5a.envs import InputError
+from jc5a.envs.errors import explain
+from jc5a.old_names import watch_old_names
 
 TARGET = "_target_"
 
@@ -30,7 +31,7 @@ def targets(config: Any) -> Iterator[str]:
 
 def is_built_in(config: dict[str, Any]) -> bool:
     """Whether a config names nothing but our own classes."""
-    return TARGET in config and all(name.startswith("algorithms.") for name in targets(config))
+    return TARGET in config and all(name.startswith("jc5a.") for name in targets(config))
 
 
 def build_algorithm(config: dict[str, Any]) -> Any:
@@ -69,6 +70,7 @@ def _prepared(config: Any) -> Any:
 def _importable(target: str) -> str:
     """The dotted name of `module.Class` or of `path/to/file.py:Class`, once it is imported."""
     file, is_file, name = target.rpartition(":")
+    watch_old_names()
     try:
         dotted = f"{_import_file(Path(file))}.{name}" if is_file else target
         _locate(dotted)  # The public get_object would also log the error.

@@ -7,16 +7,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from bench.config.styles import Style, style_for
-from bench.config.sweep import Cell, Sweep
-from bench.provenance import versions
-from bench.running.fingerprint import SourceTracer, digest, file_digest, named_files
-from bench.running.job import Job
-from bench.running.supervisor import Place, Worker, WorkerLostError
-from bench.store import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest
-from envs import InputError
-from envs.layout import lay_out
-from envs.scenario import ASSUMED
+from jc5a.bench.config.styles import Style, style_for
+from jc5a.bench.config.sweep import Cell, Sweep
+from jc5a.bench.provenance import versions
+from jc5a.bench.running.fingerprint import SourceTracer, digest, file_digest, named_files
+from jc5a.bench.running.job import Job
+from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
+from jc5a.bench.store import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest
+from jc5a.envs import InputError
+from jc5a.envs.layout import lay_out
+from jc5a.envs.scenario import ASSUMED
 
 MAX_EPISODES = 200_000
 

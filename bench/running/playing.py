@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from algorithms import SolverWarning, lower_bound_s
-from algorithms.protocols import call_if_present
-from bench.metrics import slot_metrics
-from envs import Decision, Episode, Slot, write_decision, write_slot
-from envs.seeds import derive_seed
-from envs.sites import site_kinds
+from jc5a.algorithms import SolverWarning, lower_bound_s
+from jc5a.algorithms.protocols import call_if_present
+from jc5a.bench.metrics import slot_metrics
+from jc5a.envs import Decision, Episode, Slot, write_decision, write_slot
+from jc5a.envs.seeds import derive_seed
+from jc5a.envs.sites import site_kinds
 
 REPLAY_SLOTS = 100
 

@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from bench.config.sweep import Sweep
-from bench.running.job import Job
-from bench.running.launching import Launcher
-from bench.running.planning import plan_run
-from bench.running.supervisor import Place
-from bench.store import Manifest, Store
-from bench.terminal import announce_compiling, progress_bar, say, writable_folder
-from envs import InputError
-from envs.inputs.documents import NewerFormatError
-from envs.layout import lay_out
+from jc5a.bench.config.sweep import Sweep
+from jc5a.bench.running.job import Job
+from jc5a.bench.running.launching import Launcher
+from jc5a.bench.running.planning import plan_run
+from jc5a.bench.running.supervisor import Place
+from jc5a.bench.store import Manifest, Store
+from jc5a.bench.terminal import announce_compiling, progress_bar, say, writable_folder
+from jc5a.envs import InputError
+from jc5a.envs.inputs.documents import NewerFormatError
+from jc5a.envs.layout import lay_out
 
 
 def run_sweep(

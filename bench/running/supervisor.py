@@ -15,20 +15,21 @@ from typing import Any, Self
 
 import psutil
 
-from bench.running.fingerprint import ROOT
-from bench.running.job import Job
-from bench.running.loading import is_built_in
-from bench.store import Status, Store
-from bench.threads import ONE_THREAD
+import jc5a
+from jc5a.bench.running.job import Job
+from jc5a.bench.running.loading import is_built_in
+from jc5a.bench.store import Status, Store
+from jc5a.bench.threads import ONE_THREAD
 
 SETUP_ALLOWANCE_S = 180.0
 """Added to the time limit outside `decide`: for imports, compiling and certifying."""
 
-# Our packages are imported first, so that a user's of the same name cannot stand in for them.
+_ABOVE_JC5A = os.path.dirname(os.path.dirname(jc5a.__file__))
+# The worker takes the same copy of jc5a as this process, whatever else is on the user's path.
 _START = (
     "import json, sys; root, path = json.loads(sys.argv[1]); sys.path.insert(0, root);"
-    "import envs, algorithms, bench; del sys.path[0];"
-    "from bench.running.worker import serve; sys.path[:] = path; serve()"
+    "import jc5a; del sys.path[0];"
+    "from jc5a.bench.running.worker import serve; sys.path[:] = path; serve()"
 )
 
 
@@ -106,7 +107,7 @@ class Worker:
 
     def _start(self) -> "subprocess.Popen[bytes]":
         process = self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, json.dumps([str(ROOT), self.place.search_path])],
+            [sys.executable, "-P", "-c", _START, json.dumps([_ABOVE_JC5A, self.place.search_path])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             cwd=self.place.folder,

@@ -21,15 +21,15 @@ from typing import Any
 import numpy as np
 import psutil
 
-from algorithms import complete
-from algorithms.protocols import call_if_present
-from algorithms.sample import sample_slot
-from bench.running.fingerprint import digest, file_digest
-from bench.running.job import Job
-from bench.running.loading import build_algorithm
-from bench.running.playing import Played, play, seeded
-from bench.store import Replay, Status, Store
-from envs import LOCAL, Episode, InputError, RuleError
+from jc5a.algorithms import complete
+from jc5a.algorithms.protocols import call_if_present
+from jc5a.algorithms.sample import sample_slot
+from jc5a.bench.running.fingerprint import digest, file_digest
+from jc5a.bench.running.job import Job
+from jc5a.bench.running.loading import build_algorithm
+from jc5a.bench.running.playing import Played, play, seeded
+from jc5a.bench.store import Replay, Status, Store
+from jc5a.envs import LOCAL, Episode, InputError, RuleError
 
 Send = Callable[[dict[str, Any]], None]
 

@@ -1,4 +1,4 @@
 # The paper's DJO.
-_target_: algorithms.Agent
+_target_: jc5a.algorithms.Agent
 approach: ddpg
 weights: ${weights.ddpg}

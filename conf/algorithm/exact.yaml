@@ -1,3 +1,3 @@
 # The proven optimum with the UAVs held still. Needs the extra "exact".
-_target_: algorithms.Exact
+_target_: jc5a.algorithms.Exact
 time_limit_s: 120  # per slot

@@ -6,7 +6,7 @@ defaults:
   - eviction: lru
   - _self_
 
-_target_: algorithms.Alternating
+_target_: jc5a.algorithms.Alternating
 backend: fast  # or cvxpy
 tolerance_s: 1.0e-3
 max_rounds: 10

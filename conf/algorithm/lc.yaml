@@ -1,2 +1,2 @@
 # Local computing.
-_target_: algorithms.AllLocal
+_target_: jc5a.algorithms.AllLocal

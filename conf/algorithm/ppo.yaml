@@ -1,4 +1,4 @@
 # The paper's PJO.
-_target_: algorithms.Agent
+_target_: jc5a.algorithms.Agent
 approach: ppo
 weights: ${weights.ppo}

@@ -1,2 +1,2 @@
 # A control: uniform actions through the decoder.
-_target_: algorithms.RandomActions
+_target_: jc5a.algorithms.RandomActions

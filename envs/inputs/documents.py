@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 from typing import Any, TypeVar
 
-from envs.errors import InputError, brief
-from envs.inputs.text import decode_text, read_bytes
-from envs.limits import MAX_JSON_BYTES, MAX_NESTING
-from envs.schema import Model
+from jc5a.envs.errors import InputError, brief
+from jc5a.envs.inputs.text import decode_text, read_bytes
+from jc5a.envs.limits import MAX_JSON_BYTES, MAX_NESTING
+from jc5a.envs.schema import Model
 
 Document = TypeVar("Document", bound=Model)
 

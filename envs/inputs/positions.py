@@ -5,12 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from envs.arrays import Bools, Floats, Ints, squared_lengths
-from envs.errors import InputError
-from envs.inputs.columns import SECONDS, Columns, Role
-from envs.inputs.table import Table
-from envs.limits import MAX_ISDS
-from envs.scenario import Scenario
+from jc5a.envs.arrays import Bools, Floats, Ints, squared_lengths
+from jc5a.envs.errors import InputError
+from jc5a.envs.inputs.columns import SECONDS, Columns, Role
+from jc5a.envs.inputs.table import Table
+from jc5a.envs.limits import MAX_ISDS
+from jc5a.envs.scenario import Scenario
 
 _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3}
 _DEGREES = {"deg": 1.0, "degrees": 1.0}

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from envs.arrays import Bools, Floats
-from envs.errors import InputError, brief, suggestion
-from envs.inputs.columns import Columns, plain
-from envs.inputs.numbers import parse_number, proven_mark, reads_either_way
-from envs.inputs.sheets import Cell, find_table
-from envs.limits import LARGEST, MAX_TABLE_ROWS
+from jc5a.envs.arrays import Bools, Floats
+from jc5a.envs.errors import InputError, brief, suggestion
+from jc5a.envs.inputs.columns import Columns, plain
+from jc5a.envs.inputs.numbers import parse_number, proven_mark, reads_either_way
+from jc5a.envs.inputs.sheets import Cell, find_table
+from jc5a.envs.limits import LARGEST, MAX_TABLE_ROWS
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _LABEL_ROLES = {"id", "device"}

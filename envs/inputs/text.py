@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from envs.errors import InputError
+from jc5a.envs.errors import InputError
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (

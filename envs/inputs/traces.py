@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from envs.arrays import Floats, Ints
-from envs.errors import InputError
-from envs.inputs.columns import SECONDS, Columns, Role
-from envs.inputs.numbers import parse_number
-from envs.inputs.positions import Positions
-from envs.inputs.table import Table
-from envs.limits import MAX_ISDS, MAX_SLOTS
-from envs.scenario import PAPER_ISDS, Scenario
-from envs.slot import Tasks
+from jc5a.envs.arrays import Floats, Ints
+from jc5a.envs.errors import InputError
+from jc5a.envs.inputs.columns import SECONDS, Columns, Role
+from jc5a.envs.inputs.numbers import parse_number
+from jc5a.envs.inputs.positions import Positions
+from jc5a.envs.inputs.table import Table
+from jc5a.envs.limits import MAX_ISDS, MAX_SLOTS
+from jc5a.envs.scenario import PAPER_ISDS, Scenario
+from jc5a.envs.slot import Tasks
 
 _BITS = {
     "bits": 1.0,

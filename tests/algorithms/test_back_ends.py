@@ -6,7 +6,7 @@ import cvxpy
 import numpy as np
 import pytest
 
-from algorithms import (
+from jc5a.algorithms import (
     Alternating,
     Bsumm,
     OptimalShares,
@@ -16,10 +16,10 @@ from algorithms import (
     SolverError,
     SolverWarning,
 )
-from algorithms.options import build_options
-from algorithms.trajectory.surrogate import FIXED, build_surrogate
-from envs import evaluate
-from envs.arrays import squared_lengths
+from jc5a.algorithms.options import build_options
+from jc5a.algorithms.trajectory.surrogate import FIXED, build_surrogate
+from jc5a.envs import evaluate
+from jc5a.envs.arrays import squared_lengths
 from tests.support import EXPECTED, STILL, first_slot, reference
 
 TIGHT = {"lagrangian_tolerance_s": 1e-8, "residual_tolerance": 1e-6, "max_cycles": 100_000}

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from algorithms.protocols import call_if_present
-from bench.config.composer import Composer
-from envs import Episode, Scenario
+from jc5a.algorithms.protocols import call_if_present
+from jc5a.bench.config.composer import Composer
+from jc5a.envs import Episode, Scenario
 from tests.support import configured
 
 ALGORITHMS = [(name,) for name in Composer().options("algorithm")]

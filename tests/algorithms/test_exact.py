@@ -3,8 +3,15 @@
 import numpy as np
 import pytest
 
-from algorithms import Exact, RandomActions, SolverWarning, complete, lower_bound_s, solve_exact
-from envs import InputError, evaluate
+from jc5a.algorithms import (
+    Exact,
+    RandomActions,
+    SolverWarning,
+    complete,
+    lower_bound_s,
+    solve_exact,
+)
+from jc5a.envs import InputError, evaluate
 from tests.support import STILL, brute_force_s, configured, first_slot, reference
 
 TINY = [

@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from algorithms import Agent, AllLocal, Pilot, RandomActions
-from algorithms.learning.actor import load_actor
-from algorithms.learning.credit import marginal_cost_s
-from algorithms.learning.settings import TrainSettings
-from algorithms.learning.trainer import Trainer
-from bench.statistics import estimate
-from envs import IDLE, Episode, InputError, Scenario, evaluate, next_caches
-from envs.stages import split_pools, stage_pools
+from jc5a.algorithms import Agent, AllLocal, Pilot, RandomActions
+from jc5a.algorithms.learning.actor import load_actor
+from jc5a.algorithms.learning.credit import marginal_cost_s
+from jc5a.algorithms.learning.settings import TrainSettings
+from jc5a.algorithms.learning.trainer import Trainer
+from jc5a.bench.statistics import estimate
+from jc5a.envs import IDLE, Episode, InputError, Scenario, evaluate, next_caches
+from jc5a.envs.stages import split_pools, stage_pools
 from tests.support import DATA, ROOT, configured, first_slot, settings_of
 
 SHIPPED = ROOT / "algorithms" / "learning" / "weights"

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from algorithms import Alternating, LeastDemanded
-from algorithms.placement.ils import search_effort
-from envs import LOCAL, evaluate
+from jc5a.algorithms import Alternating, LeastDemanded
+from jc5a.algorithms.placement.ils import search_effort
+from jc5a.envs import LOCAL, evaluate
 from tests.support import MOVING, STILL, brute_force_s, configured, first_slot, reference
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-import bench
-from algorithms.learning.actor import read_tensors
+from jc5a import bench
+from jc5a.algorithms.learning.actor import read_tensors
 from tests.support import DATA, TINY, command
 
 REFERENCE = DATA / "reference"
@@ -59,7 +59,7 @@ def test_solve_refuses_two_slots_of_one_name(bench_here):
     ],
 )
 def test_interrupted_training_resumes_to_the_same_weights(bench_here, monkeypatch, wiring):
-    from algorithms.learning.trainer import Trainer
+    from jc5a.algorithms.learning.trainer import Trainer
 
     assert bench_here("train", *wiring, *TRAIN, "out=whole")[0] == 0
     train_until = Trainer.train_until

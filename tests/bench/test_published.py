@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from bench.metrics import episode_metrics
-from bench.running.playing import Played, play, seeded
-from envs import Episode
+from jc5a.bench.metrics import episode_metrics
+from jc5a.bench.running.playing import Played, play, seeded
+from jc5a.envs import Episode
 from tests.support import ROOT, configured, settings_of
 
 PUBLISHED = pd.read_csv(ROOT / "figures" / "paper_episodes.csv")

@@ -11,9 +11,9 @@ import pandas as pd
 import psutil
 import pytest
 
-import bench
-from algorithms import AllLocal
-from envs import Episode, Scenario, evaluate, read_decision, read_slot
+from jc5a import bench
+from jc5a.algorithms import AllLocal
+from jc5a.envs import Episode, Scenario, evaluate, read_decision, read_slot
 from tests.support import TINY, command, numbers
 
 SERIAL = "hydra/launcher=basic"
@@ -22,7 +22,7 @@ import os, random, signal, sys, time
 from dataclasses import replace
 from pathlib import Path
 import numpy as np
-from algorithms import AllLocal, complete
+from jc5a.algorithms import AllLocal, complete
 
 class Raises(AllLocal):
     def decide(self, slot):
@@ -273,9 +273,7 @@ def test_beside_a_users_own_envs_and_algorithms(tmp_path):
         "from algorithms import AllLocal\nclass Own(AllLocal): ..."
     )
     words = ("algorithm=lc,su", "add=algorithms/own.py:Own", *TINY)
-    shadowed = command(*words, cwd=tmp_path)
-    assert (shadowed.returncode, len(shadowed.stderr.splitlines())) == (2, 1)
-    assert "use the command jc5a" in shadowed.stderr
+    assert command(*words, cwd=tmp_path).returncode == 0
     assert (
         command(*words, cwd=tmp_path, program=[Path(sys.executable).with_name("jc5a")]).returncode
         == 0

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from algorithms import AllLocal, RandomActions
-from envs import Episode, RuleError, Scenario
+from jc5a.algorithms import AllLocal, RandomActions
+from jc5a.envs import Episode, RuleError, Scenario
 from tests.support import first_slot
 
 

@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from algorithms import RandomActions
-from envs import InputError, evaluate, read_decision, read_slot, write_decision, write_slot
+from jc5a.algorithms import RandomActions
+from jc5a.envs import InputError, evaluate, read_decision, read_slot, write_decision, write_slot
 from tests.support import DATA, first_slot, reference
 
 SMALL_SLOT = (DATA / "reference" / "small.slot.json").read_text()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
-from envs import (
+from jc5a.envs import (
     LOCAL,
     MBS,
     Action,
@@ -19,7 +19,7 @@ from envs import (
 )
 from tests.support import first_slot
 
-ID = "envs:jc5a/ICPS-v0"
+ID = "jc5a:jc5a/ICPS-v0"
 
 
 @pytest.mark.filterwarnings("error")

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
-import bench
-from algorithms import AllLocal, RandomActions
+from jc5a import bench
+from jc5a.algorithms import AllLocal, RandomActions
 
 pytestmark = pytest.mark.system
 LABEL = "<b>a_b & 50%$"

@@ -1,1 +1,1 @@
-_target_: algorithms.EqualShares
+_target_: jc5a.algorithms.EqualShares

@@ -1,2 +1,2 @@
-_target_: algorithms.OptimalShares
+_target_: jc5a.algorithms.OptimalShares
 backend: ${..backend}

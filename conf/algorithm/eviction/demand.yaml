@@ -1,2 +1,2 @@
-_target_: algorithms.LeastDemanded
+_target_: jc5a.algorithms.LeastDemanded
 memory: 0.9

@@ -1,1 +1,1 @@
-_target_: algorithms.Lru
+_target_: jc5a.algorithms.Lru

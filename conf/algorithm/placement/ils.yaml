@@ -1,3 +1,3 @@
-_target_: algorithms.IteratedLocalSearch
+_target_: jc5a.algorithms.IteratedLocalSearch
 kicks: 160     # the effort
 neighbours: 8  # how many other UAVs a task may be relayed to, nearest first

@@ -1,2 +1,2 @@
-_target_: algorithms.Pilot
+_target_: jc5a.algorithms.Pilot
 weights: ${weights.dutc}

@@ -1,1 +1,1 @@
-_target_: algorithms.Hover
+_target_: jc5a.algorithms.Hover

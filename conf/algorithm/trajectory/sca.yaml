@@ -1,4 +1,4 @@
-_target_: algorithms.Sca
+_target_: jc5a.algorithms.Sca
 backend: ${..backend}
 tolerance_s: 1.0e-3
 max_steps: 10

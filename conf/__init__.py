@@ -1,1 +1,0 @@
-"""Hydra configuration. It is a package so that the wheel ships it."""

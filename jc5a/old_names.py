@@ -1,0 +1,130 @@
+"""`envs`, `algorithms` and `bench`: the names of release 1.0, which users' folders have too.
+
+An old name gives the very module that its new name does. Where the user has a package of that
+name, it gives theirs, and only what theirs lacks is taken from ours.
+"""
+
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from jc5a.moved import MOVED
+
+OLD_NAMES = ("envs", "algorithms", "bench")
+
+
+def hand_over(name: str) -> None:
+    """Put the package that an old name stands for in place of the one being imported."""
+    if name in OLD_NAMES:
+        watch_old_names()
+        del sys.modules[name]
+        importlib.import_module(name)
+
+
+def watch_old_names() -> None:
+    """From now on, resolve the old names here, even where a user's package would come first."""
+    if _FINDER not in sys.meta_path:
+        sys.meta_path.insert(0, _FINDER)
+
+
+def users_package(name: str, search_path: Sequence[str]) -> ModuleSpec | None:
+    """The user's own module or folder of an old name. A folder with no code is not one."""
+    # A checkout or an install of jc5a holds our folder or alias of that name.
+    entries = [entry for entry in search_path if not Path(entry, "jc5a", "old_names.py").exists()]
+    spec = PathFinder.find_spec(name, entries)
+    if spec is None or spec.origin:
+        return spec
+    # A plain list, which Python will not recompute from the whole path and so lose.
+    folders = [
+        os.path.abspath(Path(entry, name)) for entry in entries if Path(entry, name).is_dir()
+    ]
+    spec.submodule_search_locations = folders
+    return spec if any(any(Path(folder).rglob("*.py")) for folder in folders) else None
+
+
+class _Finder:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        old = name.removeprefix("jc5a.")
+        if old.partition(".")[0] not in OLD_NAMES or (old != name and old not in MOVED):
+            return None
+        if name in OLD_NAMES:
+            theirs = users_package(name, sys.path)
+            return _backed_by_ours(theirs) if theirs else _same_module(name, f"jc5a.{name}")
+        parent = sys.modules.get(name.rpartition(".")[0])
+        if parent and not parent.__name__.startswith("jc5a.") and PathFinder.find_spec(name, path):
+            return None  # The user's own.
+        if name == "bench.__main__":  # `python -m` needs its code, not a module.
+            return PathFinder.find_spec(name, importlib.import_module("jc5a.bench").__path__)
+        new = f"jc5a.{MOVED.get(old, old)}"
+        try:
+            return _same_module(name, new) if importlib.util.find_spec(new) else None
+        except ModuleNotFoundError:
+            return None
+
+
+_FINDER = _Finder()
+
+
+class _SameModule:
+    """Loads a name by putting an existing module under it, which is left untouched."""
+
+    def __init__(self, new_name: str) -> None:
+        self._new_name = new_name
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = importlib.import_module(self._new_name)
+
+
+def _same_module(old_name: str, new_name: str) -> ModuleSpec:
+    loader: Any = _SameModule(new_name)
+    return ModuleSpec(old_name, loader, is_package=True)
+
+
+def _backed_by_ours(spec: ModuleSpec) -> ModuleSpec:
+    """Have a user's package answer for our public names too, where it has none such."""
+    loader: Any = _BackedByOurs(spec)
+    backed = ModuleSpec(spec.name, loader, origin=spec.origin)
+    backed.submodule_search_locations = spec.submodule_search_locations
+    backed.has_location = spec.has_location
+    return backed
+
+
+class _BackedByOurs:
+    def __init__(self, spec: ModuleSpec) -> None:
+        self._spec = spec
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return importlib.util.module_from_spec(self._spec)
+
+    def exec_module(self, module: ModuleType) -> None:
+        name, failure = module.__name__, None
+        module.__spec__ = self._spec
+        assert self._spec.loader is not None
+
+        def ours(attribute: str) -> Any:
+            folders = list(vars(module).get("__path__", ()))
+            if not attribute.startswith("__") and not PathFinder.find_spec(attribute, folders):
+                package = importlib.import_module(f"jc5a.{name}")
+                if attribute in package.__all__:
+                    return getattr(package, attribute)
+                if failure:
+                    raise failure
+            raise AttributeError(f"module '{name}' has no attribute '{attribute}'")
+
+        vars(module)["__getattr__"] = ours
+        try:
+            self._spec.loader.exec_module(module)
+        except Exception as error:
+            # Release 1.0 never ran this file, so its fault counts only for a name that needs it.
+            failure = error
