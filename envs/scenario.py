@@ -1,12 +1,11 @@
 """The parameters that episodes are drawn from. `conf/scenario/paper.yaml` explains each."""
 
-import os
-from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
-from jc5a.envs.limits import MAX_ISDS, MAX_SERVICES, MAX_SLOTS, MAX_UAVS
+from jc5a.envs.inputs.sources import Sources
+from jc5a.envs.limits import MAX_ISDS, MAX_UAVS
 from jc5a.envs.parameters import LineOfSight, Propulsion
 from jc5a.envs.schema import (
     RANGE,
@@ -14,15 +13,12 @@ from jc5a.envs.schema import (
     DecibelRange,
     Fraction,
     Index,
-    Model,
     NonNegative,
     Point,
     Positive,
     PositiveRange,
-    Range,
 )
 
-PAPER_ISDS = 30
 PAPER_SLOTS = 50
 PAPER_AREA_M = (1000.0, 1000.0)
 
@@ -46,22 +42,10 @@ ASSUMED = (
 """The keys whose values the paper does not give."""
 
 
-class Window(Model):
-    """The part of a positions table to keep, in the table's own coordinates."""
-
-    x_m: Range | None = None
-    y_m: Range | None = None
-    latitude: Range | None = None
-    longitude: Range | None = None
-
-
-class Scenario(Model):
+class Scenario(Sources):
     """A family of episodes. The defaults are the paper's; `None` follows the user's files."""
 
-    isds: Annotated[Count, Field(le=MAX_ISDS)] | None = None
     uavs: Count = Field(default=4, le=MAX_UAVS)
-    slots: Annotated[Count, Field(le=MAX_SLOTS)] | None = None
-    slot_s: Positive = 1.0
     area_m: Annotated[tuple[Positive, Positive], RANGE] | None = None
     deadline_weight: NonNegative = Field(default=10.0, le=1e9)
 
@@ -70,7 +54,6 @@ class Scenario(Model):
     cycles_per_bit: PositiveRange = (300.0, 600.0)
     deadline_s: PositiveRange = (0.5, 1.0)
 
-    services: Count = Field(default=20, le=MAX_SERVICES)
     zipf_exponent: NonNegative = 0.8
     service_mbit: NonNegative = 2.0
     fetch_mbps: Positive = 18.0
@@ -113,20 +96,3 @@ class Scenario(Model):
     hotspot_radius_m: NonNegative = 30.0
     hotspot_period_slots: Count = 10
     hotspot_quiet_factor: Fraction = 0.1
-
-    positions: str | None = None
-    position_columns: dict[str, str | None] = Field(default_factory=dict)
-    position_units: dict[str, str | None] = Field(default_factory=dict)
-    window: Window = Window()
-    outliers: Literal["refuse", "drop", "keep"] = "refuse"
-
-    tasks: str | None = None
-    task_columns: dict[str, str | None] = Field(default_factory=dict)
-    task_units: dict[str, str | None] = Field(default_factory=dict)
-    task_clash: Literal["refuse", "defer"] = "refuse"
-    decimal_mark: Literal["point", "comma"] | None = None
-
-    @field_validator("positions", "tasks", mode="before")
-    @classmethod
-    def _path_as_text(cls, path: object) -> object:
-        return os.path.expanduser(path) if isinstance(path, str | Path) else path

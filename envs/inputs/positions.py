@@ -8,9 +8,9 @@ import numpy as np
 from jc5a.envs.arrays import Bools, Floats, Ints, squared_lengths
 from jc5a.envs.errors import InputError
 from jc5a.envs.inputs.columns import SECONDS, Columns, Role
+from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
 from jc5a.envs.limits import MAX_ISDS
-from jc5a.envs.scenario import Scenario
 
 _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3}
 _DEGREES = {"deg": 1.0, "degrees": 1.0}
@@ -43,7 +43,7 @@ class Positions:
     notes: tuple[str, ...]
 
 
-def read_positions(scenario: Scenario) -> Positions:
+def read_positions(scenario: Sources) -> Positions:
     """Read `scenario.positions`, apply its window, and deal with outliers as it says."""
     columns = Columns(
         ROLES, "scenario.position", scenario.position_columns, scenario.position_units
@@ -107,7 +107,7 @@ def _metres(table: Table) -> Floats:
     return points
 
 
-def _in_window(scenario: Scenario, points: Floats, geographic: bool) -> Bools:
+def _in_window(scenario: Sources, points: Floats, geographic: bool) -> Bools:
     axes = ("latitude", "longitude") if geographic else ("x_m", "y_m")
     kept = np.ones(len(points), dtype=bool)
     for name, bounds in scenario.window:

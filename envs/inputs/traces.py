@@ -12,9 +12,9 @@ from jc5a.envs.errors import InputError
 from jc5a.envs.inputs.columns import SECONDS, Columns, Role
 from jc5a.envs.inputs.numbers import parse_number
 from jc5a.envs.inputs.positions import Positions
+from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
 from jc5a.envs.inputs.table import Table
 from jc5a.envs.limits import MAX_ISDS, MAX_SLOTS
-from jc5a.envs.scenario import PAPER_ISDS, Scenario
 from jc5a.envs.slot import Tasks
 
 _BITS = {
@@ -79,7 +79,7 @@ class Trace:
         return Tasks(*filled)  # type: ignore[arg-type]
 
 
-def read_trace(scenario: Scenario, positions: Positions | None) -> Trace:
+def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
     """Read `scenario.tasks`. Its notes count every task that is moved or left out."""
     columns = Columns(ROLES, "scenario.task", scenario.task_columns, scenario.task_units)
     table = Table(Path(scenario.tasks or ""), columns, scenario.decimal_mark)
@@ -163,7 +163,7 @@ def _moment_s(table: Table, row: int, text: str) -> float:
 
 
 def _devices(
-    table: Table, scenario: Scenario, positions: Positions | None, notes: list[str]
+    table: Table, scenario: Sources, positions: Positions | None, notes: list[str]
 ) -> tuple[Ints | None, int]:
     """Each task's device, as a row of the positions table or an ISD's number, and the ISD count."""
     isds = scenario.isds or (len(positions.rows) if positions else None)

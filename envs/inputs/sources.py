@@ -1,0 +1,47 @@
+"""The keys of a scenario that say which tables to read, and how."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from jc5a.envs.limits import MAX_ISDS, MAX_SERVICES, MAX_SLOTS
+from jc5a.envs.schema import Count, Model, Positive, Range
+
+PAPER_ISDS = 30
+
+
+class Window(Model):
+    """The part of a positions table to keep, in the table's own coordinates."""
+
+    x_m: Range | None = None
+    y_m: Range | None = None
+    latitude: Range | None = None
+    longitude: Range | None = None
+
+
+class Sources(Model):
+    """The user's tables, and the sizes that their rows are fitted to."""
+
+    isds: Annotated[Count, Field(le=MAX_ISDS)] | None = None
+    slots: Annotated[Count, Field(le=MAX_SLOTS)] | None = None
+    slot_s: Positive = 1.0
+    services: Count = Field(default=20, le=MAX_SERVICES)
+
+    positions: str | None = None
+    position_columns: dict[str, str | None] = Field(default_factory=dict)
+    position_units: dict[str, str | None] = Field(default_factory=dict)
+    window: Window = Window()
+    outliers: Literal["refuse", "drop", "keep"] = "refuse"
+
+    tasks: str | None = None
+    task_columns: dict[str, str | None] = Field(default_factory=dict)
+    task_units: dict[str, str | None] = Field(default_factory=dict)
+    task_clash: Literal["refuse", "defer"] = "refuse"
+    decimal_mark: Literal["point", "comma"] | None = None
+
+    @field_validator("positions", "tasks", mode="before")
+    @classmethod
+    def _path_as_text(cls, path: object) -> object:
+        return os.path.expanduser(path) if isinstance(path, str | Path) else path
