@@ -14,8 +14,7 @@ from jc5a.algorithms.protocols import Allocation, Eviction, Placement, Trajector
 from jc5a.algorithms.sample import sample_slot
 from jc5a.algorithms.trajectory.sca import Sca
 from jc5a.envs import Decision, InputError, Slot
-from jc5a.envs.arrays import Floats
-from jc5a.envs.schema import Count, Model, Positive
+from jc5a.envs.common import Count, Floats, Model, Positive
 
 
 class _Stopping(Model):

@@ -14,8 +14,8 @@ from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.options import AT_HOME, AT_ISD, Options, build_options
 from jc5a.algorithms.workload import HOP, RUN, UP, pool_count
 from jc5a.envs import Slot
-from jc5a.envs.arrays import Floats
-from jc5a.envs.rules import TOLERANCE
+from jc5a.envs.common import Floats
+from jc5a.envs.model import TOLERANCE
 
 # The minimum over sites is smoothed at these temperatures, as fractions of a task's mean cost.
 _TEMPERATURES = (0.05, 0.008, 0.001)

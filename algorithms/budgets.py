@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.envs import Slot, radio
-from jc5a.envs.arrays import Floats, squared_lengths
-from jc5a.envs.energy import local_j
+from jc5a.envs import Slot
+from jc5a.envs.common import Floats, squared_lengths
+from jc5a.envs.model import local_j, radio
 
 SLACK = 3e-7
 """Relative overrun put down to rounding. It is well inside the referee's tolerance."""

@@ -4,9 +4,8 @@ import numpy as np
 
 from jc5a.algorithms.part import part
 from jc5a.envs import Slot, next_caches
-from jc5a.envs.arrays import Ints
-from jc5a.envs.schema import Fraction
-from jc5a.envs.slot import Caches
+from jc5a.envs.common import Fraction, Ints
+from jc5a.envs.model import Caches
 
 
 class Lru:

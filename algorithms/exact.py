@@ -16,9 +16,8 @@ from jc5a.algorithms.plan import Planner
 from jc5a.algorithms.protocols import SolverWarning
 from jc5a.algorithms.sample import sample_slot
 from jc5a.envs import Decision, InputError, Slot, next_caches
-from jc5a.envs.arrays import Floats
-from jc5a.envs.energy import flight_j
-from jc5a.envs.schema import Positive
+from jc5a.envs.common import Floats, Positive
+from jc5a.envs.model import flight_j
 
 MAX_CHOICES = 2000
 """The most ISDs times sites that `exact` takes on."""

@@ -9,9 +9,8 @@ from functools import lru_cache
 import numpy as np
 
 from jc5a.envs import Slot, move
-from jc5a.envs.arrays import Floats, squared_lengths
-from jc5a.envs.energy import propulsion_w
-from jc5a.envs.parameters import Flight
+from jc5a.envs.common import Floats, squared_lengths
+from jc5a.envs.model import Flight, propulsion_w
 
 _SPEED_STEPS = 4000
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from jc5a.algorithms.budgets import SLACK, isd_limits, overrun_price
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
-from jc5a.envs.arrays import Bools, Floats, Ints, squared_distances
-from jc5a.envs.energy import flight_j
-from jc5a.envs.stages import UNUSED, fetch_s, link_rates
+from jc5a.envs.common import Bools, Floats, Ints, squared_distances
+from jc5a.envs.model import UNUSED, fetch_s, flight_j, link_rates
 
 AT_ISD, AT_MBS, AT_HOME = range(3)
 """The first columns. The home UAV's neighbours follow, the nearest first."""

@@ -8,9 +8,8 @@ import numpy as np
 from jc5a.algorithms.budgets import isd_limits
 from jc5a.algorithms.workload import LEG_OF_STAGE, Workload, build_workload, score
 from jc5a.envs import Decision, Slot
-from jc5a.envs.arrays import Floats, Ints
-from jc5a.envs.slot import Caches
-from jc5a.envs.stages import UNUSED, stage_pools
+from jc5a.envs.common import Floats, Ints
+from jc5a.envs.model import UNUSED, Caches, stage_pools
 
 if TYPE_CHECKING:
     from jc5a.algorithms.protocols import Allocation

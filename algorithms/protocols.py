@@ -15,8 +15,8 @@ from typing import Any, Literal, Protocol
 from jc5a.algorithms.plan import Plan, Planner
 from jc5a.algorithms.workload import Workload
 from jc5a.envs import Decision, Slot
-from jc5a.envs.arrays import Floats, Ints
-from jc5a.envs.slot import Caches
+from jc5a.envs.common import Floats, Ints
+from jc5a.envs.model import Caches
 
 Backend = Literal["fast", "cvxpy"]
 

@@ -7,10 +7,18 @@ import numpy as np
 from jc5a.algorithms.budgets import SLACK, IsdLimits, overrun_price
 from jc5a.algorithms.jit import kernel
 from jc5a.envs import LOCAL, MBS, Slot
-from jc5a.envs.arrays import Floats, Ints
-from jc5a.envs.decision import BACKHAUL, CPU, RELAY, UPLINK
-from jc5a.envs.energy import flight_j
-from jc5a.envs.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
+from jc5a.envs.common import Floats, Ints
+from jc5a.envs.model import (
+    BACKHAUL,
+    CPU,
+    RELAY,
+    UNUSED,
+    UPLINK,
+    fetch_s,
+    flight_j,
+    stage_pools,
+    whole_pool_s,
+)
 
 UP, HOP, RUN = range(3)
 """The legs of an offloaded task: its uplink, its relay or backhaul, and its server's CPU."""

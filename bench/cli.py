@@ -123,7 +123,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = words.pop(0) if words and words[0] in _HELP else "run"
     arguments = _parser(command).parse_intermixed_args(words)
     os.environ.update(ONE_THREAD)
-    from jc5a.envs.errors import InputError, suggestion
+    from jc5a.envs.common import InputError, suggestion
 
     try:
         for word in getattr(arguments, "overrides", ()):

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from jc5a.envs import DELAY_PARTS, Decision, Outcome, Slot
-from jc5a.envs.sites import SITE_KINDS, site_kinds
+from jc5a.envs.model import SITE_KINDS, site_kinds
 
 SITE_NAMES = tuple(kind.name for kind in SITE_KINDS[:-1])
 Series = Mapping[str, Sequence[float]]

@@ -12,7 +12,7 @@ from jc5a.bench.metrics import episode_metrics
 from jc5a.bench.store import EpisodeRecord, ExperimentEntry, Manifest, Store
 from jc5a.bench.terminal import say
 from jc5a.envs import InputError
-from jc5a.envs.inputs.documents import NewerFormatError
+from jc5a.envs.inputs import NewerFormatError
 
 OVERRUN_MARK = "\u2020"
 _ALWAYS = ("cost_s", "acd_s", "apr_hz", "aschr", "hit_ratio", "miss_ratio", "overruns", "decide_ms")

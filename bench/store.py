@@ -6,10 +6,8 @@ from typing import Any, Literal
 from jc5a.bench.config.settings import FigureKind, Roles
 from jc5a.bench.config.styles import Style
 from jc5a.envs import InputError
-from jc5a.envs.atomic import write_atomically
-from jc5a.envs.inputs.documents import parse_versioned
-from jc5a.envs.inputs.text import decode_text, read_bytes
-from jc5a.envs.schema import Model
+from jc5a.envs.common import Model, write_atomically
+from jc5a.envs.inputs import decode_text, parse_versioned, read_bytes
 
 EPISODE_FORMAT = "jc5a-episode/1"
 RUN_FORMAT = "jc5a-run/1"

@@ -16,8 +16,8 @@ from jc5a.algorithms.protocols import call_if_present
 from jc5a.bench.metrics import SITE_NAMES, episode_metrics, slot_metrics
 from jc5a.bench.provenance import versions
 from jc5a.envs import Episode, InputError, Scenario
-from jc5a.envs.inputs.documents import parse_versioned
-from jc5a.envs.schema import Model
+from jc5a.envs.common import Model
+from jc5a.envs.inputs import parse_versioned
 
 CHECKPOINT_FORMAT = "jc5a-checkpoint/1"
 _MAX_CHECKPOINT_BYTES = 2**33

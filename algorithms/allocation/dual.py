@@ -12,7 +12,7 @@ import numpy as np
 from jc5a.algorithms.budgets import SLACK
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.workload import HOP, RUN, UP, Workload, pool_count
-from jc5a.envs.arrays import Floats
+from jc5a.envs.common import Floats
 
 
 class Dual(NamedTuple):

@@ -6,8 +6,8 @@ from jc5a.algorithms.allocation.dual import optimal_shares
 from jc5a.algorithms.part import part
 from jc5a.algorithms.protocols import Backend
 from jc5a.algorithms.workload import Workload, score
-from jc5a.envs.arrays import Floats
-from jc5a.envs.stages import split_pools
+from jc5a.envs.common import Floats
+from jc5a.envs.model import split_pools
 
 # Tight enough that a task held at its deadline is on time within the referee's tolerance.
 _DUALITY_GAP = 1e-9

@@ -14,8 +14,8 @@ from jc5a.algorithms.cones.common import (
     takes_time,
 )
 from jc5a.algorithms.workload import HOP, UP, Workload, pool_count
-from jc5a.envs.arrays import Floats
-from jc5a.envs.stages import split_pools
+from jc5a.envs.common import Floats
+from jc5a.envs.model import split_pools
 
 # The solver meets a limit only to its own accuracy, so it aims a little inside.
 _MARGIN = 1 + 2e-7

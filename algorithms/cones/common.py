@@ -9,7 +9,7 @@ import numpy as np
 
 from jc5a.algorithms.budgets import NO_LIMIT_S
 from jc5a.algorithms.protocols import SolverError, SolverWarning
-from jc5a.envs.arrays import Bools, Floats
+from jc5a.envs.common import Bools, Floats
 
 Expression = Any
 """A cvxpy expression. Its operators carry no types."""

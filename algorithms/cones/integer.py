@@ -10,7 +10,7 @@ from jc5a.algorithms.cones.common import fill
 from jc5a.algorithms.cones.placement import build_program, fractions, program_values
 from jc5a.algorithms.options import Options
 from jc5a.algorithms.protocols import SolverError
-from jc5a.envs.arrays import Ints
+from jc5a.envs.common import Ints
 
 # cvxpy gives each cone variables of its own. If presolve merges those away, SCIP no longer sees
 # cones and takes minutes instead of seconds.

@@ -8,7 +8,7 @@ import numpy as np
 
 from jc5a.algorithms.cones.common import one_hot, solve
 from jc5a.algorithms.trajectory.surrogate import Surrogate
-from jc5a.envs.arrays import Floats, Ints, squared_lengths
+from jc5a.envs.common import Floats, Ints, squared_lengths
 
 _UNIT_M = 100.0
 # Row counts are padded to a multiple of this, so that few programs are ever compiled.

@@ -11,11 +11,8 @@ from numpy.typing import NDArray
 
 from jc5a.algorithms.learning.rows import ROW_INPUTS, ROW_OUTPUTS
 from jc5a.envs import Action, InputError, Observation, Sizes
-from jc5a.envs.arrays import Floats
-from jc5a.envs.atomic import write_atomically
-from jc5a.envs.inputs.documents import parse_versioned
-from jc5a.envs.inputs.text import read_bytes
-from jc5a.envs.schema import Index, Model
+from jc5a.envs.common import Floats, Index, Model, write_atomically
+from jc5a.envs.inputs import parse_versioned, read_bytes
 
 WEIGHTS_FORMAT = "jc5a-weights/1"
 Tensors = dict[str, NDArray[Any]]

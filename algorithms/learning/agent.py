@@ -8,7 +8,7 @@ from jc5a.algorithms.flight import affordable_move
 from jc5a.algorithms.learning.actor import Actor, load_actor
 from jc5a.algorithms.learning.rows import Rows
 from jc5a.envs import Decision, InputError, Observation, Sizes, Slot, decode, observe
-from jc5a.envs.arrays import Floats
+from jc5a.envs.common import Floats
 
 SATURATED = 0.99
 """An output at least this large in size counts as stuck at its bound."""

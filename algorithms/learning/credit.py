@@ -3,9 +3,8 @@
 import numpy as np
 
 from jc5a.envs import STAGES, Decision, Outcome, Slot, next_caches
-from jc5a.envs.arrays import Floats
-from jc5a.envs.referee import task_cost_s
-from jc5a.envs.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
+from jc5a.envs.common import Floats
+from jc5a.envs.model import UNUSED, fetch_s, stage_pools, task_cost_s, whole_pool_s
 
 
 def marginal_cost_s(slot: Slot, decision: Decision, outcome: Outcome) -> Floats:

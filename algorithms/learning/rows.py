@@ -5,9 +5,8 @@ A row holds its device's own features and sums over its group and over the whole
 
 import numpy as np
 
-from jc5a.envs.action import Action
-from jc5a.envs.arrays import Floats
-from jc5a.envs.observation import LOG_RANGE, Observation
+from jc5a.envs.common import Floats
+from jc5a.envs.rl import LOG_RANGE, Action, Observation
 
 ROW_INPUTS = 28
 ROW_OUTPUTS = 10

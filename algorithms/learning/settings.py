@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from jc5a.envs.schema import Count, Fraction, Index, Model, NonNegative, Number, Positive, Range
+from jc5a.envs.common import Count, Fraction, Index, Model, NonNegative, Number, Positive, Range
 
 
 class PpoSettings(Model):

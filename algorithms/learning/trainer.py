@@ -17,7 +17,7 @@ from jc5a.algorithms.learning.settings import TrainSettings
 from jc5a.algorithms.learning.vector_env import Player, RowsVecEnv
 from jc5a.algorithms.protocols import Algorithm
 from jc5a.envs import Scenario
-from jc5a.envs.seeds import derive_seed, stream
+from jc5a.envs.scenarios import derive_seed, stream
 
 _BUFFER_ARRAYS = ("observations", "next_observations", "actions", "rewards", "dones")
 

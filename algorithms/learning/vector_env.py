@@ -14,8 +14,8 @@ from jc5a.algorithms.learning import credit
 from jc5a.algorithms.learning.rows import Rows
 from jc5a.algorithms.learning.settings import TrainSettings
 from jc5a.envs import Decision, IcpsEnv, Observation, Scenario, Slot
-from jc5a.envs.arrays import Floats
-from jc5a.envs.gym_env import Vector
+from jc5a.envs.common import Floats
+from jc5a.envs.rl import Vector
 
 DecideAt = Callable[[Slot, Floats], Decision]
 """Decides all but the flight, given the UAVs' new positions."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from jc5a.algorithms.jit import lean_kernel
 from jc5a.algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
 from jc5a.algorithms.workload import HOP, RUN, UP
-from jc5a.envs.arrays import Bools, Floats, Ints
+from jc5a.envs.common import Bools, Floats, Ints
 
 
 class Iterate(NamedTuple):

@@ -5,8 +5,7 @@ from jc5a.algorithms.part import part
 from jc5a.algorithms.placement.relaxation import Relaxation
 from jc5a.algorithms.placement.relaxed import RelaxedPlacement
 from jc5a.algorithms.placement.rounding import dive
-from jc5a.envs.arrays import Floats, Ints
-from jc5a.envs.schema import Fraction, NonNegative
+from jc5a.envs.common import Floats, Fraction, Ints, NonNegative
 
 
 @part

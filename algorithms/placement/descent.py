@@ -8,7 +8,7 @@ from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.options import Options
 from jc5a.algorithms.placement import moves
 from jc5a.algorithms.placement.moves import Search
-from jc5a.envs.arrays import Bools, Floats, Ints
+from jc5a.envs.common import Bools, Floats, Ints
 
 MIN_GAIN = 1e-3
 """Smaller gains, as a fraction of a task's mean cost, are not worth a move."""

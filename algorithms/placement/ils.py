@@ -20,8 +20,7 @@ from jc5a.algorithms.placement.packing import energy_is_tight, repack
 from jc5a.algorithms.plan import Plan, Planner
 from jc5a.algorithms.sample import sample_slot
 from jc5a.envs import Slot
-from jc5a.envs.arrays import Floats, Ints
-from jc5a.envs.schema import Index
+from jc5a.envs.common import Floats, Index, Ints
 
 _PAPER_ISDS = 30
 _LARGE_ISDS = 200

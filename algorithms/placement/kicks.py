@@ -7,7 +7,7 @@ from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
 from jc5a.algorithms.placement import moves
 from jc5a.algorithms.placement.moves import NOWHERE, Search
 from jc5a.algorithms.workload import HOP
-from jc5a.envs.arrays import Bools, Floats
+from jc5a.envs.common import Bools, Floats
 
 DRAWS_PER_KICK = 8
 _LONGEST_CHAIN = 4

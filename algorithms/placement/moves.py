@@ -10,7 +10,7 @@ from jc5a.algorithms.budgets import SLACK
 from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
 from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
 from jc5a.algorithms.workload import HOP, RUN, UP, Workload
-from jc5a.envs.arrays import Floats, Ints
+from jc5a.envs.common import Floats, Ints
 
 NOWHERE = -1
 

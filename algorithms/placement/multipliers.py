@@ -6,7 +6,7 @@ from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
 from jc5a.algorithms.placement.blocks import Iterate, hinge_value, offloaded
 from jc5a.algorithms.workload import HOP, RUN, UP
-from jc5a.envs.arrays import Bools, Floats
+from jc5a.envs.common import Bools, Floats
 
 _DEADLINE_STEP = 0.3
 

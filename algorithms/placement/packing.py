@@ -12,7 +12,7 @@ from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.options import AT_ISD, Options
 from jc5a.algorithms.placement import moves
 from jc5a.algorithms.placement.moves import Search
-from jc5a.envs.arrays import Floats, Ints
+from jc5a.envs.common import Floats, Ints
 
 _MAX_TASKS = 24
 _WORTHWHILE = 0.02

@@ -10,7 +10,7 @@ from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
 from jc5a.algorithms.placement import blocks, multipliers
 from jc5a.algorithms.placement.blocks import Iterate
 from jc5a.algorithms.workload import RUN, UP, pool_count
-from jc5a.envs.arrays import Bools, Floats, Ints
+from jc5a.envs.common import Bools, Floats, Ints
 
 
 class Relaxation(Protocol):

@@ -14,8 +14,7 @@ from jc5a.algorithms.placement.repair import repair
 from jc5a.algorithms.placement.rounding import Rerounding
 from jc5a.algorithms.plan import Plan, Planner
 from jc5a.algorithms.protocols import Backend
-from jc5a.envs.arrays import Floats, Ints
-from jc5a.envs.schema import Count, Fraction, Index, Positive
+from jc5a.envs.common import Count, Floats, Fraction, Index, Ints, Positive
 
 _WHOLE = 0.95
 _FULL_RETRY_ISDS = 16

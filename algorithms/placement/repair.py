@@ -8,8 +8,8 @@ from jc5a.algorithms.budgets import SLACK
 from jc5a.algorithms.options import AT_ISD, Options
 from jc5a.algorithms.plan import Plan, Planner
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
-from jc5a.envs.arrays import Ints
-from jc5a.envs.rules import services_run
+from jc5a.envs.common import Ints
+from jc5a.envs.model import services_run
 
 # Each trial costs an allocation, so a large system tries only this many tasks a step.
 _MAX_SUSPECTS = 12

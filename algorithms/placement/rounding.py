@@ -10,7 +10,7 @@ from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
 from jc5a.algorithms.placement.relaxation import Relaxation
 from jc5a.algorithms.workload import HOP
-from jc5a.envs.arrays import Bools, Floats, Ints
+from jc5a.envs.common import Bools, Floats, Ints
 
 UNDECIDED = -1
 

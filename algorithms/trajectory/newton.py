@@ -6,7 +6,7 @@ import numpy as np
 
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.trajectory.surrogate import FIXED, Surrogate
-from jc5a.envs.arrays import Floats
+from jc5a.envs.common import Floats
 
 _FEASIBLE_M = 1e-7
 _OUTER_STEPS = 20

@@ -9,9 +9,8 @@ from jc5a.algorithms.protocols import Backend
 from jc5a.algorithms.trajectory.newton import solve_surrogate
 from jc5a.algorithms.trajectory.surrogate import Surrogate, build_surrogate
 from jc5a.envs import Slot
-from jc5a.envs.arrays import Floats
-from jc5a.envs.rules import flight_breaches
-from jc5a.envs.schema import Count, Positive
+from jc5a.envs.common import Count, Floats, Positive
+from jc5a.envs.model import flight_breaches
 
 
 class Hover:

@@ -10,8 +10,9 @@ import numpy as np
 from jc5a.algorithms.flight import affordable_ring_m
 from jc5a.algorithms.plan import Plan
 from jc5a.algorithms.workload import HOP, UP
-from jc5a.envs import MBS, Slot, radio
-from jc5a.envs.arrays import Floats, Ints, squared_lengths
+from jc5a.envs import MBS, Slot
+from jc5a.envs.common import Floats, Ints, squared_lengths
+from jc5a.envs.model import radio
 
 FIXED = -1
 """The far end of a link or a limit that does not move."""

@@ -15,8 +15,8 @@ from jc5a.bench.figures.learning import draw_learning
 from jc5a.bench.figures.style import save_figure
 from jc5a.bench.terminal import announce_compiling, progress_bar, say, show_table, writable_folder
 from jc5a.envs import InputError
-from jc5a.envs.atomic import write_atomically
-from jc5a.envs.layout import lay_out
+from jc5a.envs.common import write_atomically
+from jc5a.envs.scenarios import lay_out
 
 
 def run(arguments: Namespace) -> int:

@@ -15,7 +15,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from jc5a.bench.config.source import tolerant_files
 from jc5a.envs import InputError
-from jc5a.envs.errors import closest, suggestion
+from jc5a.envs.common import closest, suggestion
 
 # By path and not by import, which a user's own `conf` package could shadow.
 CONF_FOLDER = Path(__file__).parents[2] / "conf"

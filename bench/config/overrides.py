@@ -12,8 +12,7 @@ from hydra.core.override_parser.types import Transformer
 from hydra.errors import HydraException
 
 from jc5a.envs import InputError
-from jc5a.envs.errors import brief
-from jc5a.envs.limits import MAX_NESTING
+from jc5a.envs.common import MAX_NESTING, brief
 
 MAX_SWEEP_VALUES = 1000
 

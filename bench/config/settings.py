@@ -6,8 +6,7 @@ from pydantic import Field, TypeAdapter, ValidationError, field_validator
 
 from jc5a.bench.config.styles import Style
 from jc5a.envs import Scenario
-from jc5a.envs.errors import explain
-from jc5a.envs.schema import Count, Index, Model, Positive
+from jc5a.envs.common import Count, Index, Model, Positive, explain
 
 MAX_SEEDS = 10_000
 FigureKind = Literal["sweep", "convergence", "trajectory", "optimality", "scale"]

@@ -13,8 +13,8 @@ from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import DictConfig, OmegaConf
 
 from jc5a.envs import InputError
-from jc5a.envs.inputs.text import decode_text, read_bytes
-from jc5a.envs.limits import MAX_NESTING, MAX_YAML_BYTES, MAX_YAML_NODES
+from jc5a.envs.common import MAX_NESTING, MAX_YAML_BYTES, MAX_YAML_NODES
+from jc5a.envs.inputs import decode_text, read_bytes
 
 _PACKAGE_LINE = re.compile(r"^[ \t]*#[ \t]*@package[ \t]+(\S+)[ \t]*$", re.MULTILINE)
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from jc5a.envs.schema import Model
+from jc5a.envs.common import Model
 
 _SPARE_COLOURS = ("#E7298A", "#1B7837", "#2166AC", "#A6A600", "#008B8B", "#7F0000", "#FF7F00")
 _SPARE_MARKERS = "Xdp8H123"

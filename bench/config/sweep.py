@@ -12,7 +12,7 @@ from jc5a.bench.config.composer import Composer, assign, has_key, resolve, unkno
 from jc5a.bench.config.overrides import Override, parse_override
 from jc5a.bench.config.settings import Settings
 from jc5a.envs import InputError
-from jc5a.envs.errors import suggestion
+from jc5a.envs.common import suggestion
 
 OwnAlgorithms = Mapping[str, dict[str, str]]
 """The config of each algorithm that comes from Python and not from a file."""

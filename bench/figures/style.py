@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jc5a.bench.config.styles import Style
-from jc5a.envs.atomic import write_atomically
+from jc5a.envs.common import write_atomically
 
 COLUMN_IN = 3.5
 PAGE_IN = 7.16

@@ -10,7 +10,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from jc5a.bench.report.formats import Table
 from jc5a.bench.results import Experiment, Results
-from jc5a.envs.sites import SITE_KINDS
+from jc5a.envs.model import SITE_KINDS
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent / "templates"),

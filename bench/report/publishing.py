@@ -13,7 +13,7 @@ from jc5a.bench.report.tables import curves, experiment_tables, per_point, ranki
 from jc5a.bench.results import OVERRUN_MARK, Experiment, Results, load_results
 from jc5a.bench.store import Manifest, Store
 from jc5a.bench.terminal import say, show_table
-from jc5a.envs.atomic import write_atomically
+from jc5a.envs.common import write_atomically
 
 
 def publish(out: Path, manifest: Manifest | None = None) -> Results:

@@ -12,7 +12,7 @@ from jc5a.bench.report.formats import Table
 from jc5a.bench.results import Experiment
 from jc5a.bench.statistics import TIE, Estimate, estimate, over_points, percent_above
 from jc5a.envs import DELAY_PARTS
-from jc5a.envs.sites import SITE_KINDS
+from jc5a.envs.model import SITE_KINDS
 
 _PER_POINT = (
     "cost_s",

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from jc5a.bench.config.overrides import literal
 from jc5a.envs import InputError
-from jc5a.envs.errors import explain
+from jc5a.envs.common import explain
 from jc5a.old_names import watch_old_names
 
 TARGET = "_target_"

@@ -15,8 +15,7 @@ from jc5a.bench.running.job import Job
 from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
 from jc5a.bench.store import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest
 from jc5a.envs import InputError
-from jc5a.envs.layout import lay_out
-from jc5a.envs.scenario import ASSUMED
+from jc5a.envs.scenarios import ASSUMED, lay_out
 
 MAX_EPISODES = 200_000
 

@@ -17,8 +17,8 @@ from jc5a.algorithms import SolverWarning, lower_bound_s
 from jc5a.algorithms.protocols import call_if_present
 from jc5a.bench.metrics import slot_metrics
 from jc5a.envs import Decision, Episode, Slot, write_decision, write_slot
-from jc5a.envs.seeds import derive_seed
-from jc5a.envs.sites import site_kinds
+from jc5a.envs.model import site_kinds
+from jc5a.envs.scenarios import derive_seed
 
 REPLAY_SLOTS = 100
 

@@ -13,8 +13,8 @@ from jc5a.bench.running.supervisor import Place
 from jc5a.bench.store import Manifest, Store
 from jc5a.bench.terminal import announce_compiling, progress_bar, say, writable_folder
 from jc5a.envs import InputError
-from jc5a.envs.inputs.documents import NewerFormatError
-from jc5a.envs.layout import lay_out
+from jc5a.envs.inputs import NewerFormatError
+from jc5a.envs.scenarios import lay_out
 
 
 def run_sweep(

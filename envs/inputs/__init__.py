@@ -1,1 +1,25 @@
-"""Reading the files that users bring, as people and their programs save them."""
+"""Reading users' tables and documents, and our slot and decision files."""
+
+from jc5a.envs.inputs.documents import NewerFormatError, parse_versioned
+from jc5a.envs.inputs.files import read_decision, read_slot, write_decision, write_slot
+from jc5a.envs.inputs.positions import Positions, read_positions
+from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
+from jc5a.envs.inputs.text import decode_text, read_bytes
+from jc5a.envs.inputs.traces import Trace, read_trace
+
+__all__ = [
+    "PAPER_ISDS",
+    "NewerFormatError",
+    "Positions",
+    "Sources",
+    "Trace",
+    "decode_text",
+    "parse_versioned",
+    "read_bytes",
+    "read_decision",
+    "read_positions",
+    "read_slot",
+    "read_trace",
+    "write_decision",
+    "write_slot",
+]

@@ -5,10 +5,8 @@ import re
 from pathlib import Path
 from typing import Any, TypeVar
 
-from jc5a.envs.errors import InputError, brief
+from jc5a.envs.common import MAX_JSON_BYTES, MAX_NESTING, InputError, Model, brief
 from jc5a.envs.inputs.text import decode_text, read_bytes
-from jc5a.envs.limits import MAX_JSON_BYTES, MAX_NESTING
-from jc5a.envs.schema import Model
 
 Document = TypeVar("Document", bound=Model)
 

@@ -5,12 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from jc5a.envs.arrays import Bools, Floats, Ints, squared_lengths
-from jc5a.envs.errors import InputError
+from jc5a.envs.common import MAX_ISDS, Bools, Floats, InputError, Ints, squared_lengths
 from jc5a.envs.inputs.columns import SECONDS, Columns, Role
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.limits import MAX_ISDS
 
 _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3}
 _DEGREES = {"deg": 1.0, "degrees": 1.0}

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from jc5a.envs.errors import InputError
+from jc5a.envs.common import MAX_TABLE_BYTES, MAX_TABLE_ROWS, InputError
 from jc5a.envs.inputs.text import decode_text, read_bytes
-from jc5a.envs.limits import MAX_TABLE_BYTES, MAX_TABLE_ROWS
 
 Cell = str | float
 """Text as it was typed, or a number that a spreadsheet stored as one."""

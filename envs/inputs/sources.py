@@ -6,8 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from jc5a.envs.limits import MAX_ISDS, MAX_SERVICES, MAX_SLOTS
-from jc5a.envs.schema import Count, Model, Positive, Range
+from jc5a.envs.common import MAX_ISDS, MAX_SERVICES, MAX_SLOTS, Count, Model, Positive, Range
 
 PAPER_ISDS = 30
 

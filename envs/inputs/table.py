@@ -7,12 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from jc5a.envs.arrays import Bools, Floats
-from jc5a.envs.errors import InputError, brief, suggestion
+from jc5a.envs.common import LARGEST, MAX_TABLE_ROWS, Bools, Floats, InputError, brief, suggestion
 from jc5a.envs.inputs.columns import Columns, plain
 from jc5a.envs.inputs.numbers import parse_number, proven_mark, reads_either_way
 from jc5a.envs.inputs.sheets import Cell, find_table
-from jc5a.envs.limits import LARGEST, MAX_TABLE_ROWS
 
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-"}
 _LABEL_ROLES = {"id", "device"}

@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from jc5a.envs.errors import InputError
+from jc5a.envs.common import InputError
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -7,15 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from jc5a.envs.arrays import Floats, Ints
-from jc5a.envs.errors import InputError
+from jc5a.envs.common import MAX_ISDS, MAX_SLOTS, Floats, InputError, Ints
 from jc5a.envs.inputs.columns import SECONDS, Columns, Role
 from jc5a.envs.inputs.numbers import parse_number
 from jc5a.envs.inputs.positions import Positions
 from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.limits import MAX_ISDS, MAX_SLOTS
-from jc5a.envs.slot import Tasks
+from jc5a.envs.model import Tasks
 
 _BITS = {
     "bits": 1.0,

@@ -19,7 +19,7 @@ from jc5a.algorithms import (
 from jc5a.algorithms.options import build_options
 from jc5a.algorithms.trajectory.surrogate import FIXED, build_surrogate
 from jc5a.envs import evaluate
-from jc5a.envs.arrays import squared_lengths
+from jc5a.envs.common.arrays import squared_lengths
 from tests.support import EXPECTED, STILL, first_slot, reference
 
 TIGHT = {"lagrangian_tolerance_s": 1e-8, "residual_tolerance": 1e-6, "max_cycles": 100_000}

@@ -14,7 +14,7 @@ from jc5a.algorithms.learning.settings import TrainSettings
 from jc5a.algorithms.learning.trainer import Trainer
 from jc5a.bench.statistics import estimate
 from jc5a.envs import IDLE, Episode, InputError, Scenario, evaluate, next_caches
-from jc5a.envs.stages import split_pools, stage_pools
+from jc5a.envs.model.stages import split_pools, stage_pools
 from tests.support import DATA, ROOT, configured, first_slot, settings_of
 
 SHIPPED = ROOT / "algorithms" / "learning" / "weights"

@@ -7,8 +7,8 @@ import pytest
 from jc5a.bench.config.composer import CONF_FOLDER, Composer
 from jc5a.bench.config.sweep import expand
 from jc5a.envs import InputError, Scenario
-from jc5a.envs.layout import lay_out
-from jc5a.envs.scenario import ASSUMED
+from jc5a.envs.scenarios.layout import lay_out
+from jc5a.envs.scenarios.scenario import ASSUMED
 from tests.support import settings_of
 
 EXPERIMENT = """# @package _global_

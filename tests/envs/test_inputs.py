@@ -7,7 +7,7 @@ from pyproj import Geod
 
 from jc5a.algorithms import AllLocal
 from jc5a.envs import Episode, InputError, Scenario
-from jc5a.envs.layout import lay_out
+from jc5a.envs.scenarios.layout import lay_out
 
 CLEAN = "x,y,cpu_ghz\n10.5,20,0.5\n1400,300.25,\n700,900,2\n"
 TRACE = "slot,device,size_bits,cycles\n0,0,1000,5000\n0,2,2000,8000\n2,1,3000,9000\n"

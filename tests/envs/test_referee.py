@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from jc5a.envs import IDLE, LOCAL, MBS, Decision, evaluate, next_caches
-from jc5a.envs.energy import propulsion_w
-from jc5a.envs.parameters import LineOfSight, Propulsion
-from jc5a.envs.radio import backhaul, relay, uplink
+from jc5a.envs.model.energy import propulsion_w
+from jc5a.envs.model.parameters import LineOfSight, Propulsion
+from jc5a.envs.model.radio import backhaul, relay, uplink
 from tests.support import EXPECTED, first_slot, reference, with_uavs
 
 

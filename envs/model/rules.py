@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from jc5a.envs.arrays import Floats, Ints, squared_distances, squared_lengths
-from jc5a.envs.decision import IDLE, STAGES, Decision
-from jc5a.envs.slot import Slot
-from jc5a.envs.stages import UNUSED, pool_names
+from jc5a.envs.common import Floats, Ints, squared_distances, squared_lengths
+from jc5a.envs.model.decision import IDLE, STAGES, Decision
+from jc5a.envs.model.slot import Slot
+from jc5a.envs.model.stages import UNUSED, pool_names
 
 TOLERANCE = 1e-6
 """Relative slack on every rule and budget."""

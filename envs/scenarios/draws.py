@@ -6,11 +6,11 @@ a sweep changes only what it sweeps: the first 10 ISDs of 20 are those of 10.
 
 import numpy as np
 
-from jc5a.envs.arrays import Floats, Ints, squared_distances
-from jc5a.envs.layout import Layout
-from jc5a.envs.scenario import Scenario
-from jc5a.envs.seeds import Split, stream
-from jc5a.envs.slot import Isds, Tasks, Uavs
+from jc5a.envs.common import Floats, Ints, squared_distances
+from jc5a.envs.model import Isds, Tasks, Uavs
+from jc5a.envs.scenarios.layout import Layout
+from jc5a.envs.scenarios.scenario import Scenario
+from jc5a.envs.scenarios.seeds import Split, stream
 
 
 def _between(bounds: tuple[float, float], uniform: Floats) -> Floats:

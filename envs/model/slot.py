@@ -5,9 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from jc5a.envs.arrays import Bools, Floats, Ints, freeze
-from jc5a.envs.errors import InputError
-from jc5a.envs.parameters import Flight, Mbs, Radio, Services
+from jc5a.envs.common import Bools, Floats, InputError, Ints, freeze
+from jc5a.envs.model.parameters import Flight, Mbs, Radio, Services
 
 Caches = tuple[tuple[int, ...], ...]
 """Each UAV's services, the most recently used first."""

@@ -5,13 +5,20 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jc5a.envs.arrays import Floats, Ints, squared_distances, squared_lengths
-from jc5a.envs.caching import next_caches
-from jc5a.envs.decision import IDLE, LOCAL, MBS, STAGES, Decision
-from jc5a.envs.observation import Sizes, split_blocks
-from jc5a.envs.rules import services_run
-from jc5a.envs.slot import Slot
-from jc5a.envs.stages import split_pools, stage_pools
+from jc5a.envs.common import Floats, Ints, squared_distances, squared_lengths
+from jc5a.envs.model import (
+    IDLE,
+    LOCAL,
+    MBS,
+    STAGES,
+    Decision,
+    Slot,
+    next_caches,
+    services_run,
+    split_pools,
+    stage_pools,
+)
+from jc5a.envs.rl.observation import Sizes, split_blocks
 
 SHARE_LOG_RANGE = 2.0
 """A stage's claim on its pool is `exp(SHARE_LOG_RANGE * action)`."""

@@ -4,8 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from jc5a.envs.limits import MAX_SERVICES
-from jc5a.envs.schema import Count, Decibels, Model, NonNegative, Point, Positive
+from jc5a.envs.common import MAX_SERVICES, Count, Decibels, Model, NonNegative, Point, Positive
 
 
 class LineOfSight(Model):

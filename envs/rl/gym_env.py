@@ -8,15 +8,11 @@ import numpy as np
 from gymnasium.spaces import Box
 from numpy.typing import NDArray
 
-from jc5a.envs.action import Action, decode
-from jc5a.envs.decision import Decision
-from jc5a.envs.episode import Episode
-from jc5a.envs.errors import InputError
-from jc5a.envs.layout import lay_out
-from jc5a.envs.observation import Observation, Sizes, observe
-from jc5a.envs.scenario import Scenario
-from jc5a.envs.seeds import Split
-from jc5a.envs.slot import Slot
+from jc5a.envs.common import InputError
+from jc5a.envs.model import Decision, Slot
+from jc5a.envs.rl.action import Action, decode
+from jc5a.envs.rl.observation import Observation, Sizes, observe
+from jc5a.envs.scenarios import Episode, Scenario, Split, lay_out
 
 Vector = NDArray[np.float32]
 Step = tuple[Vector, float, bool, bool, dict[str, Any]]
@@ -113,7 +109,7 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
         """A map of the UAVs, and of the ISDs by where their last task ran."""
         if self.render_mode is None:
             return None
-        from jc5a.envs.rendering import draw_frame
+        from jc5a.envs.rl.rendering import draw_frame
 
         return draw_frame(self.slot, self.decision)
 

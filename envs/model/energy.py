@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from jc5a.envs.arrays import Floats, squared_lengths
-from jc5a.envs.parameters import Propulsion
-from jc5a.envs.slot import Slot
+from jc5a.envs.common import Floats, squared_lengths
+from jc5a.envs.model.parameters import Propulsion
+from jc5a.envs.model.slot import Slot
 
 
 def propulsion_w(rotor: Propulsion, speed_mps: Floats) -> Floats:

@@ -5,10 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from jc5a.envs import energy
-from jc5a.envs.arrays import Floats
-from jc5a.envs.slot import Slot
-from jc5a.envs.stages import fetch_s, link_rates
+from jc5a.envs.common import Floats
+from jc5a.envs.model import Slot, energy, fetch_s, link_rates
 
 LOG_RANGE = 4.0
 """A positive quantity `v` with typical value `t` appears as `ln(v / t) / LOG_RANGE`."""

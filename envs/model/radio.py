@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.envs.arrays import Floats
-from jc5a.envs.parameters import LineOfSight, Radio
-from jc5a.envs.slot import Slot
+from jc5a.envs.common import Floats
+from jc5a.envs.model.parameters import LineOfSight, Radio
+from jc5a.envs.model.slot import Slot
 
 LIGHT_SPEED_MPS = 299_792_458.0
 # Two antennas at one point would have an infinite rate.

@@ -5,9 +5,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from jc5a.envs.decision import IDLE, Decision
-from jc5a.envs.sites import SITE_KINDS, site_kinds
-from jc5a.envs.slot import Slot
+from jc5a.envs.model import IDLE, SITE_KINDS, Decision, Slot, site_kinds
 
 
 def draw_frame(slot: Slot, decision: Decision | None) -> NDArray[np.uint8]:

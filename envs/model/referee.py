@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jc5a.envs import energy, rules
-from jc5a.envs.arrays import Bools, Floats
-from jc5a.envs.decision import BACKHAUL, LOCAL, MBS, RELAY, STAGES, UPLINK, Decision
-from jc5a.envs.slot import Slot
-from jc5a.envs.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
+from jc5a.envs.common import Bools, Floats
+from jc5a.envs.model import energy, rules
+from jc5a.envs.model.decision import BACKHAUL, LOCAL, MBS, RELAY, STAGES, UPLINK, Decision
+from jc5a.envs.model.slot import Slot
+from jc5a.envs.model.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
 
 DELAY_PARTS = (*STAGES, "fetch", "local")
 

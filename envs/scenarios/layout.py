@@ -7,13 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from jc5a.envs.arrays import Floats
-from jc5a.envs.errors import InputError
-from jc5a.envs.inputs.positions import Positions, read_positions
-from jc5a.envs.inputs.sources import PAPER_ISDS
-from jc5a.envs.inputs.traces import Trace, read_trace
-from jc5a.envs.rules import position_breaches
-from jc5a.envs.scenario import PAPER_AREA_M, PAPER_SLOTS, Scenario
+from jc5a.envs.common import Floats, InputError
+from jc5a.envs.inputs import PAPER_ISDS, Positions, Trace, read_positions, read_trace
+from jc5a.envs.model import position_breaches
+from jc5a.envs.scenarios.scenario import PAPER_AREA_M, PAPER_SLOTS, Scenario
 
 _MIN_SIDE_M = 100.0
 

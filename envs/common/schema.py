@@ -12,8 +12,8 @@ from pydantic import (
     model_validator,
 )
 
-from jc5a.envs.errors import explain, suggestion
-from jc5a.envs.limits import LARGEST, SMALLEST
+from jc5a.envs.common.errors import explain, suggestion
+from jc5a.envs.common.limits import LARGEST, SMALLEST
 
 
 def _refuse_truth_value(value: Any) -> Any:

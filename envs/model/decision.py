@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jc5a.envs.arrays import Floats, Ints, freeze
-from jc5a.envs.slot import Caches
+from jc5a.envs.common import Floats, Ints, freeze
+from jc5a.envs.model.slot import Caches
 
 LOCAL = -1
 MBS = -2

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.envs import radio
-from jc5a.envs.arrays import Floats, Ints, squared_distances, squared_lengths
-from jc5a.envs.decision import BACKHAUL, CPU, MBS, RELAY, STAGES, UPLINK
-from jc5a.envs.slot import Slot
+from jc5a.envs.common import Floats, Ints, squared_distances, squared_lengths
+from jc5a.envs.model import radio
+from jc5a.envs.model.decision import BACKHAUL, CPU, MBS, RELAY, STAGES, UPLINK
+from jc5a.envs.model.slot import Slot
 
 UNUSED = -1
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.envs.arrays import Ints
-from jc5a.envs.decision import IDLE, LOCAL, MBS
+from jc5a.envs.common import Ints
+from jc5a.envs.model.decision import IDLE, LOCAL, MBS
 
 
 class SiteKind(NamedTuple):

@@ -7,16 +7,38 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from jc5a.envs.atomic import write_atomically
-from jc5a.envs.decision import IDLE, LOCAL, MBS, STAGES, Decision
-from jc5a.envs.errors import InputError
+from jc5a.envs.common import (
+    MAX_ISDS,
+    MAX_UAVS,
+    Finite,
+    Index,
+    InputError,
+    Integer,
+    Model,
+    NonNegative,
+    Point,
+    Positive,
+    write_atomically,
+)
 from jc5a.envs.inputs.documents import read_versioned
-from jc5a.envs.limits import MAX_ISDS, MAX_UAVS
-from jc5a.envs.parameters import Flight, Mbs, Radio, Services
-from jc5a.envs.rules import position_breaches
-from jc5a.envs.schema import Finite, Index, Integer, Model, NonNegative, Point, Positive
-from jc5a.envs.slot import Isds, Slot, Tasks, Uavs
-from jc5a.envs.stages import UNUSED, stage_pools
+from jc5a.envs.model import (
+    IDLE,
+    LOCAL,
+    MBS,
+    STAGES,
+    UNUSED,
+    Decision,
+    Flight,
+    Isds,
+    Mbs,
+    Radio,
+    Services,
+    Slot,
+    Tasks,
+    Uavs,
+    position_breaches,
+    stage_pools,
+)
 
 SLOT_FORMAT = "jc5a-slot/1"
 DECISION_FORMAT = "jc5a-decision/1"

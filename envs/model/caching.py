@@ -1,8 +1,8 @@
 """How caches follow from where tasks run."""
 
-from jc5a.envs.arrays import Floats, Ints
-from jc5a.envs.rules import services_run
-from jc5a.envs.slot import Caches, Slot
+from jc5a.envs.common import Floats, Ints
+from jc5a.envs.model.rules import services_run
+from jc5a.envs.model.slot import Caches, Slot
 
 
 def next_caches(slot: Slot, sites: Ints, keep_score: Floats | None = None) -> Caches:

@@ -2,14 +2,11 @@
 
 from dataclasses import replace
 
-from jc5a.envs.decision import Decision
-from jc5a.envs.draws import Draws
-from jc5a.envs.layout import lay_out
-from jc5a.envs.parameters import Flight, Mbs, Radio, Services
-from jc5a.envs.referee import Outcome, evaluate
-from jc5a.envs.scenario import Scenario
-from jc5a.envs.seeds import Split
-from jc5a.envs.slot import Slot
+from jc5a.envs.model import Decision, Flight, Mbs, Outcome, Radio, Services, Slot, evaluate
+from jc5a.envs.scenarios.draws import Draws
+from jc5a.envs.scenarios.layout import lay_out
+from jc5a.envs.scenarios.scenario import Scenario
+from jc5a.envs.scenarios.seeds import Split
 
 
 class RuleError(ValueError):

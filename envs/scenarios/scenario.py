@@ -4,10 +4,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from jc5a.envs.inputs.sources import Sources
-from jc5a.envs.limits import MAX_ISDS, MAX_UAVS
-from jc5a.envs.parameters import LineOfSight, Propulsion
-from jc5a.envs.schema import (
+from jc5a.envs.common import (
+    MAX_ISDS,
+    MAX_UAVS,
     RANGE,
     Count,
     DecibelRange,
@@ -18,6 +17,8 @@ from jc5a.envs.schema import (
     Positive,
     PositiveRange,
 )
+from jc5a.envs.inputs import Sources
+from jc5a.envs.model import LineOfSight, Propulsion
 
 PAPER_SLOTS = 50
 PAPER_AREA_M = (1000.0, 1000.0)

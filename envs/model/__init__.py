@@ -1,0 +1,81 @@
+"""What a slot is, and what a decision costs."""
+
+from jc5a.envs.model import energy, radio
+from jc5a.envs.model.caching import next_caches
+from jc5a.envs.model.decision import (
+    BACKHAUL,
+    CPU,
+    IDLE,
+    LOCAL,
+    MBS,
+    RELAY,
+    STAGES,
+    UPLINK,
+    Decision,
+)
+from jc5a.envs.model.energy import flight_j, local_j, propulsion_w
+from jc5a.envs.model.parameters import Flight, LineOfSight, Mbs, Propulsion, Radio, Services
+from jc5a.envs.model.referee import DELAY_PARTS, Outcome, evaluate, task_cost_s
+from jc5a.envs.model.rules import (
+    TOLERANCE,
+    flight_breaches,
+    form_breaches,
+    position_breaches,
+    services_run,
+)
+from jc5a.envs.model.sites import SITE_KINDS, site_kinds
+from jc5a.envs.model.slot import Caches, Isds, Slot, Tasks, Uavs
+from jc5a.envs.model.stages import (
+    UNUSED,
+    fetch_s,
+    link_rates,
+    split_pools,
+    stage_pools,
+    whole_pool_s,
+)
+
+__all__ = [
+    "BACKHAUL",
+    "CPU",
+    "DELAY_PARTS",
+    "IDLE",
+    "LOCAL",
+    "MBS",
+    "RELAY",
+    "SITE_KINDS",
+    "STAGES",
+    "TOLERANCE",
+    "UNUSED",
+    "UPLINK",
+    "Caches",
+    "Decision",
+    "Flight",
+    "Isds",
+    "LineOfSight",
+    "Mbs",
+    "Outcome",
+    "Propulsion",
+    "Radio",
+    "Services",
+    "Slot",
+    "Tasks",
+    "Uavs",
+    "energy",
+    "evaluate",
+    "fetch_s",
+    "flight_breaches",
+    "flight_j",
+    "form_breaches",
+    "link_rates",
+    "local_j",
+    "next_caches",
+    "position_breaches",
+    "propulsion_w",
+    "radio",
+    "services_run",
+    "site_kinds",
+    "split_pools",
+    "stage_pools",
+    "task_cost_s",
+    "whole_pool_s",
+]
