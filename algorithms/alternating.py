@@ -9,8 +9,8 @@ import numpy as np
 from jc5a.algorithms.allocation.shares import OptimalShares
 from jc5a.algorithms.eviction import Lru
 from jc5a.algorithms.placement.bsumm import Bsumm
-from jc5a.algorithms.plan import Plan, Planner
-from jc5a.algorithms.protocols import Allocation, Eviction, Placement, Trajectory, call_if_present
+from jc5a.algorithms.plan import Allocation, Plan, Planner
+from jc5a.algorithms.protocols import Eviction, Placement, Trajectory, call_if_present
 from jc5a.algorithms.sample import sample_slot
 from jc5a.algorithms.trajectory.sca import Sca
 from jc5a.envs import Decision, InputError, Slot

@@ -1,7 +1,7 @@
 """A decision in the making, with the score that the search steers by."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -10,9 +10,6 @@ from jc5a.algorithms.workload import LEG_OF_STAGE, Workload, build_workload, sco
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import UNUSED, Caches, stage_pools
-
-if TYPE_CHECKING:
-    from jc5a.algorithms.protocols import Allocation
 
 _REMEMBERED_PLANS = 16
 
@@ -46,10 +43,17 @@ class Plan:
         return Decision(self.uav_xy_m, caches, self.sites, shares)
 
 
+class Allocation(Protocol):
+    """SP2: how pools are shared."""
+
+    def allocate(self, work: Workload) -> tuple[Floats, Floats]:
+        """Each leg's share, and its urgency (see `Plan`; ones will do)."""
+
+
 class Planner:
     """Completes positions and sites with an allocation's shares, for one slot."""
 
-    def __init__(self, slot: Slot, allocation: "Allocation") -> None:
+    def __init__(self, slot: Slot, allocation: Allocation) -> None:
         self.slot, self.allocation, self._limits = slot, allocation, isd_limits(slot)
         self._known: dict[bytes, Plan] = {}
 

@@ -13,7 +13,6 @@ Any of them may also have these optional methods:
 from typing import Any, Literal, Protocol
 
 from jc5a.algorithms.plan import Plan, Planner
-from jc5a.algorithms.workload import Workload
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import Caches
@@ -41,13 +40,6 @@ class Placement(Protocol):
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
         """Each ISD's site for `planner.slot`, at these positions. `best` is the plan so far."""
-
-
-class Allocation(Protocol):
-    """SP2: how pools are shared."""
-
-    def allocate(self, work: Workload) -> tuple[Floats, Floats]:
-        """Each leg's share, and its urgency (see `Plan`; ones will do)."""
 
 
 class Trajectory(Protocol):

@@ -6,8 +6,9 @@ from jc5a.algorithms.flight import affordable_move
 from jc5a.algorithms.part import part
 from jc5a.algorithms.plan import Plan, Planner
 from jc5a.algorithms.protocols import Backend
+from jc5a.algorithms.surrogate import Surrogate
 from jc5a.algorithms.trajectory.newton import solve_surrogate
-from jc5a.algorithms.trajectory.surrogate import Surrogate, build_surrogate
+from jc5a.algorithms.trajectory.surrogate import build_surrogate
 from jc5a.envs import Slot
 from jc5a.envs.common import Count, Floats, Positive
 from jc5a.envs.model import flight_breaches

@@ -3,39 +3,17 @@
 The variables are the UAVs' steps from those positions.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from jc5a.algorithms.flight import affordable_ring_m
 from jc5a.algorithms.plan import Plan
+from jc5a.algorithms.surrogate import FIXED, Surrogate
 from jc5a.algorithms.workload import HOP, UP
 from jc5a.envs import MBS, Slot
 from jc5a.envs.common import Floats, Ints, squared_lengths
 from jc5a.envs.model import radio
-
-FIXED = -1
-"""The far end of a link or a limit that does not move."""
-
-
-class Surrogate(NamedTuple):
-    """Links to shorten, a disc per UAV to stay in, and half-planes to keep."""
-
-    link_ends: Ints
-    """Per link: a UAV, and another or `FIXED`."""
-    link_m: Floats
-    """The vector from the far end to the first."""
-    link_cost_s: Floats
-    """Its time now, weighted by its urgency."""
-    link_decay: Floats
-    """The fraction of its rate that each further square metre takes, by the paper's Theorem 4."""
-    flown_m: Floats
-    """Per UAV: the vector from where it began the slot."""
-    radius_m: Floats
-    limit_ends: Ints
-    limit_normal: Floats
-    limit_m: Floats
-    """Each limit reads `normal . (first end's step - far end's step) <= limit_m`."""
 
 
 def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
