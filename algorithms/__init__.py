@@ -3,20 +3,16 @@
 The names in `__all__` are the public interface. None of them imports torch or cvxpy until used.
 """
 
-from jc5a.algorithms.allocation.shares import EqualShares, OptimalShares
+from jc5a.algorithms.allocation import EqualShares, OptimalShares
 from jc5a.algorithms.alternating import Alternating
-from jc5a.algorithms.bound import lower_bound_s
+from jc5a.algorithms.core import Algorithm, Plan, Planner, SolverError, SolverWarning, Workload
 from jc5a.algorithms.eviction import LeastDemanded, Lru
-from jc5a.algorithms.exact import Exact, ExactResult, solve_exact
-from jc5a.algorithms.learning.agent import Agent, Pilot
-from jc5a.algorithms.placement.bsumm import Bsumm
-from jc5a.algorithms.placement.ils import IteratedLocalSearch
-from jc5a.algorithms.placement.psca import PenaltySca
-from jc5a.algorithms.plan import Plan, Planner
-from jc5a.algorithms.protocols import Algorithm, SolverError, SolverWarning
+from jc5a.algorithms.learning import Agent, Pilot
+from jc5a.algorithms.optimal import Exact, ExactResult, lower_bound_s, solve_exact
+from jc5a.algorithms.placement.relaxed import Bsumm, PenaltySca
+from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.algorithms.simple import AllLocal, RandomActions, complete
-from jc5a.algorithms.trajectory.sca import Hover, Sca
-from jc5a.algorithms.workload import Workload
+from jc5a.algorithms.trajectory import Hover, Sca
 from jc5a.old_names import hand_over
 
 __all__ = [

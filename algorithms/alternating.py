@@ -6,13 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from jc5a.algorithms.allocation.shares import OptimalShares
+from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.core import (
+    Allocation,
+    Eviction,
+    Placement,
+    Plan,
+    Planner,
+    Trajectory,
+    call_if_present,
+    sample_slot,
+)
 from jc5a.algorithms.eviction import Lru
-from jc5a.algorithms.placement.bsumm import Bsumm
-from jc5a.algorithms.plan import Allocation, Plan, Planner
-from jc5a.algorithms.protocols import Eviction, Placement, Trajectory, call_if_present
-from jc5a.algorithms.sample import sample_slot
-from jc5a.algorithms.trajectory.sca import Sca
+from jc5a.algorithms.placement.relaxed import Bsumm
+from jc5a.algorithms.trajectory import Sca
 from jc5a.envs import Decision, InputError, Slot
 from jc5a.envs.common import Count, Floats, Model, Positive
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jc5a.algorithms.part import part
+from jc5a.algorithms.core import part
 from jc5a.envs import Slot, next_caches
 from jc5a.envs.common import Fraction, Ints
 from jc5a.envs.model import Caches

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jc5a.algorithms.allocation.shares import OptimalShares
-from jc5a.algorithms.plan import Planner
+from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.core import Planner
 from jc5a.envs import IDLE, LOCAL, STAGES, Action, Decision, Sizes, Slot, decode, next_caches
 from jc5a.envs.common import Floats
 from jc5a.envs.model import form_breaches

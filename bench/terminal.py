@@ -44,7 +44,7 @@ def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]])
 
 def announce_compiling() -> None:
     """Explain the wait on a first run."""
-    from jc5a.algorithms.jit import is_compiled
+    from jc5a.algorithms.core import is_compiled
 
     if not is_compiled():
         say("First run: compiling the solvers, which takes about half a minute, once.")

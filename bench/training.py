@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from jc5a.algorithms.learning.actor import read_tensors, write_tensors
-from jc5a.algorithms.learning.settings import TrainSettings
-from jc5a.algorithms.learning.trainer import Trainer
-from jc5a.algorithms.protocols import call_if_present
+from jc5a.algorithms.core import call_if_present
+from jc5a.algorithms.learning import TrainSettings, read_tensors, write_tensors
+from jc5a.algorithms.training import Trainer
 from jc5a.bench.metrics import SITE_NAMES, episode_metrics, slot_metrics
 from jc5a.bench.provenance import versions
 from jc5a.envs import Episode, InputError, Scenario

@@ -1,1 +1,6 @@
 """SP2: bandwidth and CPU shares for a fixed placement."""
+
+from jc5a.algorithms.allocation.dual import Dual, ascend, new_dual, sweep_tasks
+from jc5a.algorithms.allocation.shares import EqualShares, OptimalShares
+
+__all__ = ["Dual", "EqualShares", "OptimalShares", "ascend", "new_dual", "sweep_tasks"]

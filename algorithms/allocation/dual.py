@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.budgets import SLACK
-from jc5a.algorithms.jit import kernel, lean_kernel
-from jc5a.algorithms.workload import HOP, RUN, UP, Workload, pool_count
+from jc5a.algorithms.core import HOP, RUN, SLACK, UP, Workload, kernel, lean_kernel, pool_count
 from jc5a.envs.common import Floats
 
 

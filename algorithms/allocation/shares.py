@@ -3,9 +3,7 @@
 import numpy as np
 
 from jc5a.algorithms.allocation.dual import optimal_shares
-from jc5a.algorithms.part import part
-from jc5a.algorithms.protocols import Backend
-from jc5a.algorithms.workload import Workload, score
+from jc5a.algorithms.core import Backend, Workload, part, score
 from jc5a.envs.common import Floats
 from jc5a.envs.model import split_pools
 
@@ -23,7 +21,7 @@ class OptimalShares:
     def allocate(self, work: Workload) -> tuple[Floats, Floats]:
         """Solve SP2."""
         if self.backend == "cvxpy":
-            from jc5a.algorithms.cones.allocation import solve_allocation
+            from jc5a.algorithms.cones import solve_allocation
 
             return solve_allocation(work)
         return optimal_shares(work, _DUALITY_GAP, _MAX_SWEEPS)

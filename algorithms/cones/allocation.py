@@ -13,7 +13,7 @@ from jc5a.algorithms.cones.common import (
     solve,
     takes_time,
 )
-from jc5a.algorithms.workload import HOP, UP, Workload, pool_count
+from jc5a.algorithms.core import HOP, UP, Workload, pool_count
 from jc5a.envs.common import Floats
 from jc5a.envs.model import split_pools
 

@@ -7,8 +7,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from jc5a.algorithms.budgets import NO_LIMIT_S
-from jc5a.algorithms.protocols import SolverError, SolverWarning
+from jc5a.algorithms.core import NO_LIMIT_S, SolverError, SolverWarning
 from jc5a.envs.common import Bools, Floats
 
 Expression = Any

@@ -7,8 +7,7 @@ import cvxpy as cp
 import numpy as np
 
 from jc5a.algorithms.cones.common import one_hot, per_limit, soft_price, solve, takes_time
-from jc5a.algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
-from jc5a.algorithms.workload import HOP, RUN, UP
+from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, HOP, RUN, UP, Options
 from jc5a.envs.common import Bools, Floats, Ints
 
 _SLACK_J = 1e4

@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 
 from jc5a.algorithms.cones.common import one_hot, solve
-from jc5a.algorithms.surrogate import Surrogate
+from jc5a.algorithms.core import Surrogate
 from jc5a.envs.common import Floats, Ints, squared_lengths
 
 _UNIT_M = 100.0

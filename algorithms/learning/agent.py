@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from jc5a.algorithms.flight import affordable_move
+from jc5a.algorithms.core import affordable_move
 from jc5a.algorithms.learning.actor import Actor, load_actor
 from jc5a.algorithms.learning.rows import Rows
 from jc5a.envs import Decision, InputError, Observation, Sizes, Slot, decode, observe

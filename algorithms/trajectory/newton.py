@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from jc5a.algorithms.jit import kernel, lean_kernel
-from jc5a.algorithms.surrogate import FIXED, Surrogate
+from jc5a.algorithms.core import FIXED, Surrogate, kernel, lean_kernel
 from jc5a.envs.common import Floats
 
 _FEASIBLE_M = 1e-7

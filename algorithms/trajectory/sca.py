@@ -2,11 +2,7 @@
 
 import numpy as np
 
-from jc5a.algorithms.flight import affordable_move
-from jc5a.algorithms.part import part
-from jc5a.algorithms.plan import Plan, Planner
-from jc5a.algorithms.protocols import Backend
-from jc5a.algorithms.surrogate import Surrogate
+from jc5a.algorithms.core import Backend, Plan, Planner, Surrogate, affordable_move, part
 from jc5a.algorithms.trajectory.newton import solve_surrogate
 from jc5a.algorithms.trajectory.surrogate import build_surrogate
 from jc5a.envs import Slot
@@ -38,7 +34,7 @@ class Sca:
     def solve(self, surrogate: Surrogate) -> Floats:
         """The steps that solve SP3', in the chosen back end."""
         if self.backend == "cvxpy":
-            from jc5a.algorithms.cones.trajectory import solve_trajectory
+            from jc5a.algorithms.cones import solve_trajectory
 
             return solve_trajectory(surrogate)
         return solve_surrogate(surrogate)

@@ -7,10 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from jc5a.algorithms.flight import affordable_ring_m
-from jc5a.algorithms.plan import Plan
-from jc5a.algorithms.surrogate import FIXED, Surrogate
-from jc5a.algorithms.workload import HOP, UP
+from jc5a.algorithms.core import FIXED, HOP, UP, Plan, Surrogate, affordable_ring_m
 from jc5a.envs import MBS, Slot
 from jc5a.envs.common import Floats, Ints, squared_lengths
 from jc5a.envs.model import radio

@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from jc5a.algorithms.protocols import call_if_present
+from jc5a.algorithms.core import call_if_present
 from jc5a.bench.config.composer import Composer
 from jc5a.bench.config.sweep import expand
 from jc5a.bench.running.loading import build_algorithm

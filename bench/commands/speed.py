@@ -3,7 +3,7 @@
 from argparse import Namespace
 from statistics import fmean, median
 
-from jc5a.algorithms.protocols import call_if_present
+from jc5a.algorithms.core import call_if_present
 from jc5a.bench.config.composer import Composer
 from jc5a.bench.config.sweep import expand
 from jc5a.bench.provenance import machine

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 from filelock import FileLock, Timeout
 
-from jc5a.algorithms.learning.settings import TrainSettings
+from jc5a.algorithms.learning import TrainSettings
 from jc5a.bench.config.composer import Composer
 from jc5a.bench.config.settings import Settings
 from jc5a.bench.config.sweep import expand

@@ -22,8 +22,7 @@ import numpy as np
 import psutil
 
 from jc5a.algorithms import complete
-from jc5a.algorithms.protocols import call_if_present
-from jc5a.algorithms.sample import sample_slot
+from jc5a.algorithms.core import call_if_present, sample_slot
 from jc5a.bench.running.fingerprint import digest, file_digest
 from jc5a.bench.running.job import Job
 from jc5a.bench.running.loading import build_algorithm

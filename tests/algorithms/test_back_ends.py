@@ -16,8 +16,8 @@ from jc5a.algorithms import (
     SolverError,
     SolverWarning,
 )
-from jc5a.algorithms.options import build_options
-from jc5a.algorithms.surrogate import FIXED
+from jc5a.algorithms.core.options import build_options
+from jc5a.algorithms.core.surrogate import FIXED
 from jc5a.algorithms.trajectory.surrogate import build_surrogate
 from jc5a.envs import evaluate
 from jc5a.envs.common.arrays import squared_lengths

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from jc5a.algorithms.protocols import call_if_present
+from jc5a.algorithms.core.protocols import call_if_present
 from jc5a.bench.config.composer import Composer
 from jc5a.envs import Episode, Scenario
 from tests.support import configured

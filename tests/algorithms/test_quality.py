@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from jc5a.algorithms import Alternating, LeastDemanded
-from jc5a.algorithms.placement.ils import search_effort
+from jc5a.algorithms.placement.search.ils import search_effort
 from jc5a.envs import LOCAL, evaluate
 from tests.support import MOVING, STILL, brute_force_s, configured, first_slot, reference
 

@@ -59,7 +59,7 @@ def test_solve_refuses_two_slots_of_one_name(bench_here):
     ],
 )
 def test_interrupted_training_resumes_to_the_same_weights(bench_here, monkeypatch, wiring):
-    from jc5a.algorithms.learning.trainer import Trainer
+    from jc5a.algorithms.training.trainer import Trainer
 
     assert bench_here("train", *wiring, *TRAIN, "out=whole")[0] == 0
     train_until = Trainer.train_until

@@ -11,11 +11,9 @@ from stable_baselines3.common.noise import VectorizedActionNoise
 from stable_baselines3.common.utils import set_random_seed
 
 from jc5a.algorithms.alternating import Alternating
-from jc5a.algorithms.learning.actor import Actor, Tensors, WeightsInfo
-from jc5a.algorithms.learning.agent import Agent, Pilot
-from jc5a.algorithms.learning.settings import TrainSettings
-from jc5a.algorithms.learning.vector_env import Player, RowsVecEnv
-from jc5a.algorithms.protocols import Algorithm
+from jc5a.algorithms.core import Algorithm
+from jc5a.algorithms.learning import Actor, Agent, Pilot, Tensors, TrainSettings, WeightsInfo
+from jc5a.algorithms.training.vector_env import Player, RowsVecEnv
 from jc5a.envs import Scenario
 from jc5a.envs.scenarios import derive_seed, stream
 

@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from jc5a.algorithms.cones.common import fill
-from jc5a.algorithms.cones.placement import build_program, fractions, program_values
-from jc5a.algorithms.options import Options
-from jc5a.algorithms.protocols import SolverError
+from jc5a.algorithms.cones import build_program, fill, fractions, program_values
+from jc5a.algorithms.core import Options, SolverError
 from jc5a.envs.common import Ints
 
 # cvxpy gives each cone variables of its own. If presolve merges those away, SCIP no longer sees

@@ -6,19 +6,23 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from jc5a.algorithms.allocation.dual import new_dual, sweep_tasks
-from jc5a.algorithms.allocation.shares import OptimalShares
-from jc5a.algorithms.jit import kernel, lean_kernel
-from jc5a.algorithms.options import Options, build_options
-from jc5a.algorithms.part import part
-from jc5a.algorithms.placement import moves
-from jc5a.algorithms.placement.bsumm import Bsumm
-from jc5a.algorithms.placement.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend
-from jc5a.algorithms.placement.kicks import DRAWS_PER_KICK, kick
-from jc5a.algorithms.placement.moves import NOWHERE, Search
-from jc5a.algorithms.placement.packing import energy_is_tight, repack
-from jc5a.algorithms.plan import Plan, Planner
-from jc5a.algorithms.sample import sample_slot
+from jc5a.algorithms.allocation import OptimalShares, new_dual, sweep_tasks
+from jc5a.algorithms.core import (
+    Options,
+    Plan,
+    Planner,
+    build_options,
+    kernel,
+    lean_kernel,
+    part,
+    sample_slot,
+)
+from jc5a.algorithms.placement.relaxed import Bsumm
+from jc5a.algorithms.placement.search import moves
+from jc5a.algorithms.placement.search.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend
+from jc5a.algorithms.placement.search.kicks import DRAWS_PER_KICK, kick
+from jc5a.algorithms.placement.search.moves import NOWHERE, Search
+from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
 from jc5a.envs import Slot
 from jc5a.envs.common import Floats, Index, Ints
 

@@ -4,11 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from jc5a.algorithms.options import Options
-from jc5a.algorithms.part import part
-from jc5a.algorithms.placement.relaxation import Relaxation
-from jc5a.algorithms.placement.relaxed import RelaxedPlacement
-from jc5a.algorithms.placement.rounding import dive
+from jc5a.algorithms.core import Options, part
+from jc5a.algorithms.placement.relaxed.base import RelaxedPlacement
+from jc5a.algorithms.placement.relaxed.relaxation import Relaxation
+from jc5a.algorithms.placement.relaxed.rounding import dive
 from jc5a.envs.common import Count, Floats, Ints, Positive
 
 _WHOLE = 0.99

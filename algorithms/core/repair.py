@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jc5a.algorithms.budgets import SLACK
-from jc5a.algorithms.options import AT_ISD, Options
-from jc5a.algorithms.plan import Plan, Planner
+from jc5a.algorithms.core.budgets import SLACK
+from jc5a.algorithms.core.options import AT_ISD, Options
+from jc5a.algorithms.core.plan import Plan, Planner
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
 from jc5a.envs.common import Ints
 from jc5a.envs.model import services_run

@@ -7,9 +7,7 @@ coordinate steps. The delay is that of optimal shares, so a pool costs its `load
 import math
 from typing import NamedTuple
 
-from jc5a.algorithms.jit import lean_kernel
-from jc5a.algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
-from jc5a.algorithms.workload import HOP, RUN, UP
+from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, HOP, RUN, UP, Options, lean_kernel
 from jc5a.envs.common import Bools, Floats, Ints
 
 

@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from jc5a.algorithms.budgets import isd_limits
-from jc5a.algorithms.workload import LEG_OF_STAGE, Workload, build_workload, score
+from jc5a.algorithms.core.budgets import isd_limits
+from jc5a.algorithms.core.workload import LEG_OF_STAGE, Workload, build_workload, score
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import UNUSED, Caches, stage_pools

@@ -6,14 +6,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from jc5a.algorithms.allocation.shares import OptimalShares
-from jc5a.algorithms.options import Options, build_options
-from jc5a.algorithms.part import part
-from jc5a.algorithms.placement.relaxation import BlockRelaxation, Relaxation, Settings
-from jc5a.algorithms.placement.repair import repair
-from jc5a.algorithms.placement.rounding import Rerounding
-from jc5a.algorithms.plan import Plan, Planner
-from jc5a.algorithms.protocols import Backend
+from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.core import Backend, Options, Plan, Planner, build_options, part, repair
+from jc5a.algorithms.placement.relaxed.relaxation import BlockRelaxation, Relaxation, Settings
+from jc5a.algorithms.placement.relaxed.rounding import Rerounding
 from jc5a.envs.common import Count, Floats, Fraction, Index, Ints, Positive
 
 _WHOLE = 0.95
@@ -50,7 +46,7 @@ class RelaxedPlacement(ABC):
     def relax(self, options: Options) -> Relaxation:
         """SP1' in the chosen back end."""
         if self.backend == "cvxpy":
-            from jc5a.algorithms.cones.placement import ConeRelaxation
+            from jc5a.algorithms.cones import ConeRelaxation
 
             return ConeRelaxation(options)
         proximal_weight, distributed = self._blocks()

@@ -2,10 +2,18 @@
 
 import math
 
-from jc5a.algorithms.jit import inline_kernel, lean_kernel
-from jc5a.algorithms.options import AT_HOME, AT_ISD, AT_MBS, Options
-from jc5a.algorithms.placement.blocks import Iterate, hinge_value, offloaded
-from jc5a.algorithms.workload import HOP, RUN, UP
+from jc5a.algorithms.core import (
+    AT_HOME,
+    AT_ISD,
+    AT_MBS,
+    HOP,
+    RUN,
+    UP,
+    Options,
+    inline_kernel,
+    lean_kernel,
+)
+from jc5a.algorithms.placement.relaxed.blocks import Iterate, hinge_value, offloaded
 from jc5a.envs.common import Bools, Floats
 
 _DEADLINE_STEP = 0.3

@@ -3,11 +3,10 @@
 import math
 from typing import NamedTuple
 
-from jc5a.algorithms.allocation.dual import Dual
-from jc5a.algorithms.jit import inline_kernel, lean_kernel
-from jc5a.algorithms.options import Options
-from jc5a.algorithms.placement import moves
-from jc5a.algorithms.placement.moves import Search
+from jc5a.algorithms.allocation import Dual
+from jc5a.algorithms.core import Options, inline_kernel, lean_kernel
+from jc5a.algorithms.placement.search import moves
+from jc5a.algorithms.placement.search.moves import Search
 from jc5a.envs.common import Bools, Floats, Ints
 
 MIN_GAIN = 1e-3

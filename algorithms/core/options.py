@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.budgets import SLACK, isd_limits, overrun_price
+from jc5a.algorithms.core.budgets import SLACK, isd_limits, overrun_price
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Bools, Floats, Ints, squared_distances
 from jc5a.envs.model import UNUSED, fetch_s, flight_j, link_rates

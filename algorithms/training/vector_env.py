@@ -9,10 +9,9 @@ from gymnasium.spaces import Box
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from jc5a.algorithms.flight import affordable_move
-from jc5a.algorithms.learning import credit
-from jc5a.algorithms.learning.rows import Rows
-from jc5a.algorithms.learning.settings import TrainSettings
+from jc5a.algorithms.core import affordable_move
+from jc5a.algorithms.learning import Rows, TrainSettings
+from jc5a.algorithms.training import credit
 from jc5a.envs import Decision, IcpsEnv, Observation, Scenario, Slot
 from jc5a.envs.common import Floats
 from jc5a.envs.rl import Vector

@@ -6,10 +6,8 @@ from itertools import count
 
 import numpy as np
 
-from jc5a.algorithms.jit import kernel, lean_kernel
-from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
-from jc5a.algorithms.placement.relaxation import Relaxation
-from jc5a.algorithms.workload import HOP
+from jc5a.algorithms.core import AT_HOME, AT_ISD, HOP, Options, kernel, lean_kernel
+from jc5a.algorithms.placement.relaxed.relaxation import Relaxation
 from jc5a.envs.common import Bools, Floats, Ints
 
 UNDECIDED = -1

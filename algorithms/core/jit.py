@@ -19,8 +19,8 @@ def _cache_folder() -> Path:
     Numba checks only a function's own file, so it would miss an edit to a kernel that it calls.
     """
     digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        if b"jit import" in (source := path.read_bytes()):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        if b"kernel" in (source := path.read_bytes()):
             digest.update(f"{path}{path.stat().st_mtime_ns}".encode() + source)
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()
     return Path(root) / "jc5a" / digest.hexdigest()[:16]

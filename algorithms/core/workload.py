@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.budgets import SLACK, IsdLimits, overrun_price
-from jc5a.algorithms.jit import kernel
+from jc5a.algorithms.core.budgets import SLACK, IsdLimits, overrun_price
+from jc5a.algorithms.core.jit import kernel
 from jc5a.envs import LOCAL, MBS, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import (

@@ -12,7 +12,7 @@ Any of them may also have these optional methods:
 
 from typing import Any, Literal, Protocol
 
-from jc5a.algorithms.plan import Plan, Planner
+from jc5a.algorithms.core.plan import Plan, Planner
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import Caches

@@ -5,11 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.allocation.dual import Dual, ascend, new_dual
-from jc5a.algorithms.budgets import SLACK
-from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
-from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
-from jc5a.algorithms.workload import HOP, RUN, UP, Workload
+from jc5a.algorithms.allocation import Dual, ascend, new_dual
+from jc5a.algorithms.core import (
+    AT_HOME,
+    AT_ISD,
+    HOP,
+    RUN,
+    SLACK,
+    UP,
+    Options,
+    Workload,
+    inline_kernel,
+    kernel,
+    lean_kernel,
+)
 from jc5a.envs.common import Floats, Ints
 
 NOWHERE = -1

@@ -1,10 +1,9 @@
 """J-C5A's placement."""
 
-from jc5a.algorithms.options import Options
-from jc5a.algorithms.part import part
-from jc5a.algorithms.placement.relaxation import Relaxation
-from jc5a.algorithms.placement.relaxed import RelaxedPlacement
-from jc5a.algorithms.placement.rounding import dive
+from jc5a.algorithms.core import Options, part
+from jc5a.algorithms.placement.relaxed.base import RelaxedPlacement
+from jc5a.algorithms.placement.relaxed.relaxation import Relaxation
+from jc5a.algorithms.placement.relaxed.rounding import dive
 from jc5a.envs.common import Floats, Fraction, Ints, NonNegative
 
 

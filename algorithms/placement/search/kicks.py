@@ -2,11 +2,9 @@
 
 import math
 
-from jc5a.algorithms.jit import lean_kernel
-from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
-from jc5a.algorithms.placement import moves
-from jc5a.algorithms.placement.moves import NOWHERE, Search
-from jc5a.algorithms.workload import HOP
+from jc5a.algorithms.core import AT_HOME, AT_ISD, HOP, Options, lean_kernel
+from jc5a.algorithms.placement.search import moves
+from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.envs.common import Bools, Floats
 
 DRAWS_PER_KICK = 8

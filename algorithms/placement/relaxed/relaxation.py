@@ -5,11 +5,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from jc5a.algorithms.jit import kernel, lean_kernel
-from jc5a.algorithms.options import AT_HOME, AT_ISD, Options
-from jc5a.algorithms.placement import blocks, multipliers
-from jc5a.algorithms.placement.blocks import Iterate
-from jc5a.algorithms.workload import RUN, UP, pool_count
+from jc5a.algorithms.core import AT_HOME, AT_ISD, RUN, UP, Options, kernel, lean_kernel, pool_count
+from jc5a.algorithms.placement.relaxed import blocks, multipliers
+from jc5a.algorithms.placement.relaxed.blocks import Iterate
 from jc5a.envs.common import Bools, Floats, Ints
 
 

@@ -10,9 +10,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from jc5a.algorithms.jit import kernel, lean_kernel
-from jc5a.algorithms.options import AT_HOME, AT_ISD, Options, build_options
-from jc5a.algorithms.workload import HOP, RUN, UP, pool_count
+from jc5a.algorithms.core import (
+    AT_HOME,
+    AT_ISD,
+    HOP,
+    RUN,
+    UP,
+    Options,
+    build_options,
+    kernel,
+    lean_kernel,
+    pool_count,
+)
 from jc5a.envs import Slot
 from jc5a.envs.common import Floats
 from jc5a.envs.model import TOLERANCE

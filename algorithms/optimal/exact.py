@@ -7,14 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jc5a.algorithms.allocation.shares import OptimalShares
-from jc5a.algorithms.flight import affordable_move
-from jc5a.algorithms.options import build_options
-from jc5a.algorithms.part import part
-from jc5a.algorithms.placement.repair import repair
-from jc5a.algorithms.plan import Planner
-from jc5a.algorithms.protocols import SolverWarning
-from jc5a.algorithms.sample import sample_slot
+from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.core import (
+    Planner,
+    SolverWarning,
+    affordable_move,
+    build_options,
+    part,
+    repair,
+    sample_slot,
+)
 from jc5a.envs import Decision, InputError, Slot, next_caches
 from jc5a.envs.common import Floats, Positive
 from jc5a.envs.model import flight_j
@@ -43,7 +45,7 @@ def solve_exact(
     least overrun is then sought), or `inaccurate` if SCIP's proof does not survive rescoring.
     """
     _check(slot)
-    from jc5a.algorithms.cones.integer import solve_whole
+    from jc5a.algorithms.optimal.integer import solve_whole
 
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
     options, planner = build_options(slot, uav_xy_m), Planner(slot, OptimalShares())

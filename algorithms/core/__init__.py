@@ -1,0 +1,60 @@
+"""What all searches share."""
+
+from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK
+from jc5a.algorithms.core.flight import affordable_move, affordable_ring_m
+from jc5a.algorithms.core.jit import inline_kernel, is_compiled, kernel, lean_kernel
+from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, build_options
+from jc5a.algorithms.core.part import part
+from jc5a.algorithms.core.plan import Allocation, Plan, Planner
+from jc5a.algorithms.core.protocols import (
+    Algorithm,
+    Backend,
+    Eviction,
+    Placement,
+    SolverError,
+    SolverWarning,
+    Trajectory,
+    call_if_present,
+)
+from jc5a.algorithms.core.repair import repair
+from jc5a.algorithms.core.sample import sample_slot
+from jc5a.algorithms.core.surrogate import FIXED, Surrogate
+from jc5a.algorithms.core.workload import HOP, RUN, UP, Workload, pool_count, score
+
+__all__ = [
+    "AT_HOME",
+    "AT_ISD",
+    "AT_MBS",
+    "FIXED",
+    "HOP",
+    "NO_LIMIT_S",
+    "RUN",
+    "SLACK",
+    "UP",
+    "Algorithm",
+    "Allocation",
+    "Backend",
+    "Eviction",
+    "Options",
+    "Placement",
+    "Plan",
+    "Planner",
+    "SolverError",
+    "SolverWarning",
+    "Surrogate",
+    "Trajectory",
+    "Workload",
+    "affordable_move",
+    "affordable_ring_m",
+    "build_options",
+    "call_if_present",
+    "inline_kernel",
+    "is_compiled",
+    "kernel",
+    "lean_kernel",
+    "part",
+    "pool_count",
+    "repair",
+    "sample_slot",
+    "score",
+]

@@ -1,0 +1,6 @@
+"""Placement by relaxing and rounding: BSUMM and P-SCA."""
+
+from jc5a.algorithms.placement.relaxed.bsumm import Bsumm
+from jc5a.algorithms.placement.relaxed.psca import PenaltySca
+
+__all__ = ["Bsumm", "PenaltySca"]
