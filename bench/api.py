@@ -9,12 +9,11 @@ from pathlib import Path
 import cloudpickle
 import pandas as pd
 
-from jc5a.bench.config.composer import Composer
-from jc5a.bench.config.sweep import expand
-from jc5a.bench.report.publishing import publish
-from jc5a.bench.results import load_results
-from jc5a.bench.running.runner import run_sweep
-from jc5a.bench.store import Store
+from jc5a.bench.analysis import load_results
+from jc5a.bench.config import Composer, expand
+from jc5a.bench.report import publish
+from jc5a.bench.running import run_sweep
+from jc5a.bench.storage import Store
 from jc5a.bench.terminal import say
 from jc5a.envs import InputError
 

@@ -7,15 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from jc5a.algorithms import Agent, Alternating, Pilot
+from jc5a.bench.analysis import estimate, load_results, percent_above
 from jc5a.bench.api import compare
-from jc5a.bench.config.composer import Composer
-from jc5a.bench.config.sweep import expand
-from jc5a.bench.figures.learning import draw_learning
-from jc5a.bench.figures.style import save_figure
-from jc5a.bench.metrics import SITE_NAMES
-from jc5a.bench.results import load_results
-from jc5a.bench.statistics import estimate, percent_above
-from jc5a.bench.store import Store
+from jc5a.bench.config import Composer, expand
+from jc5a.bench.figures import draw_learning, save_figure
+from jc5a.bench.storage import SITE_NAMES, Store
 
 RESULTS, FIGURES = Path("results"), Path("figures")
 _RUNS = ("paper", "sensitivity", "optimality", "scale")

@@ -12,8 +12,7 @@ import numpy as np
 from jc5a.algorithms.core import call_if_present
 from jc5a.algorithms.learning import TrainSettings, read_tensors, write_tensors
 from jc5a.algorithms.training import Trainer
-from jc5a.bench.metrics import SITE_NAMES, episode_metrics, slot_metrics
-from jc5a.bench.provenance import versions
+from jc5a.bench.storage import SITE_NAMES, episode_metrics, slot_metrics, versions
 from jc5a.envs import Episode, InputError, Scenario
 from jc5a.envs.common import Model
 from jc5a.envs.inputs import parse_versioned

@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from jc5a.bench.report.publishing import print_summary, publish
-from jc5a.bench.store import Store
+from jc5a.bench.report import print_summary, publish
+from jc5a.bench.storage import Store
 from jc5a.bench.terminal import writable_folder
 
 

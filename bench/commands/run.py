@@ -5,10 +5,9 @@ from argparse import Namespace
 
 import yaml
 
-from jc5a.bench.config.composer import Composer
-from jc5a.bench.config.sweep import expand
-from jc5a.bench.report.publishing import print_summary, publish
-from jc5a.bench.running.runner import run_sweep
+from jc5a.bench.config import Composer, expand
+from jc5a.bench.report import print_summary, publish
+from jc5a.bench.running import run_sweep
 
 
 def run(arguments: Namespace) -> int:

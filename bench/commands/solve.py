@@ -7,10 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from jc5a.algorithms.core import call_if_present
-from jc5a.bench.config.composer import Composer
-from jc5a.bench.config.sweep import expand
-from jc5a.bench.running.loading import build_algorithm
-from jc5a.bench.running.playing import seeded, timed_decision
+from jc5a.bench.config import Composer, expand
+from jc5a.bench.playing import build_algorithm, seeded, timed_decision
 from jc5a.bench.terminal import announce_compiling, say, writable_folder
 from jc5a.envs import InputError, Slot, evaluate, read_slot, write_decision
 

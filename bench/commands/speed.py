@@ -4,11 +4,9 @@ from argparse import Namespace
 from statistics import fmean, median
 
 from jc5a.algorithms.core import call_if_present
-from jc5a.bench.config.composer import Composer
-from jc5a.bench.config.sweep import expand
-from jc5a.bench.provenance import machine
-from jc5a.bench.running.loading import build_algorithm
-from jc5a.bench.running.playing import timed_decision
+from jc5a.bench.config import Composer, expand
+from jc5a.bench.playing import build_algorithm, timed_decision
+from jc5a.bench.storage import machine
 from jc5a.bench.terminal import announce_compiling, progress_bar, show_table
 from jc5a.envs import Episode, InputError, Scenario, evaluate
 

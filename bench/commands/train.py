@@ -8,11 +8,8 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from jc5a.algorithms.learning import TrainSettings
-from jc5a.bench.config.composer import Composer
-from jc5a.bench.config.settings import Settings
-from jc5a.bench.config.sweep import expand
-from jc5a.bench.figures.learning import draw_learning
-from jc5a.bench.figures.style import save_figure
+from jc5a.bench.config import Composer, Settings, expand
+from jc5a.bench.figures import draw_learning, save_figure
 from jc5a.bench.terminal import announce_compiling, progress_bar, say, show_table, writable_folder
 from jc5a.envs import InputError
 from jc5a.envs.common import write_atomically

@@ -1,1 +1,21 @@
 """From command-line overrides and YAML files to validated settings."""
+
+from jc5a.bench.config.composer import Composer
+from jc5a.bench.config.overrides import literal
+from jc5a.bench.config.settings import FigureKind, Roles, Settings
+from jc5a.bench.config.styles import Style, Styles, style_for
+from jc5a.bench.config.sweep import Cell, Sweep, expand
+
+__all__ = [
+    "Cell",
+    "Composer",
+    "FigureKind",
+    "Roles",
+    "Settings",
+    "Style",
+    "Styles",
+    "Sweep",
+    "expand",
+    "literal",
+    "style_for",
+]

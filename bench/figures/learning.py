@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from jc5a.bench.config.styles import Styles, style_for
+from jc5a.bench.config import Styles, style_for
 from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, line_style, log_axis, styled
 
 

@@ -11,9 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, SymmetricalLogLocator
 
+from jc5a.bench.analysis import OVERRUN_MARK, Experiment, estimate, percent_above
 from jc5a.bench.figures.style import line_style
-from jc5a.bench.results import OVERRUN_MARK, Experiment
-from jc5a.bench.statistics import estimate, percent_above
 
 _AXIS_LABELS = {
     "isds": "Number of ISDs",

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from jc5a.bench.analysis import Experiment, estimate, percent_above
 from jc5a.bench.figures import panels
 from jc5a.bench.figures.style import (
     COLUMN_IN,
@@ -21,9 +22,7 @@ from jc5a.bench.figures.style import (
     styled,
 )
 from jc5a.bench.figures.sweep import draw_sweep, slices
-from jc5a.bench.results import Experiment
-from jc5a.bench.statistics import estimate, percent_above
-from jc5a.bench.store import Replay
+from jc5a.bench.storage import Replay
 
 _CURVE_LOOKS = (
     ("#000000", "solid", "o"),

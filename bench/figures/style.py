@@ -11,7 +11,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jc5a.bench.config.styles import Style
+from jc5a.bench.config import Style
 from jc5a.envs.common import write_atomically
 
 COLUMN_IN = 3.5

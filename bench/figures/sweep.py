@@ -7,10 +7,10 @@ from dataclasses import replace
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jc5a.bench.analysis import Experiment
 from jc5a.bench.figures import panels
 from jc5a.bench.figures.panels import Panel
 from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, Drawing, add_legend, log_axis, styled
-from jc5a.bench.results import Experiment
 
 _METRICS = (
     panels.metric_panel("acd", "Average completion delay (s)", "acd_s"),

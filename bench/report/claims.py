@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from jc5a.bench.figures.sweep import slices
-from jc5a.bench.results import Experiment
-from jc5a.bench.statistics import Estimate, estimate, over_points, percent_above
+from jc5a.bench.analysis import Estimate, Experiment, estimate, over_points, percent_above
+from jc5a.bench.figures import slices
 
 HOLDS, FAILS, UNDECIDED = "holds", "fails", "undecided"
 _VERDICTS = {1: HOLDS, -1: FAILS, 0: UNDECIDED}

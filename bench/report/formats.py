@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from jc5a.bench.statistics import Estimate
+from jc5a.bench.analysis import Estimate
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _LATEX = {

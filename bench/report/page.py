@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from jc5a.bench.analysis import Experiment, Results
 from jc5a.bench.report.formats import Table
-from jc5a.bench.results import Experiment, Results
 from jc5a.envs.model import SITE_KINDS
 
 _TEMPLATES = Environment(

@@ -5,13 +5,12 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from jc5a.bench.figures.studies import draw_experiment
-from jc5a.bench.figures.style import save_figure
+from jc5a.bench.analysis import OVERRUN_MARK, Experiment, Results, load_results
+from jc5a.bench.figures import draw_experiment, save_figure
 from jc5a.bench.report.formats import safe_csv
 from jc5a.bench.report.page import Section, render_page
 from jc5a.bench.report.tables import curves, experiment_tables, per_point, ranking
-from jc5a.bench.results import OVERRUN_MARK, Experiment, Results, load_results
-from jc5a.bench.store import Manifest, Store
+from jc5a.bench.storage import Manifest, Store
 from jc5a.bench.terminal import say, show_table
 from jc5a.envs.common import write_atomically
 

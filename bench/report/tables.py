@@ -5,12 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from jc5a.bench.figures.studies import optimality_gaps
-from jc5a.bench.metrics import SITE_NAMES
+from jc5a.bench.analysis import TIE, Estimate, Experiment, estimate, over_points, percent_above
+from jc5a.bench.figures import optimality_gaps
 from jc5a.bench.report.claims import judge_claims
 from jc5a.bench.report.formats import Table
-from jc5a.bench.results import Experiment
-from jc5a.bench.statistics import TIE, Estimate, estimate, over_points, percent_above
+from jc5a.bench.storage import SITE_NAMES
 from jc5a.envs import DELAY_PARTS
 from jc5a.envs.model import SITE_KINDS
 

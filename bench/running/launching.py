@@ -15,8 +15,8 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext, RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict, read_write
 
-from jc5a.bench.config.overrides import literal
-from jc5a.bench.running.job import Job
+from jc5a.bench.config import literal
+from jc5a.bench.jobs import Job
 from jc5a.bench.running.supervisor import Place, run_job, stop_kept_worker
 from jc5a.envs import InputError
 

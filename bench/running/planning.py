@@ -7,13 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from jc5a.bench.config.styles import Style, style_for
-from jc5a.bench.config.sweep import Cell, Sweep
-from jc5a.bench.provenance import versions
-from jc5a.bench.running.fingerprint import SourceTracer, digest, file_digest, named_files
-from jc5a.bench.running.job import Job
+from jc5a.bench.config import Cell, Style, Sweep, style_for
+from jc5a.bench.jobs import Job, SourceTracer, digest, file_digest, named_files
 from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
-from jc5a.bench.store import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest
+from jc5a.bench.storage import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest, versions
 from jc5a.envs import InputError
 from jc5a.envs.scenarios import ASSUMED, lay_out
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from jc5a.bench.config.sweep import Sweep
-from jc5a.bench.running.job import Job
+from jc5a.bench.config import Sweep
+from jc5a.bench.jobs import Job
 from jc5a.bench.running.launching import Launcher
 from jc5a.bench.running.planning import plan_run
 from jc5a.bench.running.supervisor import Place
-from jc5a.bench.store import Manifest, Store
+from jc5a.bench.storage import Manifest, Store
 from jc5a.bench.terminal import announce_compiling, progress_bar, say, writable_folder
 from jc5a.envs import InputError
 from jc5a.envs.inputs import NewerFormatError

@@ -16,9 +16,8 @@ from typing import Any, Self
 import psutil
 
 import jc5a
-from jc5a.bench.running.job import Job
-from jc5a.bench.running.loading import is_built_in
-from jc5a.bench.store import Status, Store
+from jc5a.bench.jobs import Job, is_built_in
+from jc5a.bench.storage import Status, Store
 from jc5a.bench.threads import ONE_THREAD
 
 SETUP_ALLOWANCE_S = 180.0
@@ -29,7 +28,7 @@ _ABOVE_JC5A = os.path.dirname(os.path.dirname(jc5a.__file__))
 _START = (
     "import json, sys; root, path = json.loads(sys.argv[1]); sys.path.insert(0, root);"
     "import jc5a; del sys.path[0];"
-    "from jc5a.bench.running.worker import serve; sys.path[:] = path; serve()"
+    "from jc5a.bench.playing.worker import serve; sys.path[:] = path; serve()"
 )
 
 

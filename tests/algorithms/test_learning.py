@@ -12,7 +12,7 @@ from jc5a.algorithms.learning.actor import load_actor
 from jc5a.algorithms.learning.settings import TrainSettings
 from jc5a.algorithms.training.credit import marginal_cost_s
 from jc5a.algorithms.training.trainer import Trainer
-from jc5a.bench.statistics import estimate
+from jc5a.bench.analysis.statistics import estimate
 from jc5a.envs import IDLE, Episode, InputError, Scenario, evaluate, next_caches
 from jc5a.envs.model.stages import split_pools, stage_pools
 from tests.support import DATA, ROOT, configured, first_slot, settings_of

@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from jc5a.bench.metrics import episode_metrics
-from jc5a.bench.running.playing import Played, play, seeded
+from jc5a.bench.playing.playing import Played, play, seeded
+from jc5a.bench.storage.metrics import episode_metrics
 from jc5a.envs import Episode
 from tests.support import ROOT, configured, settings_of
 

@@ -3,8 +3,7 @@
 from pathlib import Path
 from typing import Any, Literal
 
-from jc5a.bench.config.settings import FigureKind, Roles
-from jc5a.bench.config.styles import Style
+from jc5a.bench.config import FigureKind, Roles, Style
 from jc5a.envs import InputError
 from jc5a.envs.common import Model, write_atomically
 from jc5a.envs.inputs import decode_text, parse_versioned, read_bytes

@@ -5,8 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from jc5a.bench.provenance import commit, machine, versions
-from jc5a.bench.store import EpisodeRecord, Provenance, Status
+from jc5a.bench.storage import EpisodeRecord, Provenance, Status, commit, machine, versions
 from jc5a.envs import Scenario
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from jc5a.algorithms import SolverWarning, lower_bound_s
 from jc5a.algorithms.core import call_if_present
-from jc5a.bench.metrics import slot_metrics
+from jc5a.bench.storage import slot_metrics
 from jc5a.envs import Decision, Episode, Slot, write_decision, write_slot
 from jc5a.envs.model import site_kinds
 from jc5a.envs.scenarios import derive_seed

@@ -30,7 +30,7 @@ def versions() -> dict[str, str]:
 @cache
 def commit() -> str | None:
     """The checkout's commit, marked if its code has changed since; `None` outside a checkout."""
-    root = Path(__file__).parents[1]
+    root = Path(__file__).parents[2]
     if not (root / ".git").exists():
         return None
 

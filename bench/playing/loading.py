@@ -3,7 +3,6 @@
 import hashlib
 import importlib.util
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,26 +11,11 @@ from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 from pydantic import ValidationError
 
-from jc5a.bench.config.overrides import literal
+from jc5a.bench.config import literal
+from jc5a.bench.jobs import TARGET
 from jc5a.envs import InputError
 from jc5a.envs.common import explain
 from jc5a.old_names import watch_old_names
-
-TARGET = "_target_"
-
-
-def targets(config: Any) -> Iterator[str]:
-    """Every class that a config names."""
-    if isinstance(config, dict) and TARGET in config:
-        yield str(config[TARGET])
-    if isinstance(config, dict | list):
-        for value in config.values() if isinstance(config, dict) else config:
-            yield from targets(value)
-
-
-def is_built_in(config: dict[str, Any]) -> bool:
-    """Whether a config names nothing but our own classes."""
-    return TARGET in config and all(name.startswith("jc5a.") for name in targets(config))
 
 
 def build_algorithm(config: dict[str, Any]) -> Any:

@@ -6,10 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from jc5a.bench.config.settings import Roles
-from jc5a.bench.config.styles import Style
-from jc5a.bench.metrics import episode_metrics
-from jc5a.bench.store import EpisodeRecord, ExperimentEntry, Manifest, Store
+from jc5a.bench.config import Roles, Style
+from jc5a.bench.storage import EpisodeRecord, ExperimentEntry, Manifest, Store, episode_metrics
 from jc5a.bench.terminal import say
 from jc5a.envs import InputError
 from jc5a.envs.inputs import NewerFormatError

@@ -10,10 +10,10 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-from jc5a.bench.running.loading import targets
+from jc5a.bench.jobs.targets import targets
 
 ROOT = Path(__file__).resolve().parents[2]
-_SCORING_MODULES = ("jc5a.bench.running.playing",)
+_SCORING_MODULES = ("jc5a.bench.playing.playing",)
 _OUR_PACKAGES = ("jc5a", "envs", "algorithms", "bench")
 _LIBRARY_FOLDERS = {
     Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")

@@ -23,11 +23,10 @@ import psutil
 
 from jc5a.algorithms import complete
 from jc5a.algorithms.core import call_if_present, sample_slot
-from jc5a.bench.running.fingerprint import digest, file_digest
-from jc5a.bench.running.job import Job
-from jc5a.bench.running.loading import build_algorithm
-from jc5a.bench.running.playing import Played, play, seeded
-from jc5a.bench.store import Replay, Status, Store
+from jc5a.bench.jobs import Job, digest, file_digest
+from jc5a.bench.playing.loading import build_algorithm
+from jc5a.bench.playing.playing import Played, play, seeded
+from jc5a.bench.storage import Replay, Status, Store
 from jc5a.envs import LOCAL, Episode, InputError, RuleError
 
 Send = Callable[[dict[str, Any]], None]

@@ -1,0 +1,33 @@
+"""What is kept of an episode and of a run, and where it came from."""
+
+from jc5a.bench.storage.metrics import SITE_NAMES, episode_metrics, slot_metrics
+from jc5a.bench.storage.provenance import commit, machine, versions
+from jc5a.bench.storage.store import (
+    EPISODE_FORMAT,
+    CellEntry,
+    EpisodeRecord,
+    ExperimentEntry,
+    Manifest,
+    Provenance,
+    Replay,
+    Status,
+    Store,
+)
+
+__all__ = [
+    "EPISODE_FORMAT",
+    "SITE_NAMES",
+    "CellEntry",
+    "EpisodeRecord",
+    "ExperimentEntry",
+    "Manifest",
+    "Provenance",
+    "Replay",
+    "Status",
+    "Store",
+    "commit",
+    "episode_metrics",
+    "machine",
+    "slot_metrics",
+    "versions",
+]
