@@ -1,3 +1,33 @@
 """Where the modules of release 1.0 are now, for programs that imported from them directly."""
 
-MOVED: dict[str, str] = {}
+_MOVES = (
+    ("envs", "envs.common", "arrays atomic errors limits schema"),
+    (
+        "envs",
+        "envs.model",
+        "slot decision parameters radio stages energy rules caching referee sites",
+    ),
+    ("envs", "envs.scenarios", "scenario layout draws seeds episode"),
+    ("envs", "envs.inputs", "files"),
+    ("envs", "envs.rl", "gym_env action observation rendering"),
+    (
+        "algorithms",
+        "algorithms.core",
+        "plan protocols options workload budgets flight jit part sample",
+    ),
+    ("algorithms.placement", "algorithms.core", "repair"),
+    (
+        "algorithms.placement",
+        "algorithms.placement.relaxed",
+        "blocks bsumm multipliers psca relaxation rounding",
+    ),
+    ("algorithms.placement", "algorithms.placement.search", "descent ils kicks moves packing"),
+    ("algorithms", "algorithms.optimal", "exact bound"),
+    ("algorithms.cones", "algorithms.optimal", "integer"),
+    ("algorithms.learning", "algorithms.training", "credit trainer vector_env"),
+    ("bench", "bench.storage", "store provenance metrics"),
+    ("bench", "bench.analysis", "results statistics"),
+    ("bench.running", "bench.jobs", "job fingerprint"),
+    ("bench.running", "bench.playing", "loading playing worker"),
+)
+MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name in names.split()}

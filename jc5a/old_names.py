@@ -6,7 +6,6 @@ name, it gives theirs, and only what theirs lacks is taken from ours.
 
 import importlib
 import importlib.util
-import os
 import sys
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec, PathFinder
@@ -41,9 +40,8 @@ def users_package(name: str, search_path: Sequence[str]) -> ModuleSpec | None:
     if spec is None or spec.origin:
         return spec
     # A plain list, which Python will not recompute from the whole path and so lose.
-    folders = [
-        os.path.abspath(Path(entry, name)) for entry in entries if Path(entry, name).is_dir()
-    ]
+    places = [Path(entry, name).absolute() for entry in entries]
+    folders = [str(place) for place in places if place.is_dir()]
     spec.submodule_search_locations = folders
     return spec if any(any(Path(folder).rglob("*.py")) for folder in folders) else None
 
