@@ -1,6 +1,7 @@
 seeds: 10            # a count (0, 1, ...) or a list
 out: null            # results/<experiment> unless given
 add: []              # algorithms to compare besides the experiment's own
+reference: null      # the algorithm that differences are taken from; null: J-C5A, or else the first
 certify: false       # add each slot's gap to the lower bound
 export: false        # write every slot and decision under out/export
 measure_memory: false  # run each job in a fresh process and record its peak memory

@@ -30,6 +30,7 @@ class Settings(Model):
     seeds: tuple[Index, ...] = Field(min_length=1, max_length=MAX_SEEDS)
     out: str | None
     add: tuple[str, ...]
+    reference: str | None
     certify: bool
     export: bool
     measure_memory: bool

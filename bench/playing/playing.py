@@ -17,6 +17,7 @@ from jc5a.algorithms import SolverWarning, lower_bound_s
 from jc5a.algorithms.core import call_if_present
 from jc5a.bench.storage import slot_metrics
 from jc5a.envs import Decision, Episode, Slot, write_decision, write_slot
+from jc5a.envs.common import Floats
 from jc5a.envs.model import site_kinds
 from jc5a.envs.scenarios import derive_seed
 
@@ -31,7 +32,8 @@ class Played:
     diagnostics: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     traces: dict[str, list[float]] = field(default_factory=dict)
     solver_warnings: list[str] = field(default_factory=list)
-    uav_xy_m: list[Any] = field(default_factory=list)
+    uav_xy_m: list[Floats] = field(default_factory=list)
+    task_delay_s: list[Floats] = field(default_factory=list)
     sites: list[str] = field(default_factory=list)
 
 
@@ -76,7 +78,7 @@ def play(
     on_deciding: Callable[[bool], None] = lambda deciding: None,
 ) -> None:
     """Play an episode to its end, filling `played`. A broken rule raises `RuleError`."""
-    played.uav_xy_m.append(episode.slot.uavs.xy_m.round(1).tolist())
+    played.uav_xy_m.append(episode.slot.uavs.xy_m)
     while not episode.done:
         slot, index = episode.slot, episode.index
         if export_to:
@@ -98,8 +100,9 @@ def play(
             metrics["bound_s"] = lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget)
         for name, value in metrics.items():
             played.slots[name].append(value)
+        played.uav_xy_m.append(decision.uav_xy_m)
+        played.task_delay_s.append(np.where(slot.tasks.present, outcome.delay_s, np.nan))
         if index < REPLAY_SLOTS:
-            played.uav_xy_m.append(decision.uav_xy_m.round(1).tolist())
             played.sites.append(
                 "".join(map(str, site_kinds(decision.sites, slot.isds.home).tolist()))
             )

@@ -26,10 +26,13 @@ from jc5a.algorithms.core import call_if_present, sample_slot
 from jc5a.bench.jobs import Job, digest, file_digest
 from jc5a.bench.playing.loading import build_algorithm
 from jc5a.bench.playing.playing import Played, play, seeded
-from jc5a.bench.storage import Replay, Status, Store
+from jc5a.bench.storage import PackedArray, Replay, Status, Store
 from jc5a.envs import LOCAL, Episode, InputError, RuleError
 
 Send = Callable[[dict[str, Any]], None]
+
+MAX_STORED_DELAYS = 10**7
+"""Past this many ISDs times slots, an episode keeps only its totals."""
 
 _warmed_up: set[str] = set()
 
@@ -106,9 +109,12 @@ def _run(job: Job, seed: int, send: Send) -> dict[str, Any]:
             area_m=first.area_m,
             mbs_xy_m=first.mbs.xy_m,
             isd_xy_m=first.isds.xy_m.round(1).tolist(),
-            uav_xy_m=played.uav_xy_m,
+            uav_xy_m=np.round(played.uav_xy_m[: len(played.sites) + 1], 1).tolist(),
             sites=played.sites,
         )
+        fields["uav_xy_m"] = PackedArray.pack(played.uav_xy_m)
+        if episode.slots * len(first.isds) <= MAX_STORED_DELAYS:
+            fields["task_delay_s"] = PackedArray.pack(played.task_delay_s)
     except RuleError as error:
         status = "nan" if str(error).startswith("not finite") else "broken_rule"
         fields["reason"] = f"slot {episode.index if episode else 0}: {error}"[:1000]

@@ -64,6 +64,7 @@ def plan_run(
         notes=list(dict.fromkeys(notes)),
         styles={names[cell.algorithm]: _style(cell, names[cell.algorithm]) for cell in cells},
         roles=cells[0].settings.roles,
+        reference=names.get(cells[0].settings.reference or ""),
         experiments=experiments,
     )
     return RunPlan(manifest, jobs)

@@ -63,6 +63,7 @@ def _missing_part(store: Store, job: Job) -> Job:
             record = None
         if record is None or record.status != "ok":
             store.path(key).unlink(missing_ok=True)
+            store.failure_path(key).unlink(missing_ok=True)
             keys[seed] = key
         elif job.export_to and not (job.export_to / f"seed-{seed}" / last).exists():
             keys[seed] = key
@@ -101,7 +102,7 @@ def _launch_until_stuck(launcher: Launcher, store: Store, jobs: Sequence[Job]) -
         left = (
             replace(
                 job,
-                keys={seed: key for seed, key in job.keys.items() if not store.path(key).exists()},
+                keys={seed: key for seed, key in job.keys.items() if not store.load(key)},
             )
             for job in jobs
         )

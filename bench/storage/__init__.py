@@ -1,18 +1,17 @@
 """What is kept of an episode and of a run, and where it came from."""
 
-from jc5a.bench.storage.metrics import SITE_NAMES, episode_metrics, slot_metrics
-from jc5a.bench.storage.provenance import commit, machine, versions
-from jc5a.bench.storage.store import (
+from jc5a.bench.storage.episode import (
     EPISODE_FORMAT,
-    CellEntry,
     EpisodeRecord,
-    ExperimentEntry,
-    Manifest,
+    PackedArray,
     Provenance,
     Replay,
     Status,
-    Store,
 )
+from jc5a.bench.storage.manifest import CellEntry, ExperimentEntry, Manifest
+from jc5a.bench.storage.metrics import SITE_NAMES, episode_metrics, slot_metrics
+from jc5a.bench.storage.provenance import commit, machine, versions
+from jc5a.bench.storage.store import Store
 
 __all__ = [
     "EPISODE_FORMAT",
@@ -21,6 +20,7 @@ __all__ = [
     "EpisodeRecord",
     "ExperimentEntry",
     "Manifest",
+    "PackedArray",
     "Provenance",
     "Replay",
     "Status",

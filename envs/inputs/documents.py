@@ -25,20 +25,23 @@ def read_versioned(path: Path, expected: str, schema: type[Document]) -> Documen
 
 
 def parse_versioned(text: str, path: Path, expected: str, schema: type[Document]) -> Document:
-    """Validate a document's text. `path` is for messages."""
+    """Validate a document's text. `path` is for messages.
+
+    Earlier versions of the format pass too: each later one has only added optional keys.
+    """
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: is not valid JSON: {error}") from None
     found = data.get("format") if isinstance(data, dict) else None
-    if found != expected:
-        family, _, version = expected.partition("/")
-        match = re.fullmatch(rf"{family}/(\d{{1,9}})", str(found))
-        if match and int(match[1]) > int(version):
-            raise NewerFormatError(
-                f"{path}: format {found} is newer than this release's {expected}; upgrade jc5a"
-            )
+    family, _, version = expected.partition("/")
+    match = re.fullmatch(rf"{family}/([1-9]\d{{0,8}})", str(found))
+    if not match:
         raise InputError(f"{path}: format should be '{expected}', not {brief(found)}")
+    if int(match[1]) > int(version):
+        raise NewerFormatError(
+            f"{path}: format {found} is newer than this release's {expected}; upgrade jc5a"
+        )
     try:
         return schema.parse(data)
     except InputError as error:
