@@ -13,9 +13,8 @@ _MOVES = (
     (
         "algorithms",
         "algorithms.core",
-        "plan protocols options workload budgets flight jit part sample",
+        "plan protocols options workload budgets flight jit sample",
     ),
-    ("algorithms.placement", "algorithms.core", "repair"),
     (
         "algorithms.placement",
         "algorithms.placement.relaxed",
@@ -31,3 +30,7 @@ _MOVES = (
     ("bench.running", "bench.playing", "loading playing worker"),
 )
 MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name in names.split()}
+MOVED |= {
+    "algorithms.part": "algorithms.core.parts",
+    "algorithms.placement.repair": "algorithms.core.repairing",
+}

@@ -4,7 +4,7 @@ from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK
 from jc5a.algorithms.core.flight import affordable_move, affordable_ring_m
 from jc5a.algorithms.core.jit import inline_kernel, is_compiled, kernel, lean_kernel
 from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, build_options
-from jc5a.algorithms.core.part import part
+from jc5a.algorithms.core.parts import part
 from jc5a.algorithms.core.plan import Allocation, Plan, Planner
 from jc5a.algorithms.core.protocols import (
     Algorithm,
@@ -16,7 +16,7 @@ from jc5a.algorithms.core.protocols import (
     Trajectory,
     call_if_present,
 )
-from jc5a.algorithms.core.repair import repair
+from jc5a.algorithms.core.repairing import repair
 from jc5a.algorithms.core.sample import sample_slot
 from jc5a.algorithms.core.surrogate import FIXED, Surrogate
 from jc5a.algorithms.core.workload import HOP, RUN, UP, Workload, pool_count, score

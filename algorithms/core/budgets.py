@@ -6,7 +6,7 @@ import numpy as np
 
 from jc5a.envs import Slot
 from jc5a.envs.common import Floats, squared_lengths
-from jc5a.envs.model import local_j, radio
+from jc5a.envs.model import local_j, uplink
 
 SLACK = 3e-7
 """Relative overrun put down to rounding. It is well inside the referee's tolerance."""
@@ -33,7 +33,7 @@ def isd_limits(slot: Slot) -> IsdLimits:
     """
     isds = slot.isds
     ground_m = np.sqrt(squared_lengths(isds.xy_m - slot.uavs.xy_m[isds.home]))
-    best_bps = radio.uplink(slot).rate_bps(isds.tx_w, np.maximum(ground_m - slot.reach_m, 0) ** 2)
+    best_bps = uplink(slot).rate_bps(isds.tx_w, np.maximum(ground_m - slot.reach_m, 0) ** 2)
     limit_s = isds.budget_j / isds.tx_w
     overrun_j = np.maximum(local_j(slot) - isds.budget_j * (1 + SLACK), 0.0)
     hopeless = (slot.tasks.bits / best_bps > limit_s) & (overrun_j > 0)

@@ -10,7 +10,7 @@ import numpy as np
 from jc5a.algorithms.core import FIXED, HOP, UP, Plan, Surrogate, affordable_ring_m
 from jc5a.envs import MBS, Slot
 from jc5a.envs.common import Floats, Ints, squared_lengths
-from jc5a.envs.model import radio
+from jc5a.envs.model import backhaul, relay, uplink
 
 
 def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
@@ -19,10 +19,10 @@ def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
     used = plan.leg_s > 0
     backhauled = plan.sites == MBS
     kinds = (
-        (radio.uplink(slot), used[:, UP], UP, slot.isds.tx_w, slot.isds.xy_m),
-        (radio.backhaul(slot), backhauled, HOP, uavs.tx_w[home], np.array(slot.mbs.xy_m)),
+        (uplink(slot), used[:, UP], UP, slot.isds.tx_w, slot.isds.xy_m),
+        (backhaul(slot), backhauled, HOP, uavs.tx_w[home], np.array(slot.mbs.xy_m)),
         (
-            radio.relay(slot),
+            relay(slot),
             used[:, HOP] & ~backhauled,
             HOP,
             uavs.tx_w[home],

@@ -15,7 +15,6 @@ from typing import Any, Self
 
 import psutil
 
-import jc5a
 from jc5a.bench.jobs import Job, is_built_in
 from jc5a.bench.storage import Status, Store
 from jc5a.bench.threads import ONE_THREAD
@@ -23,7 +22,7 @@ from jc5a.bench.threads import ONE_THREAD
 SETUP_ALLOWANCE_S = 180.0
 """Added to the time limit outside `decide`: for imports, compiling and certifying."""
 
-_ABOVE_JC5A = os.path.dirname(os.path.dirname(jc5a.__file__))
+_ABOVE_JC5A = os.path.dirname(sys.modules["jc5a"].__path__[-1])
 # The worker takes the same copy of jc5a as this process, whatever else is on the user's path.
 _START = (
     "import json, sys; root, path = json.loads(sys.argv[1]); sys.path.insert(0, root);"

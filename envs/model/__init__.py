@@ -1,6 +1,5 @@
 """What a slot is, and what a decision costs."""
 
-from jc5a.envs.model import energy, radio
 from jc5a.envs.model.caching import next_caches
 from jc5a.envs.model.decision import (
     BACKHAUL,
@@ -15,6 +14,7 @@ from jc5a.envs.model.decision import (
 )
 from jc5a.envs.model.energy import flight_j, local_j, propulsion_w
 from jc5a.envs.model.parameters import Flight, LineOfSight, Mbs, Propulsion, Radio, Services
+from jc5a.envs.model.radio import backhaul, relay, uplink
 from jc5a.envs.model.referee import DELAY_PARTS, Outcome, evaluate, task_cost_s
 from jc5a.envs.model.rules import (
     TOLERANCE,
@@ -60,7 +60,7 @@ __all__ = [
     "Slot",
     "Tasks",
     "Uavs",
-    "energy",
+    "backhaul",
     "evaluate",
     "fetch_s",
     "flight_breaches",
@@ -71,11 +71,12 @@ __all__ = [
     "next_caches",
     "position_breaches",
     "propulsion_w",
-    "radio",
+    "relay",
     "services_run",
     "site_kinds",
     "split_pools",
     "stage_pools",
     "task_cost_s",
+    "uplink",
     "whole_pool_s",
 ]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jc5a.envs.common import Floats
-from jc5a.envs.model import Slot, energy, fetch_s, link_rates
+from jc5a.envs.model import Slot, fetch_s, link_rates, local_j
 
 LOG_RANGE = 4.0
 """A positive quantity `v` with typical value `t` appears as `ln(v / t) / LOG_RANGE`."""
@@ -113,7 +113,7 @@ def observe(slot: Slot) -> NDArray[np.float32]:
         cycles / slot.mbs.cpu_hz,
         fetch_s(slot),
         tasks.deadline_s,
-        isds.budget_j / (energy.local_j(slot) + 1e-30),
+        isds.budget_j / (local_j(slot) + 1e-30),
         isds.budget_j / isds.tx_w,
     ]
     isd[:, 3:] = _log_scale(np.array(isd_amounts).T / _ISD_TYPICAL)
