@@ -27,7 +27,7 @@ experiments:  isd_sweep compute_sweep cache_sweep convergence trajectory paper
               optimality scale sensitivity
 algorithms:   jc5a psca ebcc su ao lc ppo ddpg dutc random ils exact
 scenarios:    paper journal hotspots tight_energy scaled
-commands:     solve check train report speed, each with its own --help
+commands:     solve check inspect train report runs speed, each with its own --help
 
 `python -m bench` is the same program. A rerun does only what is missing.
 Exit codes: 0 done, 1 a job failed or a rule was broken, 2 unusable input.""",
@@ -41,6 +41,11 @@ examples:
 examples:
   jc5a check A.slot.json A.decision.json
   jc5a check A.slot.json A.decision.json --json --certify""",
+    "inspect": """Show how a table or a slot file is read. Nothing is run.
+
+examples:
+  jc5a inspect devices.csv
+  jc5a inspect trace.xlsx scenario.task_columns.size=payload scenario.task_units.size=kB""",
     "train": """Train an agent. Run it again to resume.
 
 examples:
@@ -50,7 +55,13 @@ examples:
     "report": """Rebuild a run's tables, figures and report from its stored results.
 
 examples:
-  jc5a report results/isd_sweep""",
+  jc5a report results/isd_sweep
+  jc5a report results/isd_sweep algorithms=jc5a,su labels.su=Static metrics=cost_s bars=minmax
+  jc5a report results/isd_sweep run=NAME""",
+    "runs": """List the runs that a folder keeps.
+
+examples:
+  jc5a runs results/isd_sweep""",
     "speed": """Time the back ends, and local search against the exact solver, side by side.
 
 examples:
@@ -111,6 +122,12 @@ def _parser(command: str) -> _Parser:
         )
     elif command == "report":
         add("folder", type=Path, metavar="DIR")
+        add("settings", nargs="*", metavar="key=value", help="what to show, and how")
+    elif command == "runs":
+        add("folder", type=Path, metavar="DIR")
+    elif command == "inspect":
+        add("file", type=Path, metavar="FILE")
+        add("settings", nargs="*", metavar="key=value", help="scenario keys, as for a run")
     elif command == "speed":
         add("--slots", type=int, default=10, help="how many slots to time (default: 10)")
         add("--no-exact", action="store_true", help="skip the comparison that needs SCIP")
