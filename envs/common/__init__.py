@@ -16,6 +16,7 @@ from jc5a.envs.common.limits import (
     MAX_YAML_BYTES,
     MAX_YAML_NODES,
 )
+from jc5a.envs.common.quoting import command_line
 from jc5a.envs.common.schema import (
     RANGE,
     Count,
@@ -67,6 +68,7 @@ __all__ = [
     "Range",
     "brief",
     "closest",
+    "command_line",
     "explain",
     "freeze",
     "squared_distances",
