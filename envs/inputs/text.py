@@ -12,19 +12,23 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CHUNK_BYTES = 2**16
 
 
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
     """A file's content, refused unread if it is larger than the limit."""
     try:
-        if path.stat().st_size <= limit_bytes:
+        if (size := path.stat().st_size) <= limit_bytes:
+            # `read(n)` allocates n bytes, so it is never asked for the limit. A pipe has no size.
+            chunks, left = [], limit_bytes + 1
             with path.open("rb") as file:
-                # A pipe or device has no size, so the read is bounded too.
-                content = file.read(limit_bytes + 1)
-            if len(content) <= limit_bytes:
-                return content
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+                while chunk := file.read(min(left, _CHUNK_BYTES if chunks else size + 1)):
+                    chunks.append(chunk)
+                    left -= len(chunk)
+            if left:
+                return b"".join(chunks)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}") from None
     raise InputError(f"{path}: larger than the limit of {limit_bytes / 2**20:g} MB")
 
 
