@@ -9,11 +9,10 @@ from pathlib import Path
 import cloudpickle
 import pandas as pd
 
-from jc5a.bench.analysis import load_results
 from jc5a.bench.config import Composer, expand
 from jc5a.bench.report import publish
 from jc5a.bench.running import run_sweep
-from jc5a.bench.storage import Store
+from jc5a.bench.stored import load as load
 from jc5a.bench.terminal import say
 from jc5a.envs import InputError
 
@@ -41,11 +40,6 @@ def compare(
     if failed := len(results.unfinished()):
         say(f"warning: {failed} episodes failed; see the columns status and reason")
     return results.episodes()
-
-
-def load(folder: str | Path) -> pd.DataFrame:
-    """The episodes of the last run into a folder, from its store. Nothing is run or written."""
-    return load_results(Store(Path(folder).expanduser())).episodes()
 
 
 def _describe(name: str, algorithm: object) -> tuple[dict[str, str], bytes]:
