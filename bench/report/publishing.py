@@ -3,14 +3,12 @@
 import re
 from pathlib import Path
 
-from filelock import FileLock
-
 from jc5a.bench.analysis import OVERRUN_MARK, Experiment, Results, load_results
 from jc5a.bench.figures import draw_experiment, save_figure
 from jc5a.bench.report.formats import safe_csv
 from jc5a.bench.report.page import Section, render_page
 from jc5a.bench.report.tables import curves, experiment_tables, per_point, ranking
-from jc5a.bench.storage import Manifest, Store
+from jc5a.bench.storage import Manifest, Store, folder_lock
 from jc5a.bench.terminal import say, show_table
 from jc5a.envs.common import write_atomically
 
@@ -19,7 +17,7 @@ def publish(out: Path, manifest: Manifest | None = None) -> Results:
     """Make a folder's outputs show this run or, by default, its last one."""
     store = Store(out)
     # Two runs that end together must not leave one's table beside the other's figures.
-    with FileLock(out / ".lock"):
+    with folder_lock(out):
         results = load_results(store, manifest)
         if manifest:
             store.save_manifest(manifest)

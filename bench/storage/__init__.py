@@ -8,6 +8,7 @@ from jc5a.bench.storage.episode import (
     Replay,
     Status,
 )
+from jc5a.bench.storage.locking import folder_lock
 from jc5a.bench.storage.manifest import CellEntry, ExperimentEntry, Manifest
 from jc5a.bench.storage.metrics import SITE_NAMES, episode_metrics, slot_metrics
 from jc5a.bench.storage.provenance import commit, machine, versions
@@ -27,6 +28,7 @@ __all__ = [
     "Store",
     "commit",
     "episode_metrics",
+    "folder_lock",
     "machine",
     "slot_metrics",
     "versions",
