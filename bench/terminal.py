@@ -1,25 +1,59 @@
 """What the commands print. Progress shows only on a terminal, and text is never markup."""
 
+import codecs
+import io
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
 
-from rich import box
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
-from rich.table import Table
+from jc5a.envs.common import InputError, write_atomically
 
-from jc5a.envs import InputError
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_IN_ASCII = {"\u00b1": "+/-", "\u2020": "*", "\u2013": "-", "\u2212": "-", "\u00d7": "x"}
+_SPELL_OUT = "jc5a.spell_out"
+_MAX_SIBLINGS = 9
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end]
+    return "".join(_IN_ASCII.get(each) or ascii(each)[1:-1] for each in lacking), error.end
+
+
+codecs.register_error(_SPELL_OUT, _spell_out)
+
+
+def tolerate_any_encoding() -> None:
+    """Have both streams spell out in ASCII what their encoding lacks. For a program's start."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_SPELL_OUT)
+
+
+def _printable(text: str, stream: TextIO) -> str:
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    return text.encode(encoding, _SPELL_OUT).decode(encoding)
+
+
+def show(line: str) -> None:
+    """Print a line of results."""
+    print(_printable(line, sys.stdout), flush=True)
 
 
 def say(message: str) -> None:
     """Tell the user something, on standard error so that results can be piped."""
-    print(message, file=sys.stderr, flush=True)
+    print(_printable(message, sys.stderr), file=sys.stderr, flush=True)
 
 
-def progress_bar(quiet: bool = False) -> Progress:
+def progress_bar(quiet: bool = False) -> "Progress":
     """A bar that leaves nothing behind, and shows nothing when output goes to a file."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
     return Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),
@@ -33,11 +67,17 @@ def progress_bar(quiet: bool = False) -> Progress:
 
 def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print a table. Piped, its lines are never wrapped."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    # Spelled out first, so that the columns still line up.
+    title = _printable(title, sys.stdout)
     table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
     for name in header:
-        table.add_column(name, overflow="fold")
+        table.add_column(_printable(name, sys.stdout), overflow="fold")
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*(_printable(cell, sys.stdout) for cell in row))
     width = None if sys.stdout.isatty() else 10_000
     Console(markup=False, highlight=False, emoji=False, width=width).print(table)
 
@@ -60,3 +100,22 @@ def writable_folder(name: str | Path, key: str) -> Path:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{key}: cannot write to the folder {name}: {cause}") from None
     return folder
+
+
+def write_output(path: Path, content: str | bytes) -> Path | None:
+    """Write a file that the user may have open, and return where its content went, if anywhere.
+
+    Windows cannot replace a file that Excel or a PDF viewer holds. `a.csv` then goes to
+    `a.new.csv`, with a warning.
+    """
+    marks = ("new", *(f"new{number}" for number in range(2, _MAX_SIBLINGS + 1)))
+    for target in (path, *(path.with_suffix(f".{mark}{path.suffix}") for mark in marks)):
+        try:
+            write_atomically(target, content)
+        except PermissionError:
+            continue
+        if target != path:
+            say(f"warning: {path} is open in another program, or read-only; wrote {target.name}")
+        return target
+    say(f"warning: {path} was not written: permission denied. Is it open in another program?")
+    return None

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from jc5a.bench.config import Style
-from jc5a.envs.common import write_atomically
+from jc5a.bench.terminal import write_output
 
 COLUMN_IN = 3.5
 PAGE_IN = 7.16
@@ -97,6 +97,6 @@ def save_figure(figure: Figure, stem: Path) -> bytes:
     for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", None)):
         buffer = io.BytesIO()
         figure.savefig(buffer, format=suffix, dpi=200, metadata=metadata)
-        write_atomically(stem.with_name(f"{stem.name}.{suffix}"), buffer.getvalue())
+        write_output(stem.with_name(f"{stem.name}.{suffix}"), buffer.getvalue())
         figure.set_layout_engine("none")  # Laying out again would take as long as drawing.
     return buffer.getvalue()

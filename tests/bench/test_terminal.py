@@ -1,0 +1,42 @@
+"""Printing in any encoding, and writing past a file that is open elsewhere."""
+
+import io
+import sys
+
+import pytest
+
+from jc5a.bench.terminal import say, show, show_table, tolerate_any_encoding, write_output
+from tests.bench.made import hold_open
+
+TEXT = "1 \u00b1 2 \u2020 \u65e5"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "expected"),
+    [
+        ("ascii", "1 +/- 2 * \\u65e5"),
+        ("gbk", "1 \u00b1 2 * \u65e5"),
+        ("cp1252", "1 \u00b1 2 \u2020 \\u65e5"),
+        ("utf-8", TEXT),
+    ],
+)
+def test_what_an_encoding_lacks_is_spelled_out(monkeypatch, encoding, expected):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setattr(sys, "stderr", stream)
+    say(TEXT)
+    show(TEXT)
+    show_table(TEXT, [TEXT], [[TEXT]])
+    tolerate_any_encoding()
+    print(TEXT)
+    assert stream.buffer.getvalue().decode(encoding).count(expected) == 6
+
+
+def test_an_open_file_costs_a_message(tmp_path, monkeypatch, capsys):
+    path = tmp_path / "a.csv"
+    assert write_output(path, "old") == path
+    hold_open(monkeypatch, path, tmp_path / "a.new.csv")
+    assert write_output(path, "fresh").read_text() == "fresh"
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["a.csv", "a.new2.csv"]
+    assert path.read_text() == "old"
+    assert "a.new2.csv" in capsys.readouterr().err
