@@ -14,6 +14,7 @@ from jc5a.bench.figures import draw_learning, save_figure
 from jc5a.bench.storage import SITE_NAMES, Store
 
 RESULTS, FIGURES = Path("results"), Path("figures")
+_LEARNING = FIGURES / "learning"
 _RUNS = ("paper", "sensitivity", "optimality", "scale")
 _AGENTS = ("ppo", "ddpg", "dutc")
 _TRAINING_SEEDS = (0, 1, 2)
@@ -28,8 +29,10 @@ def collect_figures() -> None:
         if len(results.unfinished()):
             sys.exit(f"{folder}: some episodes failed or are missing")
         episodes = results.episodes().drop(columns=["label", "reason", "key"])
-        episodes.to_csv(FIGURES / f"{run}_episodes.csv", index=False, float_format="%.9g")
+        (FIGURES / run).mkdir(exist_ok=True)
+        episodes.to_csv(FIGURES / run / f"{run}_episodes.csv", index=False, float_format="%.9g")
         for name in (experiment.entry.name for experiment in results.experiments):
+            (FIGURES / name).mkdir(exist_ok=True)
             tables = [
                 f"{name}{kind}.csv" for kind in ("", "_ranking", "_claims", "_gaps", "_curves")
             ]
@@ -39,9 +42,11 @@ def collect_figures() -> None:
                 *(folder / "tables" / table for table in tables),
             ):
                 if path.exists():
-                    shutil.copy(path, FIGURES)
+                    shutil.copy(path, FIGURES / name)
     styles = expand(Composer(), []).grids[0].cells[0].settings.styles
-    save_figure(draw_learning(pd.read_csv(FIGURES / "learning.csv"), styles), FIGURES / "learning")
+    save_figure(
+        draw_learning(pd.read_csv(_LEARNING / "learning.csv"), styles), _LEARNING / "learning"
+    )
 
 
 def collect_agents() -> None:
@@ -61,7 +66,7 @@ def collect_agents() -> None:
         for suffix in ("safetensors", "json"):
             shipped = Path("algorithms/learning/weights") / f"{agent}.{suffix}"
             shutil.copy(RESULTS / "train" / f"{agent}-0" / f"weights.{suffix}", shipped)
-    pd.concat(learning).to_csv(FIGURES / "learning.csv", index=False, float_format="%.6g")
+    pd.concat(learning).to_csv(_LEARNING / "learning.csv", index=False, float_format="%.6g")
     episodes = compare(
         "algorithm=jc5a,lc,random",
         "scenario.isds=10,30,50",
@@ -74,7 +79,7 @@ def collect_agents() -> None:
         for isds in episodes["isds"].unique()
         for seed in _TRAINING_SEEDS
     ]
-    pd.DataFrame(rows).to_csv(FIGURES / "agents.csv", index=False, float_format="%.5g")
+    pd.DataFrame(rows).to_csv(_LEARNING / "agents.csv", index=False, float_format="%.5g")
 
 
 def _score(episodes: pd.DataFrame, agent: str, seed: int) -> dict[str, object]:

@@ -8,7 +8,7 @@ from jc5a.bench.storage.metrics import episode_metrics
 from jc5a.envs import Episode
 from tests.support import ROOT, configured, settings_of
 
-PUBLISHED = pd.read_csv(ROOT / "figures" / "paper_episodes.csv")
+PUBLISHED = pd.read_csv(ROOT / "figures" / "paper" / "paper_episodes.csv")
 POINTS = [
     ("isd_sweep", "isds", 20),
     ("compute_sweep", "uav_cpu_ghz", 10),
