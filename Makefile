@@ -1,51 +1,39 @@
-PYTHON ?= $(shell command -v python3.11 || command -v python3)
+# Any Python 3 starts the script, which finds a supported one. PYTHON=... names that one instead.
+STARTER := $(or $(PYTHON),$(shell for name in python3 python python3.11 python3.12 python3.13; do \
+	$$name -c 'import pathlib' 2>/dev/null && echo $$name && break; done))
+TASK = $(or $(STARTER),$(error this needs Python 3.11 to 3.13, and none was found)) scripts/tasks.py
 BIN := .venv/bin
-BENCH := $(BIN)/python -m bench
-INSTALL := $(BIN)/python -m pip install --quiet -c constraints.txt -e
+BENCH := $(BIN)/python -m jc5a
 
-.PHONY: run test lint system-test figures agents
+.PHONY: run test test-lowest test-3.13 setup-train setup-test setup-dev
+.PHONY: lint system-test figures agents
 
-run: .venv/.base
-	$(BENCH) +experiment=isd_sweep $(ARGS)
+run test test-lowest test-3.13:
+	@$(TASK) $@ $(ARGS)
 
-test: .venv/.test
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+setup-train setup-test setup-dev:
+	@$(TASK) $@
 
-lint: .venv/.dev
+lint: setup-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
 # Needs Chromium, pdfLaTeX, iproute2 and the right to make network namespaces.
-system-test: .venv/.dev
+system-test: setup-dev
 	$(BIN)/python -m pytest -n 2 --dist loadgroup -m system $(ARGS)
 
 # The timed experiments run one job at a time, so that jobs do not slow each other.
-figures: .venv/.test
+figures: setup-test
 	$(BENCH) +experiment=paper
 	$(BENCH) +experiment=sensitivity
 	$(BENCH) +experiment=optimality hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=scale hydra.launcher.n_jobs=1
-	$(BIN)/python -m bench.published figures
+	$(BIN)/python -m jc5a.bench.published figures
 
 # Retrains the shipped weights, which are those of training seed 0. Run `make figures` after it.
-agents: .venv/.base
+agents: setup-train
 	for seed in 0 1 2; do for agent in ppo ddpg dutc; do \
 		$(BENCH) train algorithm=$$agent train.seed=$$seed || exit 1; done; done
-	$(BIN)/python -m bench.published agents
-
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
-
-.venv/.base: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) .
-	touch $@
-
-.venv/.test: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) '.[test]'
-	touch .venv/.base $@
-
-.venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) '.[dev]'
-	touch .venv/.base .venv/.test $@
+	$(BIN)/python -m jc5a.bench.published agents
