@@ -1,6 +1,6 @@
 """Ways to decide a slot, and the parts that they are built from.
 
-The names in `__all__` are the public interface. None of them imports torch or cvxpy until used.
+The names in `__all__` are the public interface. Numba, torch and cvxpy load only when used.
 """
 
 from jc5a.algorithms.allocation import EqualShares, OptimalShares

@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.allocation import KernelFree, OptimalShares
 from jc5a.algorithms.core import Planner
 from jc5a.envs import IDLE, LOCAL, STAGES, Action, Decision, Sizes, Slot, decode, next_caches
 from jc5a.envs.common import Floats
 from jc5a.envs.model import form_breaches
 
 
-class AllLocal:
+class AllLocal(KernelFree):
     """LC: every task runs on its own ISD, and the UAVs hover."""
 
     def decide(self, slot: Slot) -> Decision:
@@ -21,7 +21,7 @@ class AllLocal:
         )
 
 
-class RandomActions:
+class RandomActions(KernelFree):
     """A control: uniform actions through the environment's decoder."""
 
     def __init__(self) -> None:

@@ -2,7 +2,7 @@
 
 from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK
 from jc5a.algorithms.core.flight import affordable_move, affordable_ring_m
-from jc5a.algorithms.core.jit import inline_kernel, is_compiled, kernel, lean_kernel
+from jc5a.algorithms.core.jit import inline_kernel, is_compiled, kernel, lean_kernel, on_compiling
 from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, build_options
 from jc5a.algorithms.core.parts import part
 from jc5a.algorithms.core.plan import Allocation, Plan, Planner
@@ -18,13 +18,15 @@ from jc5a.algorithms.core.protocols import (
 )
 from jc5a.algorithms.core.repairing import repair
 from jc5a.algorithms.core.sample import sample_slot
-from jc5a.algorithms.core.surrogate import FIXED, Surrogate
+from jc5a.algorithms.core.surrogate import FAR, FIRST, FIXED, Surrogate
 from jc5a.algorithms.core.workload import HOP, RUN, UP, Workload, pool_count, score
 
 __all__ = [
     "AT_HOME",
     "AT_ISD",
     "AT_MBS",
+    "FAR",
+    "FIRST",
     "FIXED",
     "HOP",
     "NO_LIMIT_S",
@@ -52,6 +54,7 @@ __all__ = [
     "is_compiled",
     "kernel",
     "lean_kernel",
+    "on_compiling",
     "part",
     "pool_count",
     "repair",

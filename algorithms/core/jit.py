@@ -1,43 +1,31 @@
-"""Numba compilation, cached on disk."""
+"""Kernels: functions that Numba compiles on first use. Until then, Numba is not even imported."""
 
-import hashlib
+import functools
 import os
+import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-import platformdirs
-from filelock import FileLock
+from jc5a.algorithms.core.kernel_cache import KernelCache
+from jc5a.algorithms.core.kernel_digest import Compilable, reach
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_JC5A_ROOMS = ("core", "allocation", "placement.relaxed", "trajectory")
+_kernels: dict[tuple[str, str], "Kernel"] = {}
+_listeners: list[Callable[[], None]] = []
 
-def _cache_folder() -> Path:
-    """A folder per state of the kernels' sources.
-
-    Numba checks only a function's own file, so it would miss an edit to a kernel that it calls.
-    """
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"kernel" in (source := path.read_bytes()):
-            digest.update(f"{path}{path.stat().st_mtime_ns}".encode() + source)
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir()
-    return Path(root) / "jc5a" / digest.hexdigest()[:16]
-
-
-CACHE_FOLDER = _cache_folder()
-_COMPILING = FileLock(CACHE_FOLDER / "lock")
-
-
-def is_compiled() -> bool:
-    """Whether an earlier run left machine code for these sources."""
-    return any(CACHE_FOLDER.rglob("*.nbc"))
+_BUSY = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    # A child forked while another thread compiles would inherit Numba's locks, held for good.
+    os.register_at_fork(
+        before=_BUSY.acquire, after_in_parent=_BUSY.release, after_in_child=_BUSY.release
+    )
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that may create arrays."""
-    return _compile(function)
+    return cast(Function, Kernel(function))
 
 
 def lean_kernel(function: Function) -> Function:
@@ -45,21 +33,64 @@ def lean_kernel(function: Function) -> Function:
 
     Counting references to every array of a record would cost more than most of these do.
     """
-    return _compile(function, _nrt=False)
+    return cast(Function, Kernel(function, _nrt=False))
 
 
 def inline_kernel(function: Function) -> Function:
     """A `lean_kernel` that is called so often that passing its records would outweigh its work."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return cast(Function, Kernel(function, _nrt=False, forceinline=True))
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)
-    try:
-        dispatcher = numba.njit(cache=True, error_model="numpy", **options)(function)
-    finally:
-        numba.config.CACHE_DIR = previous
-    if hasattr(dispatcher, "compile") and os.access(CACHE_FOLDER, os.W_OK):
-        # Workers that start together then compile once between them, and write the cache in turn.
-        dispatcher.compile = _COMPILING(dispatcher.compile)
-    return cast(Function, dispatcher)
+def is_compiled(*rooms: str) -> bool:
+    """Whether the cache holds the code of these rooms of `jc5a.algorithms`; by default, J-C5A's.
+
+    The other rooms with kernels are `placement.search` and `optimal`.
+    """
+    prefixes = tuple(f"jc5a.algorithms.{room}." for room in rooms or _JC5A_ROOMS)
+    reaches = {each: reach(each) for each in _kernels.values()}
+    # A kernel that others call is stored as a part of them.
+    inner = {callee for found in reaches.values() for callee in found.callees}
+    return all(
+        KernelCache(each.py_func.__name__, found.digest).is_filled()
+        for each, found in reaches.items()
+        if each.py_func.__module__.startswith(prefixes) and each not in inner
+    )
+
+
+def on_compiling(listener: Callable[[], None]) -> None:
+    """Have `listener` called whenever this process has to wait for a kernel to be compiled."""
+    _listeners.append(listener)
+
+
+class Kernel(Compilable):
+    """Stands for a compiled function, both to Python and to other kernels."""
+
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func, self.options = function, options
+        self._entry: Callable[..., Any] | None = None
+        self._inner_type: object = None
+        _kernels[function.__module__, function.__qualname__] = self
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        return (self._entry or self._load())(*arguments, **keywords)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__qualname__
+
+    @property
+    def _numba_type_(self) -> object:
+        """What Numba makes of this object where another kernel names it."""
+        from jc5a.algorithms.core.compiler import inner_type
+
+        self._inner_type = self._inner_type or inner_type(self)
+        return self._inner_type
+
+    def _load(self) -> Callable[..., Any]:
+        with _BUSY:
+            from jc5a.algorithms.core.compiler import entry_point
+
+            if self._entry is None:
+                cache = KernelCache(self.py_func.__name__, reach(self).digest)
+                self._entry = entry_point(self, cache, _BUSY, _listeners)
+            return self._entry

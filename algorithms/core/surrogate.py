@@ -6,6 +6,8 @@ from jc5a.envs.common import Floats, Ints
 
 FIXED = -1
 """The far end of a link or a limit that does not move."""
+FIRST, FAR = range(2)
+"""The columns of `link_ends` and `limit_ends`."""
 
 
 class Surrogate(NamedTuple):
