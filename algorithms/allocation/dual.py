@@ -26,7 +26,12 @@ class Dual(NamedTuple):
 @kernel
 def new_dual(isds: int, uavs: int) -> Dual:
     """All multipliers at zero."""
-    return Dual(np.ones((isds, 3)), np.zeros(pool_count(uavs)), np.zeros(uavs), np.zeros(uavs))
+    return Dual(
+        pull=np.ones((isds, 3)),
+        load=np.zeros(pool_count(uavs)),
+        energy_price=np.zeros(uavs),
+        forward_s=np.zeros(uavs),
+    )
 
 
 @lean_kernel

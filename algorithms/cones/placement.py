@@ -9,6 +9,7 @@ import numpy as np
 from jc5a.algorithms.cones.common import one_hot, per_limit, soft_price, solve, takes_time
 from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, HOP, RUN, UP, Options
 from jc5a.envs.common import Bools, Floats, Ints
+from jc5a.envs.model import BACKHAUL, CPU, RELAY, UPLINK
 
 _SLACK_J = 1e4
 
@@ -28,7 +29,7 @@ def build_program(tasks: int, uavs: int, services: int, whole: bool, soft: bool)
     y, x = choice[:, :servers], 1 - choice[:, servers]
 
     # Stages: uplink, relay, backhaul, then the CPU of each server.
-    share, time_s = cp.Variable((tasks, 3 + servers)), cp.Variable((tasks, 3 + servers))
+    share, time_s = cp.Variable((tasks, CPU + servers)), cp.Variable((tasks, CPU + servers))
     links = [
         cp.multiply(given("uplink_root", tasks), x),
         cp.sum(cp.multiply(given("relay_root", tasks, uavs), y[:, :uavs]), axis=1),
@@ -41,8 +42,8 @@ def build_program(tasks: int, uavs: int, services: int, whole: bool, soft: bool)
     late_s = cp.Variable(tasks, nonneg=True)
 
     spent_j = cp.sum(cp.multiply(given("server_j", tasks, servers), y), axis=0)
-    spent_j += given("forward_w", servers, tasks) @ (time_s[:, 1] + time_s[:, 2])
-    upload = cp.multiply(given("per_upload_limit", tasks), time_s[:, 0])
+    spent_j += given("forward_w", servers, tasks) @ (time_s[:, RELAY] + time_s[:, BACKHAUL])
+    upload = cp.multiply(given("per_upload_limit", tasks), time_s[:, UPLINK])
     cost = (
         cp.sum(delay_s)
         + given("deadline_weight") * cp.sum(late_s)
@@ -57,8 +58,8 @@ def build_program(tasks: int, uavs: int, services: int, whole: bool, soft: bool)
         choice >= 0,
         choice <= given("allowed", tasks, servers + 1),
         takes_time(root_s, share, time_s),
-        given("at_home", uavs, tasks) @ share[:, 0] <= 1,
-        cp.sum(share[:, 1:], axis=0) <= 1,
+        given("at_home", uavs, tasks) @ share[:, UPLINK] <= 1,
+        cp.sum(share[:, RELAY:], axis=0) <= 1,
         share >= 0,
         time_s >= 0,
         y[:, :uavs] <= given("needs", tasks, services) @ held,

@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 
 from jc5a.algorithms.cones.common import one_hot, solve
-from jc5a.algorithms.core import Surrogate
+from jc5a.algorithms.core import FAR, FIRST, Surrogate
 from jc5a.envs.common import Floats, Ints, squared_lengths
 
 _UNIT_M = 100.0
@@ -42,7 +42,7 @@ def solve_trajectory(problem: Surrogate) -> Floats:
     uavs, root_decay = len(problem.radius_m), np.sqrt(problem.link_decay)[:, None]
 
     def incidence(ends: Ints) -> Floats:
-        return np.array(one_hot(ends[:, 0], uavs) - one_hot(ends[:, 1], uavs))
+        return np.array(one_hot(ends[:, FIRST], uavs) - one_hot(ends[:, FAR], uavs))
 
     limit_rows = incidence(problem.limit_ends)[:, :, None] * problem.limit_normal[:, None]
     values = {

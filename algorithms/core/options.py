@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, isd_limits, overrun_price
+from jc5a.algorithms.core.workload import HOP, RUN, UP
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Bools, Floats, Ints, squared_distances
 from jc5a.envs.model import UNUSED, fetch_s, flight_j, link_rates
@@ -64,16 +65,16 @@ def build_options(
     site[:, AT_ISD], site[:, AT_MBS], site[:, AT_HOME:] = np.where(present, LOCAL, IDLE), MBS, uav
     server[:, AT_ISD], server[:, AT_MBS], server[:, AT_HOME:] = count + 1, count, uav
     whole_s, pool = np.zeros((*shape, 3)), np.full((*shape, 3), UNUSED)
-    whole_s[:, AT_MBS:, 0], pool[:, AT_MBS:, 0] = (
-        (tasks.bits / rates.uplink_bps)[:, None],
-        home[:, None],
-    )
-    whole_s[:, AT_MBS, 1], pool[:, AT_MBS, 1] = tasks.bits / rates.backhaul_bps[home], 2 * count + 2
-    whole_s[:, AT_HOME + 1 :, 1] = tasks.bits[:, None] / rates.relay_bps[home[:, None], uav[:, 1:]]
-    pool[:, AT_HOME + 1 :, 1] = 2 * count + 1
+    whole_s[:, AT_MBS:, UP] = (tasks.bits / rates.uplink_bps)[:, None]
+    pool[:, AT_MBS:, UP] = home[:, None]
+    whole_s[:, AT_MBS, HOP] = tasks.bits / rates.backhaul_bps[home]
+    pool[:, AT_MBS, HOP] = 2 * count + 2
+    relay_bps = rates.relay_bps[home[:, None], uav[:, 1:]]
+    whole_s[:, AT_HOME + 1 :, HOP] = tasks.bits[:, None] / relay_bps
+    pool[:, AT_HOME + 1 :, HOP] = 2 * count + 1
     cpu_hz = np.append(uavs.cpu_hz, slot.mbs.cpu_hz)
-    whole_s[:, AT_MBS:, 2] = cycles[:, None] / cpu_hz[server[:, AT_MBS:]]
-    pool[:, AT_MBS:, 2] = count + server[:, AT_MBS:]
+    whole_s[:, AT_MBS:, RUN] = cycles[:, None] / cpu_hz[server[:, AT_MBS:]]
+    pool[:, AT_MBS:, RUN] = count + server[:, AT_MBS:]
 
     fixed_s = np.zeros(shape)
     fixed_s[:, AT_ISD] = slot.local_s
@@ -82,13 +83,13 @@ def build_options(
     spare_j = np.append(uavs.budget_j - flight_j(slot, uav_xy_m), [slot.mbs.budget_j, 0.0]).clip(0)
 
     limits = isd_limits(slot)
-    too_slow = whole_s[:, AT_HOME, 0] > limits.uplink_limit_s * (1 + SLACK)
+    too_slow = whole_s[:, AT_HOME, UP] > limits.uplink_limit_s * (1 + SLACK)
     must_offload = present & ((limits.local_overrun_j > 0) | (not allow_local))
     # A task that has to go up may, whatever its budget says: the overrun is then flagged.
     allowed = (present & (must_offload | ~too_slow))[:, None] & (
         server_j <= spare_j[server] * (1 + SLACK)
     )
-    allowed &= uavs.tx_w[home, None] * whole_s[:, :, 1] <= spare_j[home, None] * (1 + SLACK)
+    allowed &= uavs.tx_w[home, None] * whole_s[:, :, HOP] <= spare_j[home, None] * (1 + SLACK)
     allowed[:, AT_HOME:] &= uavs.cache_size[uav] > 0
     allowed[:, AT_ISD] = ~must_offload
     fallback = np.where(must_offload, AT_MBS, AT_ISD)
@@ -106,7 +107,7 @@ def build_options(
         spare_j=spare_j,
         local_cost_s=local_s + slot.deadline_weight * np.maximum(local_s - tasks.deadline_s, 0.0),
         deadline_s=tasks.deadline_s,
-        uplink_limit_s=np.maximum(limits.uplink_limit_s, whole_s[:, AT_HOME, 0] * must_offload),
+        uplink_limit_s=np.maximum(limits.uplink_limit_s, whole_s[:, AT_HOME, UP] * must_offload),
         isd_tx_w=slot.isds.tx_w,
         home=home,
         uav_tx_w=uavs.tx_w,

@@ -7,6 +7,7 @@ import numpy as np
 from jc5a.algorithms.core.budgets import SLACK
 from jc5a.algorithms.core.options import AT_ISD, Options
 from jc5a.algorithms.core.plan import Plan, Planner
+from jc5a.algorithms.core.workload import UP
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
 from jc5a.envs.common import Ints
 from jc5a.envs.model import services_run
@@ -44,7 +45,7 @@ def _suspects(planner: Planner, plan: Plan) -> dict[int, Ints]:
     slot, sites, home = planner.slot, plan.sites, planner.slot.isds.home
     spent = evaluate(slot, plan.decision(slot, next_caches(slot, sites)))
     drained_isd = spent.isd_energy_j > slot.isds.budget_j * (1 + SLACK)
-    drained_isd &= plan.workload.uplink_limit_s < plan.leg_s[:, 0]
+    drained_isd &= plan.workload.uplink_limit_s < plan.leg_s[:, UP]
     drained_uav = spent.uav_energy_j > slot.uavs.budget_j * (1 + SLACK)
     remote = (sites >= 0) | (sites == MBS)
     drawing = {MBS: (sites == MBS) & (spent.mbs_energy_j > slot.mbs.budget_j * (1 + SLACK))}

@@ -3,22 +3,74 @@
 A row holds its device's own features and sums over its group and over the whole system.
 """
 
+from itertools import accumulate
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jc5a.envs.common import Floats
-from jc5a.envs.rl import LOG_RANGE, Action, Observation
+from jc5a.envs.rl import (
+    ISD_FEATURES,
+    LOG_RANGE,
+    UAV_FEATURES,
+    Action,
+    Observation,
+    feature_columns,
+)
 
-ROW_INPUTS = 28
+# A task's times and deadline, as logarithms. The first four are also summed over a UAV's group.
+_OWN = ("local_s", "uplink_s", "home_cpu_s", "backhaul_s", "mbs_cpu_s", "deadline_s")
+_SUMMED = _OWN[:4]
+_GROUP = ("has_task", *_SUMMED)
+_HARDWARE = ("cpu_hz", "cache_size_plus_1")
+
+# A row's inputs, in the order that trained weights expect, and how many columns each takes.
+_WIDTHS = {
+    "is_isd": 1,
+    "own": len(_OWN),
+    "local_over_deadline": 1,
+    "cached_at_home": 1,
+    "cached_elsewhere": 1,
+    "home_group": len(_GROUP),
+    "home_hardware": len(_HARDWARE),
+    "system_tasks": 1,
+    "system_backhaul": 1,
+    "least_load": 1,
+    "best_relay": 1,
+    "is_uav": 1,
+    "group_offset": 2,
+    "mbs_offset": 2,
+    "group_tasks": 1,
+    "cache_size": 1,
+}
+_INPUT = {
+    name: end - 1 if width == 1 else slice(end - width, end)
+    for (name, width), end in zip(_WIDTHS.items(), accumulate(_WIDTHS.values()), strict=True)
+}
+ROW_INPUTS = sum(_WIDTHS.values())
 ROW_OUTPUTS = 10
 
 # Columns of a row's output. UAV rows give other meanings to the last five.
-_LOCAL, _MBS, _HOME, _OTHER = range(4)
-_CLAIMS = [4, 5, 5, 6]
+_LOCAL, _MBS, _HOME, _OTHER, _UP_CLAIM, _HOP_CLAIM, _RUN_CLAIM = range(7)
+_CLAIMS = [_UP_CLAIM, _HOP_CLAIM, _HOP_CLAIM, _RUN_CLAIM]
 VELOCITY = slice(5, 7)
 _QUERY = slice(7, 10)
 
+_SEEN_OWN = feature_columns(ISD_FEATURES, *_OWN)
+_SEEN_HOME_OFFSET = feature_columns(ISD_FEATURES, "home_offset_x", "home_offset_y")
+_SEEN_HARDWARE = feature_columns(UAV_FEATURES, *_HARDWARE)
+_SEEN_MBS_OFFSET = feature_columns(UAV_FEATURES, "mbs_offset_x", "mbs_offset_y")
+(_SEEN_TASK,) = feature_columns(ISD_FEATURES, "has_task")
+_OWN_LOCAL, _OWN_UPLINK, _OWN_DEADLINE = feature_columns(_OWN, "local_s", "uplink_s", "deadline_s")
+_TASKS, _UPLINK, _CPU, _BACKHAUL = feature_columns(
+    _GROUP, "has_task", "uplink_s", "home_cpu_s", "backhaul_s"
+)
+(_CACHE_SIZE,) = feature_columns(_HARDWARE, "cache_size_plus_1")
+
 _TYPICAL_GROUP = 7.5
+_TYPICAL_UAVS = 4
 _OFFSET_GAIN = 4.0
+_GROUP_OFFSET_GAIN = 3 * _OFFSET_GAIN
 
 
 class Rows:
@@ -27,37 +79,47 @@ class Rows:
     def __init__(self, seen: Observation) -> None:
         self._seen = seen
         self.isds, self.uavs = seen.home.shape
-        self._home = seen.home.argmax(axis=1)
-        self.has_task = seen.isd[:, 0] > 0
-        members = seen.home.T * seen.isd[:, 0]
-        # Logarithms of the local, uplink, home CPU, backhaul and MBS times, and the deadline.
-        own = LOG_RANGE * seen.isd[:, [3, 4, 5, 6, 7, 9]]
-        roots = np.exp(own[:, :4] / 2)
-        sums = members @ np.column_stack([seen.isd[:, 0], roots])
+        home = self._home = seen.home.argmax(axis=1)
+        tasks = seen.isd[:, _SEEN_TASK]
+        self.has_task = tasks > 0
+        members = seen.home.T * tasks
+        own = LOG_RANGE * seen.isd[:, _SEEN_OWN]
+        roots = np.exp(own[:, : len(_SUMMED)] / 2)
+        sums = members @ np.column_stack([tasks, roots])
         group = np.log((sums + 1) / _TYPICAL_GROUP)
-        self._load = group[:, 3]
+        system = np.log((sums.sum(axis=0) + 1) / (_TYPICAL_UAVS * _TYPICAL_GROUP))
+        self._load = group[:, _CPU]
         self._relay = LOG_RANGE * seen.relay
-        hardware = LOG_RANGE * seen.uav[:, 4:6]
+        hardware = LOG_RANGE * seen.uav.take(_SEEN_HARDWARE, axis=1)
+        # Where a UAV's ISDs lie from it, each weighted by the root of its upload time.
+        weighted = roots[:, _OWN_UPLINK, None] * seen.isd.take(_SEEN_HOME_OFFSET, axis=1)
+        group_offset = members @ weighted / (sums[:, _UPLINK, None] + 1e-9)
 
         self.inputs = np.zeros((self.isds + self.uavs, ROW_INPUTS))
         isd, uav = self.inputs[: self.isds], self.inputs[self.isds :]
-        isd[:, 0] = 1.0
-        isd[:, 1:7] = own
-        isd[:, 7] = own[:, 0] - own[:, 5]
-        isd[:, 8] = 2 * (seen.cached * seen.home).sum(axis=1) - 1
-        isd[:, 9] = 2 * (seen.cached > seen.home).any(axis=1) - 1
-        isd[:, 10:17] = np.hstack([group, hardware])[self._home]
-        isd[:, 17:19] = np.log((sums.sum(axis=0)[[0, 4]] + 1) / (4 * _TYPICAL_GROUP))
-        isd[:, 19] = self._load.min()
-        isd[:, 20] = np.where(np.eye(self.uavs), -1.0, self._relay).max(axis=1)[self._home]
+        _fill(
+            isd,
+            is_isd=1.0,
+            own=own,
+            local_over_deadline=own[:, _OWN_LOCAL] - own[:, _OWN_DEADLINE],
+            cached_at_home=2 * (seen.cached * seen.home).sum(axis=1) - 1,
+            cached_elsewhere=2 * (seen.cached > seen.home).any(axis=1) - 1,
+            home_group=group[home],
+            home_hardware=hardware[home],
+            system_tasks=system[_TASKS],
+            system_backhaul=system[_BACKHAUL],
+            least_load=self._load.min(),
+            best_relay=np.where(np.eye(self.uavs), -1.0, self._relay).max(axis=1)[home],
+        )
         isd[~self.has_task] = 0.0
-
-        pull = members @ (roots[:, 1:2] * seen.isd[:, 1:3]) / (sums[:, 2:3] + 1e-9)
-        uav[:, 21] = 1.0
-        uav[:, 22:24] = 3 * _OFFSET_GAIN * pull
-        uav[:, 24:26] = _OFFSET_GAIN * seen.uav[:, 2:4]
-        uav[:, 26] = group[:, 0]
-        uav[:, 27] = hardware[:, 1]
+        _fill(
+            uav,
+            is_uav=1.0,
+            group_offset=_GROUP_OFFSET_GAIN * group_offset,
+            mbs_offset=_OFFSET_GAIN * seen.uav[:, _SEEN_MBS_OFFSET],
+            group_tasks=group[:, _TASKS],
+            cache_size=hardware[:, _CACHE_SIZE],
+        )
         self.inputs.clip(-3.0, 3.0, out=self.inputs)
 
     def action(self, outputs: Floats) -> Action:
@@ -85,3 +147,8 @@ class Rows:
         """The outputs that act on something, as one flat array."""
         isd, uav = outputs[: self.isds][self.has_task], outputs[self.isds :, VELOCITY.start :]
         return np.concatenate([isd.ravel(), uav.ravel()])
+
+
+def _fill(rows: Floats, **inputs: ArrayLike) -> None:
+    for name, values in inputs.items():
+        rows[:, _INPUT[name]] = values

@@ -30,6 +30,9 @@ from jc5a.envs.model import TOLERANCE
 _TEMPERATURES = (0.05, 0.008, 0.001)
 _STEPS_PER_TEMPERATURE = 60
 _MAX_PRICE = 1e7
+_BISECTIONS = 18
+# A row of `usage` holds each leg's share, and then the hop's time.
+_HOP_S = RUN + 1
 
 
 def lower_bound_s(slot: Slot, uav_xy_m: Floats | None = None, budgets: bool = True) -> float:
@@ -94,7 +97,7 @@ def _dual(options: Options, prices: Floats, temperature_s: float) -> tuple[float
     energy, room = pool_count(uavs), pool_count(uavs) + uavs + 2
     use = room + uavs
     value, gradient = 0.0, np.zeros(len(prices))
-    cost_s, weight, usage = np.zeros(columns), np.zeros(columns), np.zeros((columns, 4))
+    cost_s, weight, usage = np.zeros(columns), np.zeros(columns), np.zeros((columns, _HOP_S + 1))
     bids = np.zeros((uavs, tasks))
     for task in range(tasks):
         home, least_s = options.home[task], math.inf
@@ -122,7 +125,7 @@ def _dual(options: Options, prices: Floats, temperature_s: float) -> tuple[float
                     pool = options.pool[task, column, leg]
                     if pool >= 0:
                         gradient[pool] += part * 2.0 * prices[pool] * usage[column, leg]
-                gradient[energy + home] += part * options.uav_tx_w[home] * usage[column, 3]
+                gradient[energy + home] += part * options.uav_tx_w[home] * usage[column, _HOP_S]
                 gradient[energy + options.server[task, column]] += (
                     part * options.server_j[task, column]
                 )
@@ -178,7 +181,7 @@ def _site_cost(
     cost_s, late_s = _buy_shares(options, prices, task, column, low, hop_weight, usage)
     if late_s > 0.0:
         cost_s, late_s = _buy_shares(options, prices, task, column, high, hop_weight, usage)
-        for _ in range(0 if late_s > 0.0 else 18):
+        for _ in range(0 if late_s > 0.0 else _BISECTIONS):
             pull = math.sqrt(low * high)
             cost_s, late_s = _buy_shares(options, prices, task, column, pull, hop_weight, usage)
             low, high = (pull, high) if late_s > 0.0 else (low, pull)
@@ -197,7 +200,7 @@ def _buy_shares(
 ) -> tuple[float, float]:
     """The least priced cost when a second weighs `pull ** 2`, and the lateness that results."""
     delay_s, bill_s = options.fixed_s[task, column], 0.0
-    usage[column, 3] = 0.0
+    usage[column, _HOP_S] = 0.0
     for leg in (UP, HOP, RUN):
         root, pool = options.root_s[task, column, leg], options.pool[task, column, leg]
         if pool >= 0:
@@ -209,6 +212,8 @@ def _buy_shares(
             share = usage[column, leg] = min(share, 1.0)
             delay_s, bill_s = delay_s + root * root / share, bill_s + prices[pool] ** 2 * share
             if leg == HOP:
-                usage[column, 3] = root * root / share
+                usage[column, _HOP_S] = root * root / share
     late_s = delay_s - options.deadline_s[task]
-    return delay_s + (pull * pull - 1.0) * late_s + bill_s + hop_weight * usage[column, 3], late_s
+    return delay_s + (pull * pull - 1.0) * late_s + bill_s + hop_weight * usage[
+        column, _HOP_S
+    ], late_s

@@ -4,7 +4,7 @@ import numpy as np
 
 from jc5a.envs import STAGES, Decision, Outcome, Slot, next_caches
 from jc5a.envs.common import Floats
-from jc5a.envs.model import UNUSED, fetch_s, stage_pools, task_cost_s, whole_pool_s
+from jc5a.envs.model import CPU, UNUSED, fetch_s, stage_pools, task_cost_s, whole_pool_s
 
 
 def marginal_cost_s(slot: Slot, decision: Decision, outcome: Outcome) -> Floats:
@@ -21,7 +21,7 @@ def marginal_cost_s(slot: Slot, decision: Decision, outcome: Outcome) -> Floats:
 
 def flight_gain_s(slot: Slot, decision: Decision, outcome: Outcome) -> Floats:
     """The delay that each UAV's home tasks saved by the move, at the same shares."""
-    links = slice(0, 3)
+    links = slice(CPU)
     spent_s, shares = outcome.parts_s[:, links], decision.shares[:, links]
     unmoved_s = whole_pool_s(slot, decision.sites, slot.uavs.xy_m)[:, links]
     saved_s = np.where(spent_s > 0, unmoved_s / np.maximum(shares, 1e-12) - spent_s, 0.0)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from jc5a.algorithms.core import FIXED, Surrogate, kernel, lean_kernel
+from jc5a.algorithms.core import FAR, FIRST, FIXED, Surrogate, kernel, lean_kernel
 from jc5a.envs.common import Floats
 
 _FEASIBLE_M = 1e-7
@@ -73,7 +73,7 @@ def _lagrangian(
             for column in range(2 * uavs):
                 hessian[row, column] = 0.0
     for link in range(len(problem.link_cost_s)):
-        first, far = problem.link_ends[link, 0], problem.link_ends[link, 1]
+        first, far = problem.link_ends[link, FIRST], problem.link_ends[link, FAR]
         old_x, old_y, decay = (
             problem.link_m[link, 0],
             problem.link_m[link, 1],
@@ -94,7 +94,7 @@ def _lagrangian(
             excess_m[row] = (x * x + y * y - radius_m**2) / (2.0 * radius_m)
             x, y, bend = x / radius_m, y / radius_m, 1.0 / radius_m
         else:
-            first, far = problem.limit_ends[row - uavs, 0], problem.limit_ends[row - uavs, 1]
+            first, far = problem.limit_ends[row - uavs, FIRST], problem.limit_ends[row - uavs, FAR]
             step_x, step_y = _relative(step, first, far, 0.0, 0.0)
             x, y, bend = (
                 problem.limit_normal[row - uavs, 0],

@@ -48,8 +48,18 @@ def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
     length_m = np.sqrt(squared_lengths(flown_m))
     radius_m = np.maximum(longest_m, length_m)
     link_ends, link_m, link_cost_s, link_decay = map(np.concatenate, zip(*links, strict=True))
-    limits = _limits(slot, xy_m, np.minimum(shortest_m, length_m))
-    return Surrogate(link_ends, link_m, link_cost_s, link_decay, flown_m, radius_m, *limits)
+    limit_ends, limit_normal, limit_m = _limits(slot, xy_m, np.minimum(shortest_m, length_m))
+    return Surrogate(
+        link_ends=link_ends,
+        link_m=link_m,
+        link_cost_s=link_cost_s,
+        link_decay=link_decay,
+        flown_m=flown_m,
+        radius_m=radius_m,
+        limit_ends=limit_ends,
+        limit_normal=limit_normal,
+        limit_m=limit_m,
+    )
 
 
 def _limits(slot: Slot, xy_m: Floats, shortest_m: Floats) -> tuple[Ints, Floats, Floats]:
@@ -70,5 +80,6 @@ def _limits(slot: Slot, xy_m: Floats, shortest_m: Floats) -> tuple[Ints, Floats,
     for uav in np.flatnonzero(shortest_m):
         flown_m = float(np.hypot(*(xy_m[uav] - start_m[uav])))
         rows.append((uav, FIXED, *(start_m[uav] - xy_m[uav]) / flown_m, flown_m - shortest_m[uav]))
-    table = np.array(rows, dtype=np.float64).reshape(-1, 5)
-    return table[:, :2].astype(np.int64), table[:, 2:4].copy(), table[:, 4].copy()
+    first, far, normal_x, normal_y, limit_m = np.array(rows, dtype=np.float64).reshape(-1, 5).T
+    ends = np.column_stack([first, far]).astype(np.int64)
+    return ends, np.column_stack([normal_x, normal_y]), limit_m.copy()

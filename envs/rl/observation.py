@@ -1,9 +1,10 @@
 """What an agent sees of a slot. Scales are fixed, and every entry lies in [-1, 1]."""
 
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from jc5a.envs.common import Floats
 from jc5a.envs.model import Slot, fetch_s, link_rates, local_j
@@ -40,8 +41,16 @@ UAV_FEATURES = {
 }
 """Columns of the per-ISD and per-UAV blocks, with the typical value of each logarithmic one."""
 
-_ISD_TYPICAL = np.array([value for value in ISD_FEATURES.values() if value])
-_UAV_TYPICAL = np.array([value for value in UAV_FEATURES.values() if value])
+
+def feature_columns(features: Iterable[str], *names: str) -> list[int]:
+    """Where the named features stand in a row."""
+    return list(map(list(features).index, names))
+
+
+_HAS_TASK = feature_columns(ISD_FEATURES, "has_task")
+_HOME_OFFSET = feature_columns(ISD_FEATURES, "home_offset_x", "home_offset_y")
+_POSITION = feature_columns(UAV_FEATURES, "x", "y")
+_MBS_OFFSET = feature_columns(UAV_FEATURES, "mbs_offset_x", "mbs_offset_y")
 _TYPICAL_RELAY_BPS = 30e6
 
 
@@ -103,34 +112,37 @@ def observe(slot: Slot) -> NDArray[np.float32]:
     isds, uavs, tasks, home = slot.isds, slot.uavs, slot.tasks, slot.isds.home
     rates, present, cycles = link_rates(slot, uavs.xy_m), tasks.present, tasks.cycles
 
-    isd = np.ones((len(isds), len(ISD_FEATURES)))
-    isd[:, 1:3] = (isds.xy_m - uavs.xy_m[home]) / OFFSET_RANGE_M
-    isd_amounts = [
-        slot.local_s,
-        tasks.bits / rates.uplink_bps,
-        cycles / uavs.cpu_hz[home],
-        tasks.bits / rates.backhaul_bps[home],
-        cycles / slot.mbs.cpu_hz,
-        fetch_s(slot),
-        tasks.deadline_s,
-        isds.budget_j / (local_j(slot) + 1e-30),
-        isds.budget_j / isds.tx_w,
-    ]
-    isd[:, 3:] = _log_scale(np.array(isd_amounts).T / _ISD_TYPICAL)
+    isd = np.empty((len(isds), len(ISD_FEATURES)))
+    isd[:, _HAS_TASK] = 1.0
+    isd[:, _HOME_OFFSET] = (isds.xy_m - uavs.xy_m[home]) / OFFSET_RANGE_M
+    _fill_logarithms(
+        isd,
+        ISD_FEATURES,
+        local_s=slot.local_s,
+        uplink_s=tasks.bits / rates.uplink_bps,
+        home_cpu_s=cycles / uavs.cpu_hz[home],
+        backhaul_s=tasks.bits / rates.backhaul_bps[home],
+        mbs_cpu_s=cycles / slot.mbs.cpu_hz,
+        fetch_s=fetch_s(slot),
+        deadline_s=tasks.deadline_s,
+        budget_over_local_energy=isds.budget_j / (local_j(slot) + 1e-30),
+        budget_over_tx_power_s=isds.budget_j / isds.tx_w,
+    )
     isd[~present] = 0.0
 
     uav = np.empty((len(uavs), len(UAV_FEATURES)))
-    uav[:, :2] = 2 * uavs.xy_m / slot.area_m - 1
-    uav[:, 2:4] = (slot.mbs.xy_m - uavs.xy_m) / OFFSET_RANGE_M
-    uav_amounts = [
-        uavs.cpu_hz,
-        uavs.cache_size + 1,
-        rates.backhaul_bps,
-        uavs.budget_j / slot.slot_s,
-    ]
-    uav[:, 4:8] = np.array(uav_amounts).T
-    uav[:, 8:] = slot.reach_m, slot.deadline_weight + 1
-    uav[:, 4:] = _log_scale(uav[:, 4:] / _UAV_TYPICAL)
+    uav[:, _POSITION] = 2 * uavs.xy_m / slot.area_m - 1
+    uav[:, _MBS_OFFSET] = (slot.mbs.xy_m - uavs.xy_m) / OFFSET_RANGE_M
+    _fill_logarithms(
+        uav,
+        UAV_FEATURES,
+        cpu_hz=uavs.cpu_hz,
+        cache_size_plus_1=uavs.cache_size + 1,
+        backhaul_bps=rates.backhaul_bps,
+        budget_w=uavs.budget_j / slot.slot_s,
+        reach_m=np.full(len(uavs), slot.reach_m),
+        deadline_weight_plus_1=np.full(len(uavs), slot.deadline_weight + 1),
+    )
 
     recency = np.zeros((len(uavs), slot.services.count))
     for row, cache in zip(recency, uavs.caches, strict=True):
@@ -148,6 +160,15 @@ def observe(slot: Slot) -> NDArray[np.float32]:
     )
     vector = np.concatenate([block.ravel() for block in blocks])
     return vector.clip(-1.0, 1.0).astype(np.float32)
+
+
+def _fill_logarithms(
+    table: Floats, features: Mapping[str, float | None], **amounts: ArrayLike
+) -> None:
+    typical = np.array([features[name] for name in amounts])
+    table[:, feature_columns(features, *amounts)] = _log_scale(
+        np.array([*amounts.values()]).T / typical
+    )
 
 
 def _log_scale(ratio: Floats) -> Floats:

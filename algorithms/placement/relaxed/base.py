@@ -52,9 +52,13 @@ class RelaxedPlacement(ABC):
         proximal_weight, distributed = self._blocks()
         # The tolerances are for the paper's 30 ISDs; both rules sum over all tasks.
         size = max(len(options.home) / 30, 1.0)
-        tolerances = self.lagrangian_tolerance_s * size, self.residual_tolerance * size
         settings = Settings(
-            proximal_weight, self.penalty, *tolerances, self.max_cycles, distributed
+            proximal_weight=proximal_weight,
+            penalty=self.penalty,
+            lagrangian_tolerance_s=self.lagrangian_tolerance_s * size,
+            residual_tolerance=self.residual_tolerance * size,
+            max_cycles=self.max_cycles,
+            distributed=distributed,
         )
         return BlockRelaxation(options, settings)
 

@@ -10,6 +10,10 @@ from typing import NamedTuple
 from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, HOP, RUN, UP, Options, lean_kernel
 from jc5a.envs.common import Bools, Floats, Ints
 
+# The columns of `Iterate.push`, and of a UAV's `users`.
+_FORCE, _CURVATURE = range(2)
+_TASK, _COLUMN = range(2)
+
 
 class Iterate(NamedTuple):
     """The relaxed variables of SP1', their multipliers, and running sums over them."""
@@ -130,24 +134,24 @@ def update_z(options: Options, state: Iterate, uav: int, users: Ints, proximal: 
     held, push = state.held, state.push
     total = 0.0
     for service in range(held.shape[1]):
-        push[service, 0] = push[service, 1] = 0.0
+        push[service, _FORCE] = push[service, _CURVATURE] = 0.0
         total += held[uav, service]
     for pair in range(len(users)):
-        task, column = users[pair, 0], users[pair, 1]
+        task, column = users[pair, _TASK], users[pair, _COLUMN]
         y, price = state.fraction[task, column], state.service_price[task, column]
         if y > 0.0 or price > 0.0:
             service, penalty = options.service[task], state.penalty[task]
-            push[service, 0] += max(price + penalty * (y - held[uav, service]), 0.0)
-            push[service, 1] += penalty
+            push[service, _FORCE] += max(price + penalty * (y - held[uav, service]), 0.0)
+            push[service, _CURVATURE] += penalty
     stiffness = state.room_penalty[uav]
     for service in range(held.shape[1]):
         z = held[uav, service]
-        if push[service, 1] == 0.0:
+        if push[service, _CURVATURE] == 0.0:
             new = 0.0  # Nothing asks for it, so holding it could only take up room.
         else:
             pressure = state.room_price[uav] + stiffness * (total - options.cache_size[uav])
-            slope = max(pressure, 0.0) - push[service, 0]
-            new = min(max(z - slope / (push[service, 1] + stiffness + proximal), 0.0), 1.0)
+            slope = max(pressure, 0.0) - push[service, _FORCE]
+            new = min(max(z - slope / (push[service, _CURVATURE] + stiffness + proximal), 0.0), 1.0)
         held[uav, service], total = new, total + new - z
 
 

@@ -5,7 +5,17 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from jc5a.algorithms.core import AT_HOME, AT_ISD, RUN, UP, Options, kernel, lean_kernel, pool_count
+from jc5a.algorithms.core import (
+    AT_HOME,
+    AT_ISD,
+    AT_MBS,
+    RUN,
+    UP,
+    Options,
+    kernel,
+    lean_kernel,
+    pool_count,
+)
 from jc5a.algorithms.placement.relaxed import blocks, multipliers
 from jc5a.algorithms.placement.relaxed.blocks import Iterate
 from jc5a.envs.common import Bools, Floats, Ints
@@ -48,10 +58,10 @@ class BlockRelaxation:
         order = np.argsort(servers, axis=None, kind="stable")
         tasks = np.argsort(options.home, kind="stable")
         self._groups = Groups(
-            tasks,
-            np.searchsorted(options.home[tasks], uavs),
-            np.column_stack([order // servers.shape[1], AT_HOME + order % servers.shape[1]]),
-            np.searchsorted(servers.ravel()[order], uavs),
+            tasks=tasks,
+            task_offsets=np.searchsorted(options.home[tasks], uavs),
+            users=np.column_stack([order // servers.shape[1], AT_HOME + order % servers.shape[1]]),
+            user_offsets=np.searchsorted(servers.ravel()[order], uavs),
         )
         self._state = _first_iterate(options, settings.penalty)
         self.history = np.zeros(0)
@@ -75,19 +85,19 @@ def _first_iterate(options: Options, penalty: float) -> Iterate:
     for task in range(tasks):
         services = max(services, options.service[task] + 1)
     state = Iterate(
-        np.zeros((tasks, columns)),
-        np.zeros((uavs, services)),
-        np.ones((tasks, 3)),
-        np.zeros(tasks),
-        np.zeros((tasks, columns)),
-        np.zeros(uavs),
-        np.zeros(uavs + 2),
-        np.ones(tasks),
-        np.ones(uavs),
-        np.ones(uavs + 2),
-        np.zeros(pool_count(uavs)),
-        np.zeros(uavs + 2),
-        np.zeros((services, 2)),
+        fraction=np.zeros((tasks, columns)),
+        held=np.zeros((uavs, services)),
+        pull=np.ones((tasks, 3)),
+        balance_price=np.zeros(tasks),
+        service_price=np.zeros((tasks, columns)),
+        room_price=np.zeros(uavs),
+        energy_price=np.zeros(uavs + 2),
+        penalty=np.ones(tasks),
+        room_penalty=np.ones(uavs),
+        energy_penalty=np.ones(uavs + 2),
+        load=np.zeros(pool_count(uavs)),
+        spent_j=np.zeros(uavs + 2),
+        push=np.zeros((services, 2)),
     )
     for task in range(tasks):
         state.fraction[task, AT_ISD] = state.fraction[task, AT_HOME] = 0.5
@@ -127,9 +137,7 @@ def _scale_penalties(options: Options, state: Iterate, penalty: float) -> None:
             stakes += 2.0 * claim * (claim + state.load[options.pool[task, AT_HOME, leg]])
         state.penalty[task] = penalty * stakes
         mean_penalty += state.penalty[task] / tasks
-        mean_j += (
-            (options.server_j[task, AT_HOME] + options.server_j[task, AT_HOME - 1]) / tasks / 2
-        )
+        mean_j += (options.server_j[task, AT_HOME] + options.server_j[task, AT_MBS]) / tasks / 2
     for uav in range(len(state.room_penalty)):
         state.room_penalty[uav] = mean_penalty / 2.0
     for server in range(len(state.energy_penalty)):

@@ -20,7 +20,7 @@ from jc5a.algorithms.core import (
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend
-from jc5a.algorithms.placement.search.kicks import DRAWS_PER_KICK, kick
+from jc5a.algorithms.placement.search.kicks import ACCEPTANCE, DESCENT_START, DRAWS_PER_KICK, kick
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
 from jc5a.envs import Slot
@@ -32,6 +32,16 @@ _REPACK_EVERY = 50
 _REPACK_NODES = 50_000
 # A worse placement is accepted by about this fraction of one task's mean cost.
 _WANDER = 0.15
+_CONSTRUCTION_PASSES = 6
+
+# Below the paper's size, effort rises as this power of the size falls, up to the lower of two caps:
+# one in proportion to the size, since a tiny slot has few placements, and a fixed one.
+_SMALL_SLOT_POWER = 4
+_MOST_EFFORT_PER_SIZE = 20
+_MOST_EFFORT_FLYING = 1.5
+_MOST_EFFORT_STILL = 10.0
+# Above this multiple of the paper's size, effort falls.
+_FULL_EFFORT_SIZE = 2
 
 
 @part
@@ -71,10 +81,10 @@ class IteratedLocalSearch:
         effort = search_effort(len(options.home), planner.slot.reach_m > 0, self._restarts)
         kicks = int(self.kicks * effort)
         memory = Memory(
-            self._rng.integers(2**62, size=options.site.shape),
-            np.full(MEMORY_SLOTS, -1),
-            np.zeros(MEMORY_SLOTS),
-            np.zeros(MEMORY_SLOTS, dtype=bool),
+            codes=self._rng.integers(2**62, size=options.site.shape),
+            placement=np.full(MEMORY_SLOTS, -1),
+            at_least_s=np.zeros(MEMORY_SLOTS),
+            is_minimum=np.zeros(MEMORY_SLOTS, dtype=bool),
         )
         draws = self._rng.random((kicks, DRAWS_PER_KICK))
         by_stakes = np.argsort(-options.local_cost_s, kind="stable")
@@ -89,10 +99,11 @@ def search_effort(tasks: int, flying: bool, restarts: int) -> float:
     size = tasks / _PAPER_ISDS
     if size < 1:
         # A kick is cheap here, and one task is much of the cost. Flight repeats the search.
-        return min(size**-4, 20 * size, 1.5 if flying else 10.0)
+        most = _MOST_EFFORT_FLYING if flying else _MOST_EFFORT_STILL
+        return min(size**-_SMALL_SLOT_POWER, _MOST_EFFORT_PER_SIZE * size, most)
     # In a large slot some kick always gains a little, which keeps the outer loop going.
     # Fewer kicks each time bound the slot's time.
-    return float(min(2 / size, 1.0) ** ((1 + restarts) / 2))
+    return float(min(_FULL_EFFORT_SIZE / size, 1.0) ** ((1 + restarts) / 2))
 
 
 @kernel
@@ -119,12 +130,14 @@ def _search(
             repack(options, search, by_stakes, draws[turn], best_s, nodes)
         else:
             kick(options, search, draws[turn], frozen)
-        new_s = descend(options, search, scratch, memory, frozen, int(draws[turn, 6] * tasks))
+        new_s = descend(
+            options, search, scratch, memory, frozen, int(draws[turn, DESCENT_START] * tasks)
+        )
         if new_s < best_s * (1.0 - MIN_GAIN / tasks):
             new_s = moves.settle(options, search, math.inf, False)
             if new_s < best_s:
                 best, best_s = search.column.copy(), new_s
-        if new_s < cost_s - wander_s * best_s * math.log(1.0 - draws[turn, 7]):
+        if new_s < cost_s - wander_s * best_s * math.log(1.0 - draws[turn, ACCEPTANCE]):
             cost_s = new_s
         else:
             for task in range(tasks):
@@ -137,7 +150,7 @@ def _search(
 @lean_kernel
 def _construct(options: Options, search: Search) -> None:
     """A first placement: a few passes in which each task takes its cheapest column unchecked."""
-    for _ in range(6):
+    for _ in range(_CONSTRUCTION_PASSES):
         for task in range(len(search.column)):
             column, _price, pull = moves.cheapest(options, search, task, NOWHERE)
             if column != NOWHERE and column != search.column[task]:

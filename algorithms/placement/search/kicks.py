@@ -8,6 +8,11 @@ from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.envs.common import Bools, Floats
 
 DRAWS_PER_KICK = 8
+# What each of a kick's uniform draws decides: its first task, its luck and how that moves on, its
+# chain's length, each rival, each eviction, where the descent starts, and whether its end is kept.
+FIRST_TASK, _LUCK, _LUCK_STEP, _CHAIN, _RIVAL, _EVICTION, DESCENT_START, ACCEPTANCE = range(
+    DRAWS_PER_KICK
+)
 _LONGEST_CHAIN = 4
 _RANDOM_COLUMN = 0.3
 _TAKE_VACANCY = 0.5
@@ -19,18 +24,20 @@ def kick(options: Options, search: Search, draws: Floats, frozen: Bools) -> None
 
     A task often takes the place that the one before it left, which makes swaps and rotations.
     """
-    tasks, luck, vacated = len(search.column), draws[1], NOWHERE
-    task = int(draws[0] * tasks)
-    for _ in range(1 + int(draws[3] * _LONGEST_CHAIN)):
-        luck = (luck * 997.0 + draws[2]) % 1.0  # A further draw, good enough to vary a kick.
+    tasks, luck, vacated = len(search.column), draws[_LUCK], NOWHERE
+    task = int(draws[FIRST_TASK] * tasks)
+    for _ in range(1 + int(draws[_CHAIN] * _LONGEST_CHAIN)):
+        luck = (
+            luck * 997.0 + draws[_LUCK_STEP]
+        ) % 1.0  # A further draw, good enough to vary a kick.
         column = _target(
             options, search, task, vacated if luck > 1 - _TAKE_VACANCY else NOWHERE, luck
         )
         if column != NOWHERE:
             vacated = options.server[task, search.column[task]]
-            _force(options, search, task, column, draws[5])
+            _force(options, search, task, column, draws[_EVICTION])
             frozen[task] = True
-        task = _rival(options, search, task, (luck * 991.0 + draws[4]) % 1.0)
+        task = _rival(options, search, task, (luck * 991.0 + draws[_RIVAL]) % 1.0)
 
 
 @lean_kernel

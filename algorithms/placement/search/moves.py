@@ -45,21 +45,26 @@ def new_search(options: Options) -> Search:
     """Every task on its own ISD."""
     tasks, uavs = len(options.home), len(options.cache_size)
     work = Workload(
-        np.zeros((tasks, 3)),
-        np.full((tasks, 3), -1),
-        options.fixed_s[:, AT_ISD].copy(),
-        options.deadline_s,
-        options.uplink_limit_s,
-        options.isd_tx_w,
-        options.home,
-        options.uav_tx_w,
-        options.spare_j[:uavs].copy(),
-        options.deadline_weight,
-        options.overrun_price,
+        root_s=np.zeros((tasks, 3)),
+        pool=np.full((tasks, 3), -1),
+        fixed_s=options.fixed_s[:, AT_ISD].copy(),
+        deadline_s=options.deadline_s,
+        uplink_limit_s=options.uplink_limit_s,
+        isd_tx_w=options.isd_tx_w,
+        home=options.home,
+        uav_tx_w=options.uav_tx_w,
+        forward_spare_j=options.spare_j[:uavs].copy(),
+        deadline_weight=options.deadline_weight,
+        overrun_price=options.overrun_price,
     )
-    users, distinct = np.zeros((uavs, tasks), dtype=np.int64), np.zeros(uavs, dtype=np.int64)
-    column = np.zeros(tasks, dtype=np.int64)
-    return Search(column, work, new_dual(tasks, uavs), users, distinct, np.zeros(uavs + 2))
+    return Search(
+        column=np.zeros(tasks, dtype=np.int64),
+        work=work,
+        dual=new_dual(tasks, uavs),
+        users=np.zeros((uavs, tasks), dtype=np.int64),
+        distinct=np.zeros(uavs, dtype=np.int64),
+        computing_j=np.zeros(uavs + 2),
+    )
 
 
 @lean_kernel

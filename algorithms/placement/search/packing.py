@@ -10,11 +10,14 @@ import numpy as np
 
 from jc5a.algorithms.core import AT_ISD, Options, kernel, lean_kernel
 from jc5a.algorithms.placement.search import moves
+from jc5a.algorithms.placement.search.kicks import FIRST_TASK
 from jc5a.algorithms.placement.search.moves import Search
 from jc5a.envs.common import Floats, Ints
 
 _MAX_TASKS = 24
 _WORTHWHILE = 0.02
+# The columns of `gains`: the most that a task could save, and the least energy that it would take.
+_GAIN_S, _JOULES = range(2)
 
 
 @lean_kernel
@@ -47,7 +50,7 @@ def repack(
     The search is left at the best placement found within `nodes` steps, or as it was.
     """
     tasks, columns = options.allowed.shape
-    near, emptied = int(draws[0] * tasks), np.zeros(len(options.spare_j), dtype=np.bool_)
+    near, emptied = int(draws[FIRST_TASK] * tasks), np.zeros(len(options.spare_j), dtype=np.bool_)
     for column in range(AT_ISD + 1, columns):
         emptied[options.server[near, column]] = (
             draws[column % len(draws)] < _MAX_TASKS / tasks + 0.2
@@ -98,7 +101,7 @@ def _possible_gain_s(
     usable, capacity_j = 0, 0.0
     for at in range(len(waiting)):
         task = waiting[at]
-        gains[at, 0], gains[at, 1] = 0.0, math.inf
+        gains[at, _GAIN_S], gains[at, _JOULES] = 0.0, math.inf
         for column in range(options.allowed.shape[1]):
             price_s, server = math.inf, options.server[task, column]
             open_to_it = options.allowed[task, column] and moves.has_room(
@@ -108,8 +111,12 @@ def _possible_gain_s(
                 price_s = options.local_cost_s[task]
                 if column != AT_ISD:
                     price_s = _uncrowded_s(options, task, column)
-                    gains[at, 0] = max(gains[at, 0], options.local_cost_s[task] - price_s)
-                    gains[at, 1] = min(gains[at, 1], options.server_j[task, column] + 1e-12)
+                    gains[at, _GAIN_S] = max(
+                        gains[at, _GAIN_S], options.local_cost_s[task] - price_s
+                    )
+                    gains[at, _JOULES] = min(
+                        gains[at, _JOULES], options.server_j[task, column] + 1e-12
+                    )
                     if server >= 62 or not usable >> server & 1:
                         usable |= 1 << min(server, 62)
                         capacity_j += options.spare_j[server] - search.computing_j[server]
@@ -117,11 +124,11 @@ def _possible_gain_s(
                 first_prices[column] = price_s
     most_s = math.inf
     for marginal in range(-1, len(waiting)):
-        per_joule = 0.0 if marginal < 0 else gains[marginal, 0] / gains[marginal, 1]
+        per_joule = 0.0 if marginal < 0 else gains[marginal, _GAIN_S] / gains[marginal, _JOULES]
         total_s = per_joule * capacity_j
         for at in range(len(waiting)):
-            if gains[at, 0] > 0.0:
-                total_s += max(gains[at, 0] - per_joule * gains[at, 1], 0.0)
+            if gains[at, _GAIN_S] > 0.0:
+                total_s += max(gains[at, _GAIN_S] - per_joule * gains[at, _JOULES], 0.0)
         most_s = min(most_s, total_s)
     return most_s
 
