@@ -20,7 +20,7 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
     try:
         if (size := path.stat().st_size) <= limit_bytes:
             # `read(n)` allocates n bytes, so it is never asked for the limit. A pipe has no size.
-            chunks, left = [], limit_bytes + 1
+            chunks, left = list[bytes](), limit_bytes + 1
             with path.open("rb") as file:
                 while chunk := file.read(min(left, _CHUNK_BYTES if chunks else size + 1)):
                     chunks.append(chunk)
