@@ -13,6 +13,10 @@ from jc5a.envs.common import Bools, Floats
 Expression = Any
 """A cvxpy expression. Its operators carry no types."""
 
+# Compiling a program once for all values of its parameters (DPP) takes time and about 16 bytes for
+# each pair of a parameter and a variable. Past this many, compiling each solve afresh is cheaper.
+_MAX_DPP_PAIRS = 3e6
+
 
 def soft_price(deadline_weight: float) -> float:
     """The price of an overrun here: above any real multiplier, yet kind to the solver."""
@@ -46,11 +50,15 @@ def fill(program: cp.Problem, values: Mapping[str, Any]) -> None:
 def solve(program: cp.Problem, name: str, values: Mapping[str, Any]) -> None:
     """Solve with Clarabel. A failure raises, and an inaccurate answer warns."""
     fill(program, values)
+    parameters, variables = (
+        sum(leaf.size for leaf in leaves) for leaves in (program.parameters(), program.variables())
+    )
+    dpp = parameters * variables <= _MAX_DPP_PAIRS
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Solution may be inaccurate")
         try:
             # Without a warm start, an answer does not depend on what was solved before.
-            program.solve(solver=cp.CLARABEL, warm_start=False, enforce_dpp=True)
+            program.solve(solver=cp.CLARABEL, warm_start=False, enforce_dpp=dpp, ignore_dpp=not dpp)
         except cp.SolverError as error:
             raise SolverError(f"Clarabel failed on {name}") from error
     if program.status == cp.OPTIMAL_INACCURATE:

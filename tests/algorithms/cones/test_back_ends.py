@@ -119,3 +119,22 @@ def test_a_solvers_failure_is_never_a_result(monkeypatch):
         limited(max_iter=1)
     with pytest.warns(SolverWarning, match="inaccurately"):
         limited(tol_gap_abs=0.0, tol_gap_rel=0.0, tol_feas=0.0, max_iter=25)
+
+
+def test_only_small_programs_are_compiled_for_all_their_parameters(monkeypatch):
+    solve, afresh = cvxpy.Problem.solve, []
+
+    def noting(self, **given):
+        afresh.append(given["ignore_dpp"])
+        return solve(self, **given)
+
+    monkeypatch.setattr(cvxpy.Problem, "solve", noting)
+    for isds in (30, 100):
+        slot = first_slot(isds=isds)
+        options = build_options(slot, slot.uavs.xy_m)
+        fast_s, cones_s = (
+            part.relax(options).solve(options.allowed, np.zeros(options.site.shape))[1]
+            for part in (Bsumm(**TIGHT), Bsumm(backend="cvxpy"))
+        )
+        assert cones_s == pytest.approx(fast_s, rel=1e-4)
+    assert afresh == [False, True]
