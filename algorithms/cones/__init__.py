@@ -5,14 +5,13 @@ Programs take seconds and shares, never hertz and bits, which would ruin their c
 
 from jc5a.algorithms.cones.allocation import solve_allocation
 from jc5a.algorithms.cones.common import fill
-from jc5a.algorithms.cones.placement import ConeRelaxation, build_program, fractions, program_values
+from jc5a.algorithms.cones.placement import ConeRelaxation, build_program, program_values
 from jc5a.algorithms.cones.trajectory import solve_trajectory
 
 __all__ = [
     "ConeRelaxation",
     "build_program",
     "fill",
-    "fractions",
     "program_values",
     "solve_allocation",
     "solve_trajectory",

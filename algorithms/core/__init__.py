@@ -1,6 +1,7 @@
 """What all searches share."""
 
 from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK
+from jc5a.algorithms.core.deadline import Deadline
 from jc5a.algorithms.core.flight import affordable_move, affordable_ring_m
 from jc5a.algorithms.core.jit import inline_kernel, is_compiled, kernel, lean_kernel, on_compiling
 from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, build_options
@@ -36,6 +37,7 @@ __all__ = [
     "Algorithm",
     "Allocation",
     "Backend",
+    "Deadline",
     "Eviction",
     "Options",
     "Placement",

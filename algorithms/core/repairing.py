@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK
+from jc5a.algorithms.core.deadline import Deadline
 from jc5a.algorithms.core.options import AT_ISD, Options
 from jc5a.algorithms.core.plan import Plan, Planner
 from jc5a.algorithms.core.workload import UP
@@ -16,10 +17,13 @@ from jc5a.envs.model import services_run
 _MAX_SUSPECTS = 12
 
 
-def repair(planner: Planner, options: Options, plan: Plan) -> Plan:
-    """Move tasks off each overrun budget for as long as that lowers the overrun."""
+def repair(
+    planner: Planner, options: Options, plan: Plan, deadline: Deadline | None = None
+) -> Plan:
+    """Move tasks off each overrun budget while that lowers the overrun and time is left."""
+    deadline = deadline or Deadline()
     given_up: set[int] = set()
-    while plan.overrun_j > 0:
+    while plan.overrun_j > 0 and not deadline.passed:
         suspects = _suspects(planner, plan)
         server = min(suspects.keys() - given_up, default=None)
         if server is None:
@@ -29,7 +33,7 @@ def repair(planner: Planner, options: Options, plan: Plan) -> Plan:
                 planner(plan.uav_xy_m, sites)
                 for task in suspects[server][:_MAX_SUSPECTS]
                 for sites in moves(options, plan.sites, task)
-                if _fits_caches(planner, sites)
+                if not deadline.passed and _fits_caches(planner, sites)
             )
             best = min(trials, key=lambda trial: trial.merit, default=plan)
             if best.overrun_j < plan.overrun_j * (1 - 1e-6):

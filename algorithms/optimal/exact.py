@@ -1,7 +1,6 @@
 """The proven optimum of a slot at given UAV positions."""
 
 import importlib.util
-import time
 import warnings
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.core import (
+    Deadline,
     Planner,
     SolverWarning,
     affordable_move,
@@ -24,6 +24,8 @@ from jc5a.envs.model import flight_j
 MAX_CHOICES = 2000
 """The most ISDs times sites that `exact` takes on."""
 _PROVEN_GAP = 1e-4
+# The part of the time that is kept for repair, when the decision to fall back on is over budget.
+_REPAIR_RATIO = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,24 +45,25 @@ def solve_exact(
 
     `status` is `optimal`, `time limit`, `over budget` if no decision meets every budget (the
     least overrun is then sought), or `inaccurate` if SCIP's proof does not survive rescoring.
+    `time_limit_s` covers all the work; only loading the libraries, once a process, comes on top.
     """
     _check(slot)
     from jc5a.algorithms.optimal.integer import solve_whole
 
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
     options, planner = build_options(slot, uav_xy_m), Planner(slot, OptimalShares())
-    started = time.monotonic()
-    answer = within_budget = solve_whole(options, False, time_limit_s)
+    fallback = planner(uav_xy_m, options.sites(options.fallback))
+    deadline = Deadline(time_limit_s)
+    solving = Deadline(deadline.left_s * (1 - _REPAIR_RATIO)) if fallback.overrun_j else deadline
+    answer = within_budget = solve_whole(options, False, solving.left_s)
     if answer.status == "infeasible":
-        left_s = time_limit_s and max(time_limit_s - (time.monotonic() - started), 0.01)
-        answer = solve_whole(options, True, left_s)
+        answer = solve_whole(options, True, solving.left_s)
     # SCIP's shares are only as exact as its cuts, so its sites get theirs in closed form.
-    found = [options.fallback] if answer.columns is None else [answer.columns, options.fallback]
-    plans = [planner(uav_xy_m, options.sites(columns)) for columns in found]
-    plan = repair(planner, options, min(plans, key=lambda plan: plan.merit))
+    found = [] if answer.columns is None else [planner(uav_xy_m, options.sites(answer.columns))]
+    plan = repair(planner, options, min([*found, fallback], key=lambda plan: plan.merit), deadline)
 
     status = "optimal"
-    if answer.status == "timelimit":
+    if answer.status == "timelimit" or (plan.overrun_j > 0 and deadline.passed):
         status = "time limit"
     elif plan.overrun_j > 0:
         status = "over budget"
@@ -73,7 +76,7 @@ def solve_exact(
 
 def _check(slot: Slot) -> None:
     if importlib.util.find_spec("pyscipopt") is None:
-        raise InputError("exact needs SCIP: in the checkout, run pip install '.[exact]'")
+        raise InputError('exact needs SCIP: in the checkout, run pip install ".[exact]"')
     choices = len(slot.isds) * (len(slot.uavs) + 2)
     if choices > MAX_CHOICES:
         raise InputError(

@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from jc5a.algorithms.cones import build_program, fill, fractions, program_values
-from jc5a.algorithms.core import Options, SolverError
+from jc5a.algorithms.cones import build_program, fill, program_values
+from jc5a.algorithms.core import Deadline, Options, SolverError
+from jc5a.algorithms.optimal.scip_model import build_model
 from jc5a.envs.common import Ints
 
-# cvxpy gives each cone variables of its own. If presolve merges those away, SCIP no longer sees
+# Each cone has variables of its own. If presolve merges those away, SCIP no longer sees
 # cones and takes minutes instead of seconds.
 _SETTINGS: dict[str, Any] = {
     "presolving/donotaggr": True,
     "presolving/donotmultaggr": True,
     "nlp/disable": True,
 }
+_FOREVER_S = 1e20
 
 
 class Answer(NamedTuple):
@@ -27,24 +29,38 @@ class Answer(NamedTuple):
     status: str
 
 
+_OUT_OF_TIME = Answer(None, 0.0, "timelimit")
+
+
 def solve_whole(options: Options, soft: bool, time_limit_s: float | None) -> Answer:
-    """Branch and bound until the optimum is proven or time runs out."""
-    services = int(options.service.max()) + 1
+    """Branch and bound until the optimum is proven or time runs out. Building the model counts."""
+    deadline, services = Deadline(time_limit_s), int(options.service.max()) + 1
+    if deadline.passed:
+        return _OUT_OF_TIME
     program = build_program(len(options.home), len(options.cache_size), services, True, soft)
     fill(program, program_values(options, options.allowed, np.zeros(options.site.shape), services))
-    data, chain, inverse = program.get_problem_data(cp.SCIP, ignore_dpp=True)
-    limits: dict[str, Any] = {} if time_limit_s is None else {"limits/time": time_limit_s}
-    # `Problem.solve` would raise on a time limit with no solution, and so lose the bound.
-    raw = chain.solve_via_data(program, data, solver_opts={"scip_params": _SETTINGS | limits})
-    status = raw["scip_status"]
+    data, _, inverse = program.get_problem_data(cp.SCIP, ignore_dpp=True)
+    if (built := build_model(data, deadline)) is None:
+        return _OUT_OF_TIME
+    model, x = built
+    model.setParams(_SETTINGS | {"limits/time": min(deadline.left_s, _FOREVER_S)})
+    try:
+        model.optimize()
+    except Exception as error:  # PySCIPOpt raises nothing narrower.
+        raise SolverError(f"SCIP failed: {error}") from error
+    status = model.getStatus()
     if status == "userinterrupt":
         raise KeyboardInterrupt
     if status not in ("optimal", "timelimit", "infeasible", "inforunbd"):
         raise SolverError(f"SCIP ended with status {status}")
     if status.startswith("inf"):
         return Answer(None, math.inf, "infeasible")
-    bound_s = max(raw["model"].getDualbound() + float(inverse[-1][cp.settings.OFFSET]), 0.0)
-    if "primal" not in raw:
+    bound_s = max(model.getDualbound() + float(inverse[-1][cp.settings.OFFSET]), 0.0)
+    if not model.getNSols():
         return Answer(None, bound_s, status)
-    program.unpack(chain.invert(raw, inverse))
-    return Answer(fractions(program, options.server).argmax(axis=1), bound_s, status)
+    # The choices are the only whole variables, and cvxpy lays a table out column by column.
+    best = model.getBestSol()
+    choice = np.array([best[x[index]] for index in sorted(data[cp.settings.BOOL_IDX])])
+    by_server = choice.reshape(program.var_dict["choice"].shape, order="F")
+    columns = np.take_along_axis(by_server, options.server, axis=1).argmax(axis=1)
+    return Answer(columns, bound_s, status)

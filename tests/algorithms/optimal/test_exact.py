@@ -1,5 +1,7 @@
 """The exact solver and the lower bound."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,8 @@ from jc5a.algorithms import (
     lower_bound_s,
     solve_exact,
 )
+from jc5a.algorithms.core import deadline, repairing
+from jc5a.algorithms.optimal import integer
 from jc5a.envs import InputError, evaluate
 from tests.support import STILL, brute_force_s, configured, first_slot, reference
 
@@ -83,3 +87,40 @@ def test_no_decision_within_budget_beats_the_bound(seed):
     for decision in decisions:
         outcome = evaluate(slot, decision)
         assert lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget) <= outcome.cost_s
+
+
+@pytest.fixture
+def slow_clock(monkeypatch):
+    """A clock on which each look at it takes a millisecond."""
+    clock = SimpleNamespace(now_s=0.0)
+
+    def monotonic():
+        clock.now_s += 1e-3
+        return clock.now_s
+
+    monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=monotonic))
+    return clock
+
+
+@pytest.mark.parametrize("budgets", [{}, {"isd_budget_j": 0.04, "mbs_budget_j": 3}])
+def test_building_and_repair_stop_at_the_time_limit(slow_clock, monkeypatch, budgets):
+    slot, trials, fits = first_slot(isds=333, **budgets), [], repairing._fits_caches
+    monkeypatch.setattr(repairing, "_fits_caches", lambda *given: trials.append(1) or fits(*given))
+    result = solve_exact(slot, time_limit_s=0.1)
+    assert (result.status, result.bound_s) == ("time limit", 0.0)
+    assert not evaluate(slot, result.decision).broken_rules
+    assert 0.1 <= slow_clock.now_s < 0.3
+    assert bool(trials) == bool(budgets)
+    assert len(trials) < 25
+
+
+def test_scip_is_given_only_the_time_that_building_left(slow_clock, monkeypatch):
+    models, build = [], integer.build_model
+    monkeypatch.setattr(
+        integer, "build_model", lambda *given: models.append(build(*given)) or models[-1]
+    )
+    result = solve_exact(first_slot(isds=3, uav_budget_j=100, isd_budget_j=0.02), time_limit_s=100)
+    limits_s = [model.getParam("limits/time") for model, _ in models]
+    assert result.status == "over budget"
+    assert limits_s[0] < 80 - 0.1
+    assert limits_s == sorted(set(limits_s), reverse=True)
