@@ -5,7 +5,15 @@ The names in `__all__` are the public interface. Numba, torch and cvxpy load onl
 
 from jc5a.algorithms.allocation import EqualShares, OptimalShares
 from jc5a.algorithms.alternating import Alternating
-from jc5a.algorithms.core import Algorithm, Plan, Planner, SolverError, SolverWarning, Workload
+from jc5a.algorithms.core import (
+    Algorithm,
+    Plan,
+    Planner,
+    SolverError,
+    SolverWarning,
+    Workload,
+    fit_caches,
+)
 from jc5a.algorithms.eviction import LeastDemanded, Lru
 from jc5a.algorithms.learning import Agent, Pilot
 from jc5a.algorithms.optimal import Exact, ExactResult, lower_bound_s, solve_exact
@@ -39,6 +47,7 @@ __all__ = [
     "SolverWarning",
     "Workload",
     "complete",
+    "fit_caches",
     "lower_bound_s",
     "solve_exact",
 ]

@@ -4,10 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jc5a.algorithms.allocation import KernelFree, OptimalShares
-from jc5a.algorithms.core import Planner
+from jc5a.algorithms.core import Planner, checked_draft
 from jc5a.envs import IDLE, LOCAL, STAGES, Action, Decision, Sizes, Slot, decode, next_caches
 from jc5a.envs.common import Floats
-from jc5a.envs.model import form_breaches
 
 
 class AllLocal(KernelFree):
@@ -41,14 +40,9 @@ def complete(slot: Slot, sites: ArrayLike, uav_xy_m: Floats | None = None) -> De
     """Turn a site per ISD into a whole decision, with optimal shares and LRU caches.
 
     The sites of idle ISDs are ignored, and the UAVs hover unless positions are given. Sites are
-    taken as they are: a UAV given more services than its cache holds breaks a rule.
+    taken as they are: a UAV given more services than its cache holds breaks a rule, which
+    `complete(slot, fit_caches(slot, sites))` never does.
     """
-    uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
-    no_shares = np.zeros((len(slot.isds), len(STAGES)))
-    draft = Decision(
-        uav_xy_m, slot.uavs.caches, np.where(slot.tasks.present, sites, IDLE), no_shares
-    )
-    if faults := form_breaches(slot, draft):
-        raise ValueError(faults[0])
+    draft = checked_draft(slot, sites, slot.uavs.xy_m if uav_xy_m is None else uav_xy_m)
     plan = Planner(slot, OptimalShares())(draft.uav_xy_m, draft.sites)
     return plan.decision(slot, next_caches(slot, plan.sites))

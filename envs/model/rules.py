@@ -9,6 +9,7 @@ from jc5a.envs.model.stages import UNUSED, pool_names
 
 TOLERANCE = 1e-6
 """Relative slack on every rule and budget."""
+_FITTING_HINT = "jc5a.algorithms.fit_caches(slot, sites) gives sites that fit"
 
 
 def form_breaches(slot: Slot, decision: Decision) -> list[str]:
@@ -64,7 +65,11 @@ def cache_breaches(slot: Slot, decision: Decision) -> list[str]:
         if len(held) < len(cache):
             found.append(f"cache: UAV {uav} lists a service twice")
         if len(held) > size:
-            found.append(f"cache: UAV {uav} holds {len(held)} services but has room for {size}")
+            # Where the sites are not at fault, the caches alone need mending.
+            hint = f"; {_FITTING_HINT}" if len(needed) > size else ""
+            found.append(
+                f"cache: UAV {uav} holds {len(held)} services but has room for {size}{hint}"
+            )
         if lacking := set(needed) - held:
             found.append(f"cache: UAV {uav} runs services {sorted(lacking)} without holding them")
         if conjured := held.difference(needed, slot.uavs.caches[uav]):
