@@ -61,20 +61,25 @@ line_of_sight:                # [assumed] used only by the probabilistic channel
   los_loss_db: 1.0
   nlos_loss_db: 20.0
 
-# Not in the paper, and off by default. docs/own-scenarios.md explains them.
+# Not in the paper, and off by default. docs/own-scenarios.md and docs/tables.md explain them.
 hotspots: 0                   # clusters of ISDs, half of them busy at a time
 hotspot_radius_m: 30.0        # standard deviation around each centre
 hotspot_period_slots: 10      # how often the busy clusters and popular services change
 hotspot_quiet_factor: 0.1     # on the task probability of the others
 
-positions: null               # a CSV or Excel table of ISDs
+positions: null               # a CSV, Excel or GeoJSON table of ISDs
 position_columns: {x: null, y: null, latitude: null, longitude: null, id: null, cpu: null, power: null, budget: null, deadline: null}
 position_units: {x: null, y: null, cpu: null, power: null, budget: null, deadline: null}
 window: {x_m: null, y_m: null, latitude: null, longitude: null}  # each [low, high]
 outliers: refuse              # or drop, or keep
+repeated_ids: refuse          # an id on several rows: refuse, or keep its first
 
 tasks: null                   # a CSV or Excel trace
 task_columns: {slot: null, time: null, device: null, size: null, cycles: null, service: null, deadline: null}
 task_units: {time: null, size: null, cycles: null, deadline: null}
 task_clash: refuse            # two tasks of one device in one slot: refuse, or defer the later
+start_slot: 0                 # the trace's slot that the episode starts at, or first: its first task's
+device_ids: null              # numbers or names; null: numbers, if all are numbers under 20,000
+service_ids: null             # numbers or names; null: names, if none is a number
 decimal_mark: null            # point or comma, for a table that does not show which
+encoding: null                # of a table that is not Unicode, such as gbk; null: Windows-1252

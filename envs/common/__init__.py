@@ -15,6 +15,7 @@ from jc5a.envs.common.limits import (
     MAX_UAVS,
     MAX_YAML_BYTES,
     MAX_YAML_NODES,
+    SMALLEST,
 )
 from jc5a.envs.common.quoting import command_line
 from jc5a.envs.common.schema import (
@@ -48,6 +49,7 @@ __all__ = [
     "MAX_YAML_BYTES",
     "MAX_YAML_NODES",
     "RANGE",
+    "SMALLEST",
     "Bools",
     "Count",
     "DecibelRange",

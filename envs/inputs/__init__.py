@@ -2,6 +2,7 @@
 
 from jc5a.envs.inputs.documents import NewerFormatError, parse_versioned
 from jc5a.envs.inputs.files import read_decision, read_slot, write_decision, write_slot
+from jc5a.envs.inputs.kinds import FileKind, kind_of
 from jc5a.envs.inputs.positions import Positions, read_positions
 from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
 from jc5a.envs.inputs.text import decode_text, read_bytes
@@ -9,11 +10,13 @@ from jc5a.envs.inputs.traces import Trace, read_trace
 
 __all__ = [
     "PAPER_ISDS",
+    "FileKind",
     "NewerFormatError",
     "Positions",
     "Sources",
     "Trace",
     "decode_text",
+    "kind_of",
     "parse_versioned",
     "read_bytes",
     "read_decision",

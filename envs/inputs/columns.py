@@ -3,16 +3,22 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 
-from jc5a.envs.common import InputError, suggestion
+from jc5a.envs.common import InputError, brief, command_line, suggestion
+from jc5a.envs.inputs.cells import MAX_COLUMNS, is_number
+from jc5a.envs.inputs.phrases import Phrase, read_header, read_stated, words_of
+from jc5a.envs.inputs.units import Quantity, Unit
 
-SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0}
+NO_COLUMN = "none"
+# What a shell, or the grammar of overrides, would not pass on as it is.
+_UNSAFE_IN_A_COMMAND = re.compile(r"""["$`\\!%]|^(['\[]|choice\(|glob\(|null$|none$)""")
 
 
 def plain(header: object) -> str:
     """A header without case, accents or punctuation: 'CPU (GHz)' is 'cpu_ghz'."""
-    text = unicodedata.normalize("NFKD", str(header).replace("\u00b5", "u")).casefold()
+    text = unicodedata.normalize("NFKD", str(header)).casefold().replace("\u03bc", "u")
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     return re.sub(r"[\W_]+", "_", text.replace("/", " per ")).strip("_")
 
@@ -21,39 +27,46 @@ def plain(header: object) -> str:
 class Role:
     """Something that a column can hold.
 
-    `units` maps each unit to its size in SI; `implied` gives the unit of headers that need none.
+    `likely` matches the words of a header that may be meant for it, and is only ever suggested.
+    `stems` are names that need a unit after them. `implied` is the unit of a bare name.
     """
 
     names: tuple[str, ...]
-    units: Mapping[str, float] = field(default_factory=dict)
-    implied: Mapping[str, str] = field(default_factory=dict)
+    quantity: Quantity | None = None
+    likely: str = ""
+    stems: tuple[str, ...] = ()
+    implied: str | None = None
+
+    @cached_property
+    def usual_headers(self) -> frozenset[str]:
+        """Each name, alone or with a usual unit. These win over any other spelling."""
+        units = [f"_{plain(unit)}" for unit in self.quantity.usual] if self.quantity else []
+        return frozenset(name + unit for name in self.names for unit in ("", *units))
+
+    @cached_property
+    def _squeezed_names(self) -> frozenset[str]:
+        return frozenset(name.replace("_", "") for name in self.names)
+
+    def phrase(self, header: str) -> Phrase:
+        """What a header says of this role's unit."""
+        return read_header(header, self.quantity) if self.quantity else Phrase()
+
+    def is_named(self, header: str) -> bool:
+        """Whether a header is one of the names and no more."""
+        return "".join(words_of(header)) in self._squeezed_names
 
     def claims(self, header: str) -> bool:
-        """Whether a header is one of the names, alone or followed by a unit."""
-        text = plain(header)
-        return text in self.names or any(
-            text.removeprefix(name + "_") in map(plain, self.units)
-            for name in self.names
-            if text.startswith(name + "_")
+        """Whether a header is one of the names, alone or with a unit that is understood."""
+        phrase = self.phrase(header)
+        return (
+            self.is_named(header)
+            or (bool(phrase.units or phrase.scale) and phrase.name in self._squeezed_names)
+            or (len(phrase.units) == 1 and phrase.name in self.stems)
         )
 
-    def unit_in(self, header: str) -> str | None:
-        """The unit that a header states, unless only letter case would tell (MB or Mb)."""
-        text = plain(header)
-        if text in self.implied:
-            return self.implied[text]
-        endings = [unit for unit in self.units if f"_{text}".endswith("_" + plain(unit))]
-        longest = [unit for unit in endings if len(unit) == max(map(len, endings))]
-        return longest[0] if len({self.units[unit] for unit in longest}) == 1 else None
-
-    def stated_unit(self, stated: str, key: str) -> str:
-        """The unit that the user named under `key`."""
-        matches = [unit for unit in self.units if unit == stated] or [
-            unit for unit in self.units if plain(unit) == plain(stated)
-        ]
-        if len({self.units[unit] for unit in matches}) != 1:
-            raise InputError(f"{key}: '{stated}' is not one of {', '.join(self.units) or 'none'}")
-        return matches[0]
+    def resembles(self, header: str) -> bool:
+        """Whether a header that is not claimed may still be meant for this role."""
+        return bool(self.likely and re.search(rf"\b({self.likely})\b", " ".join(words_of(header))))
 
 
 @dataclass(frozen=True)
@@ -71,19 +84,99 @@ class Columns:
     def __post_init__(self) -> None:
         for kind, given in (("columns", self.headers), ("units", self.units)):
             for name in given.keys() - self.roles.keys():
-                hint = suggestion(name, self.roles)
+                hint = suggestion(name, self.roles) or f"; the keys are {', '.join(self.roles)}"
                 raise InputError(f"{self.key}_{kind}: unknown key '{name}'{hint}")
 
-    def matches(self, header: list[str]) -> dict[str, list[int]]:
+    @property
+    def mapped(self) -> dict[str, str]:
+        """The name or number that the user gave for each role's column."""
+        return {role: own for role, own in self.headers.items() if own and own != NO_COLUMN}
+
+    def count_known(self, cells: list[str]) -> int:
+        """How many roles a row would name, were it the header."""
+        names = ["" if is_number(cell) else cell for cell in cells]
+        return len(self.matches(names, by_number=False)) if any(names) else 0
+
+    def matches(self, header: list[str], by_number: bool = True) -> dict[str, list[int]]:
         """The columns that could play each role. A role mapped to 'none' has no column."""
-        mapped = {plain(name) for name in self.headers.values() if name}
         texts = [plain(text) for text in header]
         found = {}
+        for name, own in self.mapped.items():
+            exact = [at for at, text in enumerate(header) if text == own]
+            alike = [at for at, text in enumerate(texts) if text and text == plain(own)]
+            found[name] = exact or alike or _numbered(own, len(header) * by_number)
+        taken = {at for places in found.values() for at in places}
+        free = [at for at, text in enumerate(texts) if text and at not in taken]
         for name, role in self.roles.items():
-            if own := self.headers.get(name):
-                found[name] = [at for at, text in enumerate(texts) if text == plain(own)]
-            else:
-                found[name] = [
-                    at for at, text in enumerate(texts) if text not in mapped and role.claims(text)
-                ]
-        return {name: places for name, places in found.items() if places}
+            if not self.headers.get(name):
+                usual = [at for at in free if texts[at] in role.usual_headers]
+                other = (
+                    [] if usual else [at for at in free[:MAX_COLUMNS] if role.claims(header[at])]
+                )
+                found[name] = usual or (other if len(other) == 1 else [])
+        return {name: found[name] for name in self.roles if found.get(name)}
+
+    def unit(self, name: str, header: str, path: object) -> Unit | None:
+        """A column's unit, from the config or else its header. `None` if neither is certain."""
+        role, key = self.roles[name], f"{self.key}_units.{name}"
+        assert role.quantity
+        phrase = role.phrase(header)
+        if not (text := self.units.get(name)):
+            if role.implied and (not header or role.is_named(header)):
+                return role.quantity.unit(role.implied)
+            return phrase.units[0] if len(phrase.units) == 1 else None
+        if (stated := read_stated(text, role.quantity)) is None:
+            raise InputError(
+                f"{key}: {brief(text)} is not one of {', '.join(role.quantity.usual)}, "
+                f"nor a multiple such as 1e3{role.quantity.si}"
+            )
+        if _contradicts(phrase, stated, role.quantity):
+            choices = " or ".join(f"{key}={unit}" for unit in self.unit_choices(name, header))
+            raise InputError(
+                f"{key}: says {stated.name}, but {path} has {header!r}; "
+                f"set {choices}, or correct the header"
+            )
+        return stated
+
+    def unit_choices(self, name: str, header: str) -> list[str]:
+        """The units to offer for a column, each as one word."""
+        role = self.roles[name]
+        assert role.quantity
+        phrase = role.phrase(header)
+        units = phrase.units
+        if phrase.scale:
+            units = tuple(
+                role.quantity.unit(each).times(phrase.scale) for each in role.quantity.bases
+            )
+        return [unit.name.replace(" ", "") for unit in units] or list(role.quantity.usual)
+
+    def mapping(self, name: str, header: list[str], at: int) -> str:
+        """The setting that gives a role this column: by name where any shell passes that on."""
+        text = header[at]
+        by_name = (
+            header.count(text) == 1
+            and 0 < len(text) <= 60
+            and text.isascii()
+            and text.isprintable()
+            and not _UNSAFE_IN_A_COMMAND.search(text)
+        )
+        return command_line([f"{self.key}_columns.{name}={text if by_name else at + 1}"])
+
+
+def _numbered(own: str, width: int) -> list[int]:
+    return [int(own) - 1] if re.fullmatch(r"[1-9][0-9]{0,8}", own) and int(own) <= width else []
+
+
+def _contradicts(phrase: Phrase, stated: Unit, quantity: Quantity) -> bool:
+    """Whether a header clearly means another unit than the stated one."""
+    if phrase.scale:
+        return any(stated.equals(quantity.unit(base)) for base in quantity.bases)
+    if phrase.weak or not phrase.units:
+        return False
+    # People write kB for 1,000 bytes and for 1,024.
+    binary = [1.024**power for power in (1, 2, 3)] if quantity.si == "bits" else []
+    return not any(
+        stated.equals(Unit(unit.name, unit.size * factor, unit.kind))
+        for unit in phrase.units
+        for factor in (1.0, *binary)
+    )

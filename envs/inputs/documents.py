@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from jc5a.envs.common import MAX_JSON_BYTES, MAX_NESTING, InputError, Model, brief
+from jc5a.envs.inputs.formats import binary_format
 from jc5a.envs.inputs.text import decode_text, read_bytes
 
 Document = TypeVar("Document", bound=Model)
@@ -19,8 +20,11 @@ class NewerFormatError(InputError):
 
 def read_versioned(path: Path, expected: str, schema: type[Document]) -> Document:
     """Read and validate a user's document, whose `format` should be `expected`."""
-    text = decode_text(read_bytes(path, MAX_JSON_BYTES), path)
-    _check_nesting(text, path)
+    content = read_bytes(path, MAX_JSON_BYTES)
+    if name := binary_format(content, path):
+        raise InputError(f"{path}: is {name}, but a {expected} file is JSON")
+    text = decode_text(content, path)
+    check_nesting(text, path)
     return parse_versioned(text, path, expected, schema)
 
 
@@ -29,10 +33,7 @@ def parse_versioned(text: str, path: Path, expected: str, schema: type[Document]
 
     Earlier versions of the format pass too: each later one has only added optional keys.
     """
-    try:
-        data = json.loads(text, object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not valid JSON: {error}") from None
+    data = parse_json(text, path)
     found = data.get("format") if isinstance(data, dict) else None
     family, _, version = expected.partition("/")
     match = re.fullmatch(rf"{family}/([1-9]\d{{0,8}})", str(found))
@@ -48,6 +49,14 @@ def parse_versioned(text: str, path: Path, expected: str, schema: type[Document]
         raise InputError(f"{path}: {error}") from None
 
 
+def parse_json(text: str, path: Path) -> Any:
+    """The data of a JSON text in which no key stands twice."""
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid JSON: {error}") from None
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     mapping: dict[str, Any] = {}
     for key, value in pairs:
@@ -57,7 +66,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def _check_nesting(text: str, path: Path) -> None:
+def check_nesting(text: str, path: Path) -> None:
+    """Refuse JSON that is nested too deep to parse safely."""
     depth = 0
     for token in _STRING_OR_BRACKET.finditer(text):
         depth += {"[": 1, "{": 1, "]": -1, "}": -1}.get(token[0], 0)

@@ -1,32 +1,44 @@
 """A table of ISDs, in metres or in latitude and longitude."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from jc5a.envs.common import MAX_ISDS, Bools, Floats, InputError, Ints, squared_lengths
-from jc5a.envs.inputs.columns import SECONDS, Columns, Role
+from jc5a.envs.common import MAX_ISDS, Bools, Floats, InputError, Ints, brief
+from jc5a.envs.inputs import coordinates
+from jc5a.envs.inputs.account import account, counted, near_matches
+from jc5a.envs.inputs.cells import as_text, is_blank
+from jc5a.envs.inputs.columns import NO_COLUMN, Columns, Role, plain
+from jc5a.envs.inputs.lacks import likely_columns, needs_unit, require
+from jc5a.envs.inputs.phrases import words_of
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.units import ANGLE, ENERGY, FREQUENCY, LENGTH, POWER, TIME
 
-_METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3}
-_DEGREES = {"deg": 1.0, "degrees": 1.0}
+DEVICE_WORDS = "device|isd|node|user|ue|sensor|vehicle|veh|car|taxi|agent|client|machine|terminal"
+DEADLINE = Role(("deadline",), TIME, "deadline|due|max (delay|latency)|(delay|latency) (max|limit)")
 ROLES = {
-    "x": Role(("x", "easting"), _METRES, {"x": "m", "easting": "m"}),
-    "y": Role(("y", "northing"), _METRES, {"y": "m", "northing": "m"}),
-    "latitude": Role(("latitude", "lat"), _DEGREES),
-    "longitude": Role(("longitude", "lon", "lng", "long"), _DEGREES),
-    "id": Role(("id", "device", "device_id", "isd")),
-    "cpu": Role(("cpu",), {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}),
-    "power": Role(("tx", "power", "tx_power"), {"W": 1.0, "mW": 1e-3, "dBm": -1.0}),
-    "budget": Role(("budget", "energy_budget"), {"J": 1.0, "mJ": 1e-3}),
-    "deadline": Role(("deadline",), SECONDS),
+    "x": Role(("x", "easting"), LENGTH, "x|posx|xpos|xcoord|east|easting", implied="m"),
+    "y": Role(("y", "northing"), LENGTH, "y|posy|ypos|ycoord|north|northing", implied="m"),
+    "latitude": Role(("latitude", "lat"), ANGLE, "latitude|lat"),
+    "longitude": Role(("longitude", "lon", "lng", "long"), ANGLE, "longitude|lon|lng|long"),
+    "id": Role(("id", "device", "device_id", "isd"), likely=f"id|name|{DEVICE_WORDS}"),
+    "cpu": Role(("cpu",), FREQUENCY, "cpu|clock|processor"),
+    "power": Role(("tx", "power", "tx_power"), POWER, "tx|txpower|power|transmit"),
+    "budget": Role(("budget", "energy_budget"), ENERGY, "budget"),
+    "deadline": DEADLINE,
 }
-
-# An outlier is beyond both of these from the median point.
-_OUTLIER_M = 10_000.0
-_OUTLIER_MEDIAN_DISTANCES = 10.0
+_DRAWN_FROM = {
+    "cpu": "scenario.isd_cpu_ghz",
+    "power": "scenario.isd_tx_dbm",
+    "budget": "scenario.isd_budget_j",
+    "deadline": "scenario.deadline_s",
+}
+_METRES, _DEGREES = ("x", "y"), ("latitude", "longitude")
+_CLOCK = re.compile(r"(t|ts|slot|time|timestamp|timestep|datetime|date|step|frame|tick)\b.*")
+_MOVER = re.compile(rf"({DEVICE_WORDS}|track|trip|name) ?(id|name|no|number)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,136 +51,168 @@ class Positions:
     ids: list[str] | None
     per_device: dict[str, Floats]
     notes: tuple[str, ...]
+    id_advice: str = ""
+    """What may help when a trace's devices are not found here."""
+
+
+def position_columns(scenario: Sources) -> Columns:
+    """The roles of a table of positions, with the scenario's names and units for them."""
+    return Columns(ROLES, "scenario.position", scenario.position_columns, scenario.position_units)
 
 
 def read_positions(scenario: Sources) -> Positions:
     """Read `scenario.positions`, apply its window, and deal with outliers as it says."""
-    columns = Columns(
-        ROLES, "scenario.position", scenario.position_columns, scenario.position_units
+    path, columns = Path(scenario.positions or ""), position_columns(scenario)
+    table = Table(path, columns, scenario.decimal_mark, scenario.encoding, _may_show_motion)
+    notes: list[str] = []
+    geographic = _is_geographic(table)
+    if not geographic:
+        coordinates.refuse_degree_headers(table)
+        if "latitude" in table:
+            notes.append("has both metres and degrees; using the metres")
+    table.leave_out(*(_METRES if geographic else _DEGREES))
+    require(table, _DEGREES if geographic else _METRES, "x and y, or latitude and longitude")
+    points = (
+        coordinates.read_degrees(table) if geographic else coordinates.read_metres(table, notes)
     )
-    table = Table(Path(scenario.positions or ""), columns, scenario.decimal_mark)
-    in_metres = "x" in table and "y" in table
-    mapped_degrees = any(scenario.position_columns.get(role) for role in ("latitude", "longitude"))
-    geographic = mapped_degrees or (not in_metres and ("latitude" in table or "longitude" in table))
-    table.require(
-        ("latitude", "longitude") if geographic else ("x", "y"),
-        "x and y in metres, or latitude and longitude",
-    )
-    points = _degrees(table) if geographic else _metres(table)
-    kept = _in_window(scenario, points, geographic)
-    notes = []
-    if in_metres and not geographic and "latitude" in table:
-        notes.append(f"{table.path}: has both metres and degrees; using the metres")
-    if scenario.outliers != "keep":
-        notes += _drop_outliers(table, points, kept, geographic, scenario.outliers == "refuse")
+    per_device = _per_device(table)
 
+    kept = _one_row_per_id(table, scenario.repeated_ids == "first", notes)
+    kept[kept] = coordinates.in_window(scenario, points[kept], geographic)
+    if scenario.outliers != "keep":
+        refuse = scenario.outliers == "refuse"
+        notes += coordinates.drop_outliers(table, points, kept, geographic, refuse)
     count = int(kept.sum())
-    if (scenario.isds or 0) > count:
-        raise InputError(f"scenario.isds: {scenario.isds}, but {table.path} gives only {count}")
-    if scenario.isds is None and count > MAX_ISDS:
-        raise InputError(
-            f"{table.path}: {count} ISDs, over the limit of {MAX_ISDS}; "
-            "take a sample with scenario.isds, or set scenario.window"
-        )
+    _check_count(scenario, count)
     xy_m = points[kept]
     if geographic:
-        xy_m = _project(xy_m, around=xy_m)
+        xy_m = coordinates.project(xy_m, around=xy_m)
         xy_m -= xy_m.min(axis=0)
-    notes.append(f"{table.path}: using {scenario.isds or count} of its {len(table)} rows as ISDs")
+    notes += coordinates.too_wide(points[kept], xy_m, geographic)
+
+    ids = table.texts("id") if "id" in table else None
+    notes = [
+        *account(table, _DRAWN_FROM, _first_row(table, points[0], per_device)),
+        *near_matches(ids or (), "ISD"),
+        *notes,
+        f"using {scenario.isds or count} of its {counted(len(table), 'row')} as ISDs",
+    ]
     return Positions(
         xy_m=xy_m,
         rows=np.flatnonzero(kept),
         table_rows=len(table),
-        ids=table.texts("id") if "id" in table else None,
-        per_device={role: values[kept] for role, values in _per_device(table).items()},
-        notes=tuple(notes),
+        ids=ids,
+        per_device={role: values[kept] for role, values in per_device.items()},
+        notes=tuple(f"{path}: {note}" for note in notes),
+        id_advice=_id_advice(table),
     )
 
 
-def _degrees(table: Table) -> Floats:
-    latitude, longitude = table.numbers("latitude"), table.numbers("longitude")
-    impossible = np.abs(latitude) > 90
-    swapped = impossible & (np.abs(latitude) <= 180) & (np.abs(longitude) <= 90)
-    table.refuse("latitude", swapped, "is beyond 90 degrees: latitude and longitude look swapped")
-    table.refuse("latitude", impossible, "is beyond 90 degrees")
-    table.refuse("longitude", (longitude < -180) | (longitude > 360), "is beyond 180 degrees")
-    return np.column_stack([latitude, longitude])
+def _is_geographic(table: Table) -> bool:
+    """Metres win over degrees, unless only the degrees are mapped or have their usual names."""
+    if any(table.columns.mapped.get(role) for role in _DEGREES):
+        return True
+    if "x" in table and "y" in table:
+        usual = {
+            role
+            for role, at in table.places.items()
+            if role in table.columns.mapped or plain(table.header[at]) in ROLES[role].usual_headers
+        }
+        return usual.issuperset(_DEGREES) and not usual.issuperset(_METRES)
+    return any(role in table for role in _DEGREES) or len(likely_columns(table, _DEGREES)) == 2
 
 
-def _metres(table: Table) -> Floats:
-    points = np.column_stack([table.amounts("x"), table.amounts("y")])
-    if 0 < np.ptp(points, axis=0).max() < 0.5 and 1 < np.abs(points).max() <= 180:
+def _check_count(scenario: Sources, count: int) -> None:
+    if (scenario.isds or 0) > count:
         raise InputError(
-            f"{table.path}: as metres, all points lie within half a metre, so they look like "
-            "degrees; set scenario.position_columns.latitude and .longitude"
+            f"scenario.isds: {scenario.isds}, but {scenario.positions} gives only {count}; "
+            "ask for fewer, or for all with scenario.isds=null"
         )
-    return points
+    if scenario.isds is None and count > MAX_ISDS:
+        raise InputError(
+            f"{scenario.positions}: {count} ISDs, over the limit of {MAX_ISDS}; "
+            "take a sample with scenario.isds, or set scenario.window"
+        )
 
 
-def _in_window(scenario: Sources, points: Floats, geographic: bool) -> Bools:
-    axes = ("latitude", "longitude") if geographic else ("x_m", "y_m")
-    kept = np.ones(len(points), dtype=bool)
-    for name, bounds in scenario.window:
-        if bounds is not None and name not in axes:
-            raise InputError(f"scenario.window.{name}: this table's axes are {' and '.join(axes)}")
-        if bounds is not None:
-            values = points[:, axes.index(name)]
-            kept &= (bounds[0] <= values) & (values <= bounds[1])
-    if not kept.any():
-        raise InputError(f"scenario.window: holds no point of {scenario.positions}")
+def _may_show_motion(header: str) -> bool:
+    words = " ".join(words_of(header))
+    return bool(_CLOCK.fullmatch(words) or _MOVER.fullmatch(words))
+
+
+def _one_row_per_id(table: Table, take_first: bool, notes: list[str]) -> Bools:
+    """Which rows are devices of their own. An id on several rows is a track, or a mistake."""
+    kept = np.ones(len(table), dtype=bool)
+    varying = [at for at, cells in table.watched.items() if len(set(cells)) > 1]
+    clocks = [at for at in varying if _CLOCK.fullmatch(" ".join(words_of(table.header[at])))]
+    clocks = [at for at in clocks if at not in table.places.values()]
+    if "id" in table:
+        candidates = {table.places["id"]: table.cells("id")}
+    elif clocks and not table.columns.headers.get("id"):
+        words = {at: " ".join(words_of(table.header[at])) for at in table.watched}
+        candidates = {at: table.watched[at] for at in words if _MOVER.fullmatch(words[at])}
+        if not candidates:
+            notes.append(
+                f"warning: column {table.title(clocks[0])} looks like a time, but ISDs do not "
+                "move: each row is an ISD of its own"
+            )
+    else:
+        return kept
+    for at, cells in candidates.items():
+        first_rows: dict[str, int] = {}
+        for row, cell in enumerate(cells):
+            first = row if is_blank(cell) else first_rows.setdefault(as_text(cell), row)
+            if first != row and not (take_first and "id" in table):
+                raise _repeated(table, at, as_text(cell), (first, row), clocks)
+            kept[row] &= first == row
+    if not kept.all():
+        notes.append(
+            f"each id stays at its first row; {counted(int((~kept).sum()), 'row')} left out"
+        )
     return kept
 
 
-def _project(degrees: Floats, around: Floats) -> Floats:
-    """Metres east and north, on the equidistant projection centred on the median of `around`."""
-    from pyproj import Proj
-
-    # Longitudes are unwrapped first, so that a site on the date line has its median there.
-    turned = (around[:, 1] - around[0, 1] + 180) % 360 - 180
-    longitude = (around[0, 1] + np.quantile(turned, 0.5, method="lower") + 180) % 360 - 180
-    latitude = np.quantile(around[:, 0], 0.5, method="lower")
-    projection = Proj(proj="aeqd", lat_0=float(latitude), lon_0=float(longitude), ellps="WGS84")
-    return np.column_stack(projection(degrees[:, 1].tolist(), degrees[:, 0].tolist()))
-
-
-def _drop_outliers(
-    table: Table, points: Floats, kept: Bools, geographic: bool, refuse: bool
-) -> list[str]:
-    """Clear `kept` for the points far from the rest, or refuse them by name."""
-    xy_m = _project(points, around=points[kept]) if geographic else points
-    distance_m = np.sqrt(squared_lengths(xy_m - np.median(xy_m[kept], axis=0)))
-    limit_m = max(_OUTLIER_M, _OUTLIER_MEDIAN_DISTANCES * float(np.median(distance_m[kept])))
-    far = np.flatnonzero(kept & ~(distance_m <= limit_m))
-    if not len(far):
-        return []
-    named = ", ".join(
-        f"line {table.lines[row]} ({distance_m[row] / 1e3:.0f} km)" for row in far[:5]
+def _repeated(
+    table: Table, at: int, name: str, rows: tuple[int, int], clocks: list[int]
+) -> InputError:
+    moving = (
+        f", with times in column {table.title(clocks[0])}, but ISDs cannot move" if clocks else ""
     )
-    named += f" and {len(far) - 5} more" if len(far) > 5 else ""
-    if (
-        geographic
-        and (squared_lengths(_project(points[far, ::-1], points[kept])) < limit_m**2).any()
-    ):
-        named += "; some have latitude and longitude swapped"
-    if refuse:
-        raise InputError(
-            f"{table.path}: outliers far from the other points: {named}; drop them with "
-            "scenario.outliers=drop or scenario.window, or pass scenario.outliers=keep"
-        )
-    kept[far] = False
-    return [f"{table.path}: dropped outliers: {named}"]
+    mapping = "" if "id" in table else f"{table.mapping('id', at)} "
+    return InputError(
+        f"{table.path}: the id {brief(name)} stands on several rows ({table.line(rows[0])} and "
+        f"{table.line(rows[1])}){moving}; to hold each device at its first row, set {mapping}"
+        "scenario.repeated_ids=first; if every row is a device of its own, set "
+        f"scenario.position_columns.id={NO_COLUMN}"
+    )
+
+
+def _id_advice(table: Table) -> str:
+    if "id" in table:
+        doubt = table.encoding_doubt()
+        return doubt and f"as for {table.path}, {doubt}"
+    at = likely_columns(table, ["id"]).get("id")
+    setting = "scenario.position_columns.id=HEADER" if at is None else table.mapping("id", at)
+    return f"if {table.path} has their ids, set {setting}"
 
 
 def _per_device(table: Table) -> dict[str, Floats]:
     """The optional columns in SI units. NaN marks a blank, which the scenario's draw fills."""
     columns = {}
-    for role in ("cpu", "power", "budget", "deadline"):
-        if role not in table or np.isnan(written := table.numbers(role, blanks=True)).all():
-            continue
-        if table.unit(role) == "dBm":
-            table.refuse(role, np.abs(written) > 150, "is no power in dBm")
-            columns[role] = 10 ** (written / 10 - 3)
-        else:
-            table.refuse(role, written < 0 if role == "budget" else written <= 0, "is not positive")
-            columns[role] = table.amounts(role, blanks=True)
+    for role in _DRAWN_FROM:
+        if role in table and needs_unit(table, role):
+            columns[role] = values = table.amounts(role, blanks=True)
+            cause = "is not positive; correct it, or leave it blank to have it drawn"
+            table.refuse(role, values < 0 if role == "budget" else values <= 0, cause)
+            table.refuse_unworkable(role, values)
     return columns
+
+
+def _first_row(table: Table, point: Floats, per_device: dict[str, Floats]) -> list[str]:
+    parts = [f"id {brief(as_text(table.cells('id')[0]))}"] if "id" in table else []
+    axes, unit = (_METRES, "m") if "x" in table else (_DEGREES, "degrees")
+    parts += [f"{axis} {value:.10g} {unit}" for axis, value in zip(axes, point, strict=True)]
+    for role, values in per_device.items():
+        if (quantity := ROLES[role].quantity) and not np.isnan(values[0]):
+            parts.append(f"{role} {values[0]:g} {quantity.si}")
+    return parts

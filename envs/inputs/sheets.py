@@ -1,72 +1,56 @@
-"""A CSV or Excel file as rows of cells, found by its header wherever that stands."""
+"""A user's file as a sheet of cells, whatever its format."""
 
 import csv
-import io
-import zipfile
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from jc5a.envs.common import MAX_TABLE_BYTES, MAX_TABLE_ROWS, InputError
-from jc5a.envs.inputs.text import decode_text, read_bytes
+from jc5a.envs.inputs.cells import SPACES, Cell, Row, Sheet, filled_width
+from jc5a.envs.inputs.formats import ZIP_MARK, binary_format, is_json, markup_format, not_a_table
+from jc5a.envs.inputs.geojson import read_geojson
+from jc5a.envs.inputs.headers import SEARCH_ROWS, Reading, choose
+from jc5a.envs.inputs.text import decode, read_bytes
+from jc5a.envs.inputs.workbooks import worksheets
 
-Cell = str | float
-"""Text as it was typed, or a number that a spreadsheet stored as one."""
-Row = tuple[int, list[Cell]]
-"""A line number from 1, and that line's cells."""
-
-_DELIMITERS = ",;\t| "
-_HEADER_SEARCH_ROWS = 50
-_MAX_EXCEL_COLUMNS = 1000
-_MAX_UNPACKED_BYTES = 4 * MAX_TABLE_BYTES
-_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", SPACES: "spaces"}
 
 
 def find_table(
-    path: Path, count_known: Callable[[list[Cell]], int]
-) -> tuple[list[str], Iterator[Row], str]:
-    """The header, the rows under it, and the delimiter (empty for Excel).
+    path: Path,
+    count_known: Callable[[list[str]], int],
+    mapped: Collection[str] = (),
+    encoding: str | None = None,
+) -> Sheet:
+    """The table in a file. `count_known` says how many columns it recognises in a header.
 
-    The header is the early row in which `count_known` recognises the most columns.
+    `mapped` holds the column names that the user gave.
     """
     content = read_bytes(path, MAX_TABLE_BYTES)
-    if content.startswith(_OLD_EXCEL_MARK):
-        raise InputError(f"{path}: is an old or encrypted Excel file; save it as .xlsx or CSV")
-    if content.startswith(b"PK\x03\x04"):
-        readings = [("", rows) for rows in _worksheets(content, path)]
-    else:
-        text = decode_text(content, path)
-        if text.count("\n") > MAX_TABLE_ROWS + _HEADER_SEARCH_ROWS:
-            raise InputError(f"{path}: more rows than the limit of {MAX_TABLE_ROWS}")
-        readings = [(mark, _delimited(text, mark, path)) for mark in _DELIMITERS]
+    if name := binary_format(content, path):
+        raise not_a_table(path, name)
+    if content.startswith(ZIP_MARK):
+        sheets = worksheets(content, path).items()
+        readings = [Reading("", f"sheet {title!r}", rows) for title, rows in sheets]
+        return choose(readings, count_known, mapped, path)
 
-    found = []
-    for delimiter, rows in readings:
-        head, fault = _read_head(rows)
-        if head:
-            counts = [count_known(cells) for _, cells in head]
-            at = counts.index(max(counts))
-            found.append((max(counts), delimiter, head[at:], rows, fault))
-    if not found:
-        raise InputError(f"{path}: holds no table")
-    best, delimiter, head, rest, fault = max(found, key=lambda reading: reading[0])
-    if fault:
-        raise fault
-    if not delimiter and best > 1 and sum(reading[0] == best for reading in found) > 1:
-        raise InputError(f"{path}: several sheets hold such a table; save the one to use alone")
-    header = [str(cell) for cell in head[0][1]]
-    return header, (row for part in (head[1:], rest) for row in part), delimiter
+    text, code_page = decode(content, path, encoding, mapped)
+    if name := markup_format(text):
+        raise not_a_table(path, name)
+    if is_json(text):
+        return replace(read_geojson(text, path), code_page=code_page)
+    if text.count("\n") > MAX_TABLE_ROWS + SEARCH_ROWS:
+        raise too_many_rows(path)
+    readings = [
+        Reading(mark, f"split at {name}", _delimited(text, mark, path))
+        for mark, name in _DELIMITERS.items()
+    ]
+    return replace(choose(readings, count_known, mapped, path), code_page=code_page)
 
 
-def _read_head(rows: Iterator[Row]) -> tuple[list[Row], InputError | None]:
-    """The first rows. A fault matters only if this reading turns out to be the right one."""
-    head: list[Row] = []
-    try:
-        for row in islice(rows, _HEADER_SEARCH_ROWS):
-            head.append(row)
-    except InputError as fault:
-        return head, fault
-    return head, None
+def too_many_rows(path: Path) -> InputError:
+    """The refusal of a table past the limit."""
+    return InputError(f"{path}: more rows than the limit of {MAX_TABLE_ROWS}; keep a part of it")
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -78,7 +62,9 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _delimited(text: str, delimiter: str, path: Path) -> Iterator[Row]:
-    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
+    spaced = delimiter == SPACES
+    lines = (line.replace("\t", " ") for line in _lines(text)) if spaced else _lines(text)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     first_line = 1
     try:
         for raw in reader:
@@ -86,40 +72,7 @@ def _delimited(text: str, delimiter: str, path: Path) -> Iterator[Row]:
             if reader.line_num > first_line and raw[-1].endswith("\n") and text.count('"') % 2:
                 raise InputError(f"{path}: line {first_line}: a quote is never closed")
             if any(cells):
-                yield first_line, cells
+                yield first_line, cells[: filled_width(cells)] if spaced else cells
             first_line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}: line {first_line}: {error}") from None
-
-
-def _worksheets(content: bytes, path: Path) -> list[Iterator[Row]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            unpacked_bytes = sum(member.file_size for member in archive.infolist())
-        if unpacked_bytes > _MAX_UNPACKED_BYTES:
-            raise ValueError(f"it unpacks to over the limit of {_MAX_UNPACKED_BYTES >> 20} MB")
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    except Exception as error:  # openpyxl has no one error for a damaged file
-        raise InputError(f"{path}: is not a readable Excel workbook: {error}") from None
-    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    for sheet in sheets:
-        sheet.reset_dimensions()  # Some programs record a wrong extent, which would cut rows off.
-    return [_stored_rows(sheet.iter_rows(values_only=True), path) for sheet in sheets]
-
-
-def _stored_rows(rows: Iterator[tuple[object, ...]], path: Path) -> Iterator[Row]:
-    try:
-        for line, raw in enumerate(rows, start=1):
-            cells = [_stored_cell(value) for value in raw[:_MAX_EXCEL_COLUMNS]]
-            if any(cell != "" for cell in cells):
-                yield line, cells
-    except Exception as error:
-        raise InputError(f"{path}: is not a readable Excel workbook: {error}") from None
-
-
-def _stored_cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return "" if value is None else str(value).strip()

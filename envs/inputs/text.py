@@ -1,6 +1,7 @@
 """Bytes to text: the one place where a user's file is opened and decoded."""
 
 import codecs
+from collections.abc import Collection
 from pathlib import Path
 
 from jc5a.envs.common import InputError
@@ -13,6 +14,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CHUNK_BYTES = 2**16
+
+ASSUMED_CODE_PAGE = "Windows-1252"
+# Its five unassigned bytes stay as they are, so that different names never become one.
+_WINDOWS_1252 = {
+    byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)
+}
+_CODE_PAGES = (
+    *("gb18030", "cp950", "cp932", "euc_jp", "cp949", "cp874"),
+    *(f"cp{number}" for number in (1250, 1251, *range(1253, 1259), 850, 866)),
+    *("koi8_r", "mac_roman"),
+)
 
 
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
@@ -34,17 +46,56 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
 
 def decode_text(content: bytes, path: Path) -> str:
     """Decode by byte-order mark, else as UTF-16 or UTF-8, else as Windows-1252."""
+    return decode(content, path)[0]
+
+
+def decode(
+    content: bytes, path: Path, code_page: str | None = None, expected: Collection[str] = ()
+) -> tuple[str, str | None]:
+    """The text, and its code page unless it is Unicode.
+
+    A file that is not Unicode is in `code_page`, or else the one that spells the `expected` words.
+    """
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:200]
     if encoding is None and head.count(0) > len(head) // 4:
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"{path}: is not valid {encoding} text") from None
-        # Keys and numbers are ASCII in every legacy code page, so only free text can differ.
-        text = content.decode("cp1252", errors="replace")
+    if encoding:
+        text, page = _decoded(content, encoding), None
+        if text is None:
+            raise InputError(f"{path}: is not valid {encoding} text; save it again as UTF-8")
+    else:
+        text, page = _decode_unmarked(content, path, code_page, expected)
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), page
+
+
+def _decode_unmarked(
+    content: bytes, path: Path, code_page: str | None, expected: Collection[str]
+) -> tuple[str, str | None]:
+    text, page = _decoded(content, "utf-8"), None
+    if text is None and code_page:
+        if (text := _decoded(content, code_page)) is None:
+            raise InputError(f"scenario.encoding: {path} is not {code_page}; save it as UTF-8")
+        return text, code_page
+    if text is None:
+        # Keys and numbers are ASCII in every legacy code page, so only free text can differ.
+        text, page = content.decode("latin-1").translate(_WINDOWS_1252), ASSUMED_CODE_PAGE
+    words = [word.casefold() for word in expected if not word.isascii()]
+    if not _spells(text, words):
+        for candidate in _CODE_PAGES:
+            if (other := _decoded(content, candidate)) and _spells(other, words):
+                return other, candidate
+    return text, page
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except ValueError:
+        return None
+
+
+def _spells(text: str, words: list[str]) -> bool:
+    return all(word in text[:_CHUNK_BYTES].casefold() for word in words)

@@ -1,50 +1,52 @@
 """A table of tasks, by slot or by time."""
 
-from collections import Counter
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 
-from jc5a.envs.common import MAX_ISDS, MAX_SLOTS, Floats, InputError, Ints
-from jc5a.envs.inputs.columns import SECONDS, Columns, Role
-from jc5a.envs.inputs.numbers import parse_number
-from jc5a.envs.inputs.positions import Positions
-from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
+from jc5a.envs.common import Floats, Ints, brief
+from jc5a.envs.inputs.account import account
+from jc5a.envs.inputs.cells import as_text, is_blank
+from jc5a.envs.inputs.clock import arrivals, fit_to_episode, one_task_per_slot
+from jc5a.envs.inputs.columns import Columns, Role
+from jc5a.envs.inputs.labels import read_devices, read_services
+from jc5a.envs.inputs.lacks import likely_columns, needs_unit, require
+from jc5a.envs.inputs.positions import DEADLINE, DEVICE_WORDS, Positions
+from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.units import SIZE, TIME, WORK
 from jc5a.envs.model import Tasks
 
-_BITS = {
-    "bits": 1.0,
-    "bit": 1.0,
-    "kbit": 1e3,
-    "Mbit": 1e6,
-    "kb": 1e3,
-    "Mb": 1e6,
-    "bytes": 8.0,
-    "byte": 8.0,
-    "kB": 8e3,
-    "MB": 8e6,
-    "KiB": 8.0 * 2**10,
-    "MiB": 8.0 * 2**20,
-}
-_PER_BIT = "cycles_per_bit"
-_CYCLES = {"cycles": 1.0, "Mcycles": 1e6, "megacycles": 1e6, "Gcycles": 1e9, _PER_BIT: -1.0}
 ROLES = {
-    "slot": Role(("slot",)),
-    "time": Role(("time", "timestamp", "arrival"), SECONDS),
-    "device": Role(("device", "device_id", "isd")),
-    "size": Role(("size", "task_size", "data_size", "bits", "bytes"), _BITS),
-    "cycles": Role(("cycles", "cpu_cycles", _PER_BIT, "mcycles", "megacycles", "gcycles"), _CYCLES),
-    "service": Role(("service", "service_id")),
-    "deadline": Role(("deadline",), SECONDS),
+    "slot": Role(("slot",), likely="slot|timeslot|step|timestep|round"),
+    "time": Role(
+        ("time", "timestamp", "arrival"),
+        TIME,
+        r"^t|ts|when|date|datetime|^time|timestamp|(arriv|releas|submi|creat|start)\w*",
+    ),
+    "device": Role(("device", "device_id", "isd"), likely=f"source|src|{DEVICE_WORDS}"),
+    "size": Role(
+        ("size", "task_size", "data_size", "bits", "bytes"),
+        SIZE,
+        "size|payload|length|data|input|(?<!per )[kmg]?(bits|bytes)",
+        stems=("",),
+    ),
+    "cycles": Role(
+        ("cycles", "cpu_cycles", "cycles_per_bit", "mcycles", "megacycles", "gcycles"),
+        WORK,
+        r"\w*cycles?|workload|(complexity|density|intensity)",
+        stems=("", "cpu"),
+    ),
+    "service": Role(("service", "service_id"), likely="service|svc|app|application"),
+    "deadline": DEADLINE,
 }
+_FEWEST_USUAL_CYCLES_PER_BIT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """Tasks in the order of their slots. A blank service or deadline is NaN."""
+    """Tasks in the order of their slots. What the table does not give is NaN."""
 
     slot: Ints
     device: Ints | None
@@ -57,12 +59,18 @@ class Trace:
     notes: tuple[str, ...]
 
     def tasks(
-        self, slot_index: int, devices: Ints, lottery: Floats, service: Ints, deadline_s: Floats
+        self,
+        slot_index: int,
+        devices: Ints,
+        lottery: Floats,
+        service: Ints,
+        deadline_s: Floats,
+        cycles_per_bit: Floats | float = 0.0,
     ) -> Tasks:
         """One slot's tasks for the ISDs that stand for `devices`.
 
-        `service` and `deadline_s` fill the blanks. Without a device column, the tasks go to the
-        ISDs with the lowest `lottery` numbers.
+        `service`, `deadline_s` and `cycles_per_bit` fill the blanks. Without a device column, the
+        tasks go to the ISDs with the lowest `lottery` numbers.
         """
         rows = np.arange(*np.searchsorted(self.slot, [slot_index, slot_index + 1]))
         if self.device is None:
@@ -71,32 +79,46 @@ class Trace:
             _, present, isds = np.intersect1d(self.device[rows], devices, return_indices=True)
             rows = rows[present]
         filled = [np.zeros(len(devices)), np.zeros(len(devices)), service.copy(), deadline_s.copy()]
+        filled[1][isds] = np.broadcast_to(cycles_per_bit, len(devices))[isds]
         given = (self.bits, self.cycles_per_bit, self.service, self.deadline_s)
         for target, column in zip(filled, given, strict=True):
             target[isds] = np.where(np.isnan(column[rows]), target[isds], column[rows])
         return Tasks(*filled)  # type: ignore[arg-type]
 
 
+def task_columns(scenario: Sources) -> Columns:
+    """The roles of a trace, with the scenario's names and units for them."""
+    return Columns(ROLES, "scenario.task", scenario.task_columns, scenario.task_units)
+
+
 def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
     """Read `scenario.tasks`. Its notes count every task that is moved or left out."""
-    columns = Columns(ROLES, "scenario.task", scenario.task_columns, scenario.task_units)
-    table = Table(Path(scenario.tasks or ""), columns, scenario.decimal_mark)
-    clock = "time" if scenario.task_columns.get("time") or "slot" not in table else "slot"
-    table.require((clock, "size", "cycles"), "a slot or time, a size and cycles")
+    path = Path(scenario.tasks or "")
+    table = Table(path, task_columns(scenario), scenario.decimal_mark, scenario.encoding)
+    clock = _clock(table)
+    table.leave_out("slot" if clock == "time" else "time")
+    require(table, (clock, "size"), "a slot or time, and a size", spare=("cycles",))
     notes: list[str] = []
-    bits, cycles_per_bit, service, deadline_s = _task_columns(table, scenario.services)
-    arrival = _arrivals(table, clock, scenario.slot_s, notes)
-    device, isds = _devices(table, scenario, positions, notes)
-    slot = _one_task_per_slot(table, arrival, device, isds, scenario.task_clash == "defer", notes)
+    bits, cycles_per_bit, deadline_s = _amounts(table, notes)
+    service = read_services(table, scenario, notes)
+    device, isds = read_devices(table, scenario, positions, notes)
+    arrival = arrivals(table, clock, scenario.slot_s, notes)
+    slot = one_task_per_slot(table, arrival, device, isds, scenario.task_clash == "defer", notes)
+    present = np.ones(len(table), dtype=bool)
+    if positions and device is not None:
+        present = np.isin(device, positions.rows)
+    slot, slots = fit_to_episode(table, slot, present, scenario, notes)
 
-    slots = int(slot.max()) + 1
-    if scenario.slots is None and slots > MAX_SLOTS:
-        raise InputError(
-            f"{table.path}: spans {slots} slots, over the limit of {MAX_SLOTS}; "
-            "check its time unit, or set scenario.slots"
-        )
-    if cut := int((slot >= (scenario.slots or slots)).sum()):
-        notes.append(f"{cut} tasks after slot {(scenario.slots or 0) - 1} are left out")
+    own_deadlines = positions and "deadline" in positions.per_device
+    drawn_from = {
+        "device": "at random",
+        "cycles": "cycles per bit from scenario.cycles_per_bit",
+        "service": "scenario.zipf_exponent",
+        "deadline": f"its ISD's, from {scenario.positions}"
+        if own_deadlines
+        else "scenario.deadline_s",
+    }
+    first_row = _first_row(table, clock, bits[0], cycles_per_bit[0], deadline_s[0])
     order = np.argsort(slot, kind="stable")
     return Trace(
         slot=slot[order],
@@ -107,115 +129,58 @@ def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
         deadline_s=deadline_s[order],
         isds=isds,
         slots=slots,
-        notes=tuple(f"{table.path}: {note}" for note in [f"{len(table)} tasks", *notes]),
+        notes=tuple(f"{path}: {note}" for note in [*account(table, drawn_from, first_row), *notes]),
     )
 
 
-def _task_columns(table: Table, services: int) -> tuple[Floats, Floats, Floats, Floats]:
+def _clock(table: Table) -> str:
+    """The role that says when a task comes. Slots win over times, unless the times are mapped."""
+    mapped = table.columns.mapped
+    if "time" in mapped:
+        return "time"
+    by_slot = "slot" in table or "slot" in mapped
+    return (
+        "slot" if by_slot or ("time" not in table and likely_columns(table, ["slot"])) else "time"
+    )
+
+
+def _amounts(table: Table, notes: list[str]) -> tuple[Floats, Floats, Floats]:
+    """Each task's bits, cycles per bit and deadline."""
     bits = table.amounts("size")
-    table.refuse("size", bits <= 0, "is not positive")
-    per_bit = table.unit("cycles") == _PER_BIT
-    cycles_per_bit = table.numbers("cycles") if per_bit else table.amounts("cycles") / bits
-    table.refuse("cycles", cycles_per_bit <= 0, "is not positive")
-    service = deadline_s = np.full(len(table), np.nan)
-    if "service" in table:
-        service = table.numbers("service", blanks=True)
-        outside = (service < 0) | (service >= services) | (service % 1 > 0)
-        cause = f"is outside the library of services 0 to {services - 1}; see scenario.services"
-        table.refuse("service", outside, cause)
-    if "deadline" in table:
+    table.refuse("size", bits <= 0, "is not positive; correct it, or remove the row")
+    table.refuse_unworkable("size", bits)
+    cycles_per_bit = deadline_s = np.full(len(table), np.nan)
+    if "cycles" in table:
+        cycles = table.amounts("cycles")
+        table.refuse("cycles", cycles <= 0, "is not positive; correct it, or remove the row")
+        cycles_per_bit = cycles if table.unit("cycles").kind == "per_bit" else cycles / bits
+        table.refuse_unworkable("cycles", cycles_per_bit)
+        if (median := np.median(cycles_per_bit)) < _FEWEST_USUAL_CYCLES_PER_BIT:
+            notes.append(
+                f"warning: a typical task has only {median:.2g} cycles per bit; if the cycles are "
+                "in millions or per bit, say so with scenario.task_units.cycles"
+            )
+    if "deadline" in table and needs_unit(table, "deadline"):
         deadline_s = table.amounts("deadline", blanks=True)
-        table.refuse("deadline", deadline_s <= 0, "is not positive")
-    return bits, cycles_per_bit, service, deadline_s
+        cause = "is not positive; correct it, or leave it blank to have it drawn"
+        table.refuse("deadline", deadline_s <= 0, cause)
+        table.refuse_unworkable("deadline", deadline_s)
+    return bits, cycles_per_bit, deadline_s
 
 
-def _arrivals(table: Table, clock: str, slot_s: float, notes: list[str]) -> Floats:
-    """When each task arrives, in slots from the start."""
-    first = table.texts(clock)[0]
+def _first_row(
+    table: Table, clock: str, bits: float, cycles_per_bit: float, deadline_s: float
+) -> list[str]:
     if clock == "slot":
-        arrival = table.numbers(clock)
-        table.refuse(clock, arrival % 1 > 0, "is not a whole slot number")
-    elif all(parse_number(first, mark) is None for mark in ".,") and first:
-        arrival = np.array(
-            [_moment_s(table, row, text) for row, text in enumerate(table.texts(clock))]
-        )
-        arrival /= slot_s
+        parts = [f"slot {table.numbers(clock, rows=1)[0]:.0f}"]
+    elif needs_unit(table, clock):
+        parts = [f"time {table.unit(clock).to_si(table.numbers(clock, rows=1))[0]:.15g} s"]
     else:
-        arrival = table.amounts(clock) / slot_s
-    table.refuse(clock, arrival < 0, "is negative")
-    # 0.3 s / 0.1 s is just under 3 in floating point, but belongs to slot 3.
-    arrival = arrival + np.spacing(arrival) * 4
-    if arrival.min() >= MAX_SLOTS:
-        notes.append("its clock does not start near 0, so the earliest task's slot is slot 0")
-        arrival -= np.floor(arrival.min())
-    table.refuse(clock, arrival > 2**53, "is too far from the start; check the unit")
-    return np.asarray(arrival, dtype=np.float64)
-
-
-def _moment_s(table: Table, row: int, text: str) -> float:
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise table.fault("time", row, "is neither a number nor like 2026-01-31 12:00:00") from None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-
-
-def _devices(
-    table: Table, scenario: Sources, positions: Positions | None, notes: list[str]
-) -> tuple[Ints | None, int]:
-    """Each task's device, as a row of the positions table or an ISD's number, and the ISD count."""
-    isds = scenario.isds or (len(positions.rows) if positions else None)
-    if "device" not in table:
-        return None, isds or PAPER_ISDS
-    names = table.texts("device")
-    table.refuse("device", np.array([not name for name in names]), "is blank")
-    if positions and positions.ids:
-        if repeated := [name for name, count in Counter(positions.ids).items() if count > 1]:
-            raise InputError(f"{scenario.positions}: the id '{repeated[0]}' stands on several rows")
-        index = {name: row for row, name in enumerate(positions.ids)}
-        device = np.array([index.get(name, -1) for name in names])
-        table.refuse("device", device < 0, f"is no id in {scenario.positions}")
-    else:
-        if positions or all(parse_number(name, ".") is not None for name in set(names)):
-            numbers = table.numbers("device")
-        else:
-            numbers = np.unique(names, return_inverse=True)[1].astype(float)
-        count = positions.table_rows if positions else isds or MAX_ISDS
-        outside = (numbers < 0) | (numbers >= count) | (numbers % 1 > 0)
-        table.refuse("device", outside, f"is not among the {count} ISDs, numbered from 0")
-        device = numbers.astype(np.int64)
-    if positions and (dropped := int((~np.isin(device, positions.rows)).sum())):
-        notes.append(f"{dropped} tasks of devices that the window or outliers drop are left out")
-    if positions and isds != len(positions.rows):
-        notes.append("the tasks of devices outside each seed's sample are left out")
-    return device, isds or int(device.max()) + 1
-
-
-def _one_task_per_slot(
-    table: Table, arrival: Floats, device: Ints | None, isds: int, defer: bool, notes: list[str]
-) -> Ints:
-    """Each task's slot. A task whose ISD is taken is refused, or waits for a free slot."""
-    slot = np.floor(arrival).astype(np.int64)
-    last: dict[int, int] = {}
-    moved = 0
-    for turn, row in enumerate(np.argsort(arrival, kind="stable").tolist()):
-        # Without devices, dealing tasks out in turn finds any slot with more tasks than ISDs.
-        owner = turn % isds if device is None else int(device[row])
-        if owner in last and slot[row] <= slot[last[owner]]:
-            if not defer:
-                clash = (
-                    f"line {table.lines[row]} makes more tasks than the {isds} ISDs"
-                    if device is None
-                    else f"lines {table.lines[last[owner]]} and {table.lines[row]} give one "
-                    "device two tasks"
-                )
-                raise InputError(
-                    f"{table.path}: {clash} in slot {slot[row]}; scenario.task_clash=defer "
-                    "moves the later one to the next free slot"
-                )
-            slot[row] = slot[last[owner]] + 1
-            moved += 1
-        last[owner] = row
-    if moved:
-        notes.append(f"{moved} tasks were deferred to a later slot, their device being taken")
-    return slot
+        parts = [f"time {table.cells(clock)[0]}"]
+    for role in ("device", "service"):
+        if role in table and not is_blank(cell := table.cells(role)[0]):
+            parts.append(f"{role} {brief(as_text(cell))}")
+    parts.append(f"{bits:g} bits")
+    if not np.isnan(cycles_per_bit):
+        parts.append(f"{bits * cycles_per_bit:g} cycles ({cycles_per_bit:g} per bit)")
+    return parts if np.isnan(deadline_s) else [*parts, f"deadline {deadline_s:g} s"]

@@ -50,10 +50,13 @@ class Draws:
                 scenario.hotspot_quiet_factor
             )
             service = (service + period * max(scenario.services // 4, 1)) % scenario.services
+        cycles_per_bit = _between(scenario.cycles_per_bit, uniform[2])
         if trace is not None:
-            return trace.tasks(slot_index, self._rows, uniform[0], service, self._deadline_s)
+            return trace.tasks(
+                slot_index, self._rows, uniform[0], service, self._deadline_s, cycles_per_bit
+            )
         bits = 1e6 * _between(scenario.task_mbit, uniform[1]) * (uniform[0] < probability)
-        return Tasks(bits, _between(scenario.cycles_per_bit, uniform[2]), service, self._deadline_s)
+        return Tasks(bits, cycles_per_bit, service, self._deadline_s)
 
     def _sample_rows(self) -> Ints:
         """The device behind each ISD: a row of the positions table, or the ISD's own number."""

@@ -30,14 +30,23 @@ class Layout:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the user should know about how their files were read."""
-        return tuple(note for part in (self.positions, self.trace) if part for note in part.notes)
+        """How the user's files were read, in lines that repeat unchanged over a sweep."""
+        if not self.positions and not self.trace:
+            return ()
+        area = "the area is {:.0f} by {:.0f} m".format(*self.area_m)
+        if not self.trace:
+            area += "; tasks are drawn, since there is no scenario.tasks"
+        elif not self.positions:
+            area += "; the ISDs are drawn, since there is no scenario.positions"
+        return (
+            *(note for part in (self.positions, self.trace) if part for note in part.notes),
+            area,
+        )
 
 
 def lay_out(scenario: Scenario) -> Layout:
     """Read and check all that a scenario refers to. Raises `InputError`."""
-    paths = [Path(name) for name in (scenario.positions, scenario.tasks) if name]
-    stamps = tuple(path.stat().st_mtime_ns for path in paths if path.exists())
+    stamps = tuple(_stamp(name) for name in (scenario.positions, scenario.tasks) if name)
     return _lay_out(scenario.model_dump_json(), stamps)
 
 
@@ -49,8 +58,17 @@ def grid_centres(count: int, area_m: tuple[float, float]) -> Floats:
     return np.column_stack([(column + 0.5) / columns * area_m[0], (row + 0.5) / rows * area_m[1]])
 
 
+def _stamp(name: str) -> tuple[int, ...]:
+    """What changes when a file does. One that cannot be read is for its reader to refuse."""
+    try:
+        status = Path(name).stat()
+    except (OSError, ValueError):
+        return ()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
 @lru_cache(maxsize=8)
-def _lay_out(scenario_json: str, _file_stamps: tuple[int, ...]) -> Layout:
+def _lay_out(scenario_json: str, _file_stamps: tuple[tuple[int, ...], ...]) -> Layout:
     scenario = Scenario.model_validate_json(scenario_json)
     if scenario.uav_xy_m is not None and len(scenario.uav_xy_m) != scenario.uavs:
         raise InputError(
@@ -99,6 +117,6 @@ def _frame(scenario: Scenario, positions: Positions | None) -> tuple[Floats, tup
         raise InputError(
             f"scenario.area_m: the points of {scenario.positions} span "
             f"{high[0] - low[0]:.0f} by {high[1] - low[1]:.0f} m; "
-            "widen the area, leave it null, or set scenario.window"
+            "widen it, fit it to them with scenario.area_m=null, or set scenario.window"
         )
     return low, scenario.area_m

@@ -1,0 +1,101 @@
+"""Telling the user how a table was read. No line depends on more settings than it must."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from jc5a.envs.common import brief
+from jc5a.envs.inputs.cells import is_blank
+from jc5a.envs.inputs.columns import plain
+from jc5a.envs.inputs.lacks import ignored, likely_columns, needs_unit
+from jc5a.envs.inputs.table import Table
+
+_MOST_IGNORED = 50
+
+
+def account(table: Table, drawn_from: Mapping[str, str], first_row: Iterable[str]) -> list[str]:
+    """The file's form, its columns, what fills their gaps, and its first row as understood.
+
+    `drawn_from` names what stands in for each optional role.
+    """
+    used = ", ".join(f"{role} = {_column(table, role)}" for role in table.places)
+    left = listed([table.title(at) for at in ignored(table)], _MOST_IGNORED)
+    return [
+        f"{counted(len(table), 'row')} ({_form(table)})",
+        *filter(None, [table.encoding_doubt()]),
+        f"columns used: {used}; ignored: {left or 'none'}",
+        *_drawn(table, drawn_from),
+        *_offers(table, drawn_from),
+        f"first row ({table.line(0)}): {', '.join(first_row)}",
+    ]
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as '1 row' or '2 rows'."""
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    """The first few items, and how many more there are."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if items[most:] else "")
+
+
+def near_matches(names: Iterable[str], noun: str) -> list[str]:
+    """A warning if names differ only in case, accents, spacing, punctuation or leading zeros."""
+    groups = defaultdict(list)
+    for name in dict.fromkeys(names):
+        # Marks between digits stay, since 1.11 and 11.1 are different addresses.
+        letters = re.sub(r"(?<!\d)_|_(?!\d)", "", plain(name))
+        groups[re.sub(r"(?<!\d)0+(?=\d)", "", letters) or name].append(name)
+    alike = [" and ".join(map(brief, group[:3])) for group in groups.values() if len(group) > 1]
+    if not alike:
+        return []
+    return [
+        f"warning: names that nearly match count as different {noun}s: {listed(alike)}; "
+        "if they mean one, spell them alike"
+    ]
+
+
+def _form(table: Table) -> str:
+    parts = [table.sheet.form]
+    if table.sheet.code_page and not table.encoding_doubt():
+        parts.append(f"encoding {table.sheet.code_page}")
+    if table.decimal_mark == ",":
+        parts.append("decimal commas")
+    if table.comment_lines:
+        parts.append(f"comments skipped: {listed([f'line {at}' for at in table.comment_lines])}")
+    return ", ".join(parts)
+
+
+def _column(table: Table, role: str) -> str:
+    at = table.places[role]
+    title = table.title(at) if table.header[at] else f"column {at + 1}"
+    if needs_unit(table, role):
+        return f"{title} in {table.unit(role).name}"
+    return f"{title} as dates" if role == "time" else title
+
+
+def _drawn(table: Table, drawn_from: Mapping[str, str]) -> list[str]:
+    parts = []
+    for role, source in drawn_from.items():
+        blanks = sum(map(is_blank, table.cells(role))) if role in table else len(table)
+        if blanks:
+            where = f" in {counted(blanks, 'blank cell')}" if role in table else ""
+            parts.append(f"{role}{where} ({source})")
+    return [f"drawn instead: {', '.join(parts)}"] if parts else []
+
+
+def _offers(table: Table, roles: Iterable[str]) -> list[str]:
+    """The settings that would put ignored columns to use."""
+    columns = table.columns
+    unused = [role for role in roles if role not in table and not columns.headers.get(role)]
+    settings, remarks = [], []
+    for role, at in likely_columns(table, unused).items():
+        settings.append(table.mapping(role, at))
+        phrase = columns.roles[role].phrase(table.header[at])
+        if columns.roles[role].quantity and len(phrase.units) != 1 and not columns.units.get(role):
+            settings.append(f"{columns.key}_units.{role}=UNIT")
+            choices = ", ".join(columns.unit_choices(role, table.header[at]))
+            remarks.append(f"the UNIT of {role} is one of {choices}")
+    offer = f"to use the ignored columns that seem to fit, set {' '.join(settings)}"
+    return ["; ".join([offer, *remarks])] if settings else []

@@ -1,0 +1,87 @@
+"""Formats that users bring and we do not read, so that a refusal can name them."""
+
+import io
+import re
+import zipfile
+from pathlib import Path
+
+from jc5a.envs.common import InputError
+
+ZIP_MARK = b"PK\x03\x04"
+_MARKS = {
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file",
+    b"MATLAB 5.0 MAT": "a MATLAB .mat file",
+    b"MATLAB 7.3 MAT": "a MATLAB .mat file",
+    b"\x93NUMPY": "a NumPy .npy file",
+    b"\x89HDF": "an HDF5 file",
+    b"PAR1\x15": "a Parquet file",
+    b"ARROW1\0": "an Arrow or Feather file",
+    b"SQLite format 3": "an SQLite or GeoPackage database",
+    b"\0\0\x27\x0a": "a shapefile",
+    b"\x1f\x8b": "a gzip archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"%PDF-": "a PDF document",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+    **{bytes([0x80, protocol]): "a Python pickle" for protocol in range(2, 6)},
+}
+_ZIP_MEMBERS = {
+    ".npy": "a NumPy .npz file",
+    "data.pkl": "a PyTorch file",
+    "workbook.bin": "a binary Excel .xlsb file",
+    "word/document.xml": "a Word document",
+    "META-INF/manifest.xml": "an OpenDocument file",
+    ".kml": "a KMZ file",
+    ".shp": "a zipped shapefile",
+}
+_ADVICE = {
+    "MATLAB": "write it with writetable or writematrix, as CSV",
+    "NumPy": "write it with numpy.savetxt",
+    " archive": "unpack it first",
+}
+_XML = re.compile(r"\s*<(\?xml|!|[\w:-]+\s+[\w:-]+=|[\w:-]+>\s*<[\w:-]+[^,;\t]*</)")
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
+
+
+def binary_format(content: bytes, path: Path) -> str | None:
+    """What a file is, if it is neither text nor an .xlsx workbook and we can tell."""
+    if content.startswith(ZIP_MARK):
+        return _zipped_format(content)
+    if path.suffix.lower() == ".mat" and 0 in content[:20]:
+        return "a MATLAB .mat file"  # Version 4 has no mark.
+    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+
+
+def markup_format(text: str) -> str | None:
+    """What a text is, if it is XML or HTML."""
+    if not _XML.match(head := text[:2000]):
+        return None
+    return "HTML" if re.search(r"<(html|table)\b", head, re.IGNORECASE) else "XML"
+
+
+def is_json(text: str) -> bool:
+    """Whether a text begins as a JSON object, or a list of records, does."""
+    return _JSON.match(text) is not None
+
+
+def not_a_table(path: Path, name: str) -> InputError:
+    """The refusal of a format, by its name."""
+    advice = next((text for word, text in _ADVICE.items() if word in name), None)
+    return InputError(
+        f"{path}: is {name}, which is not read as a table; "
+        f"{advice or 'save it as .xlsx or CSV, or points as GeoJSON'}"
+    )
+
+
+def _zipped_format(content: bytes) -> str | None:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = archive.namelist()
+    except Exception:  # zipfile has no one error for a damaged file; the workbook reader says why
+        return None
+    for ending, name in _ZIP_MEMBERS.items():
+        if any(member.endswith(ending) for member in members):
+            return name
+    return None if "[Content_Types].xml" in members else "a zip archive"

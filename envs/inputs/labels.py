@@ -1,0 +1,165 @@
+"""A trace's devices and services, which may be given by number or by name."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from jc5a.envs.common import MAX_ISDS, MAX_SERVICES, Floats, InputError, Ints, brief, suggestion
+from jc5a.envs.inputs.account import counted, listed, near_matches
+from jc5a.envs.inputs.cells import is_blank, is_number
+from jc5a.envs.inputs.numbers import parse_number
+from jc5a.envs.inputs.positions import Positions
+from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
+from jc5a.envs.inputs.table import Table
+
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
+_DEVICES_AS_NAMES = "scenario.device_ids=names"
+
+
+def read_devices(
+    table: Table, scenario: Sources, positions: Positions | None, notes: list[str]
+) -> tuple[Ints | None, int]:
+    """Each task's device, as a row of the positions table or an ISD's number, and the ISD count."""
+    isds = scenario.isds or (len(positions.rows) if positions else None)
+    if "device" not in table:
+        if not positions:
+            notes.append(f"its tasks go to {counted(isds or PAPER_ISDS, 'ISD')}")
+        return None, isds or PAPER_ISDS
+    names = table.texts("device")
+    _refuse_errors(table, "device", names)
+    cause = "is blank; fill it in, or have all devices drawn with scenario.task_columns.device=none"
+    table.refuse("device", np.array([not name for name in names]), cause)
+    if positions and positions.ids:
+        device = _by_id(table, names, scenario, positions)
+    elif positions:
+        device = _by_row(table, names, scenario, positions, notes)
+    else:
+        device = _on_their_own(table, names, scenario, notes)
+    if positions and (dropped := int((~np.isin(device, positions.rows)).sum())):
+        notes.append(f"{dropped} tasks of devices that the window or outliers drop are left out")
+    if positions and isds != len(positions.rows):
+        notes.append("the tasks of devices outside each seed's sample are left out")
+    return device, isds or int(device.max()) + 1
+
+
+def read_services(table: Table, scenario: Sources, notes: list[str]) -> Floats:
+    """Each task's service, or NaN. Names are numbered by popularity, as drawn services are."""
+    if "service" not in table:
+        return np.full(len(table), np.nan)
+    names = table.texts("service")
+    _refuse_errors(table, "service", names)
+    uses = Counter(name for name in names if not is_blank(name))
+    numeric = {name for name in uses if is_number(name)}
+    if scenario.service_ids == "numbers" or (scenario.service_ids is None and numeric):
+        return _numbered_services(table, scenario.services, names, uses.keys() - numeric)
+    if len(uses) > scenario.services:
+        advice = f"set scenario.services={len(uses)}"
+        raise InputError(
+            f"{table.path}: names {len(uses)} services, but the library holds {scenario.services}; "
+            + (advice if len(uses) <= MAX_SERVICES else f"the limit is {MAX_SERVICES}")
+        )
+    index = {name: number for number, (name, _) in enumerate(uses.most_common())}
+    if index:
+        numbered = listed([f"{brief(name)} is {number}" for name, number in index.items()])
+        notes.append(f"{counted(len(index), 'service')} by name, the most used first: {numbered}")
+        notes += near_matches(index, "service")
+    return np.array([index.get(name, np.nan) for name in names], dtype=np.float64)
+
+
+def _numbered_services(table: Table, services: int, names: list[str], words: set[str]) -> Floats:
+    as_names = "take them all as names with scenario.service_ids=names"
+    among = np.array([name in words for name in names])
+    table.refuse("service", among, f"is not a number; correct it, or {as_names}")
+    service = table.numbers("service", blanks=True)
+    unusable = (service < 0) | (service >= MAX_SERVICES) | (service % 1 > 0)
+    needed = np.nanmax(service, initial=0) + 1
+    advice = as_names if unusable.any() else f"set scenario.services={needed:.0f}, or {as_names}"
+    cause = f"is outside the library of services 0 to {services - 1}; {advice}"
+    table.refuse("service", unusable | (service >= services), cause)
+    return service
+
+
+def _refuse_errors(table: Table, role: str, names: list[str]) -> None:
+    errors = {name for name in set(names) if _SPREADSHEET_ERROR.fullmatch(name)}
+    faulty = np.array([name in errors for name in names])
+    table.refuse(role, faulty, "is a spreadsheet's error; correct the cell")
+
+
+def _by_id(table: Table, names: list[str], scenario: Sources, positions: Positions) -> Ints:
+    index = {name: row for row, name in reversed(list(enumerate(positions.ids or ())))}
+    device = np.array([index.get(name, -1) for name in names])
+    if (device < 0).any():
+        row = int(device.argmin())
+        near = suggestion(names[row], list(index)[:MAX_ISDS])
+        advice = [positions.id_advice, table.encoding_doubt()]
+        cause = f"is no id in {scenario.positions}{near or '; add it there, or remove its tasks'}"
+        raise table.fault("device", row, "; ".join(filter(None, [cause, *advice])))
+    return device
+
+
+def _by_row(
+    table: Table, names: list[str], scenario: Sources, positions: Positions, notes: list[str]
+) -> Ints:
+    """Devices of a positions table that has no ids."""
+    rows, distinct = positions.table_rows, set(names)
+    if scenario.device_ids == "names":
+        if len(distinct) != rows:
+            raise InputError(
+                f"{table.path}: names {len(distinct)} devices, which cannot be paired in order "
+                f"with the {rows} rows of {scenario.positions}; {positions.id_advice}"
+            )
+        notes.append(f"its devices, in sorted order, are the rows of {scenario.positions}")
+        return _ranks(names)
+    advice = positions.id_advice
+    if len(distinct) == rows:
+        advice += f"; if its rows are these devices in sorted order, set {_DEVICES_AS_NAMES}"
+    device = _numbers(table, names, rows, advice)
+    notes.append(f"its devices are the rows of {scenario.positions}, counted from 0")
+    return device
+
+
+def _on_their_own(table: Table, names: list[str], scenario: Sources, notes: list[str]) -> Ints:
+    """Devices with no positions table: small numbers are ISDs' numbers, and all else is a name."""
+    values = [parse_number(name, ".") for name in set(names)]
+    small = all(value is not None and value < MAX_ISDS for value in values)
+    most = scenario.isds or MAX_ISDS
+    if scenario.device_ids == "numbers" or (scenario.device_ids is None and small):
+        advice = f"take them as names with {_DEVICES_AS_NAMES}"
+        advice = advice if len(values) <= most else "let the trace say with scenario.isds=null"
+        device = _numbers(table, names, most, advice)
+        used, isds = len(np.unique(device)), scenario.isds or int(device.max()) + 1
+        notes.append(f"{counted(used, 'device')} by number, in {counted(isds, 'ISD')}")
+        if used <= device.max():
+            notes.append(
+                f"warning: ISDs are numbered from 0, so {device.max() + 1 - used} of those up to "
+                f"{device.max()} never have a task; for one ISD a device, set {_DEVICES_AS_NAMES}"
+            )
+        return device
+    if len(values) > most:
+        advice = "set scenario.isds=null" if len(values) <= MAX_ISDS else "keep a part of the trace"
+        raise InputError(
+            f"{table.path}: names {len(values)} devices, for at most {most} ISDs; {advice}"
+        )
+    isds = scenario.isds or len(values)
+    notes.append(f"{counted(len(values), 'device')} by name, in {counted(isds, 'ISD')}")
+    notes += near_matches(names, "ISD")
+    return _ranks(names)
+
+
+def _numbers(table: Table, names: list[str], count: int, advice: str) -> Ints:
+    cause = f"is not among the {count} ISDs, numbered from 0; {advice}"
+    words = {name for name in set(names) if not is_number(name)}
+    table.refuse("device", np.array([name in words for name in names]), cause)
+    numbers = table.numbers("device")
+    table.refuse("device", (numbers < 0) | (numbers >= count) | (numbers % 1 > 0), cause)
+    return numbers.astype(np.int64)
+
+
+def _ranks(names: list[str]) -> Ints:
+    """Each name's place in sorted order, which for numbers is that of their values."""
+    values = {name: parse_number(name, ".") for name in set(names)}
+    numeric = None not in values.values()
+    ordered = sorted(values, key=lambda name: (values[name] if numeric else 0, name))
+    index = {name: rank for rank, name in enumerate(ordered)}
+    return np.array([index[name] for name in names], dtype=np.int64)

@@ -1,0 +1,180 @@
+"""All that keeps a table from being read, in one message with the settings that mend it."""
+
+from collections.abc import Collection, Sequence
+from itertools import pairwise
+
+from jc5a.envs.common import InputError, brief, closest
+from jc5a.envs.inputs.cells import Uncomputed, as_text, is_blank, is_number
+from jc5a.envs.inputs.columns import NO_COLUMN
+from jc5a.envs.inputs.headers import are_labels
+from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.units import ANGLE
+
+_MOST_HEADERS = 300
+_OPTIONAL_AMOUNTS = ("cpu", "power", "budget", "deadline")
+
+
+def require(table: Table, needed: Sequence[str], wanted: str, spare: Collection[str] = ()) -> None:
+    """Refuse a table that lacks a needed column, a certain unit, a stored value or rows.
+
+    A `spare` role may be missing, but not while an ignored column looks meant for it.
+    """
+    lacks = _Lacks(table)
+    lacks.check_mapped()
+    open_roles = [role for role in (*needed, *spare) if role not in table.columns.mapped]
+    missing = [role for role in open_roles if role not in table]
+    if absent := [role for role in missing if role in needed]:
+        lacks.causes.append(f"needs {wanted}, but has no column for {' or for '.join(absent)}")
+    guesses = likely_columns(table, missing) | _positions_by_number(table, absent)
+    for role in missing:
+        if role in needed:
+            lacks.ask_for_column(role, guesses.get(role))
+        elif not table.columns.headers.get(role) and resembling(table, role):
+            lacks.offer_column(role, guesses.get(role))
+    if absent == ["x", "y"]:
+        lacks.remarks.append("for degrees, give the columns of latitude and longitude instead")
+    for role, at in table.places.items():
+        if len(table.matches[role]) == 1 and needs_unit(table, role):
+            lacks.check_unit(role, at)
+    if lacks.causes:
+        raise lacks.error()
+    if not table.lines:
+        raise InputError(f"{table.path}: has a header but no rows")
+    _refuse_uncomputed(table)
+
+
+def needs_unit(table: Table, role: str) -> bool:
+    """Whether a column holds amounts: not names, dates or only blanks."""
+    cells = table.cells(role)
+    if table.columns.roles[role].quantity is None or not cells:
+        return False
+    if role == "time":
+        return is_number(cells[0]) or cells[0] == ""
+    return role not in _OPTIONAL_AMOUNTS or not all(map(is_blank, cells))
+
+
+def ignored(table: Table) -> list[int]:
+    """The columns that play no role, but for empty ones with no header."""
+    used = set(table.places.values())
+    filled = {at for cells in table.sample for at, cell in enumerate(cells) if cell != ""}
+    return [at for at, name in enumerate(table.header) if at not in used and (name or at in filled)]
+
+
+def resembling(table: Table, role: str) -> list[int]:
+    """The ignored columns that may be meant for a role."""
+    return [at for at in ignored(table) if table.columns.roles[role].resembles(table.header[at])]
+
+
+def likely_columns(table: Table, roles: Sequence[str]) -> dict[str, int]:
+    """For each role, the one ignored column that resembles it and no other of these."""
+    found = {role: places[0] for role in roles if len(places := resembling(table, role)) == 1}
+    return {role: at for role, at in found.items() if list(found.values()).count(at) == 1}
+
+
+def _positions_by_number(table: Table, absent: list[str]) -> dict[str, int]:
+    """With no header, x and y are likely the first two columns of numbers after a row counter."""
+    if absent != ["x", "y"] or any(table.header) or not table.sample:
+        return {}
+    columns = list(zip(*table.sample, strict=False))
+    numeric = [at for at, cells in enumerate(columns) if all(map(is_number, cells))]
+    if len(numeric) > 2 and all(as_text(cell).isdecimal() for cell in columns[numeric[0]]):
+        firsts = [float(cell) for cell in columns[numeric[0]]]
+        numeric = numeric[all(second - first == 1 for first, second in pairwise(firsts)) :]
+    if len(numeric) < 2 or are_labels(table.sample[0]):
+        return {}
+    return {"x": numeric[0], "y": numeric[1]}
+
+
+def _refuse_uncomputed(table: Table) -> None:
+    for role, at in table.places.items():
+        for cell in table.cells(role):
+            if isinstance(cell, Uncomputed):
+                raise InputError(
+                    f"{table.path}: cell {cell}, in column {table.title(at)}, is a formula with no "
+                    "stored value; recalculate and save the workbook in Excel or LibreOffice"
+                )
+
+
+class _Lacks:
+    """Causes, the settings that mend them, and what the capitals in those stand for."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._key = table, table.columns.key
+        self.causes: list[str] = []
+        self._settings: list[str] = []
+        self.remarks: list[str] = []
+        self._lists_columns = self._guessed = False
+
+    def check_mapped(self) -> None:
+        table = self._table
+        for role, own in table.columns.mapped.items():
+            if role not in table.matches:
+                near = None if is_number(own) else closest(own, table.header[:_MOST_HEADERS])
+                hint = f" (did you mean {near!r}?)" if near else ""
+                hint = " (columns count from 1)" if is_number(own) else hint
+                self.causes.append(f"has no column {brief(own)} for the {role}{hint}")
+                self.ask_for_column(role, table.header.index(near) if near else None)
+        for role in table.places:
+            if len(places := table.matches[role]) > 1:
+                names = " and ".join(table.title(at) for at in places[:_MOST_HEADERS])
+                self.causes.append(f"columns {names} could each be the {role}")
+                choices = " or ".join(table.mapping(role, at) for at in places[:5])
+                self.remarks.append(f"choose with {choices}")
+
+    def ask_for_column(self, role: str, at: int | None) -> None:
+        table, kind = self._table, self._table.columns.roles[role]
+        self._lists_columns = True
+        if at is None:
+            placeholder = "HEADER" if any(table.header) else "NUMBER"
+            self._settings.append(f"{self._key}_columns.{role}={placeholder}")
+        else:
+            self._guessed = True
+            self._settings.append(table.mapping(role, at))
+        dated = at is not None and not all(is_number(row[at]) for row in table.sample if row[at:])
+        if kind.quantity not in (None, ANGLE) and not (role == "time" and dated):
+            header = "?" if at is None and any(table.header) else table.header[at or 0]
+            if table.columns.unit(role, header, table.path) is None:
+                self._ask_for_unit(role, header)
+
+    def offer_column(self, role: str, at: int | None) -> None:
+        names = " or ".join(self._table.title(each) for each in resembling(self._table, role)[:5])
+        self.causes.append(f"column {names} may hold the {role}")
+        self.ask_for_column(role, at)
+        self.remarks.append(f"to draw the {role} instead, {self._key}_columns.{role}={NO_COLUMN}")
+
+    def check_unit(self, role: str, at: int) -> None:
+        if self._table.certain_unit(role) is None:
+            self.causes.append(f"the unit of column {self._table.title(at)} is not certain")
+            self._ask_for_unit(role, self._table.header[at])
+            if role in _OPTIONAL_AMOUNTS:
+                self.remarks.append(f"to ignore the {role}, {self._key}_columns.{role}={NO_COLUMN}")
+
+    def _ask_for_unit(self, role: str, header: str) -> None:
+        choices = self._table.columns.unit_choices(role, header)
+        self._settings.append(f"{self._key}_units.{role}={'UNIT' if choices[1:] else choices[0]}")
+        if choices[1:]:
+            self.remarks.append(f"the UNIT of {role} is one of {', '.join(choices)}")
+
+    def error(self) -> InputError:
+        table, parts = self._table, [*self.causes]
+        if self._lists_columns:
+            parts += [*self._columns(), table.encoding_doubt()]
+        if self._settings:
+            lead = "if these are the columns that you mean, set" if self._guessed else "set"
+            parts.append(f"{lead} {' '.join(self._settings)}")
+        return InputError(f"{table.path}: {'; '.join(filter(None, [*parts, *self.remarks]))}")
+
+    def _columns(self) -> list[str]:
+        table = self._table
+        if any(table.header):
+            shown = range(min(len(table.header), _MOST_HEADERS))
+            roles = {at: f" (the {role})" for role, at in table.places.items()}
+            names = ", ".join(table.title(at) + roles.get(at, "") for at in shown)
+            return [f"its columns are {names}{' and more' * (len(shown) < len(table.header))}"]
+        first = table.sample[0][:_MOST_HEADERS] if table.sample else []
+        cells = ", ".join(f"{at}: {brief(cell)}" for at, cell in enumerate(first, start=1))
+        labels = "if that row is pandas' labels and no data, name columns by those labels"
+        return [
+            f"it has no header, so its columns go by number, and its first row is {cells}",
+            labels if first and are_labels(first) else "",
+        ]
