@@ -34,3 +34,12 @@ MOVED |= {
     "algorithms.part": "algorithms.core.parts",
     "algorithms.placement.repair": "algorithms.core.repairing",
 }
+
+RELEASED_CLASSES = frozenset(
+    (
+        *("Agent", "AllLocal", "Alternating", "Exact", "RandomActions"),
+        *("Bsumm", "IteratedLocalSearch", "PenaltySca", "EqualShares", "OptimalShares"),
+        *("Hover", "Pilot", "Sca", "LeastDemanded", "Lru"),
+    )
+)
+"""What a config of that release could name as `algorithms.NAME`."""
