@@ -1,23 +1,35 @@
 """What a result depends on, so that a stale one is never taken for fresh."""
 
-import ast
 import hashlib
 import json
-import sys
-import sysconfig
+import os
+import platform
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from importlib.machinery import PathFinder
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
 from pathlib import Path
+from sys import stdlib_module_names
 from typing import Any
 
-from jc5a.bench.jobs.targets import targets
+from jc5a.bench.jobs.targets import project_root, targets
+from jc5a.bench.jobs.tracing import Trace, Tracer
 
-ROOT = Path(__file__).resolve().parents[2]
-_SCORING_MODULES = ("jc5a.bench.playing.playing",)
-_OUR_PACKAGES = ("jc5a", "envs", "algorithms", "bench")
-_LIBRARY_FOLDERS = {
-    Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")
+OUR_CODE = "jc5a's code"
+
+_SCORING = ("jc5a.bench.playing.playing.play", "jc5a.bench.playing.playing.seeded")
+_CONES, _BOUND = "jc5a.algorithms.cones", "jc5a.algorithms.lower_bound_s"
+_NUMERICAL = {
+    "numpy": ("numpy",),
+    "scipy": ("scipy",),
+    "numba": ("numba", "llvmlite"),
+    "cvxpy": ("cvxpy", "clarabel"),
+    "pyscipopt": ("pyscipopt",),
+    "pyproj": ("pyproj",),
+    "openpyxl": ("openpyxl",),
 }
+"""The libraries that our code imports and that can change a number."""
 
 
 def file_digest(path: str | Path) -> str:
@@ -43,79 +55,106 @@ def named_files(config: Any) -> Iterator[Path]:
         yield Path(config)
 
 
-class SourceTracer:
-    """Follows import statements, without running them, to the sources that a class depends on.
+@dataclass(frozen=True)
+class Code:
+    """The code that an episode runs."""
 
-    It enters our packages, the class's own, and anything else that is not an installed library.
-    """
+    files: dict[str, str]
+    """The digest of each source file, by its path."""
+    parts: dict[str, str]
+    """A digest or version for each thing that a user would name: a file, a library, our code."""
+
+
+class CodeFinder:
+    """Finds the code behind the algorithms of one run."""
 
     def __init__(self, search_path: Sequence[str]) -> None:
-        self._search_path = list(search_path)
-        self._imports: dict[Path, list[tuple[str, int]]] = {}
-        self._located: dict[tuple[str, tuple[str, ...]], list[Path]] = {}
+        self._search_path, self._tracer = list(search_path), Tracer()
+        self.file_digest = cache(file_digest)
+        self._known: dict[str, Code] = {}
 
-    def sources(self, config: dict[str, Any]) -> set[Path]:
-        """The files behind an algorithm's config and behind the scoring."""
-        search, packages = list(self._search_path), set(_OUR_PACKAGES)
-        modules, pending = list(_SCORING_MODULES), []
+    def users_code(self, config: dict[str, Any], names: Iterable[str] = ()) -> Trace:
+        """The user's share of the code behind a config's classes and these further names."""
+        search, classes, files = list(self._search_path), [], []
         for target in targets(config):
             file, is_file, _ = target.rpartition(":")
             if is_file:
-                pending.append(Path(file).expanduser().resolve())
-                search.append(str(pending[-1].parent))
+                path = Path(file).expanduser().resolve()
+                root = project_root(path, Path.cwd().resolve())
+                packages = [folder for folder in path.parents if root in folder.parents]
+                files += [path, *filter(Path.exists, (each / "__init__.py" for each in packages))]
+                search += [str(path.parent), str(root)]
             else:
-                modules.append(target)
-                packages.add(target.partition(".")[0])
-        pending += [path for module in modules for path in self._locate(module, search)]
-        found: set[Path] = set()
-        while pending:
-            if (path := pending.pop()) in found:
-                continue
-            found.add(path)
-            for module, level in self._imports_of(path):
-                files = self._locate(module, [str(path.parents[level - 1])] if level else search)
-                ours = level or module.partition(".")[0] in packages
-                pending += [file for file in files if ours or not _in_library(file)]
-        return found
+                classes.append(target)
+        return self._tracer.follow_users(classes, names, files, search)
 
-    def _locate(self, module: str, search: list[str]) -> list[Path]:
-        """The file of each package on the way to a dotted name, as far as there are any."""
-        module = module.removeprefix("jc5a.")
-        top = module.partition(".")[0]
-        if module.startswith("old_names"):
-            return []
-        folders = [str(ROOT)] if top in _OUR_PACKAGES else search
-        key = (module, tuple(folders))
-        if key not in self._located:
-            files = self._located[key] = []
-            for name in () if top in sys.builtin_module_names else module.split("."):
-                specs = [(PathFinder.find_spec(name, [folder]), folder) for folder in folders]
-                places = [(spec, folder) for spec, folder in specs if spec]
-                if not places:
-                    break
-                # As in an import, a module or package comes before a bare folder.
-                spec, folder = min(places, key=lambda place: place[0].origin is None)
-                # The harness behind `import bench` cannot change a number.
-                if spec.origin and Path(spec.origin) != ROOT / "bench" / "__init__.py":
-                    files.append(Path(spec.origin).resolve())
-                folders = [str(Path(folder) / name)]
-        return self._located[key]
+    def code(
+        self, config: dict[str, Any], names: Sequence[str], certify: bool, reads_tables: bool
+    ) -> Code:
+        """All that an algorithm and its scoring run. `names` are what its objects refer to."""
+        asked = json.dumps([config, names, certify, reads_tables], default=str)
+        if asked not in self._known:
+            trace = self.users_code(config, names)
+            texts = [asked.encode(), *map(_content, trace.user_files)]
+            in_use = {
+                _CONES: any(b"cvxpy" in text for text in texts),
+                _BOUND: certify,
+                "pyproj": reads_tables,
+                "openpyxl": reads_tables,
+            }
+            unused = tuple(name for name, used in in_use.items() if not used)
+            # The harness behind a user's `from jc5a import bench` cannot change a number.
+            ours = [name for name in trace.our_names if not name.startswith("jc5a.bench")]
+            self._tracer.follow_ours(trace, [*ours, *_SCORING], unused)
+            self._known[asked] = self._digested(trace)
+        return self._known[asked]
 
-    def _imports_of(self, path: Path) -> Iterable[tuple[str, int]]:
-        if path not in self._imports:
-            try:
-                nodes = list(ast.walk(ast.parse(path.read_bytes())))
-            except (OSError, SyntaxError, ValueError):
-                nodes = []
-            found = self._imports[path] = []
-            for node in nodes:
-                if isinstance(node, ast.Import):
-                    found += [(alias.name, 0) for alias in node.names]
-                elif isinstance(node, ast.ImportFrom):
-                    stem = f"{node.module}." if node.module else ""
-                    found += [(stem + alias.name, node.level) for alias in node.names]
-        return self._imports[path]
+    def _digested(self, trace: Trace) -> Code:
+        if any(path.parts[-2:] == ("optimal", "exact.py") for path in trace.our_files):
+            trace.our_libraries.add("pyscipopt")  # cvxpy imports it on our behalf.
+        libraries = {each for name in trace.our_libraries for each in _NUMERICAL.get(name, ())}
+        libraries |= _with_requirements(trace.user_libraries - stdlib_module_names)
+        files = {str(path): self.file_digest(path) for path in trace.our_files | trace.user_files}
+        parts = {
+            OUR_CODE: digest(sorted(files[str(path)] for path in trace.our_files)),
+            "Python": ".".join(platform.python_version_tuple()[:2]),
+            **{name: version for name in libraries if (version := _version(name))},
+            **{short_path(path): files[str(path)][:24] for path in trace.user_files},
+        }
+        return Code(files, parts)
 
 
-def _in_library(path: Path) -> bool:
-    return "site-packages" in path.parts or not _LIBRARY_FOLDERS.isdisjoint(path.parents)
+def short_path(path: str | Path) -> str:
+    """A file as the user would name it: from the current folder, if it lies there."""
+    path, here = Path(os.path.abspath(path)), Path.cwd()
+    return (path.relative_to(here) if here in path.parents else path).as_posix()
+
+
+def _content(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return b""
+
+
+def _version(distribution: str) -> str | None:
+    try:
+        return metadata.version(distribution)
+    except (metadata.PackageNotFoundError, ValueError):
+        return None
+
+
+def _with_requirements(top_level_names: set[str]) -> set[str]:
+    """The distributions that provide these imports, and all that those require in turn."""
+    pending = [name for name in top_level_names if _version(name)]
+    if unnamed := top_level_names.difference(pending):
+        providers = metadata.packages_distributions()  # Slow, so only where a name is not enough.
+        pending += [each for name in unnamed for each in providers.get(name, ())]
+    found = set[str]()
+    while pending:
+        name = re.sub(r"[-_.]+", "-", pending.pop()).lower()
+        if name not in found and name not in ("jc5a", "setuptools") and _version(name):
+            found.add(name)
+            required = (line for line in metadata.requires(name) or () if "extra" not in line)
+            pending += [re.split(r"[^\w.-]", line)[0] for line in required]
+    return found

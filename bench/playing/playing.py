@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from jc5a.algorithms import SolverWarning, lower_bound_s
+from jc5a.algorithms import SolverWarning
 from jc5a.algorithms.core import call_if_present
 from jc5a.bench.storage import slot_metrics
 from jc5a.envs import Decision, Episode, Slot, write_decision, write_slot
@@ -97,6 +97,9 @@ def play(
         outcome = episode.advance(decision)
         metrics = slot_metrics(slot, decision, outcome) | {"decide_ms": elapsed_ms}
         if certify:
+            # Imported here, so that only a certified episode's key holds the bound's code.
+            from jc5a.algorithms import lower_bound_s
+
             metrics["bound_s"] = lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget)
         for name, value in metrics.items():
             played.slots[name].append(value)
