@@ -1,7 +1,30 @@
 """What a job is, and what its results depend on."""
 
-from jc5a.bench.jobs.fingerprint import SourceTracer, digest, file_digest, named_files
+from jc5a.bench.jobs.fingerprint import CodeFinder, digest, file_digest, named_files, short_path
 from jc5a.bench.jobs.job import Job
-from jc5a.bench.jobs.targets import TARGET, is_built_in
+from jc5a.bench.jobs.live import LiveAlgorithm, capture
+from jc5a.bench.jobs.targets import (
+    TARGET,
+    current_name,
+    is_built_in,
+    is_ours,
+    is_users,
+    project_root,
+)
 
-__all__ = ["TARGET", "Job", "SourceTracer", "digest", "file_digest", "is_built_in", "named_files"]
+__all__ = [
+    "TARGET",
+    "CodeFinder",
+    "Job",
+    "LiveAlgorithm",
+    "capture",
+    "current_name",
+    "digest",
+    "file_digest",
+    "is_built_in",
+    "is_ours",
+    "is_users",
+    "named_files",
+    "project_root",
+    "short_path",
+]

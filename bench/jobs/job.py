@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from jc5a.bench.jobs.live import LiveAlgorithm
+from jc5a.bench.jobs.targets import is_built_in
 from jc5a.bench.storage import EpisodeRecord, Provenance, Status, commit, machine, versions
 from jc5a.envs import Scenario
 
@@ -14,8 +16,8 @@ class Job:
     """It carries all that a worker needs, so a worker composes no config."""
 
     algorithm: dict[str, Any]
-    pickled_factory: bytes | None
-    """A class from a notebook, which no worker could import. It is never read from a file."""
+    live: LiveAlgorithm | None
+    """The algorithm, where it was given as a Python object."""
     scenario: Scenario
     certify: bool
     measure_memory: bool
@@ -26,6 +28,13 @@ class Job:
     files: dict[str, str]
     """The digest of each source and input file that the keys cover."""
     inputs: dict[str, str]
+    depends_on: dict[str, str]
+    debug: bool = False
+
+    @property
+    def built_in(self) -> bool:
+        """Whether it runs no code but ours."""
+        return is_built_in(self.algorithm)
 
     def record(self, seed: int, status: Status, **fields: Any) -> EpisodeRecord:
         """An episode of this job, stamped with where and how it was made."""
@@ -33,6 +42,7 @@ class Job:
         provenance = Provenance(
             config={"scenario": scenario, "algorithm": self.algorithm, "certify": self.certify},
             files=self.inputs,
+            depends_on=self.depends_on,
             versions=versions(),
             commit=commit(),
             machine=machine(),
