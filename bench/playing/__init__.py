@@ -1,6 +1,16 @@
 """Inside a worker: loading an algorithm and playing its episodes."""
 
-from jc5a.bench.playing.loading import build_algorithm
+from jc5a.bench.playing.episodes import answer, run_episode
+from jc5a.bench.playing.faults import one_line
+from jc5a.bench.playing.loading import build_algorithm, parameters_of
 from jc5a.bench.playing.playing import seeded, timed_decision
 
-__all__ = ["build_algorithm", "seeded", "timed_decision"]
+__all__ = [
+    "answer",
+    "build_algorithm",
+    "one_line",
+    "parameters_of",
+    "run_episode",
+    "seeded",
+    "timed_decision",
+]

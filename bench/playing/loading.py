@@ -1,25 +1,30 @@
 """From an algorithm's config to an instance, whether the class is ours or the user's."""
 
-import hashlib
-import importlib.util
-import sys
+import importlib
+import inspect
+import pickle
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.utils import _locate
 from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 from pydantic import ValidationError
 
-from jc5a.bench.config import literal
-from jc5a.bench.jobs import TARGET
+from jc5a.bench.config import Parameters, literal
+from jc5a.bench.jobs import TARGET, LiveAlgorithm, current_name
+from jc5a.bench.playing.faults import one_line
+from jc5a.bench.playing.importing import import_file
 from jc5a.envs import InputError
 from jc5a.envs.common import explain
 from jc5a.old_names import watch_old_names
 
 
-def build_algorithm(config: dict[str, Any]) -> Any:
+def build_algorithm(config: dict[str, Any], live: LiveAlgorithm | None = None) -> Any:
     """A fresh instance. A class that is missing, or refuses its settings, raises `InputError`."""
+    if live and live.pickled:
+        factory = pickle.loads(live.pickled)
+        arguments = {key: value for key, value in config.items() if key != "object"}
+        return factory if _is_instance(factory) else factory(**arguments)
     if TARGET not in config:
         raise InputError(f"algorithm: its config has no {TARGET}")
     try:
@@ -32,18 +37,44 @@ def build_algorithm(config: dict[str, Any]) -> Any:
         # A TypeError from the call itself, and not from inside it, is a wrong argument.
         in_call = error.__traceback__ is not None and error.__traceback__.tb_next is None
         if isinstance(error, TypeError) and in_call:
-            raise InputError(f"algorithm: {config[TARGET]}: {error}") from None
-        raise error from None
+            hint = "; give it as algorithm.NAME=VALUE" if "missing" in str(error) else ""
+            raise InputError(f"algorithm: {config[TARGET]}: {error}{hint}") from None
+        raise error from error.__cause__
     if not callable(getattr(algorithm, "decide", None)):
         raise InputError(f"algorithm: {config[TARGET]} has no method decide(slot)")
     return algorithm
+
+
+def parameters_of(config: dict[str, Any], live: LiveAlgorithm | None = None) -> Parameters:
+    """The keywords that a class or factory takes. An instance takes none."""
+    factory = pickle.loads(live.pickled) if live and live.pickled else _load(config[TARGET])[1]
+    found: dict[str, inspect.Parameter] = {}
+    # A constructor with `**kwargs` usually passes them up to its base class.
+    for each in () if _is_instance(factory) else getattr(factory, "__mro__", [factory]):
+        try:
+            own = inspect.signature(each).parameters
+        except (TypeError, ValueError):
+            break
+        found |= own
+        if all(parameter.kind != parameter.VAR_KEYWORD for parameter in own.values()):
+            break
+    return Parameters(
+        names=[
+            name for name, p in found.items() if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)
+        ],
+        takes_any=any(p.kind == p.VAR_KEYWORD for p in found.values()),
+    )
+
+
+def _is_instance(factory: object) -> bool:
+    return hasattr(factory, "decide") and not isinstance(factory, type)
 
 
 def _prepared(config: Any) -> Any:
     """The config with its classes imported, and its text kept from being interpolated again."""
     if isinstance(config, dict):
         return {
-            key: _importable(str(value)) if key == TARGET else _prepared(value)
+            key: _load(str(value))[0] if key == TARGET else _prepared(value)
             for key, value in config.items()
         }
     if isinstance(config, list):
@@ -51,36 +82,19 @@ def _prepared(config: Any) -> Any:
     return literal(config) if isinstance(config, str) else config
 
 
-def _importable(target: str) -> str:
-    """The dotted name of `module.Class` or of `path/to/file.py:Class`, once it is imported."""
+def _load(target: str) -> tuple[str, Any]:
+    """Import `module.Class` or `path/to/file.py:Class`. Returns its dotted name, and itself."""
     file, is_file, name = target.rpartition(":")
     watch_old_names()
     try:
-        dotted = f"{_import_file(Path(file))}.{name}" if is_file else target
-        _locate(dotted)  # The public get_object would also log the error.
+        dotted = f"{import_file(Path(file))}.{name}" if is_file else current_name(target)
+        top, *parts = dotted.split(".")
+        found: Any = importlib.import_module(top)
+        for depth, part in enumerate(parts):
+            if not hasattr(found, part) and hasattr(found, "__path__"):
+                found = importlib.import_module(".".join([top, *parts[: depth + 1]]))
+            else:
+                found = getattr(found, part)
     except Exception as error:
-        cause = error.__cause__ or error
-        hint = ""
-        if target.startswith(("algorithms.", "envs.")):
-            hint = "; for a class in your own package of that name, give path/to/file.py:Class"
-        raise InputError(
-            f"algorithm: cannot load {target}: {type(cause).__name__}: {cause}{hint}"
-        ) from None
-    return dotted
-
-
-def _import_file(path: Path) -> str:
-    path = path.expanduser().resolve(strict=True)
-    name = f"own_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
-    if name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(name, path)
-        if spec is None or spec.loader is None:
-            raise ImportError(f"{path.name} is not a Python file")
-        sys.path.append(str(path.parent))
-        sys.modules[name] = importlib.util.module_from_spec(spec)
-        try:
-            spec.loader.exec_module(sys.modules[name])
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return name
+        raise InputError(f"algorithm: cannot load {target}: {one_line(error)}") from error
+    return dotted, found

@@ -1,0 +1,73 @@
+"""Importing the user's code: by module or by path, and always from its source."""
+
+import hashlib
+import importlib
+import importlib.util
+import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import CodeType, ModuleType
+
+from jc5a.bench.jobs import is_users, project_root
+
+
+def import_file(path: Path) -> str:
+    """Import a file so that it can import its neighbours, and return its module's name."""
+    path = path.expanduser().resolve(strict=True)
+    if path.suffix != ".py":
+        raise ImportError(f"{path.name} is not a Python file")
+    root = project_root(path, Path.cwd().resolve())
+    sys.path += [str(folder) for folder in (path.parent, root) if str(folder) not in sys.path]
+    *folders, stem = path.relative_to(root).with_suffix("").parts
+    if folders and _leads_to(name := ".".join([*folders, stem]), path):
+        return importlib.import_module(name).__name__
+
+    # Its own name is taken or unusable, so it goes under packages that we make up.
+    name = f"own_{hashlib.sha256(bytes(root)).hexdigest()[:8]}"
+    for folder in ("", *folders):
+        name, root = ".".join(filter(None, [name, folder.replace(".", "_")])), root / folder
+        package = ModuleSpec(name, None, is_package=True)
+        package.submodule_search_locations = [str(root)]
+        sys.modules.setdefault(name, importlib.util.module_from_spec(package))
+    name += "." + stem.replace(".", "_")
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(
+            name, path, loader=_FromSource(name, str(path))
+        )
+        assert spec is not None and spec.loader is not None
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return name
+
+
+def _leads_to(name: str, path: Path) -> bool:
+    try:
+        spec = importlib.util.find_spec(name)
+    except Exception:  # A package's `__init__` may fail, where the file itself would not.
+        return False
+    return bool(spec and spec.origin and Path(spec.origin).resolve() == path)
+
+
+def ignore_users_bytecode() -> None:
+    """Python matches bytecode by size and whole second, so it could hide a quick edit."""
+    sys.meta_path.insert(sys.meta_path.index(PathFinder), _SourceFinder())
+
+
+class _FromSource(SourceFileLoader):
+    def get_code(self, fullname: str) -> CodeType:
+        return self.source_to_code(self.get_data(self.path), self.path)
+
+
+class _SourceFinder:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path)
+        if spec and type(spec.loader) is SourceFileLoader and is_users(Path(str(spec.origin))):
+            spec.loader = _FromSource(name, str(spec.origin))
+        return spec

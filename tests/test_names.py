@@ -1,0 +1,86 @@
+"""The import name, and the old names beside a user's own folders. The wheel runs these too."""
+
+import importlib
+import sys
+
+import pytest
+
+from jc5a.moved import MOVED
+from tests.support import ROOT, TINY, command, numbers
+
+NAMES = ("envs", "algorithms", "bench", "conf")
+OURS = """
+import gymnasium, jc5a.algorithms, jc5a.bench
+assert gymnasium.make("jc5a:jc5a/ICPS-v0", isds=3).reset(seed=0)[1] == {"seed": 0}
+assert jc5a.bench.compare
+"""
+THEIRS = """
+import envs.own, algorithms.own, bench.own, conf.own
+from envs import move
+assert (envs.own.WHOSE, algorithms.own.WHOSE, bench.own.WHOSE, conf.own.WHOSE) == ("theirs",) * 4
+assert move.WHOSE == "theirs"
+"""
+SAME = """
+import jc5a, gymnasium
+gymnasium.make("jc5a/ICPS-v0")
+import envs, algorithms, bench
+from envs.slot import Slot
+from envs import radio
+from algorithms.trajectory.sca import Sca
+assert (envs, algorithms, bench) == (jc5a.envs, jc5a.algorithms, jc5a.bench)
+assert (Slot, Sca) == (jc5a.envs.Slot, jc5a.algorithms.Sca)
+assert type(gymnasium.make("envs:jc5a/ICPS-v0").unwrapped) is envs.IcpsEnv
+"""
+
+
+def users_project(folder, packages):
+    for name in NAMES:
+        (folder / name).mkdir()
+        (folder / name / "own.py").write_text("WHOSE = 'theirs'")
+        if packages:
+            (folder / name / "__init__.py").touch()
+    (folder / "envs" / "move.py").write_text("WHOSE = 'theirs'")
+
+
+def run_python(python, folder, code):
+    done = command("-W", "error::ImportWarning", "-c", code, cwd=folder, program=[python])
+    assert done.returncode == 0, done.stderr
+
+
+def check_old_names(python, folder):
+    (folder / "envs").mkdir()
+    (folder / "envs" / "conda.yaml").touch()  # No code, so no package of the user's.
+    run_python(python, folder, SAME)
+    assert command("--version", cwd=folder, program=[python, "-m", "bench"]).returncode == 0
+
+
+def check_beside_a_users_folders(python, folder, packages):
+    users_project(folder, packages)
+    # Without `__init__.py` the old names gave ours, and still do for what the user's lack.
+    run_python(python, folder, OURS + THEIRS if packages else THEIRS + "envs.Slot" + OURS)
+    (folder / "algorithms" / "near.py").write_text("B = 20")
+    (folder / "algorithms" / "mine.py").write_text(
+        "from algorithms import AllLocal\nfrom algorithms.own import WHOSE\nfrom . import near\n"
+        "import algorithms.near, envs.own\nassert near is algorithms.near\n"
+        "class Mine(AllLocal): ...\nclass Yours(AllLocal): ..."
+    )
+    words = ("algorithm=lc", "add=algorithms/mine.py:Mine,algorithms.mine.Yours", *TINY, "seeds=1")
+    program = [python, "-m", "jc5a" if packages else "bench"]
+    done = command(*words, "hydra/launcher=basic", cwd=folder, program=program)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert numbers(folder / "results/run")["algorithm"].tolist() == ["lc", "Mine", "Yours"]
+
+
+def test_the_old_names_give_the_same_objects(tmp_path):
+    check_old_names(sys.executable, tmp_path)
+
+
+@pytest.mark.parametrize("packages", [False, True])
+def test_a_users_own_folders_win_and_ours_still_work(tmp_path, packages):
+    check_beside_a_users_folders(sys.executable, tmp_path, packages)
+
+
+def test_every_moved_module_is_where_the_table_says():
+    for new in MOVED.values():
+        assert (ROOT / f"{new.replace('.', '/')}.py").is_file(), new
+    assert importlib.import_module("envs.slot") is sys.modules["jc5a.envs.model.slot"]
