@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from jc5a.algorithms.core import call_if_present
-from jc5a.bench.config import Composer, expand
-from jc5a.bench.playing import build_algorithm, seeded, timed_decision
+from jc5a.bench.config import Composer, expand, pass_arguments
+from jc5a.bench.playing import build_algorithm, one_line, parameters_of, seeded, timed_decision
 from jc5a.bench.terminal import announce_compiling, say, writable_folder
 from jc5a.envs import InputError, Slot, evaluate, read_slot, write_decision
 
@@ -18,13 +18,13 @@ def run(arguments: Namespace) -> int:
     sweep = expand(
         Composer(arguments.config_dir), [f"algorithm={arguments.algorithm}", *arguments.set]
     )
-    cells = [cell for grid in sweep.grids for cell in grid.cells]
-    if len(cells) > 1:
+    if len(sweep.cells) > 1:
         raise InputError("solve takes one algorithm and no sweep")
     if any(line.lstrip("+").startswith("scenario") for line in arguments.set):
         raise InputError("--set: a slot file holds its own scenario")
-    config = {key: value for key, value in cells[0].settings.algorithm.items() if key != "label"}
     sys.path.append(os.getcwd())
+    cell = pass_arguments(sweep, lambda each: parameters_of(each.settings.algorithm)).cells[0]
+    config = {key: value for key, value in cell.settings.algorithm.items() if key != "label"}
     algorithm = build_algorithm(config)
 
     slots: dict[str, tuple[Path, Slot]] = {}
@@ -46,7 +46,7 @@ def _solve(config: dict[str, Any], seed: int, path: Path, slot: Slot, target: Pa
             seeded(lambda: build_algorithm(config), seed), slot
         )
     except Exception as error:
-        say(f"{path}: failed: {type(error).__name__}: {error}")
+        say(f"{path}: failed: {one_line(error)}")
         return False
     outcome = evaluate(slot, decision)
     for remark in (*solver_warnings, *outcome.over_budget):

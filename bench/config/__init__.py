@@ -1,5 +1,6 @@
 """From command-line overrides and YAML files to validated settings."""
 
+from jc5a.bench.config.arguments import Parameters, pass_arguments
 from jc5a.bench.config.composer import Composer
 from jc5a.bench.config.overrides import literal
 from jc5a.bench.config.settings import FigureKind, Roles, Settings
@@ -10,6 +11,7 @@ __all__ = [
     "Cell",
     "Composer",
     "FigureKind",
+    "Parameters",
     "Roles",
     "Settings",
     "Style",
@@ -17,5 +19,6 @@ __all__ = [
     "Sweep",
     "expand",
     "literal",
+    "pass_arguments",
     "style_for",
 ]

@@ -18,7 +18,9 @@ MAX_SWEEP_VALUES = 1000
 
 _FORM = re.compile(r"(\+\+|\+|~)?([\w./@-]+)(?:=(.*))?", re.DOTALL)
 _TEXT_KEYS = re.compile(r"out|.*\.label|scenario\.\w+_columns\.\w+")
-_PATH_KEYS = re.compile(r"add|algorithm|scenario\.(positions|tasks)|weights\.\w+|.*\.weights")
+_PATH_KEYS = re.compile(
+    r"add|algorithm|reference|roles\.proposed|scenario\.(positions|tasks)|weights\.\w+|.*\.weights"
+)
 
 
 @dataclass(frozen=True)

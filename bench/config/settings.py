@@ -33,6 +33,7 @@ class Settings(Model):
     reference: str | None
     certify: bool
     export: bool
+    debug: bool
     measure_memory: bool
     timeout_s: Positive = Field(le=1e6)
     weights: dict[Literal["ppo", "ddpg", "dutc"], str | None]

@@ -22,6 +22,8 @@ _CHOOSING = ("algorithm", "add")
 _NOT_SWEPT = {
     "seeds": "write a count, or a list as seeds=[1,2,3]",
     "out": "one run has one folder",
+    "reference": "one run has one reference",
+    "debug": "write true or false",
     "figure": "one experiment has one figure",
 }
 
@@ -33,6 +35,8 @@ class Cell:
     algorithm: str
     point: dict[str, Any]
     settings: Settings
+    offered: dict[str, Any]
+    """Values under `algorithm` for a class with no config file, if its constructor takes them."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,13 @@ class Sweep:
     name: str
     grids: tuple[Grid, ...]
     hydra_config: DictConfig
+    unclaimed: dict[str, str]
+    """The offered names that no config has, each with the error if no class takes it either."""
+
+    @property
+    def cells(self) -> list[Cell]:
+        """The cells of all its experiments."""
+        return [cell for grid in self.grids for cell in grid.cells]
 
 
 def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None = None) -> Sweep:
@@ -80,11 +91,17 @@ def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None =
                 grid, configs = _expand_part(composer, part, config, overrides, own or {})
             grids.append(grid)
             used |= {key for key in overrides if any(has_key(each, key) for each in configs)}
+    offered = {name for grid in grids for cell in grid.cells for name in cell.offered}
+    unclaimed = {}
     for key, override in overrides.items():
         if key.startswith("algorithm.") and not override.prefix and key not in used:
-            raise unknown_key(key, configs)
+            if (name := key.removeprefix("algorithm.")) not in offered:
+                raise unknown_key(key, configs)
+            unclaimed[name] = str(unknown_key(key, configs))
     distinct = {grid.name: grid for grid in grids}
-    return Sweep("+".join(map(_stem, names)) or "run", tuple(distinct.values()), bases[0])
+    return Sweep(
+        "+".join(map(_stem, names)) or "run", tuple(distinct.values()), bases[0], unclaimed
+    )
 
 
 def _stem(name: str) -> str:
@@ -132,7 +149,9 @@ def _expand_part(
     for algorithm, choices in product(algorithms, _combinations(groups)):
         config = _compose_cell(composer, name, algorithm, choices, own)
         configs.append(config)
+        is_class = algorithm not in composer.options("algorithm")
         for setting in _combinations(values):
+            offered = {}
             for override, value in setting:
                 # A key under `algorithm` applies to the algorithms that have it.
                 if (
@@ -141,10 +160,20 @@ def _expand_part(
                     or has_key(config, override.key)
                 ):
                     assign(config, override.prefix, override.key, value)
+                elif is_class and (argument := override.key.partition(".")[2]).isidentifier():
+                    offered[argument] = _resolved(config, override.key, value)
             picked = {override.key: value for override, value in (*choices, *setting)}
             settings = Settings.parse(resolve(config))
-            cells.append(Cell(algorithm, {key: picked[key] for key in axes}, settings))
+            cells.append(Cell(algorithm, {key: picked[key] for key in axes}, settings, offered))
     return Grid(_stem(name) or "run", tuple(axes), tuple(cells)), configs
+
+
+def _resolved(config: DictConfig, key: str, value: Any) -> Any:
+    """A value with its interpolations filled in, as if the config had the key."""
+    assign(config, "+", key, value)
+    plain = resolve(config)["algorithm"][key.partition(".")[2]]
+    assign(config, "~", key, None)
+    return plain
 
 
 def _algorithms(base: DictConfig, chosen: Override | None, added: Override | None) -> list[str]:

@@ -1,16 +1,26 @@
 """From a sweep to its jobs and manifest. All input is checked here, before any job starts."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from jc5a.bench.config import Cell, Style, Sweep, style_for
-from jc5a.bench.jobs import Job, SourceTracer, digest, file_digest, named_files
+from jc5a.bench.config import Cell, Parameters, Style, Sweep, pass_arguments, style_for
+from jc5a.bench.jobs import (
+    CodeFinder,
+    Job,
+    LiveAlgorithm,
+    digest,
+    is_built_in,
+    named_files,
+    short_path,
+)
+from jc5a.bench.playing import answer
+from jc5a.bench.running.naming import reference_of, roles_of, table_names
+from jc5a.bench.running.reuse import WORK_DIGITS
 from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
-from jc5a.bench.storage import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest, versions
+from jc5a.bench.storage import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest
 from jc5a.envs import InputError
 from jc5a.envs.scenarios import ASSUMED, lay_out
 
@@ -26,18 +36,20 @@ class RunPlan:
 
 
 def plan_run(
-    sweep: Sweep, out: Path, command: str, place: Place, factories: Mapping[str, bytes]
+    sweep: Sweep, out: Path, command: str, place: Place, live: Mapping[str, LiveAlgorithm]
 ) -> RunPlan:
     """Check every cell, and give each of its episodes a key."""
-    cells = [cell for grid in sweep.grids for cell in grid.cells]
+    cells = sweep.cells
     if sum(len(cell.settings.seeds) for cell in cells) > MAX_EPISODES:
         raise InputError(f"the sweep has more than the limit of {MAX_EPISODES} episodes")
     notes = [note for cell in cells for note in lay_out(cell.settings.scenario).notes]
-    names = _names([cell.algorithm for cell in cells], factories)
-    maker = _JobMaker(out, place, factories)
+    names = table_names([cell.algorithm for cell in cells], live)
+    reference, roles = reference_of(cells[0].settings, names), roles_of(cells[0].settings, names)
+    has_own = not all(is_built_in(cell.settings.algorithm) for cell in cells)
+    maker = _JobMaker(out, place, live, has_own)
     jobs, experiments, planned = [], [], set[str]()
     try:
-        for grid in sweep.grids:
+        for grid in pass_arguments(sweep, maker.parameters).grids:
             entries = []
             for cell in grid.cells:
                 job = maker.job(cell, names[cell.algorithm], grid.name)
@@ -63,20 +75,11 @@ def plan_run(
         command=command,
         notes=list(dict.fromkeys(notes)),
         styles={names[cell.algorithm]: _style(cell, names[cell.algorithm]) for cell in cells},
-        roles=cells[0].settings.roles,
-        reference=names.get(cells[0].settings.reference or ""),
+        roles=roles,
+        reference=reference,
         experiments=experiments,
     )
     return RunPlan(manifest, jobs)
-
-
-def _names(algorithms: list[str], given_names: Mapping[str, object]) -> dict[str, str]:
-    """What tables call each algorithm: a class goes by its own name, unless two share it."""
-    short = {
-        name: name if name in given_names else re.split(r"[.:]", name)[-1] for name in algorithms
-    }
-    uses = Counter(short.values())
-    return {name: brief if uses[brief] == 1 else name for name, brief in short.items()}
 
 
 def _style(cell: Cell, name: str) -> Style:
@@ -92,23 +95,63 @@ def _entry(cell: Cell, name: str, job: Job) -> CellEntry:
 
 
 class _JobMaker:
-    """Makes jobs, asking a worker about each algorithm so that no user's code runs here."""
+    """Makes jobs, asking a worker about a user's algorithm so that their code does not run here."""
 
-    def __init__(self, out: Path, place: Place, factories: Mapping[str, bytes]) -> None:
+    def __init__(
+        self, out: Path, place: Place, live: Mapping[str, LiveAlgorithm], has_own: bool
+    ) -> None:
         self.inspector = Worker(place)
-        self._out, self._factories = out, factories
-        self._tracer = SourceTracer(place.search_path)
-        self._digests: dict[str, str] = {}
-        self._sources: dict[str, dict[str, str]] = {}
-        self._inspected: dict[str, list[str]] = {}
+        self._out, self._live, self._has_own = out, live, has_own
+        self._finder, self._run_id = CodeFinder(place.search_path), place.run_id
+        self._answers: dict[str, dict[str, Any]] = {}
+
+    def parameters(self, cell: Cell) -> Parameters:
+        # A class that cannot even be asked gets every value, and its job says what went wrong.
+        unknown = {"names": list(cell.offered), "takes_any": False}
+        return Parameters(**self._ask(self._draft(cell), "parameters") or unknown)
 
     def job(self, cell: Cell, name: str, experiment: str) -> Job:
-        settings, scenario = cell.settings, cell.settings.scenario
+        job, settings, scenario = self._draft(cell), cell.settings, cell.settings.scenario
+        tables = {
+            key: str(path) for key in ("positions", "tasks") if (path := getattr(scenario, key))
+        }
+        own_files = [
+            *map(str, named_files(job.algorithm)),
+            *self._ask(job, "files").get("files", []),
+        ]
+        inputs = {path: self._finder.file_digest(path) for path in [*tables.values(), *own_files]}
+        names = job.live.names if job.live else ()
+        code = self._finder.code(job.algorithm, names, job.certify, bool(tables))
+        parts = code.parts | (job.live.digests if job.live else {})
+
+        # Files count by content and defaults by value, so that equal work has one key.
+        drawn: dict[str, Any] = scenario.model_dump(mode="json") | dict.fromkeys(tables, True)
+        if not tables:
+            drawn |= {"isds": lay_out(scenario).isds, "slots": lay_out(scenario).slots}
+        work = digest([drawn, job.algorithm, job.certify, job.measure_memory])
+        # A debugger may have changed anything, so no other run takes such a result.
+        once = self._run_id if job.debug else None
+        behind = digest([EPISODE_FORMAT, work, parts, list(inputs.values()), once])
+        stem = work[:WORK_DIGITS] + behind[WORK_DIGITS:]
+        point = "".join(f"-{key.rpartition('.')[2]}={value}" for key, value in cell.point.items())
+        folder = re.sub(r"[^\w=.-]+", "_", f"{name}{point}")[:100].lstrip(".") + f"-{stem[-8:]}"
+        parts |= {short_path(path): sha256[:24] for path, sha256 in inputs.items()}
+        return replace(
+            job,
+            export_to=self._out / "export" / experiment / folder if settings.export else None,
+            keys={seed: f"{stem}-{seed}" for seed in settings.seeds},
+            files=code.files | inputs,
+            inputs={Path(path).name: sha256 for path, sha256 in inputs.items()},
+            depends_on=parts | ({"debug": "true"} if job.debug else {}),
+        )
+
+    def _draft(self, cell: Cell) -> Job:
+        settings = cell.settings
         config = {key: value for key, value in settings.algorithm.items() if key != "label"}
-        job = Job(
+        return Job(
             algorithm=config,
-            pickled_factory=self._factories.get(cell.algorithm) or None,
-            scenario=scenario,
+            live=self._live.get(cell.algorithm),
+            scenario=settings.scenario,
             certify=settings.certify,
             measure_memory=settings.measure_memory,
             timeout_s=settings.timeout_s,
@@ -117,50 +160,20 @@ class _JobMaker:
             keys={},
             files={},
             inputs={},
-        )
-        tables = {
-            key: str(path) for key in ("positions", "tasks") if (path := getattr(scenario, key))
-        }
-        read = [*tables.values(), *map(str, named_files(config)), *self._inspect(job)]
-        inputs = {path: self._digest(path) for path in read}
-        if (config_name := digest(config)) not in self._sources:
-            paths = map(str, sorted(self._tracer.sources(config)))
-            self._sources[config_name] = {path: self._digest(path) for path in paths}
-        files = self._sources[config_name] | inputs
-
-        # Files count by content and defaults by value, so that equal work has one key.
-        drawn: dict[str, Any] = scenario.model_dump(mode="json")
-        drawn |= {key: inputs[path] for key, path in tables.items()}
-        if not tables:
-            drawn |= {"isds": lay_out(scenario).isds, "slots": lay_out(scenario).slots}
-        code = sorted(self._sources[config_name].values())
-        flags = [settings.certify, settings.measure_memory]
-        stem = digest(
-            [EPISODE_FORMAT, drawn, config, code, list(inputs.values()), versions(), flags]
-        )
-        point = "".join(f"-{key.rpartition('.')[2]}={value}" for key, value in cell.point.items())
-        folder = re.sub(r"[^\w=.-]+", "_", f"{name}{point}")[:100].lstrip(".") + f"-{stem[:8]}"
-        return replace(
-            job,
-            export_to=self._out / "export" / experiment / folder if settings.export else None,
-            keys={seed: f"{stem}-{seed}" for seed in settings.seeds},
-            files=files,
-            inputs={Path(path).name: sha256 for path, sha256 in inputs.items()},
+            depends_on={},
+            debug=settings.debug and not (self._has_own and is_built_in(config)),
         )
 
-    def _digest(self, path: str) -> str:
-        if path not in self._digests:
-            self._digests[path] = file_digest(path)
-        return self._digests[path]
-
-    def _inspect(self, job: Job) -> list[str]:
-        name = digest([job.algorithm, job.scenario.model_dump(mode="json")])
-        if name not in self._inspected:
+    def _ask(self, job: Job, question: str) -> dict[str, Any]:
+        state = job.live and job.live.digests
+        name = digest([question, job.algorithm, state, job.scenario.model_dump(mode="json")])
+        if name not in self._answers:
             try:
-                answer = self.inspector.ask(job, None)
+                here = job.built_in or job.debug
+                reply = answer(job, question) if here else self.inspector.ask(job, question)
             except WorkerLostError:
-                answer = {}  # Its job will be lost the same way, and recorded.
-            if "refusal" in answer:
-                raise InputError(answer["refusal"])
-            self._inspected[name] = answer.get("files", [])
-        return self._inspected[name]
+                reply = {}  # Its job will be lost the same way, and recorded.
+            if "refusal" in reply:
+                raise InputError(reply["refusal"])
+            self._answers[name] = reply
+        return self._answers[name]

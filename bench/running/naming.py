@@ -1,0 +1,49 @@
+"""What tables call each algorithm, and which one a user's word for it means."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+
+from jc5a.bench.config import Roles, Settings
+from jc5a.envs import InputError
+from jc5a.envs.common import suggestion
+
+_PAPERS = "jc5a"
+
+
+def table_names(algorithms: Sequence[str], as_given: Collection[str]) -> dict[str, str]:
+    """A class goes by its own name, unless two share it."""
+    short = {name: name if name in as_given else re.split(r"[.:]", name)[-1] for name in algorithms}
+    uses = Counter(short.values())
+    return {name: brief if uses[brief] == 1 else name for name, brief in short.items()}
+
+
+def reference_of(settings: Settings, names: Mapping[str, str]) -> str | None:
+    """The algorithm that the user made the reference. It must be one of the run's."""
+    key, word = "reference", settings.reference
+    if word is None and settings.roles.proposed != _PAPERS:
+        key, word = "roles.proposed", settings.roles.proposed
+    return None if word is None else _meant(key, word, names, ())
+
+
+def roles_of(settings: Settings, names: Mapping[str, str]) -> Roles:
+    """The roles under their table names. The paper's claims are about J-C5A in any case."""
+    roles = settings.roles
+
+    def meant(role: str, word: str) -> str:
+        return _meant(f"roles.{role}", word, names, settings.styles)
+
+    single = ("worst", "cache_sensitive", "optimum")
+    return Roles(
+        proposed=_PAPERS,
+        baselines=tuple(meant("baselines", word) for word in roles.baselines),
+        **{role: meant(role, getattr(roles, role)) for role in single},
+    )
+
+
+def _meant(key: str, word: str, names: Mapping[str, str], absent: Collection[str]) -> str:
+    """`absent` names may stand in a role without being run."""
+    if word in names or word in names.values() or word in absent:
+        return names.get(word, word)
+    hint = suggestion(word, [*names, *names.values()]) or f"; it has {', '.join(names)}"
+    raise InputError(f"{key}: this run has no algorithm '{word}'{hint}")
