@@ -1,5 +1,6 @@
 """Handing jobs to Hydra's launcher: joblib, submitit or Ray."""
 
+import base64
 import copy
 import os
 import pickle
@@ -17,26 +18,31 @@ from omegaconf import DictConfig, OmegaConf, open_dict, read_write
 
 from jc5a.bench.config import literal
 from jc5a.bench.jobs import Job
+from jc5a.bench.running.slurm import submit
 from jc5a.bench.running.supervisor import Place, run_job, stop_kept_worker
 from jc5a.envs import InputError
+
+_SUBMITIT = "hydra_plugins.hydra_submitit_launcher."
 
 _watching = threading.Event()
 
 
-class _JobNumbers:
-    """Stands in for Hydra's loader. Jobs are already composed, so each needs only its number."""
+class _PackedJobs:
+    """Stands in for Hydra's loader. Jobs are already composed, and travel as their overrides.
+
+    A launcher sends its task function with every job, so jobs kept in there would grow as a square.
+    """
 
     def load_sweep_config(self, master: DictConfig, overrides: list[str]) -> DictConfig:
         config = copy.deepcopy(master)
-        config.job = int(overrides[0].partition("=")[2])
+        config.job = overrides[0].partition("=")[2]
         return config
 
 
 class _Task:
     """The function that the launcher calls, wherever it runs."""
 
-    def __init__(self, jobs: Sequence[Job], place: Place, local_pool: bool) -> None:
-        self._jobs = [pickle.dumps(job) for job in jobs]
+    def __init__(self, place: Place, local_pool: bool) -> None:
         self._place = place
         self._pool_owner = os.getpid() if local_pool and os.name == "posix" else None
 
@@ -44,7 +50,7 @@ class _Task:
         if self._pool_owner not in (None, os.getpid()) and not _watching.is_set():
             _watching.set()
             threading.Thread(target=self._end_with_parent, daemon=True).start()
-        run_job(pickle.loads(self._jobs[config.job]), self._place)
+        run_job(pickle.loads(base64.b64decode(config.job)), self._place)
 
     def _end_with_parent(self) -> None:
         """After `kill -9` of a run, its pool would otherwise linger for minutes."""
@@ -59,7 +65,7 @@ class Launcher:
     def __init__(self, composed: DictConfig, out: Path, place: Place) -> None:
         self._config, self._place = OmegaConf.masked_copy(composed, ["hydra"]), place
         with open_dict(self._config), read_write(self._config.hydra):
-            self._config.job = 0
+            self._config.job = ""
             self._config.hydra.mode = RunMode.MULTIRUN
             self._config.hydra.sweep.dir = literal(str(out / "launcher"))
             self._config.hydra.sweep.subdir = "."
@@ -69,21 +75,35 @@ class Launcher:
                 # The plugin would fill in a size, which Ray refuses when it joins a cluster.
                 launcher.ray.init.setdefault("object_store_memory", None)
         self._local_pool = "joblib" in launcher._target_
+        self.is_local = self._local_pool or launcher._target_.endswith(".BasicLauncher")
         if self._local_pool and launcher.n_jobs == 0:
             raise InputError("hydra.launcher.n_jobs: should be a count, or -1 for all cores")
 
-    def launch(self, jobs: Sequence[Job]) -> None:
-        """Run the jobs and wait for them. A fault of the launcher itself is raised."""
-        config = copy.deepcopy(self._config)
-        if self._local_pool and len(jobs) == 1:
-            config.hydra.launcher.n_jobs = 1
-        context = HydraContext(cast(ConfigLoader, _JobNumbers()), Callbacks(None))
-        task: Any = _Task(jobs, self._place, self._local_pool)
-        launcher = Plugins.instance().instantiate_launcher(
-            hydra_context=context, task_function=task, config=config
-        )
+    def launch(self, jobs: Sequence[Job]) -> list[Exception | None]:
+        """Run the jobs and wait for them. Returns the launcher's fault with each, if any."""
         try:
-            for result in launcher.launch([[f"job={index}"] for index in range(len(jobs))], 0):
-                _ = result.return_value  # Raises what the job raised.
+            if self._config.hydra.launcher._target_.startswith(_SUBMITIT):
+                return submit(self._config.hydra, jobs, self._place)
+            if self.is_local and len(jobs) == 1:
+                run_job(jobs[0], self._place)
+                return [None]
+            return self._through_hydra(jobs)
+        except Exception as error:
+            return [error] * len(jobs)
         finally:
             stop_kept_worker()
+
+    def _through_hydra(self, jobs: Sequence[Job]) -> list[Exception | None]:
+        context = HydraContext(cast(ConfigLoader, _PackedJobs()), Callbacks(None))
+        task: Any = _Task(self._place, self._local_pool)
+        launcher = Plugins.instance().instantiate_launcher(
+            hydra_context=context, task_function=task, config=copy.deepcopy(self._config)
+        )
+        packed = [[f"job={base64.b64encode(pickle.dumps(job)).decode()}"] for job in jobs]
+        faults: list[Exception | None] = []
+        for result in launcher.launch(packed, 0):
+            try:
+                faults.append(result.return_value)  # Raises what the job raised.
+            except Exception as error:
+                faults.append(error)
+        return faults

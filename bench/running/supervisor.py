@@ -15,7 +15,7 @@ from typing import Any, Self
 
 import psutil
 
-from jc5a.bench.jobs import Job, is_built_in
+from jc5a.bench.jobs import Job
 from jc5a.bench.storage import Status, Store
 from jc5a.bench.threads import ONE_THREAD
 
@@ -59,15 +59,15 @@ class Worker:
     """A worker process, started when first needed."""
 
     def __init__(self, place: Place) -> None:
-        self.place = place
+        self.place, self.fresh = place, True
         self._process: subprocess.Popen[bytes] | None = None
 
-    def ask(self, job: Job, seed: int | None) -> dict[str, Any]:
-        """Run one episode or, with no seed, inspect the algorithm. Raises `WorkerLostError`."""
-        process = self._process or self._start()
+    def ask(self, job: Job, request: int | str) -> dict[str, Any]:
+        """Run the episode of a seed, or answer a question. Raises `WorkerLostError`."""
+        process, self.fresh = self._process or self.start(), False
         assert process.stdin is not None
         with suppress(OSError):
-            process.stdin.write(pickle.dumps((job, seed)))
+            process.stdin.write(pickle.dumps((job, request)))
             process.stdin.flush()
         deciding, slot = False, -1
         while True:
@@ -103,7 +103,8 @@ class Worker:
                 self._process.stdin.close()
         self._process = None
 
-    def _start(self) -> "subprocess.Popen[bytes]":
+    def start(self) -> "subprocess.Popen[bytes]":
+        """Start the process, without waiting for it."""
         process = self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, json.dumps([_ABOVE_JC5A, self.place.search_path])],
             stdin=subprocess.PIPE,
@@ -129,13 +130,20 @@ class Worker:
 _kept: list[Worker] = []
 
 
+def start_worker(place: Place) -> None:
+    """Have a worker load while this process is still busy. The next job here takes it."""
+    stop_kept_worker()
+    _kept.append(Worker(place))
+    _kept[0].start()
+
+
 def run_job(job: Job, place: Place) -> None:
     """Run a job's episodes. Each ends in a stored record, whatever happens to it."""
     # Starting a process costs more than most jobs, so our own algorithms share one.
-    shared = is_built_in(job.algorithm) and not job.measure_memory
+    shared = job.built_in and not job.measure_memory
     if _kept and _kept[0].place != place:
         stop_kept_worker()
-    worker = _kept.pop() if shared and _kept else Worker(place)
+    worker = _kept.pop() if _kept and (shared or _kept[0].fresh) else Worker(place)
     try:
         for seed in job.keys:
             try:
