@@ -140,8 +140,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = words.pop(0) if words and words[0] in _HELP else "run"
     arguments = _parser(command).parse_intermixed_args(words)
     os.environ.update(ONE_THREAD)
+    from jc5a.bench.terminal import tolerate_any_encoding
     from jc5a.envs.common import InputError, suggestion
 
+    tolerate_any_encoding()
     try:
         for word in getattr(arguments, "overrides", ()):
             if "=" not in word and (hint := suggestion(word, _HELP)):

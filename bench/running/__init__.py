@@ -1,5 +1,6 @@
 """Planning a run, and launching its jobs where a fault cannot spread."""
 
 from jc5a.bench.running.runner import run_sweep
+from jc5a.bench.running.supervisor import Place
 
-__all__ = ["run_sweep"]
+__all__ = ["Place", "run_sweep"]

@@ -1,86 +1,105 @@
 """A whole run: plan it, and do what is missing."""
 
+import sys
+import tempfile
 import threading
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from jc5a.bench.config import Sweep
-from jc5a.bench.jobs import Job
+from jc5a.bench.jobs import Job, LiveAlgorithm
+from jc5a.bench.playing import run_episode
 from jc5a.bench.running.launching import Launcher
 from jc5a.bench.running.planning import plan_run
-from jc5a.bench.running.supervisor import Place
+from jc5a.bench.running.reuse import missing_part, stored_names, why_not_reused
+from jc5a.bench.running.supervisor import Place, start_worker, stop_kept_worker
 from jc5a.bench.storage import Manifest, Store
 from jc5a.bench.terminal import announce_compiling, progress_bar, say, writable_folder
 from jc5a.envs import InputError
 from jc5a.envs.inputs import NewerFormatError
-from jc5a.envs.scenarios import lay_out
+
+_LAUNCHES = 3
+_STALE_VIEW_S = 90.0
+"""How long a file that another machine wrote may stay unseen. NFS takes up to a minute."""
 
 
 def run_sweep(
-    sweep: Sweep, command: str, factories: Mapping[str, bytes] | None = None
+    sweep: Sweep, command: str, live: Mapping[str, LiveAlgorithm] | None = None
 ) -> tuple[Path, Manifest]:
     """Run every episode that the output folder lacks. Raises `InputError` before any starts."""
-    out = Path(sweep.grids[0].cells[0].settings.out or Path("results") / sweep.name).expanduser()
+    settings = sweep.cells[0].settings
+    out = Path(settings.out or Path("results") / sweep.name).expanduser()
     place, store = Place.here(), Store(out.absolute())
     launcher = Launcher(sweep.hydra_config, store.folder, place)
-    plan = plan_run(sweep, store.folder, command, place, factories or {})
-    writable_folder(out, "out")
-    writable_folder(out / "store", "out")
-    _refuse_newer_run(store)
-    for note in plan.manifest.notes:
-        say(note)
-    store.save_manifest(plan.manifest)
+    own_path = sys.path.copy()
+    try:
+        if settings.debug:
+            sys.path[:] = place.search_path
+        elif launcher.is_local and len(sweep.cells) == 1:
+            start_worker(place)
+        plan = plan_run(sweep, store.folder, command, place, live or {})
+        writable_folder(out, "out")
+        writable_folder(out / "store", "out")
+        earlier = _earlier_run(store)
+        for note in plan.manifest.notes:
+            say(note)
+        store.save_manifest(plan.manifest)
 
-    jobs = [job for job in (_missing_part(store, job) for job in plan.jobs) if job.keys]
-    wanted, missing = (sum(len(job.keys) for job in each) for each in (plan.jobs, jobs))
-    say(f"{len(jobs)} jobs to run: {missing} episodes, with {wanted - missing} already stored.")
-    if jobs:
-        announce_compiling()
-        _launch(launcher, store, jobs)
+        jobs = [job for job in (missing_part(store, job) for job in plan.jobs) if job.keys]
+        wanted, missing = (sum(len(job.keys) for job in each) for each in (plan.jobs, jobs))
+        if jobs and (reason := why_not_reused(store, jobs, plan.manifest, earlier)):
+            say(reason)
+        say(f"{len(jobs)} jobs to run: {missing} episodes, with {wanted - missing} already stored.")
+        if any("numba" in job.depends_on for job in jobs):
+            announce_compiling()
+        for job in jobs:
+            for seed in job.keys if job.debug else ():
+                run_episode(job, seed)
+        if launched := [job for job in jobs if not job.debug]:
+            _launch(launcher, store, launched)
+    finally:
+        stop_kept_worker()
+        if settings.debug:
+            sys.path[:] = own_path
     return out, plan.manifest
 
 
-def _refuse_newer_run(store: Store) -> None:
+def _earlier_run(store: Store) -> Manifest | None:
     try:
-        store.load_manifest()
+        return store.load_manifest()
     except NewerFormatError:
         raise
     except InputError:
-        return  # None, or a damaged one: this run's takes its place.
+        return None  # None, or a damaged one: this run's takes its place.
 
 
-def _missing_part(store: Store, job: Job) -> Job:
-    """The job without its finished episodes. Failed and damaged ones are cleared for a retry."""
-    keys, last = {}, f"{lay_out(job.scenario).slots - 1:05d}.decision.json"
-    for seed, key in job.keys.items():
-        try:
-            record = store.load(key)
-        except NewerFormatError:
-            raise
-        except InputError as error:
-            say(f"warning: {error}; it is damaged, and will be run again")
-            record = None
-        if record is None or record.status != "ok":
-            store.path(key).unlink(missing_ok=True)
-            store.failure_path(key).unlink(missing_ok=True)
-            keys[seed] = key
-        elif job.export_to and not (job.export_to / f"seed-{seed}" / last).exists():
-            keys[seed] = key
-    return replace(job, keys=keys)
+def _unseen(store: Store, jobs: Sequence[Job]) -> list[Job]:
+    """The jobs, less every episode whose result or failure can be opened from here."""
+    names = stored_names(store)
+
+    def seen(key: str) -> bool:
+        paths = store.path(key), store.failure_path(key)
+        return any(path.name in names and path.exists() for path in paths)
+
+    left = (
+        replace(job, keys={seed: key for seed, key in job.keys.items() if not seen(key)})
+        for job in jobs
+    )
+    return [job for job in left if job.keys]
 
 
 def _launch(launcher: Launcher, store: Store, jobs: Sequence[Job]) -> None:
     """Launch, showing progress by the files that appear, which works on a cluster too."""
-    pending, finished = {key for job in jobs for key in job.keys.values()}, threading.Event()
+    keys, finished = {key for job in jobs for key in job.keys.values()}, threading.Event()
     with progress_bar() as bar:
-        task = bar.add_task("Episodes", total=len(pending))
+        task = bar.add_task("Episodes", total=len(keys))
 
         def watch() -> None:
             while not finished.wait(0.5):
-                done = {key for key in pending if store.path(key).exists()}
-                pending.difference_update(done)
-                bar.advance(task, len(done))
+                done = keys & {name.partition(".")[0] for name in stored_names(store)}
+                bar.update(task, completed=len(done))
 
         if not bar.disable:
             threading.Thread(target=watch, daemon=True).start()
@@ -91,26 +110,35 @@ def _launch(launcher: Launcher, store: Store, jobs: Sequence[Job]) -> None:
 
 
 def _launch_until_stuck(launcher: Launcher, store: Store, jobs: Sequence[Job]) -> None:
-    """A killed pool or node ends a whole launch, so what it left undone is launched again."""
-    fault: Exception | None = None
-    for _ in range(3):
-        try:
-            launcher.launch(jobs)
-            fault = None
-        except Exception as error:
-            fault = error
-        left = (
-            replace(
-                job,
-                keys={seed: key for seed, key in job.keys.items() if not store.load(key)},
-            )
-            for job in jobs
-        )
-        jobs = [job for job in left if job.keys]
-        if not jobs or fault is None:
+    """A pool or a node can be killed, so what a launch left undone is launched again."""
+    ended: list[Job] = []
+    lost: list[tuple[Job, str]] = []
+    for _ in range(_LAUNCHES):
+        outcomes = list(zip(jobs, launcher.launch(jobs), strict=True))
+        ended += [job for job, fault in outcomes if fault is None]
+        lost = [
+            (left, f"{type(fault).__name__}: {fault}")
+            for job, fault in outcomes
+            if fault is not None
+            for left in _unseen(store, [job])
+        ]
+        if not (jobs := [job for job, _ in lost]):
             break
-    cause = f"{type(fault).__name__}: {fault}" if fault else "its workers do not share `out`"
-    for job in jobs:
+    lost += [(job, "its workers do not share `out`") for job in _never_seen(store, ended)]
+    for job, cause in lost:
         for seed in job.keys:
             reason = " ".join(f"the launcher failed: {cause}".split())[:500]
             store.save(job.record(seed, "crashed", reason=reason))
+
+
+def _never_seen(store: Store, ended: Sequence[Job]) -> list[Job]:
+    """Wait for the files of jobs that have ended, and return those whose files never come."""
+    deadline = time.monotonic() + _STALE_VIEW_S
+    if ended := _unseen(store, ended):
+        say("Waiting for the workers' files to appear here.")
+    while ended and time.monotonic() < deadline:
+        # A change to the folder makes an NFS client drop what it has cached of it.
+        tempfile.NamedTemporaryFile(dir=store.path("").parent, suffix=".tmp").close()
+        time.sleep(0.5)
+        ended = _unseen(store, ended)
+    return list(ended)
