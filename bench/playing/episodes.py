@@ -114,5 +114,5 @@ def _warm_up(job: Job, slot: Slot) -> None:
         with warnings.catch_warnings(action="ignore"), suppress(Exception):
             if hasattr(spare, "warm_up"):
                 spare.warm_up(slot.copy())
-            elif not job.built_in:  # A user's algorithm is likely to call it.
+            elif "numba" in job.depends_on:  # Most likely through this helper.
                 complete(sample_slot(), np.full(len(sample_slot().isds), LOCAL))
