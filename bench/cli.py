@@ -29,7 +29,7 @@ algorithms:   jc5a psca ebcc su ao lc ppo ddpg dutc random ils exact
 scenarios:    paper journal hotspots tight_energy scaled
 commands:     solve check inspect train report runs speed, each with its own --help
 
-`python -m bench` is the same program. A rerun does only what is missing.
+`python -m jc5a` is the same program. A rerun does only what is missing.
 Exit codes: 0 done, 1 a job failed or a rule was broken, 2 unusable input.""",
     "solve": """Decide slot files. A.slot.json gives DIR/A.decision.json.
 

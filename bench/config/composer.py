@@ -60,7 +60,7 @@ class Composer:
                 suggestion(name, error.options or ()) or f"; see {', '.join(error.options or ())}"
             )
             if group == "hydra/launcher" and name in _LAUNCHER_EXTRAS:
-                hint = f"; in the checkout, run pip install '.[{_LAUNCHER_EXTRAS[name]}]'"
+                hint = f'; in the checkout, run pip install ".[{_LAUNCHER_EXTRAS[name]}]"'
             raise InputError(f"{group or 'defaults'}: there is no '{name}'{hint}") from None
         except (HydraException, OmegaConfBaseException, ValueError) as error:
             cause = error.__cause__ or error

@@ -6,10 +6,12 @@ import subprocess
 import sys
 import sysconfig
 import venv
+import zipfile
 
 import pytest
 
 from tests.support import ROOT, TINY, command, numbers
+from tests.test_names import check_beside_a_users_folders, check_old_names
 
 pytestmark = [pytest.mark.system, pytest.mark.xdist_group("wheel")]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,7 +22,10 @@ def installed(tmp_path_factory):
     """The programs of an environment that has the wheel, and our dependencies but not our tree."""
     work = tmp_path_factory.mktemp("wheel")
     shutil.copytree(
-        ROOT, work / "source", ignore=shutil.ignore_patterns(".*", "results", "build", "*.egg-info")
+        ROOT,
+        work / "source",
+        symlinks=True,
+        ignore=shutil.ignore_patterns(".*", "results", "build"),
     )
     subprocess.run([sys.executable, "-m", "build", "--outdir", work, work / "source"], check=True)
     shutil.rmtree(work / "source")
@@ -43,7 +48,7 @@ def installed(tmp_path_factory):
     packages = next(work.glob("venv/lib/*/site-packages"))
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     where = command(
-        "-c", "import envs; print(envs.__file__)", cwd=work, program=[programs / "python"]
+        "-c", "import jc5a.envs; print(jc5a.envs.__file__)", cwd=work, program=[programs / "python"]
     )
     assert where.stdout.startswith(str(packages))
     return programs
@@ -84,6 +89,25 @@ def test_the_main_job_and_both_kinds_of_own_algorithm(installed, examples, tmp_p
     costs_s = numbers(tmp_path / "out").groupby("algorithm")["cost_s"].mean()
     assert costs_s["jc5a"] < costs_s["jc5a_centroid"] < costs_s["Greedy"] < costs_s["lc"]
     assert files_under(examples) | files_under(installed.parent) == before
+
+
+def test_it_holds_the_code_once_and_nothing_that_runs_at_start_up(installed):
+    with zipfile.ZipFile(next(installed.parents[1].glob("*.whl"))) as wheel:
+        outside = {name for name in wheel.namelist() if not name.startswith("jc5a")}
+        assert sum(name.endswith("referee.py") for name in wheel.namelist()) == 1
+    old_names = ("envs", "algorithms", "bench")
+    assert outside == {
+        f"{name}/{file}" for name in old_names for file in ("__init__.py", "py.typed")
+    }
+
+
+def test_the_old_names(installed, tmp_path):
+    check_old_names(installed / "python", tmp_path)
+
+
+@pytest.mark.parametrize("packages", [False, True])
+def test_beside_a_users_folders(installed, tmp_path, packages):
+    check_beside_a_users_folders(installed / "python", tmp_path, packages)
 
 
 def test_the_training_example(installed, examples):

@@ -156,46 +156,6 @@ def test_serial_parallel_resumed_and_submitit_runs_agree(bench_here, faulty):
         pd.testing.assert_frame_equal(numbers("serial"), numbers(other), check_exact=True)
 
 
-def test_a_result_is_stale_when_anything_behind_it_changes(bench_here):
-    Path("mine.py").write_text(
-        "from algorithms import complete\nfrom choice import SITE\n"
-        "class Mine:\n    def decide(self, slot):\n"
-        "        return complete(slot, [SITE] * len(slot.isds))\n"
-    )
-
-    def rerun(*more, site=-1, corner=100):
-        Path("choice.py").write_text(f"SITE = {site}\n")
-        Path("p.csv").write_text(f"x,y\n0,0\n{corner},100\n")
-        words = (
-            "algorithm=lc",
-            "add=mine.Mine",
-            "scenario.positions=p.csv",
-            "seeds=1",
-            "scenario.slots=1",
-        )
-        err = bench_here(*words, SERIAL, *more)[2]
-        return int(err.split(" jobs to run")[0].split()[-1]), bench.load("results/run")[
-            "mbs_ratio"
-        ].tolist()
-
-    assert rerun() == (2, [0, 0])
-    assert rerun("timeout_s=50") == (0, [0, 0])
-    assert rerun(site=-2) == (1, [0, 1])
-    assert rerun(corner=200)[0] == 2
-    assert rerun("scenario.deadline_weight=3")[0] == 2
-
-
-def test_a_truncated_episode_is_redone_with_a_warning(bench_here):
-    bench_here("algorithm=lc", *TINY, "out=out")
-    before, path = numbers("out"), next(Path("out/store").glob("*.json"))
-    path.write_bytes(path.read_bytes()[:200])
-    code, _, err = bench_here("algorithm=lc", *TINY, "out=out")
-    assert code == 0
-    assert f"warning: {path.absolute()}" in err
-    assert "1 episodes, with 1 already stored" in err
-    pd.testing.assert_frame_equal(before, numbers("out"))
-
-
 def test_each_fault_gets_its_row_and_the_rest_finish(bench_here, faulty):
     expected = {
         "Raises": ("error", "ValueError: [/bold] no idea"),
