@@ -137,6 +137,8 @@ class Trainer:
         if isinstance(model, DDPG) and (buffer := model.replay_buffer):
             for name in _BUFFER_ARRAYS:
                 getattr(buffer, name)[:] = state[f"buffer/{name}"]
+            # Every end is a truncation, so a checkpoint need not hold both.
+            buffer.timeouts[:] = buffer.dones
             buffer.pos, buffer.full = (
                 int(state["buffer/cursor"][0]),
                 bool(state["buffer/cursor"][1]),

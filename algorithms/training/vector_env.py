@@ -41,8 +41,8 @@ class Player:
         self._request_rate = np.zeros(self.env.sizes.services)
         self._see(self.env.reset(seed=int(rng.integers(2**62)), options=options)[0])
 
-    def play(self, outputs: Floats) -> tuple[Floats, bool]:
-        """Play one slot. Returns each row's reward, and whether the episode ended."""
+    def play(self, outputs: Floats) -> tuple[Floats, Floats | None]:
+        """Play one slot. Returns each row's reward and, if the episode ended, its last rows."""
         slot, settings = self.env.slot, self._settings
         if settings.policy == "mlp":
             step = self.env.step(outputs[0].astype(np.float32))
@@ -52,11 +52,13 @@ class Player:
         else:
             step = self.env.step(self._rows.action(outputs).to_vector().astype(np.float32))
         rewards = self._credit(slot) - settings.action_penalty * (outputs**2).mean(axis=1)
-        if ended := step[3]:
-            self.restart(self._rng)
-        else:
-            self._see(step[0])
-        return rewards, ended
+        observation, _, _, truncated, _ = step
+        self._see(observation)
+        if not truncated:
+            return rewards, None
+        last_inputs = self.inputs
+        self.restart(self._rng)
+        return rewards, last_inputs
 
     def _see(self, observation: Vector) -> None:
         self.inputs: Floats = observation[None].astype(np.float64)
@@ -109,8 +111,16 @@ class RowsVecEnv(VecEnv):
             player.play(part) for player, part in zip(self.players, self._outputs, strict=True)
         ]
         rewards = np.concatenate([rewards for rewards, _ in played]).astype(np.float32)
-        ended = np.repeat([ended for _, ended in played], self._counts)
-        result: VecEnvStepReturn = self.reset(), rewards, ended, [{} for _ in range(self.num_envs)]
+        ended = np.repeat([last is not None for _, last in played], self._counts)
+        # An episode is only ever cut short, so the value of its last state still counts.
+        infos: list[dict[str, Any]] = [
+            {}
+            if last is None
+            else {"TimeLimit.truncated": True, "terminal_observation": last[row].astype(np.float32)}
+            for (_, last), count in zip(played, self._counts, strict=True)
+            for row in range(count)
+        ]
+        result: VecEnvStepReturn = self.reset(), rewards, ended, infos
         self.busy_s += time.perf_counter() - started
         self.on_step()
         return result

@@ -23,11 +23,14 @@ ID = "jc5a:jc5a/ICPS-v0"
 
 
 @pytest.mark.filterwarnings("error")
-def test_both_checkers_pass_without_a_warning():
-    from stable_baselines3.common.env_checker import check_env as check_for_sb3
-
+def test_gymnasiums_checker_passes_without_a_warning():
     check_env(gymnasium.make(ID).unwrapped)
-    check_for_sb3(gymnasium.make(ID), warn=True)
+
+
+@pytest.mark.filterwarnings("error")
+def test_stable_baselines3s_checker_passes_without_a_warning():
+    checker = pytest.importorskip("stable_baselines3.common.env_checker")
+    checker.check_env(gymnasium.make(ID), warn=True)
 
 
 def test_it_renders_and_truncates():
