@@ -11,8 +11,8 @@ import numpy as np
 
 from jc5a.algorithms.core import call_if_present
 from jc5a.algorithms.learning import TrainSettings, read_tensors, write_tensors
-from jc5a.algorithms.training import Trainer
 from jc5a.bench.storage import SITE_NAMES, episode_metrics, slot_metrics, versions
+from jc5a.bench.terminal import write_output
 from jc5a.envs import Episode, InputError, Scenario
 from jc5a.envs.common import Model
 from jc5a.envs.inputs import parse_versioned
@@ -36,6 +36,8 @@ class TrainingRun:
     def __init__(
         self, settings: TrainSettings, scenario: Scenario, out: Path, command: str
     ) -> None:
+        from jc5a.algorithms.training import Trainer
+
         # What the user has set is trained at that value, not over the swept range.
         pinned = [
             key
@@ -100,12 +102,14 @@ class TrainingRun:
             self._save_weights("weights")
         self.curve.append(point)
         progress = Progress(config=self._config, curve=self.curve)
-        write_tensors(self._checkpoint, self.trainer.state(), progress.model_dump_json())
+        write_tensors(
+            self._checkpoint, self.trainer.state(), progress.model_dump_json(), write_output
+        )
         return point
 
     def _save_weights(self, name: str) -> None:
         actor = self.trainer.actor(command=self._command, config=self._config, versions=versions())
-        actor.save(self._out / f"{name}.safetensors")
+        actor.save(self._out / f"{name}.safetensors", write_output)
 
     def _resume(self) -> None:
         tensors, text = read_tensors(self._checkpoint, _MAX_CHECKPOINT_BYTES)

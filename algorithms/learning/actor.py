@@ -1,6 +1,7 @@
 """A trained network in plain NumPy, and its file: safetensors with JSON metadata."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -16,6 +17,7 @@ from jc5a.envs.inputs import parse_versioned, read_bytes
 
 WEIGHTS_FORMAT = "jc5a-weights/1"
 Tensors = dict[str, NDArray[Any]]
+Write = Callable[[Path, str | bytes], object]
 
 _MAX_WEIGHTS_BYTES = 2**28
 
@@ -61,21 +63,23 @@ class Actor:
         outputs = inputs @ weight.T + bias
         return outputs.clip(-1.0, 1.0) if ppo else np.tanh(outputs)
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path, write: Write = write_atomically) -> None:
         """Write the weights, and beside them a readable copy of their metadata."""
         tensors = {
             f"layers.{index}.{name}": values.astype(np.float32)
             for index, layer in enumerate(self.layers)
             for name, values in zip(("weight", "bias"), layer, strict=True)
         }
-        write_tensors(path, tensors, self.info.model_dump_json())
-        write_atomically(path.with_suffix(".json"), self.info.model_dump_json(indent=1) + "\n")
+        write_tensors(path, tensors, self.info.model_dump_json(), write)
+        write(path.with_suffix(".json"), self.info.model_dump_json(indent=1) + "\n")
 
 
-def write_tensors(path: Path, tensors: Tensors, metadata_json: str) -> None:
+def write_tensors(
+    path: Path, tensors: Tensors, metadata_json: str, write: Write = write_atomically
+) -> None:
     """Write a safetensors file whose header holds one JSON document."""
     packed = {name: np.array(values, order="C") for name, values in tensors.items()}
-    write_atomically(path, safetensors.numpy.save(packed, {"jc5a": metadata_json}))
+    write(path, safetensors.numpy.save(packed, {"jc5a": metadata_json}))
 
 
 def read_tensors(path: Path, limit_bytes: int) -> tuple[Tensors, str]:
@@ -87,7 +91,7 @@ def read_tensors(path: Path, limit_bytes: int) -> tuple[Tensors, str]:
         return tensors, header["__metadata__"]["jc5a"]
     except (safetensors.SafetensorError, KeyError, TypeError):
         raise InputError(
-            f"{path}: is not a whole safetensors file from `python -m bench train` "
+            f"{path}: is not a whole safetensors file from `jc5a train` "
             "(zip and pickle files are never loaded)"
         ) from None
 

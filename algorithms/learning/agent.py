@@ -24,7 +24,7 @@ class Network:
     def __init__(self, approach: str, weights: str | Actor | None = None) -> None:
         if approach not in _KINDS:
             raise InputError(f"approach: should be one of {', '.join(_KINDS)}, not {approach!r}")
-        self._command = f"python -m bench train algorithm={approach}"
+        self._command = f"jc5a train algorithm={approach}"
         self._path: Path | None = None
         if not isinstance(weights, Actor):
             self._path = (

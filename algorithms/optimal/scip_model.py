@@ -8,13 +8,14 @@ from itertools import accumulate
 from typing import Any
 
 from cvxpy import settings
-from pyscipopt import Model, quicksum
 
 from jc5a.algorithms.core import Deadline
 
 
 def build_model(data: dict[str, Any], deadline: Deadline) -> tuple[Any, list[Any]] | None:
     """The model of `b - A x` in the cones, and its `x`; or `None` once the deadline has passed."""
+    from pyscipopt import Model, quicksum
+
     model, cones = Model(), data["dims"]
     model.hideOutput()
     matrix, limits = data[settings.A].tocsr(), data[settings.B].tolist()

@@ -1,4 +1,4 @@
-"""`bench speed`: time pairs of algorithms in one process, on the same slots."""
+"""`jc5a speed`: time pairs of algorithms in one process, on the same slots."""
 
 from argparse import Namespace
 from statistics import fmean, median

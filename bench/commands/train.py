@@ -1,18 +1,26 @@
-"""`bench train`: train an agent."""
+"""`jc5a train`: train an agent."""
 
-import shlex
+import importlib
 from argparse import Namespace
 from pathlib import Path
 
 import pandas as pd
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
 from jc5a.algorithms.learning import TrainSettings
 from jc5a.bench.config import Composer, Settings, expand
 from jc5a.bench.figures import draw_learning, save_figure
-from jc5a.bench.terminal import announce_compiling, progress_bar, say, show_table, writable_folder
+from jc5a.bench.storage import folder_lock
+from jc5a.bench.terminal import (
+    announce_compiling,
+    progress_bar,
+    say,
+    show_table,
+    writable_folder,
+    write_output,
+)
 from jc5a.envs import InputError
-from jc5a.envs.common import write_atomically
+from jc5a.envs.common import command_line
 from jc5a.envs.scenarios import lay_out
 
 
@@ -33,16 +41,30 @@ def run(arguments: Namespace) -> int:
             f"algorithm: {cells[0].algorithm} is not trained; choose ppo, ddpg or dutc"
         )
     train = TrainSettings.parse(settings.train, "train")
+    _require_training_stack()
     for note in lay_out(settings.scenario).notes:
         say(note)
     out = writable_folder(settings.out or f"results/train/{train.approach}-{train.seed}", "out")
     made_by = [line for line in lines if not line.startswith("out=")]
     try:
-        with FileLock(out / ".lock", timeout=0):
-            _train(train, settings, out, shlex.join(["python", "-m", "bench", "train", *made_by]))
+        with folder_lock(out, wait=False):
+            _train(train, settings, out, command_line(["python", "-m", "jc5a", "train", *made_by]))
     except Timeout:
         raise InputError(f"out: another training is running in {out}") from None
     return 0
+
+
+def _require_training_stack() -> None:
+    for name in ("torch", "stable_baselines3"):
+        try:
+            importlib.import_module(name)
+        except ImportError as error:
+            raise InputError(
+                f"train needs torch and stable-baselines3 ({error}). In the checkout, run\n"
+                '  pip install ".[train]"\n'
+                "On Linux, first install the CPU build of torch, as pytorch.org describes: "
+                "it avoids gigabytes of CUDA."
+            ) from None
 
 
 def _train(train: TrainSettings, settings: Settings, out: Path, command: str) -> None:
@@ -57,7 +79,7 @@ def _train(train: TrainSettings, settings: Settings, out: Path, command: str) ->
     def write_curve() -> None:
         table = pd.DataFrame(training.curve).astype({"steps": int})
         table = table.assign(algorithm=train.approach, seed=train.seed)
-        write_atomically(out / "learning_curve.csv", table.to_csv(index=False))
+        write_output(out / "learning_curve.csv", table.to_csv(index=False))
         save_figure(draw_learning(table, settings.styles), out / "learning_curve")
 
     with progress_bar() as bar:
@@ -72,11 +94,12 @@ def _train(train: TrainSettings, settings: Settings, out: Path, command: str) ->
         share = (last["environment_s"] or 0.0) / training_s
         say(f"Trained for {training_s / 60:.1f} min, {share:.0%} of it in the environment.")
     weights = out / "weights.safetensors"
-    use = shlex.quote(f"weights.{train.approach}={weights}")
+    use = ["jc5a", f"algorithm={train.approach}", f"weights.{train.approach}={weights}"]
     rows = [
         ("best weights on validation", str(weights)),
         ("untrained weights", str(out / "untrained.safetensors")),
-        ("learning curve", str(out / "learning_curve.{csv,pdf,png}")),
-        ("to score them", f"python -m bench algorithm={train.approach} {use}"),
+        ("learning curve", str(out / "learning_curve.csv")),
+        ("its figure, also as PDF", str(out / "learning_curve.png")),
+        ("to score them", command_line(use)),
     ]
     show_table("Files", ("what", "where"), rows)
