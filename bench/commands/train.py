@@ -60,10 +60,9 @@ def _require_training_stack() -> None:
             importlib.import_module(name)
         except ImportError as error:
             raise InputError(
-                f"train needs torch and stable-baselines3 ({error}). In the checkout, run\n"
-                '  pip install ".[train]"\n'
-                "On Linux, first install the CPU build of torch, as pytorch.org describes: "
-                "it avoids gigabytes of CUDA."
+                f"train needs torch and stable-baselines3 ({error}). On Linux, the CPU build of "
+                "torch from pytorch.org avoids gigabytes of CUDA, so install that first. "
+                'Then, in the checkout: pip install ".[train]"'
             ) from None
 
 
