@@ -4,10 +4,20 @@ from jc5a.bench.config.arguments import Parameters, pass_arguments
 from jc5a.bench.config.composer import Composer
 from jc5a.bench.config.overrides import literal
 from jc5a.bench.config.settings import FigureKind, Roles, Settings
-from jc5a.bench.config.styles import Style, Styles, style_for
+from jc5a.bench.config.styles import (
+    BEYOND_THE_PAPER,
+    CONTROLS,
+    Style,
+    Styles,
+    free_marker,
+    style_for,
+    told_apart,
+)
 from jc5a.bench.config.sweep import Cell, Sweep, expand
 
 __all__ = [
+    "BEYOND_THE_PAPER",
+    "CONTROLS",
     "Cell",
     "Composer",
     "FigureKind",
@@ -18,7 +28,9 @@ __all__ = [
     "Styles",
     "Sweep",
     "expand",
+    "free_marker",
     "literal",
     "pass_arguments",
     "style_for",
+    "told_apart",
 ]
