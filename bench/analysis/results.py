@@ -1,64 +1,22 @@
 """A run's stored episodes as tables."""
 
-import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from jc5a.bench.config import Roles, Style
+from jc5a.bench.analysis.arranging import arrange, columns_of
+from jc5a.bench.analysis.experiment import Experiment
+from jc5a.bench.analysis.naming import checked
+from jc5a.bench.analysis.variants import plain
+from jc5a.bench.analysis.view import View
 from jc5a.bench.storage import EpisodeRecord, ExperimentEntry, Manifest, Store, episode_metrics
 from jc5a.bench.terminal import say
 from jc5a.envs import InputError
 from jc5a.envs.inputs import NewerFormatError
 
-OVERRUN_MARK = "\u2020"
 _ALWAYS = ("cost_s", "acd_s", "apr_hz", "aschr", "hit_ratio", "miss_ratio", "overruns", "decide_ms")
-
-
-@dataclass(frozen=True, eq=False)
-class Experiment:
-    """One experiment's rows. `axes` names the columns of its swept keys."""
-
-    entry: ExperimentEntry
-    axes: tuple[str, ...]
-    rows: pd.DataFrame
-    records: dict[str, EpisodeRecord]
-    styles: dict[str, Style]
-    roles: Roles
-
-    @property
-    def algorithms(self) -> list[str]:
-        """The algorithms, in the order asked for."""
-        return list(self.rows["algorithm"].unique())
-
-    @property
-    def ok(self) -> pd.DataFrame:
-        """The episodes that finished."""
-        return self.rows[self.rows["status"] == "ok"]
-
-    @property
-    def reference(self) -> str:
-        """What differences are taken from: the proposed approach if it ran, or else the first."""
-        finished = list(self.ok["algorithm"].unique()) or self.algorithms
-        return self.roles.proposed if self.roles.proposed in finished else str(finished[0])
-
-    def style(self, algorithm: str) -> Style:
-        """An algorithm's style, its label marked if it overran an energy budget here."""
-        style = self.styles[algorithm]
-        overran = (self.rows.loc[self.rows["algorithm"] == algorithm, "overruns"] > 0).any()
-        return (
-            style.model_copy(update={"label": f"{style.label} {OVERRUN_MARK}"})
-            if overran
-            else style
-        )
-
-    def by_seed(self, algorithm: str, metric: str) -> pd.DataFrame:
-        """A metric with a row per seed and a column per point; NaN where there is no result."""
-        rows = self.rows[self.rows["algorithm"] == algorithm]
-        values = rows[metric] if metric in rows else float("nan")
-        table = rows.assign(value=values).pivot(index="seed", columns="point", values="value")
-        return table.reindex(columns=self.rows["point"].unique()).astype(float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,29 +25,37 @@ class Results:
 
     manifest: Manifest
     experiments: list[Experiment]
+    records: dict[str, EpisodeRecord]
+    folders: tuple[Path, ...] = ()
+    """Where it has been published: its own folder, and then the top of `out`."""
+    files: dict[str, Path] = field(default_factory=dict)
+    """Where each output went, in the last of those."""
 
     def episodes(self) -> pd.DataFrame:
         """The rows of `episodes.csv`."""
-        table = pd.concat([each.rows for each in self.experiments], ignore_index=True)
-        return table.drop(columns="point")
+        return pd.concat([each.episodes for each in self.experiments], ignore_index=True)
+
+    def distinct(self) -> pd.DataFrame:
+        """A row for each variant, point and seed."""
+        return pd.concat([each.rows for each in self.experiments], ignore_index=True)
 
     def unfinished(self) -> pd.DataFrame:
-        """The episodes that failed or have not been run."""
-        table = pd.concat([each.rows for each in self.experiments], ignore_index=True)
+        """Those that failed or have not been run."""
+        table = self.distinct()
         return table[table["status"] != "ok"]
 
+    def shown(self) -> list[Experiment]:
+        """The experiments that have any of the algorithms asked for."""
+        return [each for each in self.experiments if each.algorithms]
 
-def load_results(store: Store, manifest: Manifest | None = None) -> Results:
+
+def load_results(
+    store: Store, manifest: Manifest | None = None, view: View | None = None
+) -> Results:
     """Read what a manifest asks for. An episode that is not there has the status `missing`."""
     manifest = manifest or store.load_manifest()
     records: dict[str, EpisodeRecord] = {}
-    wanted = {
-        key
-        for each in manifest.experiments
-        for cell in each.cells
-        for key in cell.episodes.values()
-    }
-    for key in sorted(wanted):
+    for key in sorted(manifest.episode_keys):
         try:
             if record := store.load(key):
                 records[key] = record
@@ -97,23 +63,30 @@ def load_results(store: Store, manifest: Manifest | None = None) -> Results:
             raise
         except InputError as error:
             say(f"warning: {error}; it is damaged, and counts as missing")
-    return Results(
-        manifest, [_experiment(each, manifest, records) for each in manifest.experiments]
-    )
+    tables = [_episodes(each, manifest, records) for each in manifest.experiments]
+    view = checked(view or View(), manifest, [name for table in tables for name in table.columns])
+    experiments = [
+        arrange(entry, table, records, manifest.styles, manifest.roles, view)
+        for entry, table in zip(manifest.experiments, tables, strict=True)
+    ]
+    return Results(manifest, experiments, records)
 
 
-def _experiment(
+def _episodes(
     entry: ExperimentEntry, manifest: Manifest, records: dict[str, EpisodeRecord]
-) -> Experiment:
-    columns = {key: key.removeprefix("scenario.") for key in entry.axes}
-    # The count of tasks already has a column of that name.
-    columns |= {key: key for key, name in columns.items() if name == "tasks"}
-    rows = []
-    for cell in entry.cells:
-        point = {columns[key]: _plain(value) for key, value in cell.point.items()}
+) -> pd.DataFrame:
+    """The experiment's part of `episodes.csv`, indexed by the number of each row's cell."""
+    columns = columns_of(entry)
+    rows, cells, seen = [], [], set()
+    for at, cell in enumerate(entry.cells):
+        point = {columns[key]: plain(value) for key, value in cell.point.items()}
         # A swept null stands for the size that it resolves to.
         point |= {name: cell.sizes[name] for name in point.keys() & {"isds", "uavs", "slots"}}
         for seed, key in cell.episodes.items():
+            if (which := (cell.algorithm, seed, *map(str, point.values()))) in seen:
+                continue
+            seen.add(which)
+            cells.append(at)
             rows.append(
                 {
                     "experiment": entry.name,
@@ -122,20 +95,11 @@ def _experiment(
                     "seed": seed,
                     **cell.sizes,
                     **point,
-                    "point": ", ".join(f"{name}={value}" for name, value in point.items()),
                     **_outcome(records.get(key)),
                     "key": key,
                 }
             )
-    table = pd.DataFrame(rows).drop_duplicates(["algorithm", "point", "seed"])
-    return Experiment(
-        entry, tuple(columns.values()), table, records, manifest.styles, manifest.roles
-    )
-
-
-def _plain(value: Any) -> Any:
-    scalar = isinstance(value, int | float | str) and not isinstance(value, bool)
-    return value if scalar else json.dumps(value)
+    return pd.DataFrame(rows, index=cells)
 
 
 def _outcome(record: EpisodeRecord | None) -> dict[str, Any]:

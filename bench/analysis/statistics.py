@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 CONFIDENCE = 0.95
 TIE = 1e-9
@@ -32,6 +31,8 @@ def estimate(values: ArrayLike, comparisons: int = 1) -> Estimate:
     known = given[np.isfinite(given)]
     if len(known) < 2:
         return Estimate(float(known[0]) if len(known) else math.nan, math.nan, len(known))
+    from scipy.special import stdtrit  # A run of one seed need not wait for it.
+
     quantile = stdtrit(len(known) - 1, 1 - (1 - CONFIDENCE) / 2 / comparisons)
     half_width = quantile * known.std(ddof=1) / math.sqrt(len(known))
     return Estimate(float(known.mean()), float(half_width), len(known))
@@ -39,9 +40,10 @@ def estimate(values: ArrayLike, comparisons: int = 1) -> Estimate:
 
 def percent_above(values: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
     """Seed by seed and point by point, by how many per cent `values` exceed `reference`."""
-    return (100 * (values - reference) / reference.where(reference != 0)).mask(
-        values == reference, 0.0
-    )
+    values, reference = values.align(reference)
+    own, other = values.to_numpy(dtype=float), reference.to_numpy(dtype=float)
+    percent = 100 * (own - other) / np.where(other == 0, np.nan, other)
+    return pd.DataFrame(np.where(own == other, 0.0, percent), values.index, values.columns)
 
 
 def over_points(table: pd.DataFrame) -> "pd.Series[float]":

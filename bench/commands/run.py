@@ -1,26 +1,63 @@
-"""`bench`: run an experiment."""
+"""`jc5a`: run an experiment."""
 
-import shlex
+import threading
 from argparse import Namespace
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
 
 import yaml
 
-from jc5a.bench.config import Composer, expand
-from jc5a.bench.report import print_summary, publish
-from jc5a.bench.running import run_sweep
+from jc5a.bench.config import Composer, Sweep, expand
+from jc5a.envs.common import InputError, command_line
+
+_FOR_TABLES = ("pandas", "jinja2", "rich.table")
+_FOR_FIGURES = (
+    "matplotlib.figure",
+    "matplotlib.backends.backend_agg",
+    "matplotlib.backends.backend_pdf",
+    "fontTools.subset",
+)
 
 
 def run(arguments: Namespace) -> int:
     """Run what is missing, publish, and return 1 if any episode failed."""
     sweep = expand(Composer(arguments.config_dir), arguments.overrides)
+    settings = sweep.cells[0].settings
     if arguments.cfg:
-        settings = sweep.grids[0].cells[0].settings.model_dump(mode="json", exclude={"styles"})
-        print(yaml.safe_dump(settings, sort_keys=False, default_flow_style=None), end="")
+        plain = settings.model_dump(mode="json", exclude={"styles"})
+        print(yaml.safe_dump(plain, sort_keys=False, default_flow_style=None), end="")
         return 0
+    from jc5a.bench.running import run_sweep
+
     folders = [word for folder in arguments.config_dir for word in ("--config-dir", folder)]
-    out, manifest = run_sweep(
-        sweep, shlex.join(["python", "-m", "bench", *folders, *arguments.overrides])
-    )
-    results = publish(out, manifest)
-    print_summary(out, results)
+    command = command_line(["python", "-m", "jc5a", *folders, *arguments.overrides])
+    libraries = _FOR_TABLES if _is_rerun(sweep, command) else _FOR_TABLES + _FOR_FIGURES
+    # This process only waits while the workers start and run, unless it is to be debugged.
+    importer = threading.Thread(target=_import_all, args=() if settings.debug else libraries)
+    importer.start()
+    try:
+        out, manifest = run_sweep(sweep, command)
+    finally:
+        importer.join()
+    from jc5a.bench.report import print_files, print_results, publish
+
+    results = publish(out, manifest, on_loaded=print_results)
+    print_files(results)
     return int(len(results.unfinished()) > 0)
+
+
+def _is_rerun(sweep: Sweep, command: str) -> bool:
+    """Whether the folder has seen this command, so that there may be nothing to draw."""
+    from jc5a.bench.storage import Store
+
+    out = Path(sweep.cells[0].settings.out or Path("results") / sweep.name)
+    with suppress(InputError, OSError, RuntimeError, ValueError):  # The run itself says why.
+        return any(each.manifest.command == command for each in Store(out.expanduser()).runs.all())
+    return False
+
+
+def _import_all(*names: str) -> None:
+    for name in names:
+        with suppress(Exception):  # It is imported again where it is used, and fails there.
+            import_module(name)

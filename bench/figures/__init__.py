@@ -1,8 +1,27 @@
-"""The figures, each drawn from a table of results."""
+"""The figures, each drawn from a table of results. Importing this imports Matplotlib."""
 
+from jc5a.bench.analysis import optimality_gaps, slices
+from jc5a.bench.figures.layout import add_legend, label_of, legend_entries
 from jc5a.bench.figures.learning import draw_learning
-from jc5a.bench.figures.studies import draw_experiment, optimality_gaps
+from jc5a.bench.figures.panels import draw_panel, drawn, panel_of
+from jc5a.bench.figures.studies import draw_experiment, render_experiment
 from jc5a.bench.figures.style import save_figure
-from jc5a.bench.figures.sweep import slices
+from jc5a.bench.figures.within import draw_delays, draw_map, draw_slots
 
-__all__ = ["draw_experiment", "draw_learning", "optimality_gaps", "save_figure", "slices"]
+__all__ = [
+    "add_legend",
+    "draw_delays",
+    "draw_experiment",
+    "draw_learning",
+    "draw_map",
+    "draw_panel",
+    "draw_slots",
+    "drawn",
+    "label_of",
+    "legend_entries",
+    "optimality_gaps",
+    "panel_of",
+    "render_experiment",
+    "save_figure",
+    "slices",
+]

@@ -4,14 +4,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from jc5a.bench.config import Styles, style_for
-from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, line_style, log_axis, styled
+from jc5a.bench.figures.scales import log_axis
+from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, line_style, styled
 
 
 @styled
 def draw_learning(curves: pd.DataFrame, styles: Styles) -> Figure:
     """A column per approach and a line per training seed: validation cost, and saturation."""
     names = list(curves["algorithm"].unique())
-    figure = Figure(figsize=(COLUMN_IN if len(names) == 1 else PAGE_IN, 3.6))
+    figure = Figure(figsize=(COLUMN_IN if len(names) == 1 else PAGE_IN, 3.6), layout="constrained")
     grid = figure.subplots(2, len(names), sharex="col", squeeze=False, height_ratios=(2, 1))
     for name, (cost_axes, saturation_axes) in zip(names, grid.T, strict=True):
         style, runs = style_for(name, styles), curves[curves["algorithm"] == name].groupby("seed")

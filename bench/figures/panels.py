@@ -1,30 +1,23 @@
-"""Drawing one metric of a sweep, with its intervals and its holes."""
+"""Drawing one metric of a sweep, with its bars and its holes."""
 
 import math
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter, SymmetricalLogLocator
 
-from jc5a.bench.analysis import OVERRUN_MARK, Experiment, estimate, percent_above
+from jc5a.bench.analysis import OVERRUN_MARK, PAPERS_PANELS, Experiment, Quantity, estimate
+from jc5a.bench.config import BEYOND_THE_PAPER, CONTROLS
+from jc5a.bench.figures.layout import label_of
+from jc5a.bench.figures.scales import abscissa, log_axis, set_abscissa, signed_log_axis
 from jc5a.bench.figures.style import line_style
+from jc5a.envs.common import Floats
 
-_AXIS_LABELS = {
-    "isds": "Number of ISDs",
-    "uavs": "Number of UAVs",
-    "uav_cpu_ghz": "Mean UAV CPU (GHz)",
-    "uav_cache": "Mean UAV cache (services)",
-    "deadline_weight": "Deadline weight (s per s late)",
-    "service_mbit": "Service size (Mb)",
-    "services": "Library size (services)",
-    "zipf_exponent": "Zipf exponent",
-    "max_speed_mps": "Top speed (m/s)",
-}
+_SPREAD_BY_FACTORS = ("cost", "time", "slowest")
 
 
 @dataclass(frozen=True)
@@ -41,93 +34,110 @@ def metric_panel(name: str, label: str, metric: str, factor: float = 1.0) -> Pan
     return Panel(name, label, lambda experiment, who: factor * experiment.by_seed(who, metric))
 
 
-def paired_panel(experiment: Experiment) -> Panel:
-    """A panel of each algorithm's ACD against the reference's on the same seeds."""
-    reference = experiment.by_seed(experiment.reference, "acd_s")
-    label = f"ACD above {experiment.styles[experiment.reference].label}, paired (%)"
-    return Panel(
-        "paired", label, lambda each, who: percent_above(each.by_seed(who, "acd_s"), reference)
-    )
+def panel_of(experiment: Experiment, shown: Quantity) -> Panel:
+    """The panel of a metric, or of its difference from the reference's on the same seeds."""
+    if not shown.paired:
+        return metric_panel(shown.name, shown.label, shown.column, shown.factor)
+    reference = label_of(experiment, experiment.reference).removesuffix(f" {OVERRUN_MARK}")
+    label = f"{shown.short or shown.label.partition(' (')[0]} above {reference}, paired (%)"
+    return Panel(shown.name, label, lambda each, who: each.paired(who, shown.column))
 
 
-def axis_label(column: str) -> str:
-    """An axis's name with its unit; other keys carry their unit in their name."""
-    return _AXIS_LABELS.get(column, column)
+def drawn(experiment: Experiment, panel: str = "") -> list[str]:
+    """Who is in a panel. Whoever the user chose is, and no panel is left empty."""
+    if experiment.view.algorithms:
+        return experiment.algorithms
+
+    def without(names: list[str], unwanted: Sequence[str], fewest: int) -> list[str]:
+        chosen = experiment.named(experiment.view.reference)
+        kept = [
+            name
+            for name in names
+            if name in chosen or experiment.variant(name).algorithm not in unwanted
+        ]
+        return kept if len(kept) >= fewest else names
+
+    names = without(experiment.algorithms, CONTROLS, 1)
+    as_in_the_paper = panel in PAPERS_PANELS and experiment.axes
+    return without(names, BEYOND_THE_PAPER, 2) if as_in_the_paper else names
 
 
-def estimates(experiment: Experiment, panel: Panel, algorithm: str) -> np.ndarray:
+def estimates(experiment: Experiment, panel: Panel, algorithm: str) -> Floats:
     """Means and half-widths per point. A failed seed leaves a hole, not a mean of the rest."""
-    table, rows = panel.values(experiment, algorithm), experiment.rows
-    failed = rows[(rows["algorithm"] == algorithm) & ~rows["status"].isin(["ok", "missing"])]
-    holes = set(failed["point"])
+    table, rows = panel.values(experiment, algorithm), experiment.rows_of(algorithm)
+    holes = set(rows["point"][~rows["status"].isin(["ok", "missing"])])
     return np.array(
-        [(math.nan, math.nan) if point in holes else estimate(table[point])[:2] for point in table]
+        [
+            (math.nan, math.nan) if point in holes else estimate(values)[:2]
+            for point, values in zip(table, table.to_numpy().T, strict=True)
+        ]
     ).T
 
 
-def draw_lines(axes: Axes, experiment: Experiment, panel: Panel, log_x: bool = False) -> None:
-    """A line per algorithm along the experiment's first axis."""
-    values = experiment.rows.drop_duplicates("point")[experiment.axes[0]].tolist()
-    numeric = all(isinstance(value, int | float) for value in values)
-    order = np.argsort(values) if numeric else np.arange(len(values))
-    # Values that crowd at one end, such as 0, 1, 10, 100, are spaced evenly instead.
-    gaps = np.diff(np.sort(values)) if numeric else np.zeros(0)
-    to_scale = numeric and (log_x or len(gaps) == 0 or gaps.max() <= 6 * gaps.min())
-    x = np.array(values)[order] if to_scale else np.arange(len(values))
-    for algorithm in reversed(experiment.algorithms):
-        mean, half_width = estimates(experiment, panel, algorithm)[:, order]
-        look = line_style(experiment.styles[algorithm])
+def means_and_bars(experiment: Experiment, panel: Panel, algorithm: str) -> tuple[Floats, Floats]:
+    """The means per point, and how far their bars reach down and up."""
+    mean, half_width = estimates(experiment, panel, algorithm)
+    if experiment.view.bars == "minmax":
+        table = panel.values(experiment, algorithm)
+        reach = np.array([mean - table.min().to_numpy(), table.max().to_numpy() - mean])
+        return mean, np.maximum(reach, 0)
+    if experiment.view.bars == "none":
+        half_width = np.full_like(mean, math.nan)
+    return mean, np.array([half_width, half_width])
+
+
+def bar_style(bars: Floats, which: str = "y") -> dict[str, Any]:
+    """The keywords of `errorbar` that draw these bars, if there are any."""
+    if np.isnan(bars).all():
+        return {}
+    return {f"{which}err": bars, "elinewidth": 0.5, "capsize": 1.5, "capthick": 0.5}
+
+
+def draw_panel(axes: Axes, experiment: Experiment, panel: Panel) -> None:
+    """Lines along the experiment's axis or, if it has none, a row for each algorithm."""
+    which, scale = "y" if experiment.axes else "x", experiment.view.scale
+    means = (draw_lines if experiment.axes else _draw_dots)(axes, experiment, panel)
+    known = means[np.isfinite(means)].tolist()
+    if not known or scale == "linear":
+        return
+    if panel.name.startswith("paired"):
+        signed_log_axis(axes, 1.0, which)
+    elif scale == "log" or (panel.name in _SPREAD_BY_FACTORS and max(known) > 5 * min(known) > 0):
+        log_axis(axes, which, known)
+
+
+def draw_lines(axes: Axes, experiment: Experiment, panel: Panel, x_scale: str = "auto") -> Floats:
+    """A line per algorithm along the experiment's first axis. Returns their means."""
+    x, names, means = abscissa(experiment), drawn(experiment, panel.name), []
+    order = np.argsort(x.places)
+    for at, name in enumerate(names):
+        mean, bars = means_and_bars(experiment, panel, name)
+        look = line_style(experiment.styles[name]) | bar_style(bars[:, order])
         aside = 0.0
-        if not numeric:  # With no line to follow, markers would hide each other.
-            look["linestyle"], names = "none", experiment.algorithms
-            aside = 0.7 * ((names.index(algorithm) + 0.5) / len(names) - 0.5)
-        axes.errorbar(
-            x + aside, mean, half_width, elinewidth=0.5, capsize=1.5, capthick=0.5, **look
-        )
-    if log_x:
-        axes.set_xscale("log")
-        axes.minorticks_off()
-    if len(values) <= 12 or not to_scale:
-        axes.set_xticks(
-            x, [f"{values[at]:g}" if numeric else str(values[at])[-24:] for at in order]
-        )
-    axes.set(xlabel=axis_label(experiment.axes[0]), ylabel=panel.label)
+        if x.names:  # With no line to follow, markers would hide each other.
+            look["linestyle"], aside = "none", 0.7 * ((at + 0.5) / len(names) - 0.5)
+        look |= {"zorder": 3 - at / len(names), "label": label_of(experiment, name)}
+        axes.errorbar(x.places[order] + aside, mean[order], **look)
+        means.append(mean)
+    chosen = experiment.view.x_scale
+    set_abscissa(axes, x, x_scale if chosen == "auto" else chosen)
+    axes.set_ylabel(textwrap.fill(panel.label, 34), parse_math=False)
+    return np.ravel(means)
 
 
-def draw_dots(axes: Axes, experiment: Experiment, panel: Panel) -> None:
-    """A dot per algorithm, for a run that sweeps nothing."""
-    for at, algorithm in enumerate(experiment.algorithms):
-        mean, half_width = estimates(experiment, panel, algorithm)
-        look = line_style(experiment.styles[algorithm])
-        axes.errorbar([at], mean, half_width, elinewidth=0.7, capsize=2, **look)
-    axes.set(xticks=[], xlim=(-0.7, len(experiment.algorithms) - 0.3), ylabel=panel.label)
-
-
-def signed_log_axis(axes: Axes, linear_below: float) -> None:
-    """A y axis that shows both a fraction of a per cent and hundreds."""
-    drawn = axes.dataLim.intervaly
-    if np.isfinite(drawn).all() and np.abs(drawn).max() > 10 * linear_below:
-        axes.set_yscale("symlog", linthresh=linear_below, linscale=0.7)
-        axes.yaxis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=linear_below))
-        axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
-        axes.autoscale_view()
-
-
-def add_footnote(figure: Figure, experiment: Experiment, more: Sequence[str] = ()) -> None:
-    """Say what the bars are, and what is missing or over budget."""
-    rows = experiment.rows
-    seeds = rows["seed"].nunique()
-    notes = [
-        f"Bars: 95% intervals over {seeds} seeds." if seeds > 1 else "One seed: no intervals.",
-        *more,
-    ]
-    if (rows["overruns"] > 0).any():
-        notes.append(f"{OVERRUN_MARK} Overran an energy budget.")
-    failed = rows.loc[~rows["status"].isin(["ok", "missing"]), "label"].unique()
-    if len(failed):
-        notes.append(f"Gaps: failed episodes of {', '.join(failed)}.")
-    if missing := int((rows["status"] == "missing").sum()):
-        notes.append(f"Partial: {missing} episodes not run.")
-    figure.supxlabel(
-        textwrap.fill(" ".join(notes), int(figure.get_figwidth() * 19)), fontsize=7, color="0.3"
+def _draw_dots(axes: Axes, experiment: Experiment, panel: Panel) -> Floats:
+    names, means = drawn(experiment, panel.name), []
+    labels = [label_of(experiment, name) for name in names]
+    for at, name in enumerate(names):
+        mean, bars = means_and_bars(experiment, panel, name)
+        look = line_style(experiment.styles[name]) | bar_style(bars, "x")
+        look["linestyle"] = "none"
+        axes.errorbar(mean, [at], label=labels[at], **look)
+        means.append(mean)
+    axes.set_yticks(
+        range(len(names)), [textwrap.fill(each, 26) for each in labels], parse_math=False
     )
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.set_xlabel(textwrap.fill(panel.label, 32), parse_math=False)
+    axes.locator_params(axis="x", nbins=4)
+    return np.ravel(means)

@@ -1,21 +1,29 @@
 """The look that all figures share: journal width, readable in grey, TrueType fonts."""
 
 import io
+import re
 import warnings
-from collections.abc import Callable, Sequence
-from functools import wraps
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 import matplotlib as mpl
-from matplotlib.axes import Axes
+import matplotlib.style
+import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.path import Path as Outline
+from matplotlib.textpath import TextPath
 
 from jc5a.bench.config import Style
 from jc5a.bench.terminal import write_output
+from jc5a.envs.common import InputError, suggestion
 
 COLUMN_IN = 3.5
 PAGE_IN = 7.16
+DPI = 200
 
 _RC: dict[Any, Any] = {
     "font.size": 8,
@@ -24,16 +32,24 @@ _RC: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.0,
     "lines.markersize": 4.5,
+    "lines.markeredgewidth": 0.8,
     "axes.grid": True,
     "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
     "grid.color": "0.9",
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "figure.constrained_layout.use": True,
+}
+_WHATEVER_THE_STYLE: dict[Any, Any] = {
+    "figure.constrained_layout.use": False,
+    "figure.autolayout": False,
     "pdf.fonttype": 42,
     "text.parse_math": False,  # A user's label stays text, dollar signs and all.
     "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
 }
+_CJK_FONTS = ("Microsoft YaHei", "PingFang SC", "Hiragino Sans GB", "Noto Sans CJK JP")
+_STYLE_LINE = re.compile(r'\s*([^#:\s]+)\s*:((?:"[^"]*"|[^#])*)')
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -47,13 +63,44 @@ class Drawing(NamedTuple):
     caption: str | None
 
 
+@contextmanager
+def house_style(sheets: Sequence[str] = ()) -> Iterator[None]:
+    """Ours with the user's style sheets on top. Their Matplotlib settings are left alone."""
+    installed = {font.name for font in fontManager.ttflist}
+    fonts = {"font.family": ["sans-serif", *(name for name in _CJK_FONTS if name in installed)]}
+    layers = ["default", _RC, fonts, *map(_style_sheet, sheets), _WHATEVER_THE_STYLE]
+    with mpl.style.context(layers), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing|.*[_ ]layout not applied")
+        yield
+
+
+def _style_sheet(name: str) -> Any:
+    """One of Matplotlib's styles, or a file's. Matplotlib itself would fetch a URL too."""
+    if name == "default" or name in mpl.style.library:
+        return name
+    try:
+        lines = Path(name).expanduser().read_text(encoding="utf-8-sig").splitlines()
+    except (OSError, ValueError, RuntimeError):
+        known = mpl.style.available
+        hint = suggestion(name, known) or f"; choose from {', '.join(known)}"
+        raise InputError(f"style: '{name}' is no Matplotlib style or text file{hint}") from None
+    sheet: Any = mpl.RcParams()
+    for number, line in enumerate(lines, 1):
+        # Colours belong to the algorithms, and Matplotlib would evaluate a cycle as Python.
+        if (match := _STYLE_LINE.match(line)) and match[1] != "axes.prop_cycle":
+            try:
+                sheet.update({match[1]: match[2].strip().strip('"')})
+            except (KeyError, ValueError) as error:
+                raise InputError(f"style: {name}, line {number}: {error.args[0]}") from None
+    return sheet
+
+
 def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Run a function under the house style, leaving the user's own Matplotlib settings alone."""
+    """Run a function under the house style."""
 
     @wraps(function)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        with mpl.rc_context(_RC), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        with house_style():
             return function(*args, **kwargs)
 
     return wrapper
@@ -61,42 +108,37 @@ def styled(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
 def line_style(style: Style) -> dict[str, Any]:
     """The keywords that draw an algorithm's line."""
-    return {
-        "color": style.colour,
-        "marker": style.marker,
-        "linestyle": style.line,
-        "markerfacecolor": "none",
-    }
+    look = {"color": style.colour, "linestyle": style.line}
+    if style.marker.startswith("n"):
+        return look | {"marker": _numeral(style.marker[1:]), "markeredgewidth": 0, "markersize": 6}
+    if style.marker.isdigit():  # Three thin strokes, easily lost at the usual size.
+        return look | {"marker": style.marker, "markeredgewidth": 1.2, "markersize": 8}
+    # The spare shapes are filled, which sets a user's algorithm off from their hollow look-alikes.
+    face = style.colour if style.marker in "Xdp" else "none"
+    return look | {"marker": style.marker, "markerfacecolor": face}
 
 
-def log_axis(axes: Axes, which: str) -> None:
-    """Make an axis logarithmic, with plain numbers as ticks."""
-    axis = axes.xaxis if which == "x" else axes.yaxis
-    axes.set(**{f"{which}scale": "log"})
-    low, high = sorted(axis.get_view_interval())
-    steps = (1,) if high > 300 * low else (1, 2, 5) if high > 6 * low else range(1, 10)
-    axis.set_major_locator(mpl.ticker.LogLocator(subs=steps))
-    axis.set_major_formatter(mpl.ticker.FormatStrFormatter("%g"))
-    axis.set_minor_formatter(mpl.ticker.NullFormatter())
+@cache
+def _numeral(digits: str) -> Outline:
+    text = TextPath((0, 0), digits, usetex=False)
+    return Outline(np.asarray(text.vertices) - text.get_extents().get_points().mean(0), text.codes)
 
 
-def add_legend(figure: Figure, styles: Sequence[Style], columns: int) -> None:
-    """One legend above all panels."""
-    handles = [mpl.lines.Line2D([], [], **line_style(style)) for style in styles]
-    legend = figure.legend(
-        handles, ["-"] * len(styles), loc="outside upper center", ncols=columns, columnspacing=1.0
-    )
-    # Set afterwards, since Matplotlib would drop a label that starts with an underscore.
-    for text, style in zip(legend.get_texts(), styles, strict=True):
-        text.set_text(style.label)
+def render(figure: Figure) -> dict[str, bytes]:
+    """The figure as `pdf` and as `png`."""
+    files = {}
+    for suffix, metadata in (("png", None), ("pdf", {"CreationDate": None})):
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=suffix, dpi=DPI, metadata=metadata)
+        files[suffix] = buffer.getvalue()
+        figure.set_layout_engine(None)  # Laying out again would take as long as drawing.
+    return files
 
 
 @styled
 def save_figure(figure: Figure, stem: Path) -> bytes:
     """Write `stem.pdf` and `stem.png`, and return the PNG."""
-    for suffix, metadata in (("pdf", {"CreationDate": None}), ("png", None)):
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format=suffix, dpi=200, metadata=metadata)
-        write_output(stem.with_name(f"{stem.name}.{suffix}"), buffer.getvalue())
-        figure.set_layout_engine("none")  # Laying out again would take as long as drawing.
-    return buffer.getvalue()
+    files = render(figure)
+    for suffix, content in files.items():
+        write_output(stem.with_name(f"{stem.name}.{suffix}"), content)
+    return files["png"]

@@ -1,70 +1,87 @@
-"""The paper's three panels and the paired differences, for a sweep over any key."""
+"""The panels of a sweep over any key: together, and one by one."""
 
+import math
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from string import ascii_lowercase
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jc5a.bench.analysis import Experiment
-from jc5a.bench.figures import panels
-from jc5a.bench.figures.panels import Panel
-from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, Drawing, add_legend, log_axis, styled
+from jc5a.bench.analysis import PANELS, PAPERS_PANELS, Experiment, along, quantities, slices
+from jc5a.bench.figures.inset import add_inset
+from jc5a.bench.figures.layout import caption, frame, label_of, legend_entries, new_figure
+from jc5a.bench.figures.panels import Panel, draw_panel, drawn, panel_of
+from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, Drawing
+from jc5a.bench.figures.within import draw_slots
 
-_METRICS = (
-    panels.metric_panel("acd", "Average completion delay (s)", "acd_s"),
-    panels.metric_panel("apr", "Average processing rate (GHz)", "apr_hz", 1e-9),
-    panels.metric_panel("aschr", "ASCHR (tasks per cache unit)", "aschr"),
-)
-
-
-def slices(experiment: Experiment) -> Iterator[tuple[str, Experiment]]:
-    """The experiment along its longest axis, once for each value of its other axes."""
-    axes = sorted(experiment.axes, key=lambda axis: -experiment.rows[axis].nunique())
-    others = [axis for axis in axes[1:] if experiment.rows[axis].nunique() > 1]
-    if not others:
-        yield "", replace(experiment, axes=tuple(axes[:1]))
-        return
-    for values, rows in experiment.rows.groupby(others, sort=False):
-        title = ", ".join(f"{axis}={value}" for axis, value in zip(others, values, strict=True))
-        yield title, replace(experiment, axes=(axes[0],), rows=rows)
+_ROW_IN = 0.2
 
 
 def draw_sweep(experiment: Experiment) -> Iterator[Drawing]:
-    """All four panels at page width, then each alone at column width."""
-    for index, (title, part) in enumerate(slices(experiment)):
+    """All panels at page width, then each alone at column width, as a paper takes them."""
+    view, offered = experiment.view, quantities(experiment.rows.columns)
+    wanted = [offered[name] for name in view.metrics or PANELS if name in offered]
+    for index, (title, part) in enumerate(
+        slices(along(experiment, view.x), view.x) if wanted else ()
+    ):
         suffix = f"_{index}_" + re.sub(r"[^\w=.-]+", "_", title)[-60:] if title else ""
-        shown = (*_METRICS, panels.paired_panel(part))
-        yield Drawing(suffix, _overview(part, shown, title), title)
-        for panel in shown if part.axes else ():
-            yield Drawing(f"{suffix}_{panel.name}", _single(part, panel, title), None)
+        panels = [panel_of(part, each) for each in wanted]
+        alone = len(drawn(part)) == 1 and drawn(part) == [part.reference] and not view.metrics
+        if alone and not part.axes:
+            yield Drawing(suffix, _slot_by_slot(part), title)
+        else:
+            together = [each for each in panels if not (alone and each.name.startswith("paired"))]
+            yield Drawing(suffix, _overview(part, together, title), title)
+        for panel in panels if part.entry.axes or view.metrics else ():
+            yield Drawing(f"{suffix}_{panel.name}", _single(part, panel), None)
 
 
-@styled
-def _overview(experiment: Experiment, shown: tuple[Panel, ...], title: str) -> Figure:
-    figure = Figure(figsize=(PAGE_IN, 5.6 if experiment.axes else 4.6))
-    for letter, axes, panel in zip("abcd", figure.subplots(2, 2).flat, shown, strict=True):
-        _draw(axes, experiment, panel)
-        axes.set_title(f"({letter})", loc="left")
-    add_legend(figure, [experiment.style(name) for name in experiment.algorithms], 6)
-    panels.add_footnote(figure, experiment, [f"At {title}."] if title else [])
-    return figure
+def _overview(experiment: Experiment, panels: Sequence[Panel], title: str) -> Figure:
+    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    lines = [panels[at : at + columns] for at in range(0, len(panels), columns)]
+    line_in = (2.3 if columns == 3 else 2.6) if experiment.axes else _dots_in(experiment) + 0.2
+    figure = new_figure(COLUMN_IN if columns == 1 else PAGE_IN, line_in * len(lines))
+    cells = math.lcm(*map(len, lines))
+    grid, letters = figure.add_gridspec(len(lines), cells), iter(ascii_lowercase * len(panels))
+    for row, line in enumerate(lines):
+        span = cells // (len(line) if len(line) > 1 else columns)
+        for at, panel in enumerate(line):
+            axes = figure.add_subplot(grid[row, at * span : (at + 1) * span])
+            draw_panel(axes, experiment, panel)
+            if len(panels) > 1:
+                axes.set_title(f"({next(letters)})", loc="left", y=1, pad=4)
+            if at and not experiment.axes:
+                axes.tick_params(labelleft=False)
+    figure.align_ylabels()
+    somewhere = set(chain.from_iterable(drawn(experiment, panel.name) for panel in panels))
+    names = [name for name in experiment.algorithms if name in somewhere]
+    notes = [f"At {title}." if title else ""]
+    if ours := [name for name in names if name not in drawn(experiment, panels[0].name)]:
+        labels = ", ".join(label_of(experiment, name) for name in ours)
+        notes.append(f"The paper's panels leave out {labels}.")
+    entries = legend_entries(experiment, names) if experiment.axes else ()
+    return frame(figure, entries, caption(experiment, names, notes))
 
 
-@styled
-def _single(experiment: Experiment, panel: Panel, title: str) -> Figure:
-    figure = Figure(figsize=(COLUMN_IN, 3.3))
-    _draw(figure.subplots(), experiment, panel)
-    add_legend(figure, [experiment.style(name) for name in experiment.algorithms], 3)
-    panels.add_footnote(figure, experiment, [f"At {title}."] if title else [])
-    return figure
+def _single(experiment: Experiment, panel: Panel) -> Figure:
+    figure = new_figure(COLUMN_IN, 2.5 if experiment.axes else _dots_in(experiment))
+    axes = figure.subplots()
+    draw_panel(axes, experiment, panel)
+    if experiment.axes and experiment.view.inset and panel.name in PAPERS_PANELS:
+        add_inset(axes, experiment, panel)
+    names = drawn(experiment, panel.name) if experiment.axes else []
+    return frame(figure, legend_entries(experiment, names))
 
 
-def _draw(axes: Axes, experiment: Experiment, panel: Panel) -> None:
-    (panels.draw_lines if experiment.axes else panels.draw_dots)(axes, experiment, panel)
-    low, high = axes.dataLim.intervaly
-    if panel.name == "paired":
-        panels.signed_log_axis(axes, 1.0)
-    elif panel.name == "acd" and high > 5 * low > 0:
-        log_axis(axes, "y")
+def _slot_by_slot(experiment: Experiment) -> Figure:
+    """One algorithm at one point has nothing to be compared with but itself."""
+    figure, names = new_figure(COLUMN_IN, 2.2), drawn(experiment)
+    axes = figure.subplots()
+    draw_slots(axes, experiment, "cost_s")
+    axes.set_title(label_of(experiment, names[0]), y=1)
+    return frame(figure, note=caption(experiment, names))
+
+
+def _dots_in(experiment: Experiment) -> float:
+    return 0.65 + _ROW_IN * max(len(drawn(experiment)), 2)

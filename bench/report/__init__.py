@@ -1,5 +1,6 @@
 """Tables, the verdicts on the paper's claims, and the HTML page."""
 
-from jc5a.bench.report.publishing import print_summary, publish
+from jc5a.bench.report.publishing import publish, redraw
+from jc5a.bench.report.summary import print_files, print_results, print_summary
 
-__all__ = ["print_summary", "publish"]
+__all__ = ["print_files", "print_results", "print_summary", "publish", "redraw"]

@@ -1,13 +1,21 @@
 """The paper's claims, each judged from the data as holds, fails or undecided."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import pandas as pd
 
-from jc5a.bench.analysis import Estimate, Experiment, estimate, over_points, percent_above
-from jc5a.bench.figures import slices
+from jc5a.bench.analysis import (
+    Estimate,
+    Experiment,
+    along,
+    estimate,
+    like_with_like,
+    over_points,
+    percent_above,
+    slices,
+)
 
 HOLDS, FAILS, UNDECIDED = "holds", "fails", "undecided"
 _VERDICTS = {1: HOLDS, -1: FAILS, 0: UNDECIDED}
@@ -26,18 +34,19 @@ class Claim(NamedTuple):
 
 def judge_claims(experiment: Experiment) -> list[Claim]:
     """Every claim that this experiment has the algorithms and axes to speak to."""
-    claims = []
-    for title, part in slices(experiment) if experiment.entry.figure != "trajectory" else ():
-        found = (
-            [*_proximal_claims(part)]
-            if part.axes == (_PROXIMAL_AXIS,)
-            else [*_ranking_claims(part)]
-        )
-        found += _cache_claims(part) if part.axes == (_CACHE_AXIS,) else []
-        claims += [
-            claim._replace(text=f"{claim.text} ({title})") if title else claim for claim in found
-        ]
-    return claims
+    if experiment.entry.figure == "trajectory":
+        return []
+    studies: list[tuple[Experiment, str | None, Callable[[Experiment], Iterator[Claim]]]]
+    studies = [(experiment, None, _comparing_claims)]
+    if _PROXIMAL_AXIS in (*experiment.entry.axes, *experiment.axes):
+        studies.append((along(experiment, _PROXIMAL_AXIS), _PROXIMAL_AXIS, _proximal_claims))
+    claims = {}
+    for whole, x, find in studies:
+        for title, part in (each for alike in like_with_like(whole) for each in slices(alike, x)):
+            for claim in find(part):
+                text = f"{claim.text} ({title})" if title else claim.text
+                claims[text, claim.detail, str(claim.effect)] = claim._replace(text=text)
+    return list(claims.values())
 
 
 def judge(text: str, effects: pd.DataFrame, detail: str = "") -> Claim:
@@ -71,6 +80,12 @@ def _weakest(claims: list[Claim]) -> Claim:
 def _paper_approaches(experiment: Experiment) -> list[str]:
     roles = experiment.roles
     return [name for name in (roles.proposed, *roles.baselines) if name in experiment.algorithms]
+
+
+def _comparing_claims(experiment: Experiment) -> Iterator[Claim]:
+    yield from _ranking_claims(experiment)
+    if experiment.axes == (_CACHE_AXIS,):
+        yield from _cache_claims(experiment)
 
 
 def _ranking_claims(experiment: Experiment) -> Iterator[Claim]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from jc5a.bench.analysis import Estimate
+from jc5a.bench.analysis import OVERRUN_MARK, Estimate
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _LATEX = {
@@ -114,17 +114,21 @@ def show(cell: Any) -> str:
 
 
 def safe_csv(table: pd.DataFrame) -> str:
-    """CSV in which text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """CSV that Excel opens as it is meant.
+
+    Text that it would run as a formula gets a leading apostrophe. It reads UTF-8 only after a byte
+    order mark, which trips other readers, so our own text is ASCII and only a user's brings one.
+    """
 
     def defuse(cell: Any) -> Any:
-        return (
-            "'" + cell
-            if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
-            else cell
-        )
+        if not isinstance(cell, str):
+            return cell
+        text = cell.replace(f" {OVERRUN_MARK}", " (over budget)")
+        return "'" + text if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
 
     texts = {str(name): table[name].map(defuse) for name in table.select_dtypes(exclude="number")}
-    return table.assign(**texts).rename(columns=defuse).to_csv(index=False, lineterminator="\n")
+    text = table.assign(**texts).rename(columns=defuse).to_csv(index=False, lineterminator="\n")
+    return text if text.isascii() else "\ufeff" + text
 
 
 def latex_text(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -30,29 +31,32 @@ class Section(NamedTuple):
     tables: list[Table]
 
 
-def render_page(results: Results, sections: Sequence[Section]) -> str:
-    """The page for a run, finished or not."""
-    first = results.experiments[0]
-    records = list(first.records.values())
-    episodes, unfinished = results.episodes(), results.unfinished()
-    made = [record.provenance for record in records]
-    shown = [
-        name for each in results.experiments for name in each.rows["key"] if name in first.records
-    ]
+def render_page(results: Results, sections: Sequence[Section], shaped_by: str = "") -> str:
+    """The page for a run, finished or not. `shaped_by` is the command that chose what it shows."""
+    records, episodes, unfinished = results.records, results.distinct(), results.unfinished()
+    made = [record.provenance for record in records.values()]
+    stored = [row for row in episodes.to_dict("records") if row["key"] in records]
+    failures = [row for row in stored if row["status"] != "ok"]
+    tracebacks: dict[str, list[str]] = {}
+    for row in failures:
+        if text := records[row["key"]].traceback:
+            tracebacks.setdefault(text, []).append(_title(row["label"], row))
     return _TEMPLATES.get_template("report.html.j2").render(
+        shaped_by=shaped_by,
+        notes=_by_file(results.manifest.notes),
+        tracebacks=tracebacks,
         manifest=results.manifest,
         sections=sections,
         episodes=len(episodes),
         missing=int((unfinished["status"] == "missing").sum()),
-        failures=unfinished[unfinished["status"] != "missing"].to_dict("records"),
-        overran=bool((episodes["overruns"] > 0).any()),
+        failures=failures,
+        overran=any((each.ok["overruns"] > 0).any() for each in results.shown()),
         solver_warnings=[
             (row["label"], row["seed"], message)
-            for row in episodes.to_dict("records")
-            if row["key"] in first.records
-            for message in first.records[row["key"]].solver_warnings
+            for row in stored
+            for message in records[row["key"]].solver_warnings
         ],
-        replays=next(filter(None, map(_replays, results.experiments)), []),
+        replays=next(filter(None, map(_replays, results.shown())), []),
         site_kinds=[kind._asdict() for kind in SITE_KINDS],
         assumed=_assumed(results.experiments),
         provenance={
@@ -69,8 +73,23 @@ def render_page(results: Results, sections: Sequence[Section]) -> str:
             ),
             "Last episode": [max(each.finished for each in made)] if made else [],
         },
-        config=json.dumps(first.records[shown[0]].provenance.config, indent=1) if shown else "",
+        config=json.dumps(records[stored[0]["key"]].provenance.config, indent=1) if stored else "",
     )
+
+
+def _by_file(notes: Sequence[str]) -> dict[str, list[str]]:
+    """Notes under the name that several of them start with. The others have an empty heading."""
+    uses = Counter(note.partition(": ")[0] for note in notes)
+    groups: dict[str, list[str]] = {}
+    for note in notes:
+        file, _, rest = note.partition(": ")
+        heading, line = (file, rest) if uses[file] > 1 else ("", note)
+        groups.setdefault(heading, []).append(line)
+    return groups
+
+
+def _title(label: str, row: dict[Any, Any]) -> str:
+    return ", ".join(filter(None, [label, row["point"], f"seed {row['seed']}"]))
 
 
 def _replays(experiment: Experiment) -> list[dict[str, Any]]:
@@ -84,9 +103,8 @@ def _replays(experiment: Experiment) -> list[dict[str, Any]]:
     for row in rows.to_dict("records"):
         record = experiment.records[row["key"]]
         if record.replay:
-            words = [experiment.style(row["algorithm"]).label, row["point"], f"seed {row['seed']}"]
             costs_s = record.slots["cost_s"][: len(record.replay.sites)]
-            title = ", ".join(filter(None, words))
+            title = _title(experiment.style(row["algorithm"]).label, row)
             replays.append({"title": title, "cost_s": costs_s, **record.replay.model_dump()})
     return replays
 

@@ -1,85 +1,134 @@
-"""Writing a run's tables, figures and report, and telling the user where they are."""
+"""Writing a run's tables, figures and report."""
 
-import re
+import hashlib
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 
-from jc5a.bench.analysis import OVERRUN_MARK, Experiment, Results, load_results
-from jc5a.bench.figures import draw_experiment, save_figure
+from jc5a.bench.analysis import Experiment, Results, load_results, parse_settings
 from jc5a.bench.report.formats import safe_csv
 from jc5a.bench.report.page import Section, render_page
-from jc5a.bench.report.tables import curves, experiment_tables, per_point, ranking
-from jc5a.bench.storage import Manifest, Store, folder_lock
-from jc5a.bench.terminal import say, show_table
-from jc5a.envs.common import write_atomically
+from jc5a.bench.report.tables import curves, experiment_tables, per_point
+from jc5a.bench.storage import (
+    WHOLE_RUN,
+    Batch,
+    Manifest,
+    OutputFolder,
+    Store,
+    content_of,
+    file_stem,
+    folder_lock,
+    open_run,
+)
+from jc5a.bench.terminal import writable_folder
+from jc5a.envs.common import InputError, command_line
+
+OnLoaded = Callable[[Results], None]
+"""Called before anything is drawn."""
 
 
-def publish(out: Path, manifest: Manifest | None = None) -> Results:
+def publish(
+    out: Path, manifest: Manifest | None = None, on_loaded: OnLoaded | None = None
+) -> Results:
     """Make a folder's outputs show this run or, by default, its last one."""
     store = Store(out)
+    results = load_results(store, manifest)
+    if on_loaded:
+        on_loaded(results)
     # Two runs that end together must not leave one's table beside the other's figures.
     with folder_lock(out):
-        results = load_results(store, manifest)
-        if manifest:
-            store.save_manifest(manifest)
-        write_atomically(out / "episodes.csv", safe_csv(results.episodes()))
-        sections = [_write_experiment(out, experiment) for experiment in results.experiments]
-        write_atomically(out / "report.html", render_page(results, sections))
-    return results
+        return _write(results, [store.runs.make_last(results.manifest), out])
 
 
-def _write_experiment(out: Path, experiment: Experiment) -> Section:
-    name = re.sub(r"[^\w-]+", "_", experiment.entry.name)
-    # An earlier run of this experiment may have written files that this one would not replace.
-    listing = out / "store" / f"{name}.outputs"
-    for earlier in listing.read_text(errors="replace").splitlines() if listing.exists() else ():
-        (
-            out / ("tables" if earlier.endswith((".csv", ".tex")) else "") / Path(earlier).name
-        ).unlink(missing_ok=True)
-
-    figures, written = [], [f"{name}.csv"]
-    for drawing in draw_experiment(experiment):
-        png = save_figure(drawing.figure, out / f"{name}{drawing.suffix}")
-        written += [f"{name}{drawing.suffix}.{kind}" for kind in ("pdf", "png")]
-        if drawing.caption is not None:
-            figures.append((drawing.caption, png))
-    tables = experiment_tables(experiment)
-    write_atomically(out / "tables" / f"{name}.csv", safe_csv(per_point(experiment)))
-    if len(points := curves(experiment)):
-        written.append(f"{name}_curves.csv")
-        write_atomically(out / "tables" / written[-1], safe_csv(points))
-    for table in tables:
-        for kind, text in (("csv", table.to_csv()), ("tex", table.to_latex())):
-            written.append(f"{name}_{table.name}.{kind}")
-            write_atomically(out / "tables" / written[-1], text)
-    write_atomically(listing, "\n".join(written))
-    return Section(experiment.entry.name, figures, tables)
+def redraw(
+    folder: str | Path, settings: Sequence[str], on_loaded: OnLoaded | None = None
+) -> Results:
+    """What `jc5a report` does. A run's plain outputs stay in its folder, whatever is asked."""
+    view, places = parse_settings(settings, also=("run", "out"))
+    store, manifest = open_run(folder, places.get("run"))
+    results = load_results(store, manifest, view)
+    if on_loaded:
+        on_loaded(results)
+    shaped_by = "" if view.is_plain else command_line(["jc5a", "report", str(folder), *settings])
+    if "out" in places:
+        elsewhere = writable_folder(places["out"], "out")
+        if (elsewhere / "run.json").exists():
+            raise InputError(f"out: {elsewhere} holds a run's own outputs; choose another folder")
+        with folder_lock(elsewhere):
+            return _write(results, [elsewhere], shaped_by)
+    with folder_lock(writable_folder(store.folder, "report")):
+        home = store.runs.folder_of(manifest)
+        if not results.records and b",ok," in (content_of(home / "episodes.csv") or b""):
+            raise InputError(
+                f"{store.folder}: this run's episodes are gone from store/; run it again"
+            )
+        top = [store.folder] if store.runs.is_last(manifest) else []
+        return _write(results, [home if view.is_plain else home / "shaped", *top], shaped_by)
 
 
-def print_summary(out: Path, results: Results) -> None:
-    """The closing tables: rankings, every failure, and the files."""
+def _write(results: Results, paths: Sequence[Path], shaped_by: str = "") -> Results:
+    """Make the outputs, and put them in each folder. The results say where in the last."""
+    folders = [OutputFolder(path) for path in paths]
+    batches, sections = {}, []
     for experiment in results.experiments:
-        table = ranking(experiment)
-        show_table(experiment.entry.name, table.header, table.text_rows())
-    episodes, unfinished = results.episodes(), results.unfinished()
-    if (episodes["overruns"] > 0).any():
-        print(f"{OVERRUN_MARK} Overran an energy budget; see the column overruns.")
-    if "gap" in episodes:
-        print("The certified gap covers placement and shares, not the flight path.")
-    if "solver_warnings" in episodes and (warned := int(episodes["solver_warnings"].sum())):
-        say(f"warning: solvers fell short of full accuracy {warned} times; the report lists each.")
-    failed = unfinished[unfinished["status"] != "missing"]
-    if len(failed):
-        columns = ["algorithm", "point", "seed", "status", "reason"]
-        rows = [[str(cell) for cell in row] for row in failed[columns].to_numpy()]
-        show_table(f"{len(failed)} episodes failed; a rerun retries them", columns, rows)
-    if missing := len(unfinished) - len(failed):
-        print(f"Partial: {missing} of {len(episodes)} episodes have not been run.")
-    files = {
-        "report": out / "report.html",
-        "a row per episode": out / "episodes.csv",
-        "figures": out / "*.{pdf,png}",
-        "tables": out / "tables" / "*.{csv,tex}",
+        name = file_stem(experiment.entry.name)
+        if not experiment.algorithms:
+            batches[name] = Batch(files={})
+            continue
+        figures, tables = (
+            _figures(results.manifest, experiment, folders),
+            experiment_tables(experiment),
+        )
+        texts = {f"{name}.csv": safe_csv(per_point(experiment))}
+        if len(points := curves(experiment)):
+            texts[f"{name}_curves.csv"] = safe_csv(points)
+        for table in tables:
+            texts[f"{name}_{table.name}.csv"] = table.to_csv()
+            texts[f"{name}_{table.name}.tex"] = table.to_latex()
+        files = {f"tables/{file}": _encoded(text) for file, text in texts.items()}
+        batches[name] = figures.model_copy(update={"files": figures.files | files})
+        shown = [(words, figures.files[file]) for file, words in figures.captions.items()]
+        sections.append(Section(experiment.entry.name, shown, tables))
+    texts = {
+        "episodes.csv": safe_csv(results.episodes()),
+        "report.html": render_page(results, sections, shaped_by),
     }
-    if (out / "export").is_dir():
-        files["slots and decisions"] = out / "export"
-    show_table("Files", ("what", "where"), [(what, str(path)) for what, path in files.items()])
+    batches[WHOLE_RUN] = Batch(files={file: _encoded(text) for file, text in texts.items()})
+    places = [folder.replace(batches) for folder in folders]
+    return replace(results, files=places[-1], folders=tuple(paths))
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode(errors="backslashreplace")  # A file's name need not be Unicode.
+
+
+def _figures(manifest: Manifest, experiment: Experiment, folders: Sequence[OutputFolder]) -> Batch:
+    """An experiment's figures, which are drawn only if no folder has them already."""
+    name, sheets = file_stem(experiment.entry.name), map(os.path.expanduser, experiment.view.style)
+    made_from = [
+        _drawing_code(),
+        manifest.contents(),
+        experiment.view.model_dump_json(),
+        experiment.episodes.to_csv(),
+        *(Path(sheet).read_text(errors="replace") for sheet in sheets if os.path.isfile(sheet)),
+    ]
+    stamp = hashlib.sha256(_encoded("\0".join(made_from))).hexdigest()
+    for folder in folders:
+        if batch := folder.drawn(name, stamp):
+            return batch
+    from jc5a.bench.figures import render_experiment
+
+    files, captions = render_experiment(experiment, name)
+    return Batch(files=files, stamp=stamp, captions=captions)
+
+
+@cache
+def _drawing_code() -> str:
+    bench = Path(__file__).parents[1]
+    rooms = ("analysis/*.py", "figures/*.py", "config/styles.py")
+    paths = sorted(path for pattern in rooms for path in bench.glob(pattern))
+    sources = (path.read_text(encoding="utf-8") for path in paths)
+    return "".join([metadata.version("matplotlib"), *sources])

@@ -3,13 +3,23 @@
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from jc5a.bench.analysis import TIE, Estimate, Experiment, estimate, over_points, percent_above
-from jc5a.bench.figures import optimality_gaps
+from jc5a.bench.analysis import (
+    TIE,
+    Estimate,
+    Experiment,
+    columns_of,
+    estimate,
+    optimality_gaps,
+    over_points,
+    quantities,
+    uav_paths_m,
+)
 from jc5a.bench.report.claims import judge_claims
 from jc5a.bench.report.formats import Table
-from jc5a.bench.storage import SITE_NAMES
+from jc5a.bench.storage import SITE_NAMES, EpisodeRecord
 from jc5a.envs import DELAY_PARTS
 from jc5a.envs.model import SITE_KINDS
 
@@ -40,15 +50,8 @@ def ranking(experiment: Experiment) -> Table:
     against = experiment.styles[reference].label
     rows: list[list[Any]] = []
     for name in experiment.algorithms:
-        cost, acd = (
-            over_points(
-                percent_above(
-                    experiment.by_seed(name, metric), experiment.by_seed(reference, metric)
-                )
-            )
-            for metric in ("cost_s", "acd_s")
-        )
-        own = experiment.rows[experiment.rows["algorithm"] == name]
+        cost, acd = (over_points(experiment.paired(name, metric)) for metric in ("cost_s", "acd_s"))
+        own = experiment.rows_of(name)
         rows.append(
             [
                 experiment.style(name).label,
@@ -58,6 +61,7 @@ def ranking(experiment: Experiment) -> Table:
                 _mean(experiment, name, "acd_s"),
                 estimate(acd),
                 *([_mean(experiment, name, "gap", 100.0)] if certified else []),
+                _plain_mean(experiment, name, "uav_energy_j"),
                 f"{(own['status'] == 'ok').sum()} of {len(own)}",
             ]
         )
@@ -70,10 +74,11 @@ def ranking(experiment: Experiment) -> Table:
         "ACD (s)",
         f"ACD vs {against} (%)",
     ]
-    header += [*(["Certified gap (%)"] if certified else []), "Episodes ok"]
+    header += [*(["Certified gap (%)"] if certified else []), "UAV energy (J)", "Episodes ok"]
     note = (
         "Means over the points, with 95% intervals over seeds. Differences are taken in pairs, on "
         f"the same seed and point; a seed is won where its cost is below that of {against}."
+        " Energy is that of all UAVs in one slot."
     )
     if certified:
         note += (
@@ -164,41 +169,65 @@ def experiment_tables(experiment: Experiment) -> list[Table]:
 def per_point(experiment: Experiment) -> pd.DataFrame:
     """The numbers behind the figures: each metric's mean and 95% half-width at each point."""
     metrics = [name for name in (*_PER_POINT, "info_cycles") if name in experiment.rows]
-    reference = experiment.by_seed(experiment.reference, "acd_s")
+    chosen = (quantities(experiment.rows.columns).get(name) for name in experiment.view.metrics)
+    more = [*map(quantities([]).get, ("paired", "paired_cost", "energy")), *chosen]
     records = []
-    for (name, point), rows in experiment.rows.groupby(["algorithm", "point"], sort=False):
-        by_seed = rows.set_index("seed")
-        paired = percent_above(by_seed["acd_s"].to_frame(""), reference[str(point)].to_frame(""))
-        columns = {metric: by_seed[metric] for metric in metrics} | {
-            "paired_acd_percent": paired[""]
-        }
-        record = {"algorithm": name, **rows.iloc[0][list(experiment.axes)]}
-        record |= {
-            "seeds_ok": int((rows["status"] == "ok").sum()),
-            "overruns": int(rows["overruns"].sum()),
-        }
-        for metric, values in columns.items():
-            record[metric], record[f"{metric}_half_width"], _ = estimate(values)
-        records.append(record)
+    for name in experiment.algorithms:
+        tables = {metric: experiment.by_seed(name, metric) for metric in metrics}
+        for each in filter(None, more):
+            if each.paired:
+                column = f"paired_{each.column.removesuffix('_s')}_percent"
+                tables[column] = experiment.paired(name, each.column)
+            else:
+                tables[each.column] = experiment.by_seed(name, each.column)
+        by_point = {metric: table.to_numpy().T for metric, table in tables.items()}
+        for point, rows in experiment.rows_of(name).groupby("point", sort=False):
+            record = _which(experiment, rows.iloc[0].to_dict())
+            record["seeds_ok"] = int((rows["status"] == "ok").sum())
+            record["overruns"] = int(rows["overruns"].sum())
+            for metric, table in by_point.items():
+                values = table[list(experiment.points).index(str(point))]
+                mean, half_width, _ = estimate(values)
+                record |= {metric: mean, f"{metric}_half_width": half_width}
+                if experiment.view.bars == "minmax":
+                    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+                    record |= {f"{metric}_min": low, f"{metric}_max": high}
+            records.append(record)
     return pd.DataFrame(records)
+
+
+def _which(experiment: Experiment, row: dict[Any, Any]) -> dict[str, Any]:
+    """The algorithm and the swept keys. A setting that makes no difference to it is blank."""
+    algorithm, settings = experiment.variant(row["algorithm"])
+    swept = columns_of(experiment.entry).values()
+    return {"algorithm": algorithm} | {
+        name: row[name] if name in experiment.axes else settings.get(name) for name in swept
+    }
 
 
 def curves(experiment: Experiment) -> pd.DataFrame:
     """The points of a convergence or trajectory figure, which are not in `per_point`."""
     records: list[dict[str, object]] = []
-    for row in experiment.ok.to_dict("records"):
+    has_curves = experiment.entry.figure in ("convergence", "trajectory")
+    for row in experiment.ok.to_dict("records") if has_curves else ():
         record = experiment.records[row["key"]]
-        who = {name: row[name] for name in ("algorithm", *experiment.axes, "seed")}
+        who = _which(experiment, row) | {"seed": row["seed"]}
         if experiment.entry.figure == "convergence":
             records += [
                 {**who, "curve": name, "step": step, "value": value}
                 for name, curve in record.traces.items()
                 for step, value in enumerate(curve)
             ]
-        elif experiment.entry.figure == "trajectory" and record.replay:
+        elif record.replay:
             records += [
                 {**who, "slot": slot, "uav": uav, "x_m": x_m, "y_m": y_m}
-                for slot, positions in enumerate(record.replay.uav_xy_m)
+                for slot, positions in enumerate(_paths_m(record))
                 for uav, (x_m, y_m) in enumerate(positions)
             ]
     return pd.DataFrame(records)
+
+
+def _paths_m(record: EpisodeRecord) -> Any:
+    """The replay's positions, which are rounded, if it covers the whole episode."""
+    whole = record.replay and len(record.replay.sites) == len(record.slots["cost_s"])
+    return record.replay.uav_xy_m if record.replay and whole else uav_paths_m(record).round(1)

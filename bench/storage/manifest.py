@@ -1,8 +1,13 @@
 """What is kept of one run: the episodes that it wants, and how to show them."""
 
+import re
+from pathlib import Path
 from typing import Any
 
-from jc5a.bench.config import FigureKind, Roles, Style
+from pydantic import field_validator
+
+from jc5a.bench.config import FigureKind, Roles, Style, told_apart
+from jc5a.bench.storage.documents import read_stored
 from jc5a.envs.common import Model
 
 RUN_FORMAT = "jc5a-run/2"
@@ -28,7 +33,7 @@ class ExperimentEntry(Model):
 
 
 class Manifest(Model):
-    """The last run into a folder. It is written before any job starts."""
+    """One run into a folder. It is written before any job starts."""
 
     format: str = RUN_FORMAT
     name: str
@@ -39,3 +44,32 @@ class Manifest(Model):
     reference: str | None = None
     """The algorithm that differences are taken from, if the user chose one."""
     experiments: list[ExperimentEntry]
+
+    @field_validator("styles")
+    @classmethod
+    def _told_apart(cls, styles: dict[str, Style]) -> dict[str, Style]:
+        return told_apart(styles)
+
+    @property
+    def episode_keys(self) -> set[str]:
+        """The keys of the episodes that it wants."""
+        cells = (cell for each in self.experiments for cell in each.cells)
+        return {key for cell in cells for key in cell.episodes.values()}
+
+    def contents(self) -> str:
+        """All that its tables and figures depend on. Other words may have asked for the same."""
+        return self.model_dump_json(exclude={"format", "command", "notes"})
+
+    def same_run(self, other: "Manifest") -> bool:
+        """Whether both want the same episodes, shown in the same way."""
+        return self.contents() == other.contents()
+
+
+def read_manifest(path: Path) -> Manifest:
+    """Raises `InputError`."""
+    return read_stored(path, RUN_FORMAT, Manifest)
+
+
+def file_stem(name: str) -> str:
+    """A run's or an experiment's name as it stands in the names of files."""
+    return re.sub(r"[^\w-]+", "_", name)

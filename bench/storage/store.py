@@ -1,14 +1,15 @@
 """What a run keeps on disk: a file per episode, and a manifest of the episodes that it wants."""
 
+from datetime import datetime
 from pathlib import Path
 
+from jc5a.bench.storage.documents import read_stored
 from jc5a.bench.storage.episode import EPISODE_FORMAT, EpisodeRecord
-from jc5a.bench.storage.manifest import RUN_FORMAT, Manifest
+from jc5a.bench.storage.locking import folder_lock
+from jc5a.bench.storage.manifest import Manifest, read_manifest
+from jc5a.bench.storage.runs import Runs, RunSummary
 from jc5a.envs import InputError
 from jc5a.envs.common import write_atomically
-from jc5a.envs.inputs import decode_text, parse_versioned, read_bytes
-
-_MAX_STORED_BYTES = 2**28
 
 
 class Store:
@@ -16,6 +17,7 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.runs = Runs(folder)
 
     def path(self, key: str) -> Path:
         """Where a finished episode is kept."""
@@ -30,7 +32,7 @@ class Store:
         path = next(filter(Path.exists, (self.path(key), self.failure_path(key))), None)
         if path is None:
             return None
-        record = parse_versioned(_text(path), path, EPISODE_FORMAT, EpisodeRecord)
+        record = read_stored(path, EPISODE_FORMAT, EpisodeRecord)
         lengths = {len(series) for series in record.slots.values()}
         if record.key != key or (record.status == "ok" and len(lengths) != 1):
             raise InputError(f"{path}: does not hold the whole episode that its name says")
@@ -41,17 +43,42 @@ class Store:
         path = self.path if record.status == "ok" else self.failure_path
         write_atomically(path(record.key), record.model_dump_json())
 
-    def load_manifest(self) -> Manifest:
-        """The folder's manifest. Raises `InputError`."""
+    def load_manifest(self, run: str | None = None) -> Manifest:
+        """The manifest of a kept run or, by default, the last. Raises `InputError`."""
         path = self.folder / "run.json"
         if not path.exists():
             raise InputError(f"{self.folder}: holds no run.json, so it is not the `out` of a run")
-        return parse_versioned(_text(path), path, RUN_FORMAT, Manifest)
+        return read_manifest(path) if run is None else self.runs.named(run).manifest
 
     def save_manifest(self, manifest: Manifest) -> None:
-        """Make this the run that the folder's tables and report show."""
-        write_atomically(self.folder / "run.json", manifest.model_dump_json(indent=1))
+        """Make this the run that the top of the folder shows. The one before it is kept."""
+        with folder_lock(self.folder):
+            self.runs.make_last(manifest)
+
+    def describe_runs(self) -> list[RunSummary]:
+        """The runs that the folder keeps, oldest first."""
+        last = self.load_manifest()
+        return [
+            RunSummary(
+                run=name,
+                last=manifest.same_run(last),
+                started=datetime.fromtimestamp(int((folder / "run.json").stat().st_mtime)),
+                finished=sum(self.path(key).exists() for key in manifest.episode_keys),
+                episodes=len(manifest.episode_keys),
+                command=manifest.command,
+                folder=folder,
+            )
+            for name, folder, manifest in self.runs.all()
+        ]
 
 
-def _text(path: Path) -> str:
-    return decode_text(read_bytes(path, _MAX_STORED_BYTES), path)
+def open_run(folder: str | Path, run: str | None = None) -> tuple[Store, Manifest]:
+    """A run and its store, from `out` and a name, or from the run's own folder."""
+    path = Path(folder).expanduser()
+    whole = path.resolve()
+    if not (path / "store").exists():
+        for out in whole.parents[1:3]:
+            if whole.is_relative_to(out / "runs") and (out / "run.json").exists():
+                path, run = out, run or whole.relative_to(out / "runs").parts[0]
+    store = Store(path)
+    return store, store.load_manifest(run)

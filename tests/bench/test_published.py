@@ -1,11 +1,16 @@
 """The published numbers are those that today's code gives."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
+from jc5a.bench import published
 from jc5a.bench.playing.playing import Played, play, seeded
+from jc5a.bench.report import publish
 from jc5a.bench.storage.metrics import episode_metrics
 from jc5a.envs import Episode
+from tests.bench.made import store_run
 from tests.support import ROOT, configured, settings_of
 
 PUBLISHED = pd.read_csv(ROOT / "figures" / "paper" / "paper_episodes.csv")
@@ -27,3 +32,18 @@ def test_a_row_of_each_algorithm(at, algorithm):
     fresh = episode_metrics(played.slots)
     for metric in ("cost_s", "acd_s", "aschr"):
         assert fresh[metric] == pytest.approx(row[metric], rel=1e-6), "stale: run `make figures`"
+
+
+def test_each_experiment_gets_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(published, "_RUNS", ("all",))
+    publish(Path("results/all"), store_run("results/all", {"lc": 1}))
+    Path("figures/learning").mkdir(parents=True)
+    learning = pd.read_csv(ROOT / "figures/learning/learning.csv").head(3)
+    learning.to_csv("figures/learning/learning.csv", index=False)
+    published.collect_figures()
+    assert {path.relative_to("figures").as_posix() for path in Path("figures").glob("*/*")} == {
+        "all/all_episodes.csv",
+        *(f"made/made{end}" for end in (".pdf", ".png", ".csv", "_ranking.csv")),
+        *(f"learning/learning{end}" for end in (".pdf", ".png", ".csv")),
+    }

@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 from jc5a import bench
-from jc5a.bench.analysis.results import Experiment
+from jc5a.bench.analysis import Experiment
 from jc5a.bench.analysis.statistics import estimate
 from jc5a.bench.figures import panels
 from jc5a.bench.report.claims import judge, judge_claims
 from jc5a.bench.report.formats import Table, latex_text, show
 from jc5a.bench.report.tables import ranking
-from jc5a.bench.storage.store import ExperimentEntry
+from jc5a.bench.storage import ExperimentEntry
 from tests.support import DATA, TINY, settings_of
 
 NOISE = np.array([-0.01, 0.0, 0.01, 0.005])

@@ -1,0 +1,70 @@
+"""The metrics that a panel can show, with their names in files and their units."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from jc5a.bench.storage import SITE_NAMES, file_stem
+from jc5a.envs import DELAY_PARTS
+from jc5a.envs.model import SITE_KINDS
+
+
+class Quantity(NamedTuple):
+    """A column of `episodes.csv` as a panel shows it. `name` ends the panel's file name."""
+
+    name: str
+    column: str
+    label: str
+    factor: float = 1.0
+    short: str = ""
+    paired: bool = False
+    """Whether it is shown in per cent above the reference's, on the same seeds."""
+
+
+PAPERS_PANELS = ("acd", "apr", "aschr")
+PANELS = (*PAPERS_PANELS, "cost", "late", "energy", "paired", "paired_cost")
+
+_KNOWN = (
+    Quantity("acd", "acd_s", "Average completion delay (s)", short="ACD"),
+    Quantity("apr", "apr_hz", "Average processing rate (GHz)", 1e-9, "APR"),
+    Quantity("aschr", "aschr", "ASCHR (tasks per cache unit)", short="ASCHR"),
+    Quantity("cost", "cost_s", "Cost (s per slot)"),
+    Quantity("late", "miss_ratio", "Late tasks (%)", 100.0),
+    Quantity("energy", "uav_energy_j", "UAV energy (kJ per slot)", 1e-3),
+    Quantity("isd_energy", "isd_energy_j", "ISD energy (J per slot)"),
+    Quantity("mbs_energy", "mbs_energy_j", "MBS energy (J per slot)"),
+    Quantity("hits", "hit_ratio", "Cache hits (%)", 100.0),
+    Quantity("gap", "gap", "Cost above the lower bound (%)", 100.0, "Gap"),
+    Quantity("bound", "bound_s", "Lower bound (s per slot)"),
+    Quantity("time", "decide_ms", "Decision time (ms)"),
+    Quantity("slowest", "slowest_decide_ms", "Slowest decision (ms)"),
+    Quantity("memory", "peak_mb", "Peak memory of the worker (MB)", short="Memory"),
+    Quantity("overruns", "overruns", "Budget overruns per episode", short="Overruns"),
+    Quantity("tasks", "tasks", "Tasks per episode", short="Tasks"),
+    *(
+        Quantity(f"{part}_s", f"{part}_s", f"Delay per task: {part} (ms)", 1e3)
+        for part in DELAY_PARTS
+    ),
+    *(
+        Quantity(f"{site}_ratio", f"{site}_ratio", f"Tasks: {kind.label} (%)", 100.0)
+        for site, kind in zip(SITE_NAMES, SITE_KINDS, strict=False)
+    ),
+)
+
+
+def quantities(columns: Iterable[str]) -> dict[str, Quantity]:
+    """What can be drawn from these columns, under every name that a user may give it."""
+    columns = list(columns)
+    always = (*PANELS, "isd_energy", "mbs_energy")  # Also if every episode failed.
+    found = [each for each in _KNOWN if each.column in columns or each.name in always]
+    found += [
+        Quantity(file_stem(column), column, column.removeprefix("info_"))
+        for column in columns
+        if column.startswith("info_")
+    ]
+    named: dict[str, Quantity] = {}
+    for each in found:
+        name = "paired" if each.name == "acd" else f"paired_{each.name}"
+        paired = each._replace(name=name, paired=True)
+        named |= {each.name: each, each.column: each, name: paired}
+        named |= {f"paired_{word}": paired for word in (each.name, each.column)}
+    return named

@@ -1,0 +1,153 @@
+"""One experiment's episodes, as its tables and figures see them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jc5a.bench.analysis.statistics import percent_above
+from jc5a.bench.analysis.variants import Variant
+from jc5a.bench.analysis.view import View
+from jc5a.bench.config import Roles, Style
+from jc5a.bench.storage import EpisodeRecord, ExperimentEntry
+
+OVERRUN_MARK = "\u2020"
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """In `rows`, `algorithm` names a variant, and `point` the values of the columns in `axes`."""
+
+    entry: ExperimentEntry
+    axes: tuple[str, ...]
+    rows: pd.DataFrame
+    records: dict[str, EpisodeRecord]
+    styles: dict[str, Style]
+    roles: Roles
+    variants: dict[str, Variant] = field(default_factory=dict)
+    view: View = field(default_factory=View)
+    episodes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """As in `episodes.csv`: under the algorithm's own name, once for each swept value."""
+
+    def variant(self, name: str) -> Variant:
+        """What a name in `rows` stands for."""
+        return self.variants.get(name) or Variant(name, {})
+
+    def named(self, *words: str | None) -> list[str]:
+        """The variants that these names stand for, in their order. An algorithm's means all."""
+        found = (
+            name
+            for word in words
+            for name in self._rows_of
+            if word in (name, self.variant(name).algorithm)
+            or str(word).startswith(f"{name}@")  # Where its setting has become the x axis.
+        )
+        return list(dict.fromkeys(found))
+
+    @cached_property
+    def algorithms(self) -> list[str]:
+        """The variants to show, in the order asked for."""
+        return self.named(*self.view.algorithms) if self.view.algorithms else list(self._rows_of)
+
+    @cached_property
+    def ok(self) -> pd.DataFrame:
+        """The finished episodes of those."""
+        rows = pd.concat([self.rows[:0], *map(self.rows_of, self.algorithms)])
+        return rows[rows["status"] == "ok"]
+
+    @cached_property
+    def reference(self) -> str:
+        """What differences are taken from: the user's choice, else J-C5A, else the first."""
+        ran = (*self.named(self.roles.proposed), *self.algorithms)
+        finished = [name for name in ran if (self.rows_of(name)["status"] == "ok").any()]
+        return next(iter((*self.named(self.view.reference), *finished, *ran, *self._rows_of)))
+
+    def rows_of(self, name: str) -> pd.DataFrame:
+        """One variant's episodes."""
+        return self._rows_of[name]
+
+    def style(self, name: str) -> Style:
+        """A variant's style, its label marked if it overran an energy budget here."""
+        style = self.styles[name]
+        if (self.rows_of(name)["overruns"] > 0).any():
+            return style.model_copy(update={"label": f"{style.label} {OVERRUN_MARK}"})
+        return style
+
+    def by_seed(self, name: str, metric: str) -> pd.DataFrame:
+        """A metric with a row per seed and a column per point; NaN where there is no result."""
+        if (name, metric) not in self._tables:
+            rows, seeds = self.rows_of(name), self._seeds
+            cells = np.full((len(seeds), len(self.points)), np.nan)
+            if metric in rows:
+                at = (
+                    seeds.get_indexer(pd.Index(rows["seed"])),
+                    self.points.get_indexer(pd.Index(rows["point"])),
+                )
+                cells[at] = rows[metric].to_numpy(dtype=float)
+            self._tables[name, metric] = pd.DataFrame(cells, seeds, self.points)
+        return self._tables[name, metric]
+
+    def paired(self, name: str, metric: str) -> pd.DataFrame:
+        """By how many per cent that exceeds the reference's."""
+        return percent_above(self.by_seed(name, metric), self.by_seed(self.reference, metric))
+
+    @cached_property
+    def points(self) -> "pd.Index[str]":
+        """The names of the points."""
+        return pd.Index([str(point) for point in self.rows["point"].unique()], name="point")
+
+    @cached_property
+    def _seeds(self) -> "pd.Index[int]":
+        return pd.Index(sorted(map(int, self.rows["seed"].unique())), name="seed")
+
+    @cached_property
+    def _rows_of(self) -> dict[str, pd.DataFrame]:
+        return {str(name): rows for name, rows in self.rows.groupby("algorithm", sort=False)}
+
+    @cached_property
+    def _tables(self) -> dict[tuple[str, str], pd.DataFrame]:
+        return {}
+
+
+def describe(values: dict[str, Any]) -> str:
+    """The name of a point."""
+    return ", ".join(f"{name}={value}" for name, value in values.items())
+
+
+def slices(experiment: Experiment, x: str | None = None) -> Iterator[tuple[str, Experiment]]:
+    """The experiment along `x`, or else its longest axis, once for each value of the others."""
+    rows = experiment.rows
+    axes = sorted(experiment.axes, key=lambda axis: (axis != x, -rows[axis].nunique()))
+    others = [axis for axis in axes[1:] if rows[axis].nunique() > 1]
+    if not others:
+        yield "", experiment if len(axes) < 2 else replace(experiment, axes=(axes[0],))
+        return
+    for values, part in rows.groupby(others, sort=False):
+        title = describe(dict(zip(others, values, strict=True)))
+        yield title, replace(experiment, axes=(axes[0],), rows=part)
+
+
+def optimality_gaps(experiment: Experiment) -> tuple[str, dict[str, pd.DataFrame]]:
+    """What gaps are measured from, and each algorithm's in per cent.
+
+    That is the optimum only where it was proven on every slot, and all saw the same slots.
+    """
+    scenarios = [
+        experiment.records[key].provenance.config["scenario"] for key in experiment.ok["key"]
+    ]
+    still = not any(each["max_speed_mps"] for each in scenarios)
+    proven = [
+        name
+        for name in experiment.named(experiment.roles.optimum)
+        if (experiment.by_seed(name, "info_proven_ratio") == 1).to_numpy().all()
+    ]
+    if proven and still and (experiment.rows["slots"] == 1).all():
+        best = experiment.by_seed(proven[0], "cost_s")
+        costs = {name: experiment.by_seed(name, "cost_s") for name in experiment.algorithms}
+        return "proven optimum", {name: percent_above(cost, best) for name, cost in costs.items()}
+    return "lower bound", {
+        name: 100 * experiment.by_seed(name, "gap") for name in experiment.algorithms
+    }

@@ -1,0 +1,50 @@
+"""What happened within an episode: each slot, each task and each UAV."""
+
+import numpy as np
+import pandas as pd
+
+from jc5a.bench.storage import EpisodeRecord
+from jc5a.bench.terminal import say
+from jc5a.envs.common import Floats, InputError
+
+
+def task_delays_s(record: EpisodeRecord) -> Floats:
+    """Per slot and ISD; NaN with no task. Raises `InputError` for an episode that lacks them."""
+    if record.task_delay_s is None:
+        raise InputError(
+            f"episode {record.key}: its format, {record.format}, does not hold each task's delay;"
+            " run the same command again to store them"
+        )
+    return record.task_delay_s.unpack()
+
+
+def uav_paths_m(record: EpisodeRecord) -> Floats:
+    """Per slot, from the start, and per UAV. Format 1 has only the slots of the replay."""
+    if record.uav_xy_m is not None:
+        return record.uav_xy_m.unpack()
+    if record.replay is None:
+        raise InputError(f"episode {record.key}: holds no paths; run the same command again")
+    if (kept := len(record.replay.sites)) < len(record.slots["cost_s"]):
+        say(f"warning: episode {record.key} is of {record.format}: its paths end at slot {kept}")
+    return np.array(record.replay.uav_xy_m)
+
+
+def slots_table(record: EpisodeRecord) -> pd.DataFrame:
+    """A row per slot, with its totals and its mean delay."""
+    table = pd.DataFrame(record.slots).rename_axis("slot").reset_index()
+    return table.assign(acd_s=table["delay_s"] / table["tasks"].where(table["tasks"] > 0))
+
+
+def task_delays_table(record: EpisodeRecord) -> pd.DataFrame:
+    """A row per task."""
+    delays_s = task_delays_s(record)
+    slot, isd = np.nonzero(~np.isnan(delays_s))
+    return pd.DataFrame({"slot": slot, "isd": isd, "delay_s": delays_s[slot, isd]})
+
+
+def paths_table(record: EpisodeRecord) -> pd.DataFrame:
+    """A row per UAV at the start of each slot, and after the last."""
+    paths_m = uav_paths_m(record)
+    slot, uav = np.indices(paths_m.shape[:2]).reshape(2, -1)
+    x_m, y_m = paths_m.reshape(-1, 2).T
+    return pd.DataFrame({"slot": slot, "uav": uav, "x_m": x_m, "y_m": y_m})

@@ -1,0 +1,118 @@
+"""A figure's frame: its legend above the panels, and its caption below."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+
+from jc5a.bench.analysis import OVERRUN_MARK, Experiment
+from jc5a.bench.figures.style import DPI, line_style
+
+Entries = Sequence[tuple[Artist, str]]
+"""What a legend shows."""
+
+_BARS = {
+    "interval": "Bars: 95% intervals over {} seeds.",
+    "minmax": "Bars: minimum to maximum over {} seeds.",
+    "none": "Means over {} seeds.",
+}
+
+
+def new_figure(width_in: float, height_in: float) -> Figure:
+    """A figure for panels of this size. `frame` makes room for the rest."""
+    figure = Figure(figsize=(width_in, height_in), dpi=DPI)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def label_of(experiment: Experiment, name: str) -> str:
+    """An algorithm's name in a figure, which may well end up in another paper."""
+    return experiment.style(name).label.replace(" (not in the paper)", "")
+
+
+def legend_entries(experiment: Experiment, names: Sequence[str]) -> Entries:
+    """A line for each algorithm."""
+    return [
+        (Line2D([], [], **line_style(experiment.styles[name])), label_of(experiment, name))
+        for name in names
+    ]
+
+
+def add_legend(owner: Figure | Axes, entries: Entries, **options: Any) -> Legend:
+    """A legend whose labels are plain text, whatever they hold."""
+    legend = owner.legend([handle for handle, _ in entries], ["-"] * len(entries), **options)
+    # Set afterwards, since Matplotlib would drop a label that starts with an underscore.
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=textwrap.fill(label, 48), parse_math=False)
+    return legend
+
+
+def caption(experiment: Experiment, names: Sequence[str], more: Sequence[str] = ()) -> str:
+    """What the bars are, and what is missing or over budget."""
+    if not experiment.view.caption:
+        return ""
+    rows = experiment.rows[experiment.rows["algorithm"].isin(names)]
+    seeds = rows["seed"].nunique()
+    notes = [_BARS[experiment.view.bars].format(seeds) if seeds > 1 else "One seed: no intervals."]
+    notes += filter(None, more)
+    if (rows["overruns"] > 0).any():
+        notes.append(f"{OVERRUN_MARK} Overran an energy budget.")
+    if len(failed := rows.loc[~rows["status"].isin(["ok", "missing"]), "algorithm"].unique()):
+        labels = ", ".join(label_of(experiment, name) for name in failed)
+        notes.append(f"Gaps: failed episodes of {labels}.")
+    if missing := int((rows["status"] == "missing").sum()):
+        notes.append(f"Partial: {missing} episodes not run.")
+    return " ".join(notes)
+
+
+def frame(figure: Figure, entries: Entries = (), note: str = "") -> Figure:
+    """Lay the panels out, and grow the figure by its legend and caption."""
+    width_in, height_in = figure.get_size_inches()
+    above_in = _top_legend(figure, entries).get_window_extent().height / DPI if entries else 0.0
+    below_in = 0.0
+    if note:
+        lines = textwrap.fill(note, int(width_in * 18))
+        text = figure.text(0.5, 0.03 / height_in, lines, ha="center", va="bottom", fontsize=7)
+        text.set_alpha(0.75)
+        below_in = text.get_window_extent().height / DPI + 0.08
+    height_in += above_in + below_in
+    figure.set_size_inches(width_in, height_in)
+    panels = (0, below_in / height_in, 1, 1 - above_in / height_in)
+    for _ in range(3):  # Resized axes may get other ticks, whose labels need other room.
+        ticks = _ticks(figure)
+        figure.tight_layout(pad=0.5, w_pad=1.3, h_pad=0.8, rect=panels)
+        if ticks == _ticks(figure):
+            break
+    figure.set_layout_engine(None)  # Or saving would draw it twice.
+    return figure
+
+
+def _ticks(figure: Figure) -> list[list[float]]:
+    return [list(axes.get_yticks()) for axes in figure.axes]
+
+
+def _top_legend(figure: Figure, entries: Entries) -> Legend:
+    """In as few rows as fit."""
+    rows = math.ceil(len(entries) / (1.5 * figure.get_figwidth()))
+    while True:
+        columns = math.ceil(len(entries) / rows)
+        legend = add_legend(
+            figure,
+            entries,
+            loc="upper center",
+            ncols=columns,
+            columnspacing=0.9,
+            handletextpad=0.4,
+            borderaxespad=0.1,
+        )
+        if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return legend
+        legend.remove()
+        rows = math.ceil(len(entries) / (columns - 1))

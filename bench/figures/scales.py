@@ -1,0 +1,110 @@
+"""Where numbers lie on an axis, and its ticks."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import (
+    AutoLocator,
+    FuncFormatter,
+    LogLocator,
+    NullFormatter,
+    NullLocator,
+    SymmetricalLogLocator,
+)
+
+from jc5a.bench.analysis import Experiment
+from jc5a.bench.figures.labels import RANGES, axis_label
+from jc5a.envs.common import Floats
+
+_LOG_FROM_RATIO = 50
+
+
+class Abscissa(NamedTuple):
+    """Each point's place on the x axis. `names` is empty where those are numbers."""
+
+    places: Floats
+    names: list[str]
+    label: str
+
+
+def abscissa(experiment: Experiment) -> Abscissa:
+    """Numbers to scale, ranges at their means, and anything else side by side."""
+    column = experiment.axes[0]
+    values = experiment.rows.drop_duplicates("point")[column].tolist()
+    places = np.array([_number(column, value) for value in values])
+    if np.isfinite(places).all() and len(set(places)) == len(places):
+        of_means = column in RANGES and any(isinstance(value, str) for value in values)
+        return Abscissa(places, [], axis_label(column, of_means))
+    names = [text if len(text) <= 24 else f"...{text[-21:]}" for text in map(str, values)]
+    return Abscissa(np.arange(len(values), dtype=float), names, axis_label(column))
+
+
+def _number(column: str, value: Any) -> float:
+    if not isinstance(value, str):
+        return float(value)
+    if column in (*RANGES, "area_m") and value.startswith("["):
+        low, high = map(float, json.loads(value))
+        return (low + high) / 2 if column in RANGES or low == high else math.nan
+    return math.nan
+
+
+def set_abscissa(axes: Axes, x: Abscissa, scale: str) -> None:
+    """Scale and label the x axis. Values that a linear one would heap up get a logarithmic one."""
+    axes.set_xlabel(x.label, parse_math=False)
+    if x.names:
+        slanted = len(x.names) * max(map(len, x.names)) > 28
+        turn: dict[str, Any] = {"rotation": 25, "ha": "right"} if slanted else {}
+        axes.set_xticks(x.places, x.names, parse_math=False, **turn)
+        axes.set_xlim(-0.5, len(x.names) - 0.5)
+        return
+    places = np.sort(x.places)
+    positive, gaps = places[places > 0], np.diff(places)
+    heaped = len(positive) > 1 and places[0] >= 0 and gaps.max() > 3 * gaps.min()
+    if scale == "log" or (
+        scale == "auto" and heaped and places[-1] >= _LOG_FROM_RATIO * positive[0]
+    ):
+        log_axis(axes, "x", places.tolist())
+    drawn = axes.xaxis.get_transform().transform(places)
+    if len(places) == 1 or np.diff(drawn).min() >= 0.08 * np.ptp(drawn):
+        axes.set_xticks(places, [_tick(place) for place in places])
+        axes.set_xticks([], minor=True)
+
+
+def log_axis(axes: Axes, which: str, values: Sequence[float] = ()) -> None:
+    """Make an axis logarithmic, with plain ticks. To show `values` of 0 or less, it bends."""
+    sizes = [abs(value) for value in values if value and math.isfinite(value)]
+    if any(value <= 0 for value in values):
+        if sizes:
+            signed_log_axis(axes, 10.0 ** math.floor(math.log10(min(sizes))), which)
+        return
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    axes.set(**{f"{which}scale": "log"})
+    low, high = sorted(axis.get_view_interval())
+    if high > 2.5 * low:
+        steps = (1,) if high > 300 * low else (1, 2, 5) if high > 6 * low else (1, 2, 3, 5, 7)
+        axis.set_major_locator(LogLocator(subs=steps))
+    else:
+        axis.set_major_locator(AutoLocator())
+    axis.set_major_formatter(FuncFormatter(_tick))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def signed_log_axis(axes: Axes, linear_below: float, which: str = "y") -> None:
+    """An axis that shows zero, a fraction of a per cent, and hundreds."""
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    drawn = axis.get_data_interval()
+    if np.isfinite(drawn).all() and np.abs(drawn).max() > 10 * linear_below:
+        set_scale = axes.set_xscale if which == "x" else axes.set_yscale
+        set_scale("symlog", linthresh=linear_below, linscale=0.7)
+        axis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=linear_below))
+        axis.set_major_formatter(FuncFormatter(_tick))
+        axis.set_minor_locator(NullLocator())
+        axes.autoscale_view()
+
+
+def _tick(value: float, _: int | None = None) -> str:
+    return f"{value:g}".replace("-", "\u2212")

@@ -1,0 +1,50 @@
+"""What the terminal shows of a run."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from jc5a.bench.analysis import OVERRUN_MARK, Results
+from jc5a.bench.report.tables import ranking
+from jc5a.bench.terminal import say, show, show_table
+
+
+def print_results(results: Results) -> None:
+    """The rankings, and every failure."""
+    for experiment in results.shown():
+        table = ranking(experiment)
+        show_table(experiment.entry.name, table.header, table.text_rows())
+    episodes, unfinished = results.distinct(), results.unfinished()
+    if any((each.ok["overruns"] > 0).any() for each in results.shown()):
+        show(f"{OVERRUN_MARK} Overran an energy budget; see the column overruns.")
+    if "gap" in episodes:
+        show("The certified gap covers placement and shares, not the flight path.")
+    if "solver_warnings" in episodes and (warned := int(episodes["solver_warnings"].sum())):
+        say(f"warning: solvers fell short of full accuracy {warned} times; the report lists each.")
+    failed = unfinished[unfinished["status"] != "missing"]
+    if len(failed):
+        columns = ["algorithm", "point", "seed", "status", "reason"]
+        rows = [[str(cell) for cell in row] for row in failed[columns].to_numpy()]
+        show_table(f"{len(failed)} episodes failed; a rerun retries them", columns, rows)
+    if missing := len(unfinished) - len(failed):
+        show(f"Partial: {missing} of {len(episodes)} episodes have not been run.")
+
+
+def print_files(results: Results) -> None:
+    """Where the outputs went."""
+    out = results.folders[-1]
+    files = {
+        "report": results.files.get("report.html"),
+        "a row per episode": results.files.get("episodes.csv"),
+        "figures, as PDF and PNG": out,
+        "tables, as CSV and LaTeX": out / "tables",
+        "slots and decisions": out / "export" if (out / "export").is_dir() else None,
+        "a copy that later runs leave alone": results.folders[0] if results.folders[1:] else None,
+    }
+    rows = [(what, str(path)) for what, path in files.items() if path]
+    show_table("Files", ("what", "where"), rows)
+
+
+def print_summary(out: Path, results: Results) -> None:
+    """Both, for results that were published to `out`."""
+    print_results(results)
+    print_files(replace(results, folders=results.folders or (out,)))

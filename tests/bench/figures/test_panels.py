@@ -1,0 +1,135 @@
+"""What the panels show, read back from Matplotlib's objects."""
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+from jc5a.bench.config import Style, style_for, told_apart
+from jc5a.bench.figures import draw_experiment
+from jc5a.bench.figures.labels import SCENARIO_LABELS, axis_label
+from jc5a.bench.figures.style import house_style
+from jc5a.envs import InputError, Scenario
+from tests.bench.made import experiment_of, store_run
+from tests.support import settings_of
+
+ISDS = {"scenario.isds": [10, 20]}
+
+
+def drawings(folder, *settings):
+    experiment = experiment_of(folder, *settings)
+    with house_style(experiment.view.style):
+        figures = {each.suffix: each.figure for each in draw_experiment(experiment)}
+        for figure in figures.values():
+            figure.draw_without_rendering()
+            assert all(
+                figure.bbox.containsx(each.yaxis.label.get_window_extent().x0)
+                for each in figure.axes
+            )
+    return figures
+
+
+def curves(figure):
+    return {each.get_label(): each.lines[0].get_xydata() for each in figure.axes[0].containers}
+
+
+def words(figure):
+    return " ".join(text.get_text() for text in figure.findobj(Text))
+
+
+def test_who_is_in_which_panel(tmp_path):
+    costs_s = {"jc5a": 1, "lc": 9, "random": 99, "ils": 0.9, "exact": 0.8, "Mine": 2}
+    store_run(tmp_path, costs_s, ISDS)
+    figures = drawings(tmp_path, "metrics=acd,cost")
+    assert list(curves(figures["_acd"])) == ["J-C5A", "LC", "exact", "Mine"]
+    assert list(curves(figures["_cost"])) == ["J-C5A", "LC", "ILS", "exact", "Mine"]
+    assert figures["_acd"].axes[0].get_yscale() == "linear"
+    assert "Bars" in words(figures[""])
+    assert not any(each in words(figures["_cost"]) for each in ("Bars", "not in the paper"))
+
+
+def test_a_shaped_panel(tmp_path):
+    store_run(tmp_path, {"jc5a": 1, "lc": 9, "random": 99}, ISDS, seeds=3)
+    settings = ("algorithms=random,lc", "labels.lc=_All, $local$", "bars=minmax", "scale=log")
+    figure = drawings(tmp_path, *settings, "metrics=uav_energy_j", "style=ggplot")["_energy"]
+    axes = figure.axes[0]
+    assert [text.get_text() for text in figure.legends[0].texts] == [
+        "random (control)",
+        "_All, $local$",
+    ]
+    assert axes.containers[1].lines[0].get_ydata() == pytest.approx([1.8, 1.8])
+    bar = axes.containers[1].lines[2][0].get_segments()[0]
+    assert bar[:, 1] == pytest.approx([0.9, 2.7])
+    assert (axes.get_yscale(), axes.get_ylabel()) == ("log", "UAV energy (kJ per slot)")
+    assert axes.get_facecolor()[0] == pytest.approx(0xE5 / 255)
+
+
+@pytest.mark.parametrize(
+    ("key", "values", "places", "scale", "label"),
+    [
+        ("task_mbit", [10, 1, 2], [1, 2, 10], "linear", "Task size (Mb)"),
+        ("task_mbit", [[1, 2], 3, [4, 16]], [1.5, 3, 10], "linear", "Mean task size (Mb)"),
+        ("noise_w", [1e-13, 1e-12, 1e-10], [1e-13, 1e-12, 1e-10], "log", "Noise power (W)"),
+        ("uav_budget_j", [0, 1, 100], [0, 1, 100], "symlog", "UAV energy budget (J per slot)"),
+        ("mbs_xy_m", [[0, 8], [2, 3]], [0, 1], "linear", "MBS position (m)"),
+    ],
+)
+def test_numbers_are_to_scale_and_ranges_at_their_means(
+    tmp_path, key, values, places, scale, label
+):
+    store_run(tmp_path, {"lc": 1}, {f"scenario.{key}": values}, seeds=1)
+    figure = drawings(tmp_path, "metrics=cost")["_cost"]
+    assert curves(figure)["LC"][:, 0].tolist() == places
+    assert (figure.axes[0].get_xscale(), figure.axes[0].get_xlabel()) == (scale, label)
+
+
+def test_variants_are_curves_unless_their_setting_is_the_x_axis(tmp_path):
+    axes = {"algorithm.theta": [1, 2, 4], **ISDS}
+    store_run(tmp_path, {"lc": 5, "Mine": lambda theta, isds: theta * isds}, axes, seeds=1)
+    found = curves(drawings(tmp_path, "metrics=cost")["_cost"])
+    assert len(found) == 4
+    assert found["Mine (theta=4)"].tolist() == [[10, 40], [20, 80]]
+    found = curves(drawings(tmp_path, "metrics=cost", "x=theta")["_1_isds=20_cost"])
+    assert found["Mine"].tolist() == [[1, 20], [2, 40], [4, 80]]
+    assert found["LC"][:, 1].tolist() == [5, 5, 5]
+
+
+def test_crowded_curves_get_an_inset(tmp_path):
+    store_run(tmp_path, {"jc5a": 1, "psca": 1.01, "su": 1.02, "lc": 9}, ISDS, seeds=1)
+    (inset,) = drawings(tmp_path, "metrics=acd")["_acd"].axes[0].child_axes
+    assert np.ravel([line.get_ydata() for line in inset.lines]) == pytest.approx([0.5, 0.505, 0.51])
+
+
+def test_every_scenario_key_has_a_label():
+    def keys(values, prefix=""):
+        for key, value in values.items():
+            yield prefix + key
+            yield from keys(value, f"{key}.") if isinstance(value, dict) else ()
+
+    assert set(keys(Scenario().model_dump())) <= SCENARIO_LABELS.keys()
+    assert axis_label("algorithm.time_limit_s") == "Time limit (s)"
+
+
+def test_no_algorithm_gets_anothers_marker():
+    built_in = settings_of().styles
+    names = [*built_in, *(f"mine{number}" for number in range(30))]
+    styles = told_apart({name: style_for(name, built_in) for name in names})
+    assert len({style.marker for style in styles.values()}) == len(names)
+    assert {name: styles[name] for name in built_in} == built_in
+    assert told_apart(styles) == styles
+
+
+def test_a_label_alone_is_a_style():
+    named = style_for("Mine", {"Mine": Style(label="Ours")})
+    assert named == style_for("Mine", {}).model_copy(update={"label": "Ours"})
+
+
+def test_a_style_sheet_is_read_and_never_fetched_or_run(tmp_path):
+    sheet = tmp_path / "paper.mplstyle"
+    sheet.write_text('font.size: 11  # Larger.\ngrid.color: "#112233"\naxes.prop_cycle: 1/0\n')
+    with house_style([str(sheet)]):
+        assert (mpl.rcParams["font.size"], mpl.rcParams["grid.color"]) == (11, "#112233")
+    sheet.write_text("\nfont.sise: 11\n")
+    for name, message in ((sheet, "line 2"), ("ggplt", "'ggplot'"), (sheet.as_uri(), "is no")):
+        with pytest.raises(InputError, match=message), house_style([str(name)]):
+            pass
