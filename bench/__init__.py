@@ -1,4 +1,4 @@
-"""The harness. Its Python interface is `compare` and `load`; the rest is the command line's."""
+"""The harness. `compare` runs algorithms, and the other functions read and draw stored runs."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -8,9 +8,33 @@ from jc5a.old_names import hand_over
 
 if TYPE_CHECKING:
     from jc5a.bench.api import compare
-    from jc5a.bench.stored import load
+    from jc5a.bench.stored import (
+        list_runs,
+        load,
+        load_delays,
+        load_paths,
+        load_slots,
+        plot_delays,
+        plot_metric,
+        plot_paths,
+        plot_slots,
+        redraw,
+    )
 
-__all__ = ["__version__", "compare", "load"]
+__all__ = [
+    "__version__",
+    "compare",
+    "list_runs",
+    "load",
+    "load_delays",
+    "load_paths",
+    "load_slots",
+    "plot_delays",
+    "plot_metric",
+    "plot_paths",
+    "plot_slots",
+    "redraw",
+]
 
 
 def __getattr__(name: str) -> Any:
