@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jc5a.algorithms.allocation import KernelFree, OptimalShares
+from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.core import Planner, checked_draft
 from jc5a.envs import IDLE, LOCAL, STAGES, Action, Decision, Sizes, Slot, decode, next_caches
 from jc5a.envs.common import Floats
 
 
-class AllLocal(KernelFree):
+class AllLocal:
     """LC: every task runs on its own ISD, and the UAVs hover."""
 
     def decide(self, slot: Slot) -> Decision:
@@ -20,7 +20,7 @@ class AllLocal(KernelFree):
         )
 
 
-class RandomActions(KernelFree):
+class RandomActions:
     """A control: uniform actions through the environment's decoder."""
 
     def __init__(self) -> None:

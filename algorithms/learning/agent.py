@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from jc5a.algorithms.allocation import KernelFree
 from jc5a.algorithms.core import affordable_move
 from jc5a.algorithms.learning.actor import Actor, load_actor
 from jc5a.algorithms.learning.rows import Rows
@@ -69,7 +68,7 @@ def _rows(slot: Slot) -> Rows:
     return Rows(Observation.from_vector(observe(slot), Sizes.of(slot)))
 
 
-class Agent(Network, KernelFree):
+class Agent(Network):
     """PJO (`ppo`) or DJO (`ddpg`): the network picks sites, shares, evictions and moves."""
 
     def decide(self, slot: Slot) -> Decision:

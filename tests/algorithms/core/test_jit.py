@@ -9,8 +9,7 @@ from importlib import import_module
 
 import pytest
 
-from jc5a.algorithms import AllLocal, Alternating
-from jc5a.algorithms.allocation import warming
+from jc5a.algorithms import Alternating
 from jc5a.algorithms.core import is_compiled, jit, kernel_cache, workload
 from tests.support import command, first_slot
 
@@ -145,18 +144,6 @@ def test_is_compiled_tells_the_truth(tmp_path, monkeypatch):
     assert not is_compiled()
 
 
-def test_a_users_subclass_is_warmed_up_for_complete(monkeypatch):
-    class Mine(AllLocal):
-        pass
-
-    calls = []
-    monkeypatch.setattr(warming, "Planner", lambda *_: lambda *_: calls.append(1))
-    AllLocal().warm_up(first_slot())
-    assert not calls
-    Mine().warm_up(first_slot())
-    assert calls
-
-
 def test_what_needs_no_kernel_never_imports_numba(tmp_path):
     program = """
 import sys
@@ -164,7 +151,6 @@ from jc5a.algorithms import Agent, AllLocal, RandomActions
 from jc5a.algorithms.core import is_compiled, sample_slot
 is_compiled()
 for algorithm in (AllLocal(), RandomActions(), Agent("ppo"), Agent("ddpg")):
-    algorithm.warm_up(sample_slot())
     algorithm.decide(sample_slot())
 print([name for name in ("numba", "torch", "cvxpy") if name in sys.modules])
 """
