@@ -8,7 +8,9 @@ from jc5a.envs.common import brief
 from jc5a.envs.inputs.cells import is_blank
 from jc5a.envs.inputs.columns import plain
 from jc5a.envs.inputs.lacks import ignored, likely_columns, needs_unit
+from jc5a.envs.inputs.numbers import reads_either_way
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.units import ANGLE
 
 _MOST_IGNORED = 50
 
@@ -26,6 +28,7 @@ def account(table: Table, drawn_from: Mapping[str, str], first_row: Iterable[str
         f"columns used: {used}; ignored: {left or 'none'}",
         *_drawn(table, drawn_from),
         *_offers(table, drawn_from),
+        *_points_in_doubt(table),
         f"first row ({table.line(0)}): {', '.join(first_row)}",
     ]
 
@@ -73,6 +76,23 @@ def _column(table: Table, role: str) -> str:
     if needs_unit(table, role):
         return f"{title} in {table.unit(role).name}"
     return f"{title} as dates" if role == "time" else title
+
+
+def _points_in_doubt(table: Table) -> list[str]:
+    """Say so if a cell such as 1.500 was read as a fraction, with nothing to prove that."""
+    for role in () if table.decimal_mark else table.places:
+        if table.columns.roles[role].quantity is ANGLE or not needs_unit(table, role):
+            continue
+        for cell in table.cells(role):
+            if isinstance(cell, str) and "." in cell and reads_either_way(cell):
+                # A count of bits or cycles is seldom under a thousand, or a fraction.
+                counts = table.unit(role).name in ("bits", "bytes", "cycles", "Hz")
+                return [
+                    f"{'warning: ' * counts}the point of {cell} in column "
+                    f"{table.title(table.places[role])} is taken as a decimal point; if it marks "
+                    "thousands, set scenario.decimal_mark=comma"
+                ]
+    return []
 
 
 def _drawn(table: Table, drawn_from: Mapping[str, str]) -> list[str]:

@@ -1,5 +1,6 @@
 """When a trace's tasks arrive, and which slot each one gets."""
 
+import re
 from datetime import UTC, datetime
 
 import numpy as np
@@ -11,6 +12,7 @@ from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
 
 _START_THERE = "scenario.start_slot=first"
+_YEAR_FIRST = re.compile(r"^(\d{4})[/.](\d\d?)[/.](\d\d?)\b")
 
 
 def arrivals(table: Table, clock: str, slot_s: float, notes: list[str]) -> Floats:
@@ -39,9 +41,13 @@ def arrivals(table: Table, clock: str, slot_s: float, notes: list[str]) -> Float
     return np.asarray(arrival, dtype=np.float64)
 
 
+def _iso_date(date: re.Match[str]) -> str:
+    return f"{date[1]}-{date[2]:0>2}-{date[3]:0>2}"
+
+
 def _moment_s(table: Table, row: int, text: str) -> float:
     try:
-        moment = datetime.fromisoformat(text)
+        moment = datetime.fromisoformat(_YEAR_FIRST.sub(_iso_date, text))
     except ValueError:
         cause = (
             "is neither a number nor like 2026-01-31 12:00:00; write all times one of these ways"

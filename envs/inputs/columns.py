@@ -148,7 +148,10 @@ class Columns:
             units = tuple(
                 role.quantity.unit(each).times(phrase.scale) for each in role.quantity.bases
             )
-        return [unit.name.replace(" ", "") for unit in units] or list(role.quantity.usual)
+        return [unit.name.replace(" ", "") for unit in units] or [
+            *role.quantity.usual,
+            *role.quantity.rarer,
+        ]
 
     def mapping(self, name: str, header: list[str], at: int) -> str:
         """The setting that gives a role this column: by name where any shell passes that on."""

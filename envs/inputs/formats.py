@@ -42,7 +42,8 @@ _ADVICE = {
     " archive": "unpack it first",
 }
 _XML = re.compile(r"\s*<(\?xml|!|[\w:-]+\s+[\w:-]+=|[\w:-]+>\s*<[\w:-]+[^,;\t]*</)")
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
+# A comment or a code fence above it makes JSON invalid, but no table.
+_JSON = re.compile(r'\s*+(?:(?://|```).*\n\s*+)*+(\{\s*["}]|\[\s*[\[\]{])')
 
 
 def binary_format(content: bytes, path: Path) -> str | None:

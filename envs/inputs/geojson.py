@@ -9,6 +9,7 @@ from jc5a.envs.common import LARGEST, InputError, brief
 from jc5a.envs.inputs.cells import MAX_COLUMNS, Cell, Row, Sheet
 from jc5a.envs.inputs.documents import check_nesting, parse_json
 from jc5a.envs.inputs.formats import not_a_table
+from jc5a.envs.inputs.numbers import parse_number
 
 _TYPE = re.compile(
     r'"type"\s*:\s*"(Feature|(Feature|Geometry)Collection|(Multi)?(Point|LineString|Polygon))"'
@@ -73,7 +74,8 @@ def _points(geometry: Any, place: str) -> Iterator[tuple[float, float]]:
     coordinates = geometry.get("coordinates")
     several = kind == "MultiPoint" and isinstance(coordinates, list) and coordinates
     for point in coordinates if several else [coordinates]:
-        pair = [_cell(value) for value in point[:2]] if isinstance(point, list) else []
+        cells = [_cell(value) for value in point[:2]] if isinstance(point, list) else []
+        pair = [parse_number(cell, ".") if isinstance(cell, str) else cell for cell in cells]
         match pair:
             case [float(first), float(second)]:
                 yield first, second

@@ -98,7 +98,9 @@ def choose(
     if not any(header.names):
         return header.reading.sheet(header.names, header.line, "no header")
     body = _body(header, readings)
-    return body.sheet(header.names, header.line, f"header on line {header.line}")
+    above = sum(line < header.line for line, _ in header.reading.head)
+    skipped = f", {above} above it skipped" if above else ""
+    return body.sheet(header.names, header.line, f"header on line {header.line}{skipped}")
 
 
 def are_labels(cells: list[Cell]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from unicodedata import normalize
 
 import numpy as np
 
@@ -87,8 +88,9 @@ def _refuse_errors(table: Table, role: str, names: list[str]) -> None:
 
 
 def _by_id(table: Table, names: list[str], scenario: Sources, positions: Positions) -> Ints:
-    index = {name: row for row, name in reversed(list(enumerate(positions.ids or ())))}
-    device = np.array([index.get(name, -1) for name in names])
+    ids = [normalize("NFC", name) for name in positions.ids or ()]
+    index = {name: row for row, name in reversed(list(enumerate(ids)))}
+    device = np.array([index.get(normalize("NFC", name), -1) for name in names])
     if (device < 0).any():
         row = int(device.argmin())
         near = suggestion(names[row], list(index)[:MAX_ISDS])

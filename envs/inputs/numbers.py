@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable
 
-_GROUPING_ONLY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'"})
+_PLAIN_CHARACTERS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'"})
+# Full-width digits, as East Asian keyboards type them.
+_PLAIN_CHARACTERS |= str.maketrans({chr(ord(each) + 0xFEE0): each for each in "0123456789.+-"})
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _FORMS = {
     mark: re.compile(
@@ -15,7 +17,7 @@ _FORMS = {
 
 def parse_number(text: str, decimal_mark: str) -> float | None:
     """The number that `text` spells with this decimal mark, or `None`."""
-    text = text.translate(_GROUPING_ONLY)
+    text = text if text.isascii() else text.translate(_PLAIN_CHARACTERS)
     if not _FORMS[decimal_mark].fullmatch(text):
         return None
     for separator in " '" + ("," if decimal_mark == "." else "."):
@@ -38,4 +40,4 @@ def proven_mark(texts: Iterable[str]) -> str | None:
 
 def reads_either_way(text: str) -> bool:
     """Whether a cell such as 1,234 could be about one or about a thousand."""
-    return _EITHER_WAY.fullmatch(text) is not None
+    return _EITHER_WAY.fullmatch(text.translate(_PLAIN_CHARACTERS)) is not None

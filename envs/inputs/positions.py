@@ -9,7 +9,7 @@ import numpy as np
 from jc5a.envs.common import MAX_ISDS, Bools, Floats, InputError, Ints, brief
 from jc5a.envs.inputs import coordinates
 from jc5a.envs.inputs.account import account, counted, near_matches
-from jc5a.envs.inputs.cells import as_text, is_blank
+from jc5a.envs.inputs.cells import Cell, as_text, is_blank
 from jc5a.envs.inputs.columns import NO_COLUMN, Columns, Role, plain
 from jc5a.envs.inputs.lacks import likely_columns, needs_unit, require
 from jc5a.envs.inputs.phrases import words_of
@@ -147,7 +147,7 @@ def _one_row_per_id(table: Table, take_first: bool, notes: list[str]) -> Bools:
     clocks = [at for at in varying if _CLOCK.fullmatch(" ".join(words_of(table.header[at])))]
     clocks = [at for at in clocks if at not in table.places.values()]
     if "id" in table:
-        candidates = {table.places["id"]: table.cells("id")}
+        candidates = {table.places["id"]: list[Cell](table.texts("id"))}
     elif clocks and not table.columns.headers.get("id"):
         words = {at: " ".join(words_of(table.header[at])) for at in table.watched}
         candidates = {at: table.watched[at] for at in words if _MOVER.fullmatch(words[at])}

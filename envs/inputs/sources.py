@@ -1,6 +1,7 @@
 """The keys of a scenario that say which tables to read, and how."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -56,6 +57,17 @@ class Sources(Model):
         if not isinstance(columns, dict):
             return columns
         return {role: str(own) if type(own) is int else own for role, own in columns.items()}
+
+    @field_validator(
+        "positions", "tasks", "position_columns", "task_columns", "position_units", "task_units"
+    )
+    @classmethod
+    def _storable(cls, value: object) -> object:
+        # Bytes of another encoding, in a file's name or a command, arrive as lone surrogates.
+        texts = [*value, *value.values()] if isinstance(value, dict) else [value]
+        if any(re.search("[\ud800-\udfff]", str(text)) for text in texts):
+            raise ValueError("is not valid Unicode; rename the file, or give the column's number")
+        return value
 
     @field_validator("start_slot", mode="wrap")
     @classmethod

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Collection
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -80,8 +81,10 @@ class Table:
         return self._cells[role]
 
     def texts(self, role: str) -> list[str]:
-        """A column as text."""
-        return [as_text(cell) for cell in self._cells[role]]
+        """A column as text. Names that differ only in how an accent is stored become one."""
+        first: dict[str, str] = {}
+        texts = map(as_text, self._cells[role])
+        return [first.setdefault(normalize("NFC", text), text) for text in texts]
 
     def certain_unit(self, role: str) -> Unit | None:
         """A column's unit, if the config or its header gives it."""

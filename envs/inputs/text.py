@@ -67,7 +67,8 @@ def decode(
     else:
         text, page = _decode_unmarked(content, path, code_page, expected)
     if "\0" in text:
-        raise InputError(f"{path}: is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}: is not a text file, since line {line} holds a NUL byte")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), page
 
 

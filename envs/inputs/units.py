@@ -43,12 +43,13 @@ Spellings = dict[str, tuple[Unit, ...]]
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
-    """`usual` are the units that messages offer. `bases` are those that carry no prefix."""
+    """Messages offer the `usual` units, then the `rarer`. `bases` carry no prefix."""
 
     si: str
     usual: tuple[str, ...]
     bases: tuple[str, ...]
     spellings: Spellings
+    rarer: tuple[str, ...] = ()
 
     def unit(self, spelling: str) -> Unit:
         """The unit of one of our own spellings."""
@@ -107,6 +108,7 @@ WORK = Quantity(
     ("cycles", "Mcycles", "Gcycles", "cycles_per_bit"),
     ("cycles",),
     _CYCLES | _ratios(_CYCLES, _BITS, per_bit=True),
+    rarer=("kcycles", "cycles_per_byte"),
 )
 TIME = Quantity(
     "s",
@@ -116,6 +118,7 @@ TIME = Quantity(
     | _spelt("min", 60.0, "min mins minute minutes")
     | _spelt("h", 3600.0, "h hr hrs hour hours")
     | _spelt("days", 86400.0, "day days"),
+    rarer=("h", "days"),
 )
 LENGTH = Quantity(
     "m",
@@ -124,6 +127,7 @@ LENGTH = Quantity(
     _spelt("m", 1.0, "m metre metres meter meters", "m c k")
     | _spelt("ft", 0.3048, "ft foot feet")
     | _spelt("miles", 1609.344, "mile miles"),
+    rarer=("cm", "mm", "ft", "miles"),
 )
 ANGLE = Quantity(
     "degrees",

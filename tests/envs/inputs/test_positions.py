@@ -248,6 +248,8 @@ def test_other_formats_are_named(tmp_path, saved):
         tmp_path / "a.npy": "NumPy .npy",
         saved('<?xml version="1.0"?>\n<nodes/>'.encode("utf-16")): "is XML",
         saved('<nodes>\n <node x="1" y="2"/>\n</nodes>'): "is XML",
+        saved("// sites\n" + features(point(8, 47))): "is not valid JSON",
+        tmp_path / "latin-\udce9.csv": "not valid Unicode",
         saved('[{"x": 1, "y": 2}]'): "is JSON but not GeoJSON",
     }
     for path, name in names.items():

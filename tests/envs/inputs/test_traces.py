@@ -151,3 +151,11 @@ def test_either_decimal_mark_can_be_chosen(saved):
     path = saved("slot;size_kbit\n0;1,500\n")
     fraction, thousands = hints(refusal("tasks", path))
     assert (tasks(path, *fraction)[0, BITS], tasks(path, *thousands)[0, BITS]) == (1500, 1.5e6)
+    tabbed = saved("slot\tbytes\n0\t150.000\n")
+    assert tasks(tabbed, *hints(notes("tasks", tabbed))[0])[0, BITS] == 1.2e6
+
+
+def test_other_spellings_of_dates_digits_and_accents(saved):
+    rows = "2026/1/31 23:59:59,cl\u00e9,\uff11\uff16\n2026/02/01 00:00:01,cle\u0301,8\n"
+    found = tasks(saved("time,device,bits\n" + rows))
+    assert found[:, [SLOT, ISD, BITS]].tolist() == [[0, 0, 16], [2, 0, 8]]
