@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 from jc5a.envs.common import brief
-from jc5a.envs.inputs.cells import is_blank
+from jc5a.envs.inputs.cells import filled_width, is_blank
 from jc5a.envs.inputs.columns import plain
 from jc5a.envs.inputs.lacks import ignored, likely_columns, needs_unit
 from jc5a.envs.inputs.numbers import reads_either_way
@@ -29,6 +29,7 @@ def account(table: Table, drawn_from: Mapping[str, str], first_row: Iterable[str
         *_drawn(table, drawn_from),
         *_offers(table, drawn_from),
         *_points_in_doubt(table),
+        *_short_rows(table),
         f"first row ({table.line(0)}): {', '.join(first_row)}",
     ]
 
@@ -93,6 +94,15 @@ def _points_in_doubt(table: Table) -> list[str]:
                     "thousands, set scenario.decimal_mark=comma"
                 ]
     return []
+
+
+def _short_rows(table: Table) -> list[str]:
+    if not table.sheet.delimiter or table.longest_row >= filled_width(table.header):
+        return []
+    return [
+        f"warning: no row reaches column {table.title(table.longest_row)}; "
+        "if it is another column that the rows lack, take that one out of the header"
+    ]
 
 
 def _drawn(table: Table, drawn_from: Mapping[str, str]) -> list[str]:

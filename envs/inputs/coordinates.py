@@ -51,33 +51,42 @@ def refuse_degree_headers(table: Table) -> None:
 def read_metres(table: Table, notes: list[str]) -> Floats:
     """Each row's x and y, unless they look like degrees."""
     points = np.column_stack([table.amounts("x"), table.amounts("y")])
-    span_m, (x_reach, y_reach) = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
+    span_m, reach = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
+    could_be_degrees = reach.min() <= 90 and reach.max() <= 360 and (points % 1).any()
+    if table.unit("x").size != 1 or not could_be_degrees or not span_m:
+        return points
+    # A site's own coordinates start near 0, but its degrees are far from 0 for their spread.
+    from_zero = float(np.abs(points).min(axis=0).max()) / float(span_m)
     stated = any(table.columns.units.get(role) for role in "xy")
-    in_range = min(x_reach, y_reach) <= 90 and max(x_reach, y_reach) <= 360
-    if table.unit("x").size != 1 or not in_range or not 0 < span_m < 30:
-        return points
-    if not (points % 1).any():
-        return points
-    east, north = ("x", "y") if y_reach <= 90 else ("y", "x")
-    places = [table.matches.get(role, [0])[0] for role in ("latitude", "longitude")]
-    if "latitude" not in table.matches or "longitude" not in table.matches:
-        places = [table.places[north], table.places[east]]
-    advice = (
-        f"if column {table.title(places[0])} is the latitude, set {_as_degrees(table, *places)}"
-    )
-    # A room's own coordinates start near 0, but a site's degrees are far from 0 for their spread.
-    far_from_zero = span_m < 10 and np.abs(points).min(axis=0).max() > 2.5 * span_m
-    says_metres = bool(table.columns.roles["x"].phrase(table.header[table.places["x"]]).units)
+    headed = bool(table.columns.roles["x"].phrase(table.header[table.places["x"]]).units)
+    sure = reach.max() > 1 and (span_m < 0.5 or (span_m < 10 and from_zero > 2.5 and not headed))
+    suspect = (span_m < 30 or (span_m < 90 and from_zero > 1)) and not (headed or stated)
     cause = f"as metres, all points lie within {span_m:.2g} m"
-    sure = max(x_reach, y_reach) > 1 and (span_m < 0.5 or (far_from_zero and not says_metres))
     if sure and not stated:
         raise InputError(
-            f"{table.path}: {cause}, so they look like degrees; {advice}; "
+            f"{table.path}: {cause}, so they look like degrees; {_degrees_advice(table, reach)}; "
             "if they are metres, set scenario.position_units.x=m scenario.position_units.y=m"
         )
-    if sure or not (says_metres or stated):
-        notes.append(f"warning: {cause}, so they may be degrees; {advice}")
+    if sure or suspect:
+        notes.append(f"warning: {cause}, so they may be degrees; {_degrees_advice(table, reach)}")
     return points
+
+
+def _degrees_advice(table: Table, reach: Floats) -> str:
+    """The mapping for each column that may be the latitude. `reach` is the largest x and y."""
+    x_at, y_at = table.places["x"], table.places["y"]
+    if "latitude" in table.matches and "longitude" in table.matches:
+        orders = [(table.matches["latitude"][0], table.matches["longitude"][0])]
+    elif reach[1] > 90:
+        orders = [(x_at, y_at)]
+    elif reach[0] > 90 or table.header[y_at]:
+        orders = [(y_at, x_at)]
+    else:
+        orders = [(x_at, y_at), (y_at, x_at)]
+    return "; ".join(
+        f"if column {table.title(order[0])} is the latitude, set {_as_degrees(table, *order)}"
+        for order in orders
+    )
 
 
 def _as_degrees(table: Table, latitude_at: int, longitude_at: int) -> str:

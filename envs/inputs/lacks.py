@@ -33,6 +33,11 @@ def require(table: Table, needed: Sequence[str], wanted: str, spare: Collection[
             lacks.offer_column(role, guesses.get(role))
     if absent == ["x", "y"]:
         lacks.remarks.append("for degrees, give the columns of latitude and longitude instead")
+    if "time" in absent and "time" not in guesses:
+        lacks.remarks.append("for slot numbers, give the column of slot instead of time")
+    for role in spare:
+        if absent and role in missing and not resembling(table, role):
+            lacks.remarks.append(f"give the column of {role} too, unless they are to be drawn")
     for role, at in table.places.items():
         if len(table.matches[role]) == 1 and needs_unit(table, role):
             lacks.check_unit(role, at)

@@ -55,6 +55,7 @@ class Table:
         self.lines: list[int] = []
         self.comment_lines: list[int] = []
         self.sample: list[list[Cell]] = []
+        self.longest_row = 0
         self.watched: dict[int, list[Cell]] = {
             at: [] for at, name in enumerate(self.header) if watch(name)
         }
@@ -171,6 +172,7 @@ class Table:
             if len(self.lines) == MAX_TABLE_ROWS:
                 raise too_many_rows(self.path)
             self.lines.append(line)
+            self.longest_row = max(self.longest_row, len(cells))
             if len(self.sample) < _SAMPLE_ROWS:
                 self.sample.append(cells)
             for at, column in kept:

@@ -35,7 +35,7 @@ ROLES = {
     "cycles": Role(
         ("cycles", "cpu_cycles", "cycles_per_bit", "mcycles", "megacycles", "gcycles"),
         WORK,
-        r"\w*cycles?|workload|(complexity|density|intensity)",
+        r"\w*cycles?|workload|complexity|density|intensity|^cpu$|comput\w*",
         stems=("", "cpu"),
     ),
     "service": Role(("service", "service_id"), likely="service|svc|app|application"),

@@ -93,6 +93,20 @@ def test_the_offered_mapping_finds_the_latitude(saved, content):
     assert apart_m(mapped) == geodesic_m(144.96, -37.81, 145.9, -37.2)
 
 
+def test_degrees_without_a_header_are_offered_both_ways(saved):
+    path = saved("47.2,8.1\n47.21,8.12\n")
+    as_xy = hints(refusal("positions", path))[0]
+    first, second, _ = hints(refusal("positions", path, *as_xy))
+    assert apart_m(isds(path, *as_xy, *first)) == geodesic_m(8.1, 47.2, 8.12, 47.21)
+    assert apart_m(isds(path, *as_xy, *second)) == geodesic_m(47.2, 8.1, 47.21, 8.12)
+
+
+def test_what_may_be_a_misreading_is_warned_of(saved):
+    assert "may be degrees" in notes("positions", saved("x,y\n-74.0,40.7\n-118.2,34.05\n"))
+    assert "no row reaches column 'z'" in notes("positions", saved("id,x,y,z\n9,40,1\n3,75,1\n"))
+    assert "warning" not in notes("positions", saved("x,y,z\n0.5,4\n70,75,1\n"))
+
+
 def test_a_small_room_is_still_metres(saved):
     assert apart_m(isds(saved("x,y\n0.5,1.5\n3.5,5.5\n"))) == 5
 
