@@ -4,7 +4,6 @@ import threading
 from argparse import Namespace
 from contextlib import suppress
 from importlib import import_module
-from pathlib import Path
 
 import yaml
 
@@ -51,9 +50,8 @@ def _is_rerun(sweep: Sweep, command: str) -> bool:
     """Whether the folder has seen this command, so that there may be nothing to draw."""
     from jc5a.bench.storage import Store
 
-    out = Path(sweep.cells[0].settings.out or Path("results") / sweep.name)
     with suppress(InputError, OSError, RuntimeError, ValueError):  # The run itself says why.
-        return any(each.manifest.command == command for each in Store(out.expanduser()).runs.all())
+        return any(each.manifest.command == command for each in Store(sweep.out).runs.all())
     return False
 
 

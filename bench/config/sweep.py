@@ -1,9 +1,11 @@
 """Expanding an experiment and its overrides into the grid of configs that they stand for."""
 
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
@@ -55,6 +57,8 @@ class Sweep:
     name: str
     grids: tuple[Grid, ...]
     hydra_config: DictConfig
+    restyled: tuple[str, ...]
+    """The names whose style the command line adds, which must be algorithms of the run."""
     unclaimed: dict[str, str]
     """The offered names that no config has, each with the error if no class takes it either."""
 
@@ -62,6 +66,11 @@ class Sweep:
     def cells(self) -> list[Cell]:
         """The cells of all its experiments."""
         return [cell for grid in self.grids for cell in grid.cells]
+
+    @property
+    def out(self) -> Path:
+        """The output folder."""
+        return Path(os.path.expanduser(self.cells[0].settings.out or Path("results", self.name)))
 
 
 def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None = None) -> Sweep:
@@ -98,9 +107,17 @@ def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None =
             if (name := key.removeprefix("algorithm.")) not in offered:
                 raise unknown_key(key, configs)
             unclaimed[name] = str(unknown_key(key, configs))
+    styled = [key.split(".") for key, each in overrides.items() if not each.prefix]
+    restyled = tuple(
+        key[1] for key in styled if key[0] == "styles" and key[1:] and key[1] not in base.styles
+    )
     distinct = {grid.name: grid for grid in grids}
     return Sweep(
-        "+".join(map(_stem, names)) or "run", tuple(distinct.values()), bases[0], unclaimed
+        "+".join(map(_stem, names)) or "run",
+        tuple(distinct.values()),
+        bases[0],
+        restyled,
+        unclaimed,
     )
 
 
@@ -153,8 +170,10 @@ def _expand_part(
         for setting in _combinations(values):
             offered = {}
             for override, value in setting:
+                if override.key.startswith("styles.") and not override.prefix:
+                    assign(config, "+", override.key, value)  # A user's algorithm has none yet.
                 # A key under `algorithm` applies to the algorithms that have it.
-                if (
+                elif (
                     override.prefix
                     or not override.key.startswith("algorithm.")
                     or has_key(config, override.key)

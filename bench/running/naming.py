@@ -41,6 +41,12 @@ def roles_of(settings: Settings, names: Mapping[str, str]) -> Roles:
     )
 
 
+def check_styled(words: Collection[str], names: Mapping[str, str]) -> None:
+    """Refuse a style for a name that no table has."""
+    for word in words:
+        _meant(f"styles.{word}", word, {name: name for name in names.values()}, ())
+
+
 def _meant(key: str, word: str, names: Mapping[str, str], absent: Collection[str]) -> str:
     """`absent` names may stand in a role without being run."""
     if word in names or word in names.values() or word in absent:

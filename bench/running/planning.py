@@ -17,7 +17,7 @@ from jc5a.bench.jobs import (
     short_path,
 )
 from jc5a.bench.playing import answer
-from jc5a.bench.running.naming import reference_of, roles_of, table_names
+from jc5a.bench.running.naming import check_styled, reference_of, roles_of, table_names
 from jc5a.bench.running.reuse import WORK_DIGITS
 from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
 from jc5a.bench.storage import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest
@@ -45,6 +45,7 @@ def plan_run(
     notes = [note for cell in cells for note in lay_out(cell.settings.scenario).notes]
     names = table_names([cell.algorithm for cell in cells], live)
     reference, roles = reference_of(cells[0].settings, names), roles_of(cells[0].settings, names)
+    check_styled(sweep.restyled, names)
     has_own = not all(is_built_in(cell.settings.algorithm) for cell in cells)
     maker = _JobMaker(out, place, live, has_own)
     jobs, experiments, planned = [], [], set[str]()

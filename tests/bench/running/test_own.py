@@ -65,6 +65,7 @@ def test_an_argument_goes_only_to_those_that_take_it(bench_here):
         ("reference=own.Thresj", "did you mean 'own.Thresh'"),
         ("reference=jc5a", "no algorithm 'jc5a'; it has lc, own.Thresh"),
         ("roles.proposed=own.Other", "roles.proposed: this run has no algorithm"),
+        ("styles.Tresh.label=X", "did you mean 'Thresh'"),
         ("roles.worst=nobody", "roles.worst: this run has no algorithm"),
     ],
 )
@@ -76,9 +77,10 @@ def test_an_unknown_argument_or_name_is_refused(bench_here, word, message):
 
 
 @pytest.mark.parametrize("word", ["reference=own.Plain", "roles.proposed=Plain"])
-def test_one_key_makes_it_the_reference(bench_here, word):
-    out = bench_here("algorithm=lc", "add=own.Plain", word, *SMALL, "debug=true")[1]
-    assert "Cost vs Plain" in out
+def test_one_key_makes_it_the_reference_and_one_renames_it(bench_here, word):
+    renamed = "styles.Plain.label=Ours, v2"
+    out = bench_here("algorithm=lc", "add=own.Plain", word, *SMALL, "debug=true", renamed)[1]
+    assert "Cost vs Ours, v2" in out
     assert Store(Path("out")).load_manifest().roles.proposed == "jc5a"
 
 
