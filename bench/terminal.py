@@ -5,6 +5,7 @@ import io
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -12,6 +13,8 @@ from jc5a.envs.common import InputError, write_atomically
 
 if TYPE_CHECKING:
     from rich.progress import Progress
+
+COMPILING = "Compiling the solvers, which takes up to half a minute. Later runs reuse them."
 
 _IN_ASCII = {"\u00b1": "+/-", "\u2020": "*", "\u2013": "-", "\u2212": "-", "\u00d7": "x"}
 _SPELL_OUT = "jc5a.spell_out"
@@ -82,12 +85,12 @@ def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]])
     Console(markup=False, highlight=False, emoji=False, width=width).print(table)
 
 
+@cache
 def announce_compiling() -> None:
-    """Explain the wait on a first run."""
-    from jc5a.algorithms.core import is_compiled
+    """Have this process explain its wait, once, if a kernel has to be compiled."""
+    from jc5a.algorithms.core import on_compiling
 
-    if not is_compiled():
-        say("First run: compiling the solvers, which takes about half a minute, once.")
+    on_compiling(cache(lambda: say(COMPILING)))
 
 
 def writable_folder(name: str | Path, key: str) -> Path:

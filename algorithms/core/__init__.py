@@ -4,7 +4,7 @@ from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK
 from jc5a.algorithms.core.deadline import Deadline
 from jc5a.algorithms.core.fitting import checked_draft, fit_caches
 from jc5a.algorithms.core.flight import affordable_move, affordable_ring_m
-from jc5a.algorithms.core.jit import inline_kernel, is_compiled, kernel, lean_kernel, on_compiling
+from jc5a.algorithms.core.jit import inline_kernel, kernel, lean_kernel, on_compiling
 from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, build_options
 from jc5a.algorithms.core.parts import part
 from jc5a.algorithms.core.plan import Allocation, Plan, Planner
@@ -56,7 +56,6 @@ __all__ = [
     "checked_draft",
     "fit_caches",
     "inline_kernel",
-    "is_compiled",
     "kernel",
     "lean_kernel",
     "on_compiling",

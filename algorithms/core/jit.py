@@ -7,12 +7,10 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from jc5a.algorithms.core.kernel_cache import KernelCache
-from jc5a.algorithms.core.kernel_digest import Compilable, reach
+from jc5a.algorithms.core.kernel_digest import Compilable, kernel_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_JC5A_ROOMS = ("core", "allocation", "placement.relaxed", "trajectory")
-_kernels: dict[tuple[str, str], "Kernel"] = {}
 _listeners: list[Callable[[], None]] = []
 
 _BUSY = threading.RLock()
@@ -41,22 +39,6 @@ def inline_kernel(function: Function) -> Function:
     return cast(Function, Kernel(function, _nrt=False, forceinline=True))
 
 
-def is_compiled(*rooms: str) -> bool:
-    """Whether the cache holds the code of these rooms of `jc5a.algorithms`; by default, J-C5A's.
-
-    The other rooms with kernels are `placement.search` and `optimal`.
-    """
-    prefixes = tuple(f"jc5a.algorithms.{room}." for room in rooms or _JC5A_ROOMS)
-    reaches = {each: reach(each) for each in _kernels.values()}
-    # A kernel that others call is stored as a part of them.
-    inner = {callee for found in reaches.values() for callee in found.callees}
-    return all(
-        KernelCache(each.py_func.__name__, found.digest).is_filled()
-        for each, found in reaches.items()
-        if each.py_func.__module__.startswith(prefixes) and each not in inner
-    )
-
-
 def on_compiling(listener: Callable[[], None]) -> None:
     """Have `listener` called whenever this process has to wait for a kernel to be compiled."""
     _listeners.append(listener)
@@ -70,7 +52,6 @@ class Kernel(Compilable):
         self.py_func, self.options = function, options
         self._entry: Callable[..., Any] | None = None
         self._inner_type: object = None
-        _kernels[function.__module__, function.__qualname__] = self
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return (self._entry or self._load())(*arguments, **keywords)
@@ -91,6 +72,6 @@ class Kernel(Compilable):
             from jc5a.algorithms.core.compiler import entry_point
 
             if self._entry is None:
-                cache = KernelCache(self.py_func.__name__, reach(self).digest)
+                cache = KernelCache(self.py_func.__name__, kernel_digest(self))
                 self._entry = entry_point(self, cache, _BUSY, _listeners)
             return self._entry

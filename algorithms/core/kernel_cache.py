@@ -22,12 +22,6 @@ class KernelCache:
         self._folder = Path(root, "jc5a", "kernels").absolute()
         self._stem = f"{name}-{digest}"
 
-    def is_filled(self) -> bool:
-        """Whether any run has stored this kernel as it is now."""
-        with suppress(OSError):
-            return any(self._folder.glob(f"{self._stem}-*.nbc"))
-        return False
-
     def holds(self, variant: str) -> bool:
         """Whether this variant is stored."""
         return os.path.exists(self._path(variant))

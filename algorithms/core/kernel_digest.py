@@ -13,7 +13,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -27,19 +27,10 @@ class Compilable:
     options: dict[str, bool]
 
 
-class Reach(NamedTuple):
-    """A kernel's digest, and the kernels that it calls, directly or not."""
-
-    digest: str
-    callees: list[Compilable]
-
-
-def reach(kernel: Compilable) -> Reach:
+def kernel_digest(kernel: Compilable) -> str:
     """Follow a kernel as it is in memory. Comments, docstrings, paths and times do not count."""
-    met: list[object] = []
-    text = "\n".join([_toolchain(), *_describe(kernel, met)])
-    callees = [each for each in met[1:] if isinstance(each, Compilable)]
-    return Reach(hashlib.sha256(text.encode()).hexdigest()[:24], callees)
+    text = "\n".join([_toolchain(), *_describe(kernel, [])])
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
 @cache

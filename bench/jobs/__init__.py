@@ -1,7 +1,7 @@
 """What a job is, and what its results depend on."""
 
 from jc5a.bench.jobs.fingerprint import CodeFinder, digest, file_digest, named_files, short_path
-from jc5a.bench.jobs.job import Job
+from jc5a.bench.jobs.job import Job, compiling_mark
 from jc5a.bench.jobs.live import LiveAlgorithm, capture
 from jc5a.bench.jobs.targets import (
     TARGET,
@@ -18,6 +18,7 @@ __all__ = [
     "Job",
     "LiveAlgorithm",
     "capture",
+    "compiling_mark",
     "current_name",
     "digest",
     "file_digest",

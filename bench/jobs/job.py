@@ -51,3 +51,8 @@ class Job:
         return EpisodeRecord(
             key=self.keys[seed], seed=seed, status=status, provenance=provenance, **fields
         )
+
+
+def compiling_mark(out: Path, run_id: str) -> Path:
+    """A file that says that a run's user has been told of the wait for the compiler."""
+    return out / "store" / f".{run_id}.compiling.tmp"

@@ -10,14 +10,18 @@ import queue
 import signal
 import sys
 import threading
+from contextlib import suppress
 from typing import Any
 
+from jc5a.algorithms.core import on_compiling
+from jc5a.bench.jobs import compiling_mark
 from jc5a.bench.playing.episodes import answer, run_episode
 from jc5a.bench.playing.importing import ignore_users_bytecode
+from jc5a.bench.terminal import COMPILING, say
 from jc5a.old_names import watch_old_names
 
 
-def serve() -> None:
+def serve(run_id: str) -> None:
     """Answer requests until the parent closes the pipe or dies."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     sys.dont_write_bytecode = True  # A run writes only to `out`.
@@ -43,6 +47,14 @@ def serve() -> None:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
+
+    def announce() -> None:
+        # Of a run's workers, only the first to make this file speaks.
+        with suppress(OSError):
+            compiling_mark(job.out, run_id).touch(exist_ok=False)
+            say(COMPILING)
+
+    on_compiling(announce)
     while True:
         job, request = requests.get()
         reply = {}

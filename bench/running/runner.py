@@ -5,11 +5,12 @@ import tempfile
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from jc5a.bench.config import Sweep
-from jc5a.bench.jobs import Job, LiveAlgorithm
+from jc5a.bench.jobs import Job, LiveAlgorithm, compiling_mark
 from jc5a.bench.playing import run_episode
 from jc5a.bench.running.launching import Launcher
 from jc5a.bench.running.planning import plan_run
@@ -51,7 +52,7 @@ def run_sweep(
         if jobs and (reason := why_not_reused(store, jobs, plan.manifest, earlier)):
             say(reason)
         say(f"{len(jobs)} jobs to run: {missing} episodes, with {wanted - missing} already stored.")
-        if any("numba" in job.depends_on for job in jobs):
+        if settings.debug:
             announce_compiling()
         for job in jobs:
             for seed in job.keys if job.debug else ():
@@ -60,6 +61,8 @@ def run_sweep(
             _launch(launcher, store, launched)
     finally:
         stop_kept_worker()
+        with suppress(OSError, ValueError):
+            compiling_mark(store.folder, place.run_id).unlink()
         if settings.debug:
             sys.path[:] = own_path
     return out, plan.manifest

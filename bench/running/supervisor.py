@@ -24,10 +24,12 @@ SETUP_ALLOWANCE_S = 180.0
 
 _ABOVE_JC5A = os.path.dirname(sys.modules["jc5a"].__path__[-1])
 # The worker takes the same copy of jc5a as this process, whatever else is on the user's path.
+# Collecting garbage while it imports would take a fifth of its start and find none.
 _START = (
-    "import json, sys; root, path = json.loads(sys.argv[1]); sys.path.insert(0, root);"
-    "import jc5a; del sys.path[0];"
-    "from jc5a.bench.playing.worker import serve; sys.path[:] = path; serve()"
+    "import gc, json, sys; gc.disable(); root, path, run_id = json.loads(sys.argv[1]);"
+    "sys.path.insert(0, root); import jc5a; del sys.path[0];"
+    "from jc5a.bench.playing.worker import serve;"
+    "sys.path[:] = path; gc.freeze(); gc.enable(); serve(run_id)"
 )
 
 
@@ -106,7 +108,13 @@ class Worker:
     def start(self) -> "subprocess.Popen[bytes]":
         """Start the process, without waiting for it."""
         process = self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, json.dumps([_ABOVE_JC5A, self.place.search_path])],
+            [
+                sys.executable,
+                "-P",
+                "-c",
+                _START,
+                json.dumps([_ABOVE_JC5A, self.place.search_path, self.place.run_id]),
+            ],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             cwd=self.place.folder,

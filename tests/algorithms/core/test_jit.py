@@ -9,9 +9,11 @@ from importlib import import_module
 
 import pytest
 
-from jc5a.algorithms import Alternating
-from jc5a.algorithms.core import is_compiled, jit, kernel_cache, workload
-from tests.support import command, first_slot
+from jc5a.algorithms.allocation import dual
+from jc5a.algorithms.core import jit, kernel_cache
+from jc5a.algorithms.core.kernel_digest import kernel_digest
+from jc5a.algorithms.placement.search import ils, moves
+from tests.support import command
 
 SOURCES = {
     "toy_constants": "STEP = 1\nTABLE = (10, 20)\nUNUSED = 0\n",
@@ -132,24 +134,18 @@ def test_a_forked_child_compiles(toy, monkeypatch, parent_is_compiling):
         assert pool.apply_async(total, (0.5,)).get(50) == 11.5
 
 
-def test_is_compiled_tells_the_truth(tmp_path, monkeypatch):
-    slot = first_slot(isds=4)
-    Alternating().warm_up(slot)
-    assert is_compiled()
-    with monkeypatch.context() as patch:
-        patch.setattr(workload, "SLACK", 0.5)
-        assert not is_compiled()
-        assert is_compiled("trajectory")
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    assert not is_compiled()
+@pytest.mark.parametrize(("module", "constant"), [(dual, "SLACK"), (moves, "AT_HOME")])
+def test_a_constant_from_another_file_counts_for_our_own_kernels(monkeypatch, module, constant):
+    before = kernel_digest(ils._search)
+    monkeypatch.setattr(module, constant, 7)
+    assert kernel_digest(ils._search) != before
 
 
 def test_what_needs_no_kernel_never_imports_numba(tmp_path):
     program = """
 import sys
 from jc5a.algorithms import Agent, AllLocal, RandomActions
-from jc5a.algorithms.core import is_compiled, sample_slot
-is_compiled()
+from jc5a.algorithms.core import sample_slot
 for algorithm in (AllLocal(), RandomActions(), Agent("ppo"), Agent("ddpg")):
     algorithm.decide(sample_slot())
 print([name for name in ("numba", "torch", "cvxpy") if name in sys.modules])
