@@ -1,6 +1,7 @@
 """The command line. It imports nothing heavy, so that help is instant."""
 
 import argparse
+import gc
 import importlib
 import os
 import sys
@@ -13,6 +14,8 @@ from jc5a.bench.version import VERSION
 
 UNUSABLE_INPUT = 2
 INTERRUPTED = 130
+# At Python's 700, collecting garbage during imports takes a sixth of a short run.
+_OBJECTS_PER_COLLECTION = 100_000
 
 _HELP = {
     "run": """Run algorithms on the same seeds, and write tables, figures and a report.
@@ -45,7 +48,8 @@ examples:
 
 examples:
   jc5a inspect devices.csv
-  jc5a inspect trace.xlsx scenario.task_columns.size=payload scenario.task_units.size=kB""",
+  jc5a inspect trace.xlsx scenario.task_columns.size=payload scenario.task_units.size=kB
+  jc5a inspect sites.csv as=positions""",
     "train": """Train an agent. Run it again to resume.
 
 examples:
@@ -56,8 +60,12 @@ examples:
 
 examples:
   jc5a report results/isd_sweep
-  jc5a report results/isd_sweep algorithms=jc5a,su labels.su=Static metrics=cost_s bars=minmax
-  jc5a report results/isd_sweep run=NAME""",
+  jc5a report results/isd_sweep algorithms=jc5a,su labels.su=Static metrics=cost,late bars=minmax
+  jc5a report results/isd_sweep run=isd_sweep-1 reference=su out=paper/figures
+
+keys:     algorithms labels.NAME styles.NAME.KEY reference metrics x scale x_scale
+          bars style inset caption run out
+metrics:  acd apr aschr cost late energy paired paired_cost, or a metric of episodes.csv""",
     "runs": """List the runs that a folder keeps.
 
 examples:
@@ -140,6 +148,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = words.pop(0) if words and words[0] in _HELP else "run"
     arguments = _parser(command).parse_intermixed_args(words)
     os.environ.update(ONE_THREAD)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     from jc5a.bench.terminal import tolerate_any_encoding
     from jc5a.envs.common import InputError, suggestion
 
