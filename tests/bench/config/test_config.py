@@ -159,7 +159,7 @@ BAD = {
     "algorithm=collections.Counter": "no method decide",
     "algorithm=lc +algorithm.speed=3": "takes no arguments",
     "algorithm=exact scenario.isds=816": "use ils",
-    "algorithm=ppo weights.ppo=none.safetensors": "bench train algorithm=ppo",
+    "algorithm=ppo weights.ppo=none.safetensors": "jc5a train algorithm=ppo",
     "+experiment=isd_swep": "did you mean 'isd_sweep'",
     "scenario=hotspot": "did you mean 'hotspots'",
     "scenario.isds=10,-1": "scenario.isds: should be greater",
