@@ -21,13 +21,21 @@ OLD_NAMES = ("envs", "algorithms", "bench")
 def hand_over(name: str) -> None:
     """Put the package that an old name stands for in place of the one being imported."""
     if name in OLD_NAMES:
-        watch_old_names()
+        _install_finder()
         del sys.modules[name]
         importlib.import_module(name)
 
 
 def watch_old_names() -> None:
-    """From now on, resolve the old names here, even where a user's package would come first."""
+    """Prepare to load a user's algorithm, in which release 1.0 gave the old names to jc5a.
+
+    So here even a user's package with an `__init__.py` is backed by ours.
+    """
+    _FINDER.backs_packages = True
+    _install_finder()
+
+
+def _install_finder() -> None:
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
 
@@ -47,6 +55,8 @@ def users_package(name: str, search_path: Sequence[str]) -> ModuleSpec | None:
 
 
 class _Finder:
+    backs_packages = False
+
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
@@ -55,7 +65,9 @@ class _Finder:
             return None
         if name in OLD_NAMES:
             theirs = users_package(name, sys.path)
-            return _backed_by_ours(theirs) if theirs else _same_module(name, f"jc5a.{name}")
+            if theirs is None:
+                return _same_module(name, f"jc5a.{name}")
+            return _backed_by_ours(theirs) if self.backs_packages or not theirs.origin else theirs
         parent = sys.modules.get(name.rpartition(".")[0])
         if parent and not parent.__name__.startswith("jc5a.") and PathFinder.find_spec(name, path):
             return None  # The user's own.
@@ -126,3 +138,4 @@ class _BackedByOurs:
         except Exception as error:
             # Release 1.0 never ran this file, so its fault counts only for a name that needs it.
             failure = error
+            print(f"warning: importing {self._spec.origin} failed: {error!r}", file=sys.stderr)

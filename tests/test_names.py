@@ -80,6 +80,13 @@ def test_a_users_own_folders_win_and_ours_still_work(tmp_path, packages):
     check_beside_a_users_folders(sys.executable, tmp_path, packages)
 
 
+def test_a_users_broken_package_fails_as_it_would_without_us(tmp_path):
+    (tmp_path / "envs").mkdir()
+    (tmp_path / "envs" / "__init__.py").write_text("raise KeyError('theirs')")
+    done = command("-c", "import bench; import envs", cwd=tmp_path, program=[sys.executable])
+    assert done.stderr.endswith("KeyError: 'theirs'\n")
+
+
 def test_every_moved_module_is_where_the_table_says():
     for new in MOVED.values():
         assert (ROOT / f"{new.replace('.', '/')}.py").is_file(), new

@@ -85,7 +85,8 @@ def _prepared(config: Any) -> Any:
 def _load(target: str) -> tuple[str, Any]:
     """Import `module.Class` or `path/to/file.py:Class`. Returns its dotted name, and itself."""
     file, is_file, name = target.rpartition(":")
-    watch_old_names()
+    if is_file or not current_name(target).startswith("jc5a."):
+        watch_old_names()
     try:
         dotted = f"{import_file(Path(file))}.{name}" if is_file else current_name(target)
         top, *parts = dotted.split(".")
