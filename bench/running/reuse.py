@@ -32,10 +32,8 @@ def missing_part(store: Store, job: Job) -> Job:
             store.path(key).unlink(missing_ok=True)
             record = None
         if record is None or record.status != "ok":
-            # "Not found" may be stale on a network, so only a file seen to be no result goes.
+            # "Not found" may be stale on a network, so a result's own file is left alone.
             store.failure_path(key).unlink(missing_ok=True)
-            if record and record.format.endswith("/1"):
-                store.path(key).unlink(missing_ok=True)
             keys[seed] = key
         elif job.export_to and not (job.export_to / f"seed-{seed}" / last).exists():
             keys[seed] = key
