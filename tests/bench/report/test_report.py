@@ -135,12 +135,13 @@ def test_a_sweep_over_any_keys_gets_its_figures(bench_here):
     assert bench.load("out")[["cost_s", "acd_s"]].fillna(-1).to_numpy().tolist() == [[0, -1]] * 2
 
 
-def test_a_run_of_format_1_opens_whole(bench_here):
-    shutil.copytree(DATA / "formats" / "run-1", "old")
+@pytest.mark.parametrize(("sample", "failure"), [("run-1", "error"), ("run-2", "broken_rule")])
+def test_a_run_of_each_format_opens_whole(bench_here, sample, failure):
+    shutil.copytree(DATA / "formats" / sample, "old")
     written = pd.read_csv("old/episodes.csv")
     assert bench_here("report", "old")[0] == 0
     pd.testing.assert_frame_equal(pd.read_csv("old/episodes.csv")[written.columns], written)
-    assert set(written["status"]) == {"ok", "error"}
+    assert set(written["status"]) == {"ok", failure}
     assert "replay-data" in Path("old/report.html").read_text()
 
 

@@ -66,3 +66,9 @@ def test_format_1_has_slots_and_paths_but_no_delays():
     }
     with pytest.raises(InputError, match="run the same command again"):
         bench.load_delays(old)
+
+
+def test_format_2_has_delays_that_give_its_table():
+    sample = DATA / "formats" / "run-2"
+    delays_s = bench.load_delays(sample, isds=8, algorithm="jc5a")["delay_s"]
+    assert (len(delays_s), delays_s.mean()) == (16, pytest.approx(0.44808272))
