@@ -11,14 +11,20 @@ from jc5a.envs.model import (
     LOCAL,
     MBS,
     STAGES,
+    Channel,
     Decision,
+    Fading,
+    FreeSpace,
     Outcome,
+    Paths,
+    Probabilistic,
     Slot,
+    Tasks,
     evaluate,
     next_caches,
 )
 from jc5a.envs.rl import Action, IcpsEnv, Observation, Sizes, decode, move, observe
-from jc5a.envs.scenarios import Episode, RuleError, Scenario
+from jc5a.envs.scenarios import Devices, Episode, GaussMarkov, Motion, RuleError, Scenario
 from jc5a.old_names import hand_over
 
 __all__ = [
@@ -28,16 +34,25 @@ __all__ = [
     "MBS",
     "STAGES",
     "Action",
+    "Channel",
     "Decision",
+    "Devices",
     "Episode",
+    "Fading",
+    "FreeSpace",
+    "GaussMarkov",
     "IcpsEnv",
     "InputError",
+    "Motion",
     "Observation",
     "Outcome",
+    "Paths",
+    "Probabilistic",
     "RuleError",
     "Scenario",
     "Sizes",
     "Slot",
+    "Tasks",
     "decode",
     "evaluate",
     "move",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.envs import Slot
-from jc5a.envs.common import Floats, squared_lengths
+from jc5a.envs.common import Floats
 from jc5a.envs.model import local_j, uplink
 
 SLACK = 3e-7
@@ -32,8 +32,9 @@ def isd_limits(slot: Slot) -> IsdLimits:
     come is left unlimited: starving the other ISDs for it would not prevent the overrun.
     """
     isds = slot.isds
-    ground_m = np.sqrt(squared_lengths(isds.xy_m - slot.uavs.xy_m[isds.home]))
-    best_bps = uplink(slot).rate_bps(isds.tx_w, np.maximum(ground_m - slot.reach_m, 0) ** 2)
+    link = uplink(slot, slot.uavs.xy_m, None, np.arange(len(isds)), isds.home)
+    nearest_m2 = np.maximum(np.sqrt(link.paths.ground_m2) - slot.reach_m, 0) ** 2
+    best_bps = link._replace(paths=link.paths._replace(ground_m2=nearest_m2)).rate_bps()
     limit_s = isds.budget_j / isds.tx_w
     overrun_j = np.maximum(local_j(slot) - isds.budget_j * (1 + SLACK), 0.0)
     hopeless = (slot.tasks.bits / best_bps > limit_s) & (overrun_j > 0)

@@ -16,27 +16,20 @@ from jc5a.envs.model import backhaul, relay, uplink
 def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
     """SP3' with the plan's sites, shares and multipliers."""
     uavs, home, xy_m = slot.uavs, slot.isds.home, plan.uav_xy_m
-    used = plan.leg_s > 0
-    backhauled = plan.sites == MBS
-    kinds = (
-        (uplink(slot), used[:, UP], UP, slot.isds.tx_w, slot.isds.xy_m),
-        (backhaul(slot), backhauled, HOP, uavs.tx_w[home], np.array(slot.mbs.xy_m)),
-        (
-            relay(slot),
-            used[:, HOP] & ~backhauled,
-            HOP,
-            uavs.tx_w[home],
-            xy_m[plan.sites.clip(0)],
-        ),
-    )
+    used, backhauled = plan.leg_s > 0, plan.sites == MBS
     links = []
-    for index, (link, uses, leg, tx_w, far_xy_m) in enumerate(kinds):
-        if index == 0 or uses.any():
-            vector_m = (xy_m[home] - far_xy_m)[uses]
-            decay = link.rate_decay(tx_w[uses], squared_lengths(vector_m))
-            far = plan.sites[uses] if index == 2 else np.full(len(decay), FIXED)
+    for uses, leg in ((used[:, UP], UP), (backhauled, HOP), (used[:, HOP] & ~backhauled, HOP)):
+        if leg == UP or uses.any():
+            first, far = home[uses], np.full(uses.sum(), FIXED)
+            if leg == UP:
+                link = uplink(slot, xy_m, None, np.flatnonzero(uses), first)
+            elif uses is backhauled:
+                link = backhaul(slot, xy_m, None, first)
+            else:
+                far = plan.sites[uses]
+                link = relay(slot, xy_m, None, first, far)
             cost_s = plan.urgency[uses, leg] * plan.leg_s[uses, leg]
-            links.append((np.column_stack([home[uses], far]), vector_m, cost_s, decay))
+            links.append((np.column_stack([first, far]), link.ground_m, cost_s, link.rate_decay()))
 
     # Flight may use whatever computing and forwarding leave of the budget.
     on_uav = plan.sites >= 0

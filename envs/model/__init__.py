@@ -1,7 +1,16 @@
 """What a slot is, and what a decision costs."""
 
 from jc5a.envs.model.caching import next_caches
+from jc5a.envs.model.channels import (
+    ENVIRONMENTS,
+    Channel,
+    FreeSpace,
+    Paths,
+    Probabilistic,
+    has_own_gain,
+)
 from jc5a.envs.model.decision import (
+    AS_IN_SLOT,
     BACKHAUL,
     CPU,
     IDLE,
@@ -14,17 +23,18 @@ from jc5a.envs.model.decision import (
 )
 from jc5a.envs.model.energy import flight_j, local_j, propulsion_w
 from jc5a.envs.model.parameters import Flight, LineOfSight, Mbs, Propulsion, Radio, Services
-from jc5a.envs.model.radio import backhaul, relay, uplink
+from jc5a.envs.model.radio import Link, backhaul, relay, uplink
 from jc5a.envs.model.referee import DELAY_PARTS, Outcome, evaluate, task_cost_s
 from jc5a.envs.model.rules import (
     TOLERANCE,
+    altitude_breaches,
     flight_breaches,
     form_breaches,
     position_breaches,
     services_run,
 )
 from jc5a.envs.model.sites import SITE_KINDS, site_kinds
-from jc5a.envs.model.slot import Caches, Isds, Slot, Tasks, Uavs
+from jc5a.envs.model.slot import Caches, Fading, Isds, Slot, Tasks, Uavs
 from jc5a.envs.model.stages import (
     UNUSED,
     fetch_s,
@@ -35,9 +45,11 @@ from jc5a.envs.model.stages import (
 )
 
 __all__ = [
+    "AS_IN_SLOT",
     "BACKHAUL",
     "CPU",
     "DELAY_PARTS",
+    "ENVIRONMENTS",
     "IDLE",
     "LOCAL",
     "MBS",
@@ -48,24 +60,32 @@ __all__ = [
     "UNUSED",
     "UPLINK",
     "Caches",
+    "Channel",
     "Decision",
+    "Fading",
     "Flight",
+    "FreeSpace",
     "Isds",
     "LineOfSight",
+    "Link",
     "Mbs",
     "Outcome",
+    "Paths",
+    "Probabilistic",
     "Propulsion",
     "Radio",
     "Services",
     "Slot",
     "Tasks",
     "Uavs",
+    "altitude_breaches",
     "backhaul",
     "evaluate",
     "fetch_s",
     "flight_breaches",
     "flight_j",
     "form_breaches",
+    "has_own_gain",
     "link_rates",
     "local_j",
     "next_caches",

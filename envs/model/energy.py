@@ -16,10 +16,13 @@ def propulsion_w(rotor: Propulsion, speed_mps: Floats) -> Floats:
     return power_w + rotor.drag_kg_per_m * speed2 * speed_mps
 
 
-def flight_j(slot: Slot, uav_xy_m: Floats) -> Floats:
-    """What each UAV spends on reaching its new position."""
+def flight_j(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = None) -> Floats:
+    """What each UAV spends on reaching its new position. Sinking is free."""
     speed_mps = np.sqrt(squared_lengths(uav_xy_m - slot.uavs.xy_m)) / slot.slot_s
-    return propulsion_w(slot.flight.propulsion, speed_mps) * slot.slot_s
+    level_j = propulsion_w(slot.flight.propulsion, speed_mps) * slot.slot_s
+    if altitude_m is None:
+        return level_j
+    return level_j + slot.flight.climb_j_per_m * np.maximum(altitude_m - slot.altitudes(), 0.0)
 
 
 def local_j(slot: Slot) -> Floats:

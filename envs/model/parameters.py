@@ -4,7 +4,16 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from jc5a.envs.common import MAX_SERVICES, Count, Decibels, Model, NonNegative, Point, Positive
+from jc5a.envs.common import (
+    MAX_SERVICES,
+    Count,
+    Decibels,
+    Model,
+    NonNegative,
+    Point,
+    Positive,
+    PositiveRange,
+)
 
 
 class LineOfSight(Model):
@@ -55,12 +64,15 @@ class Propulsion(Model):
 
 
 class Flight(Model):
-    """What every UAV's flight is subject to."""
+    """What every UAV's flight is subject to. With no `altitude_range_m`, none climbs or sinks."""
 
     altitude_m: Positive
     max_speed_mps: NonNegative
     min_separation_m: NonNegative
     propulsion: Propulsion = Propulsion()
+    altitude_range_m: PositiveRange | None = None
+    max_climb_mps: NonNegative = 10.0
+    climb_j_per_m: NonNegative = 20.0
 
 
 class Mbs(Model):
@@ -71,3 +83,4 @@ class Mbs(Model):
     cpu_hz: Positive
     j_per_cycle: NonNegative
     budget_j: NonNegative
+    energy_weight: NonNegative = 0.0

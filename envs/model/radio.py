@@ -1,80 +1,110 @@
-"""Data rates of the three links, each with its whole band."""
+"""Data rates of the three links, each with its whole band.
+
+Each kind takes the UAVs' positions, and their altitudes or `None` for the slot's.
+"""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from jc5a.envs.common import Floats
-from jc5a.envs.model.parameters import LineOfSight, Radio
+from jc5a.envs.common import Floats, InputError, Ints, squared_lengths
+from jc5a.envs.model.channels import (
+    Channel,
+    FreeSpace,
+    Paths,
+    Probabilistic,
+    ground_slope,
+    height_slope,
+)
 from jc5a.envs.model.slot import Slot
 
-LIGHT_SPEED_MPS = 299_792_458.0
-# Two antennas at one point would have an infinite rate.
-_MIN_DISTANCE_M2 = 1e-6
+# A link that a channel cuts altogether is merely too slow ever to be chosen.
+_LEAST_SNR = 1e-100
 
 
 class Link(NamedTuple):
-    """One kind of link. Heights are fixed, so its rate depends on ground distance alone."""
+    """Links of one kind. Arrays have an entry per link."""
 
-    radio: Radio
+    channel: Channel
+    paths: Paths
     band_hz: float
-    height_m: float
-    line_of_sight: LineOfSight | None
+    tx_w: Floats
+    """The sender's power, times the slot's fading."""
+    ground_m: Floats
+    """The vector over the ground from the far end to the home UAV."""
+    above_m: Floats
+    """How far the home UAV is above the far end."""
 
-    def rate_bps(self, tx_w: Floats, ground_m2: Floats) -> Floats:
-        """Rate at a squared ground distance."""
-        return self.band_hz / math.log(2) * np.log1p(self._snr(tx_w, ground_m2))
+    def rate_bps(self) -> Floats:
+        """Each link's rate."""
+        return self.band_hz / math.log(2) * np.log1p(self._snr())
 
-    def rate_decay(self, tx_w: Floats, ground_m2: Floats) -> Floats:
+    def rate_decay(self) -> Floats:
         """The rate's relative fall per square metre of ground distance (the paper's Theorem 4)."""
-        snr, distance_m2 = self._snr(tx_w, ground_m2), self._distance_m2(ground_m2)
-        model = self.line_of_sight
-        if model is None:
-            log_gain_slope = -self.radio.path_loss_exponent / 2 / distance_m2
-        else:
-            clear = self._clear_probability(model, ground_m2)
-            ground_m = np.sqrt(np.maximum(ground_m2, 1.0))
-            elevation_slope = -np.degrees(self.height_m / (2 * ground_m * distance_m2))
-            extra_loss = (model.nlos_loss_db - model.los_loss_db) * math.log(10) / 10
-            clear_slope = model.p2 * clear * (1 - clear) * elevation_slope
-            log_gain_slope = extra_loss * clear_slope - 1 / distance_m2
-        decay: Floats = -snr / (1 + snr) * log_gain_slope / np.log1p(snr)
+        snr = self._snr()
+        decay: Floats = -snr / (1 + snr) * ground_slope(self.channel, self.paths) / np.log1p(snr)
         return decay
 
-    def _distance_m2(self, ground_m2: Floats) -> Floats:
-        return np.maximum(ground_m2 + self.height_m**2, _MIN_DISTANCE_M2)
+    def rate_lift(self) -> Floats:
+        """The rate's relative rise per metre that the home UAV climbs."""
+        snr, slope = self._snr(), height_slope(self.channel, self.paths) * np.sign(self.above_m)
+        lift: Floats = snr / (1 + snr) * slope / np.log1p(snr)
+        return lift
 
-    def _clear_probability(self, model: LineOfSight, ground_m2: Floats) -> Floats:
-        elevation_deg = np.degrees(np.arctan2(self.height_m, np.sqrt(ground_m2)))
-        exponent = np.minimum(-model.p2 * (elevation_deg - model.p1), 500.0)
-        probability: Floats = 1 / (1 + model.p1 * np.exp(exponent))
-        return probability
-
-    def _snr(self, tx_w: Floats, ground_m2: Floats) -> Floats:
-        distance_m2, model = self._distance_m2(ground_m2), self.line_of_sight
-        if model is None:
-            gain = self.radio.beta0 / distance_m2 ** (self.radio.path_loss_exponent / 2)
-        else:
-            clear = self._clear_probability(model, ground_m2)
-            loss_db = clear * model.los_loss_db + (1 - clear) * model.nlos_loss_db
-            gain_at_1_m = (LIGHT_SPEED_MPS / (4 * math.pi * model.carrier_hz)) ** 2
-            gain = gain_at_1_m / distance_m2 * 10 ** (-loss_db / 10)
-        return tx_w * gain / self.radio.noise_w
+    def _snr(self) -> Floats:
+        gain = self.channel.gain(self.paths)
+        return np.maximum(self.tx_w * gain / self.paths.radio.noise_w, _LEAST_SNR)
 
 
-def uplink(slot: Slot) -> Link:
-    """From an ISD to its home UAV."""
-    radio = slot.radio
-    return Link(radio, radio.uplink_hz, slot.flight.altitude_m, radio.line_of_sight)
+class _Checked(NamedTuple):
+    """A user's channel, whose answers are checked."""
+
+    channel: Channel
+
+    def gain(self, paths: Paths) -> Floats:
+        gain = np.asarray(self.channel.gain(paths), dtype=np.float64)
+        name = f"{type(self.channel).__name__}.gain"
+        if gain.shape not in ((), paths.ground_m2.shape):
+            raise InputError(f"{name}: has shape {gain.shape}, not {paths.ground_m2.shape}")
+        if not (np.isfinite(gain) & (gain >= 0)).all():
+            raise InputError(f"{name}: should be a finite power ratio of at least 0, and not in dB")
+        return np.broadcast_to(gain, paths.ground_m2.shape)
 
 
-def relay(slot: Slot) -> Link:
-    """From one UAV to another, always in free space."""
-    return Link(slot.radio, slot.radio.relay_hz, 0.0, None)
+def uplink(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, isd: Ints, home: Ints) -> Link:
+    """From ISDs to UAVs. `isd` is broadcast to the shape of `home`."""
+    tx_w = slot.isds.tx_w[isd] * (slot.fading.uplink[isd, home] if slot.fading else 1.0)
+    ground_m, above_m = uav_xy_m[home] - slot.isds.xy_m[isd], slot.altitudes(altitude_m)[home]
+    return _link(slot, "uplink", slot.radio.uplink_hz, tx_w, ground_m, above_m)
 
 
-def backhaul(slot: Slot) -> Link:
-    """From a UAV to the MBS."""
-    radio, height_m = slot.radio, abs(slot.flight.altitude_m - slot.mbs.height_m)
-    return Link(radio, radio.backhaul_hz, height_m, radio.line_of_sight)
+def relay(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, home: Ints, far: Ints) -> Link:
+    """From UAVs to others. The two are broadcast together."""
+    altitude_m = slot.altitudes(altitude_m)
+    tx_w = slot.uavs.tx_w[home] * (slot.fading.relay[home, far] if slot.fading else 1.0)
+    ground_m, above_m = uav_xy_m[home] - uav_xy_m[far], altitude_m[home] - altitude_m[far]
+    return _link(slot, "relay", slot.radio.relay_hz, tx_w, ground_m, above_m)
+
+
+def backhaul(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, home: Ints) -> Link:
+    """From UAVs to the MBS."""
+    tx_w = slot.uavs.tx_w[home] * (slot.fading.backhaul[home] if slot.fading else 1.0)
+    above_m = slot.altitudes(altitude_m)[home] - slot.mbs.height_m
+    ground_m = uav_xy_m[home] - slot.mbs.xy_m
+    return _link(slot, "backhaul", slot.radio.backhaul_hz, tx_w, ground_m, above_m)
+
+
+def _link(
+    slot: Slot,
+    kind: Literal["uplink", "relay", "backhaul"],
+    band_hz: float,
+    tx_w: Floats,
+    ground_m: Floats,
+    above_m: Floats,
+) -> Link:
+    channel: Channel = Probabilistic() if slot.radio.line_of_sight else FreeSpace()
+    if slot.channel is not None:
+        channel = _Checked(slot.channel)
+    paths = Paths(kind, squared_lengths(ground_m), np.abs(above_m), slot.radio)
+    return Link(channel, paths, band_hz, tx_w, ground_m, above_m)

@@ -42,18 +42,21 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
     """Score a decision, naming each rule that it breaks and each budget that it overruns."""
     if broken := rules.form_breaches(slot, decision):
         return _unscorable(slot, broken)
+    broken = rules.home_breaches(slot, decision.homes)
+    slot = slot.rehomed(decision.homes_in(slot))
+    altitude_m = None if decision.uav_altitude_m is None else decision.altitudes_in(slot)
     sites, tasks, uavs = decision.sites, slot.tasks, slot.uavs
     pools = stage_pools(slot, sites)
-    broken = rules.share_breaches(slot, pools, decision.shares)
+    broken += rules.share_breaches(slot, pools, decision.shares)
     broken += rules.cache_breaches(slot, decision)
-    broken += rules.flight_breaches(slot, decision.uav_xy_m)
+    broken += rules.flight_breaches(slot, decision.uav_xy_m, altitude_m)
 
     on_uav, local = sites >= 0, sites == LOCAL
     cache_hit = on_uav & slot.cached()[np.maximum(sites, 0), tasks.service]
     parts_s = np.zeros((len(sites), len(DELAY_PARTS)))
     with np.errstate(over="ignore", divide="ignore"):
         np.divide(
-            whole_pool_s(slot, sites, decision.uav_xy_m),
+            whole_pool_s(slot, sites, decision.uav_xy_m, altitude_m),
             decision.shares,
             out=parts_s[:, : len(STAGES)],
             where=(pools != UNUSED) & (decision.shares > 0),
@@ -67,7 +70,7 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
     cycles, forwarding_s = tasks.cycles, parts_s[:, RELAY] + parts_s[:, BACKHAUL]
     isd_j = np.where(local, energy.local_j(slot), slot.isds.tx_w * parts_s[:, UPLINK])
     uav_j = (
-        energy.flight_j(slot, decision.uav_xy_m)
+        energy.flight_j(slot, decision.uav_xy_m, altitude_m)
         + uavs.j_per_cycle * np.bincount(sites[on_uav], cycles[on_uav], len(uavs))
         + uavs.tx_w * np.bincount(slot.isds.home, forwarding_s, len(uavs))
     )
@@ -77,8 +80,12 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
         *_overruns("UAV {}", uav_j, uavs.budget_j),
         *_overruns("MBS", np.array([mbs_j]), np.array([slot.mbs.budget_j])),
     ]
+    if uavs.battery_j is not None:
+        over_budget += _overruns("UAV {}", uav_j, uavs.battery_j, "remaining battery")
+    energy_s = slot.isds.energy_weight @ isd_j + uavs.energy_weight @ uav_j
+    energy_s += slot.mbs.energy_weight * mbs_j
     return Outcome(
-        cost_s=math.nan if broken else float(task_cost_s(slot, delay_s).sum()),
+        cost_s=math.nan if broken else float(task_cost_s(slot, delay_s).sum() + energy_s),
         delay_s=delay_s,
         parts_s=parts_s,
         cache_hit=cache_hit,
@@ -91,10 +98,12 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
     )
 
 
-def _overruns(name: str, spent_j: Floats, budget_j: Floats) -> list[str]:
+def _overruns(
+    name: str, spent_j: Floats, budget_j: Floats, limit: str = "energy budget"
+) -> list[str]:
     return [
         f"{name.format(index)} spends {spent_j[index]:.7g} J, "
-        f"over its energy budget of {budget_j[index]:g} J"
+        f"over its {limit} of {budget_j[index]:g} J"
         for index in np.flatnonzero(spent_j > budget_j * (1 + rules.TOLERANCE))
     ]
 

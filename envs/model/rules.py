@@ -3,7 +3,7 @@
 import numpy as np
 
 from jc5a.envs.common import Floats, Ints, squared_distances, squared_lengths
-from jc5a.envs.model.decision import IDLE, STAGES, Decision
+from jc5a.envs.model.decision import AS_IN_SLOT, IDLE, STAGES, Decision
 from jc5a.envs.model.slot import Slot
 from jc5a.envs.model.stages import UNUSED, pool_names
 
@@ -21,6 +21,10 @@ def form_breaches(slot: Slot, decision: Decision) -> list[str]:
         "sites": (sites.shape, (isds,)),
         "shares": (decision.shares.shape, (isds, len(STAGES))),
     }
+    if decision.homes is not None:
+        shapes["homes"] = (decision.homes.shape, (isds,))
+    if decision.uav_altitude_m is not None:
+        shapes["uav_altitude_m"] = (decision.uav_altitude_m.shape, (uavs,))
     found = [
         f"size: {name} has shape {given}, but {isds} ISDs and {uavs} UAVs need {needed}"
         for name, (given, needed) in shapes.items()
@@ -28,8 +32,8 @@ def form_breaches(slot: Slot, decision: Decision) -> list[str]:
     ]
     if found:
         return found
-    for name, values in (("uav_xy_m", decision.uav_xy_m), ("shares", decision.shares)):
-        if not np.isfinite(values).all():
+    for name in ("uav_xy_m", "uav_altitude_m", "shares"):
+        if (values := getattr(decision, name)) is not None and not np.isfinite(values).all():
             found.append(f"not finite: {name} holds NaN or infinity")
     present = slot.tasks.present
     for isd in np.flatnonzero((present == (sites == IDLE)) | (sites < IDLE) | (sites >= uavs)):
@@ -39,7 +43,24 @@ def form_breaches(slot: Slot, decision: Decision) -> list[str]:
             found.append(f"site: the task of ISD {isd} was given no site")
         else:
             found.append(f"site: the task of ISD {isd} goes to a UAV that does not exist")
+    if (homes := decision.homes) is not None:
+        found += [
+            f"home: the task of ISD {isd} uploads to a UAV that does not exist"
+            for isd in np.flatnonzero(present & ((homes < AS_IN_SLOT) | (homes >= uavs)))
+        ]
     return found
+
+
+def home_breaches(slot: Slot, homes: Ints | None) -> list[str]:
+    """Only free association lets a decision name another home."""
+    if homes is None or slot.association == "free":
+        return []
+    moved = slot.tasks.present & (homes != AS_IN_SLOT) & (homes != slot.isds.home)
+    return [
+        f"home: ISD {isd} is given UAV {homes[isd]}, but association is not free "
+        f"and its home is UAV {slot.isds.home[isd]}"
+        for isd in np.flatnonzero(moved)
+    ]
 
 
 def share_breaches(slot: Slot, pools: Ints, shares: Floats) -> list[str]:
@@ -86,8 +107,8 @@ def services_run(slot: Slot, sites: Ints) -> list[list[int]]:
     return [list(distinct) for distinct in services]
 
 
-def flight_breaches(slot: Slot, uav_xy_m: Floats) -> list[str]:
-    """Speed, area and separation."""
+def flight_breaches(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = None) -> list[str]:
+    """Speed, altitude, area and separation."""
     flown_m = np.sqrt(squared_lengths(uav_xy_m - slot.uavs.xy_m))
     # With a reach of 0, a position that was printed and read back must still count as still.
     allowed_m = slot.reach_m + TOLERANCE * max(slot.reach_m, 1.0)
@@ -95,11 +116,45 @@ def flight_breaches(slot: Slot, uav_xy_m: Floats) -> list[str]:
         f"speed: UAV {uav} moves {flown_m[uav]:.7g} m, more than {slot.reach_m:g} m"
         for uav in np.flatnonzero(flown_m > allowed_m)
     ]
-    return found + position_breaches(uav_xy_m, slot.area_m, slot.flight.min_separation_m)
+    if altitude_m is not None:
+        found += _climb_breaches(slot, altitude_m)
+    separation_m = slot.flight.min_separation_m
+    return found + position_breaches(
+        uav_xy_m, slot.area_m, separation_m, slot.altitudes(altitude_m)
+    )
+
+
+def _climb_breaches(slot: Slot, altitude_m: Floats) -> list[str]:
+    change_m, range_m = np.abs(altitude_m - slot.altitudes()), slot.flight.altitude_range_m
+    limit = f"more than {slot.climb_m:g} m" if range_m else "but there is no altitude_range_m"
+    # The slack follows the altitude where none may change, so that a printed one counts as kept.
+    allowed_m = slot.climb_m + TOLERANCE * (
+        max(slot.climb_m, 1.0) if slot.climb_m else slot.altitudes()
+    )
+    found = [
+        f"climb: UAV {uav} changes its altitude by {change_m[uav]:.7g} m, {limit}"
+        for uav in np.flatnonzero(change_m > allowed_m)
+    ]
+    return found + altitude_breaches(altitude_m, range_m)
+
+
+def altitude_breaches(altitude_m: Floats, range_m: tuple[float, float] | None) -> list[str]:
+    """The range of altitudes, which starting ones must keep too."""
+    if range_m is None:
+        return []
+    low_m, high_m = range_m
+    outside = (altitude_m < low_m * (1 - TOLERANCE)) | (altitude_m > high_m * (1 + TOLERANCE))
+    return [
+        f"altitude: UAV {uav} is at {altitude_m[uav]:.7g} m, outside {low_m:g} to {high_m:g} m"
+        for uav in np.flatnonzero(outside)
+    ]
 
 
 def position_breaches(
-    uav_xy_m: Floats, area_m: tuple[float, float], min_separation_m: float
+    uav_xy_m: Floats,
+    area_m: tuple[float, float],
+    min_separation_m: float,
+    altitude_m: Floats | None = None,
 ) -> list[str]:
     """Area and separation, which starting positions must keep too."""
     outside = np.abs(uav_xy_m / area_m - 0.5) > 0.5 + TOLERANCE
@@ -107,7 +162,8 @@ def position_breaches(
         f"area: UAV {uav} is outside the {area_m[0]:g} by {area_m[1]:g} m area"
         for uav in np.flatnonzero(outside[:, 0] | outside[:, 1])
     ]
-    apart_m = np.sqrt(squared_distances(uav_xy_m, uav_xy_m))
+    above_m = 0.0 if altitude_m is None else altitude_m[:, None] - altitude_m
+    apart_m = np.sqrt(squared_distances(uav_xy_m, uav_xy_m) + above_m**2)
     too_close = np.nonzero(apart_m < min_separation_m * (1 - TOLERANCE))
     return found + [
         f"separation: UAVs {first} and {second} are {apart_m[first, second]:.7g} m apart, "

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.envs.common import Floats, Ints, squared_distances, squared_lengths
+from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import radio
 from jc5a.envs.model.decision import BACKHAUL, CPU, MBS, RELAY, STAGES, UPLINK
 from jc5a.envs.model.slot import Slot
@@ -20,13 +20,14 @@ class Rates(NamedTuple):
     backhaul_bps: Floats
 
 
-def link_rates(slot: Slot, uav_xy_m: Floats) -> Rates:
+def link_rates(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = None) -> Rates:
     """Every link's rate with the UAVs at the given positions."""
-    isds, uav_tx_w = slot.isds, slot.uavs.tx_w
+    isds, uavs = np.arange(len(slot.isds)), np.arange(len(slot.uavs))
+    altitude_m = slot.altitudes(altitude_m)
     return Rates(
-        radio.uplink(slot).rate_bps(isds.tx_w, squared_lengths(isds.xy_m - uav_xy_m[isds.home])),
-        radio.relay(slot).rate_bps(uav_tx_w[:, None], squared_distances(uav_xy_m, uav_xy_m)),
-        radio.backhaul(slot).rate_bps(uav_tx_w, squared_lengths(uav_xy_m - slot.mbs.xy_m)),
+        radio.uplink(slot, uav_xy_m, altitude_m, isds, slot.isds.home).rate_bps(),
+        radio.relay(slot, uav_xy_m, altitude_m, uavs[:, None], uavs).rate_bps(),
+        radio.backhaul(slot, uav_xy_m, altitude_m, uavs).rate_bps(),
     )
 
 
@@ -48,9 +49,11 @@ def stage_pools(slot: Slot, sites: Ints) -> Ints:
     return pools
 
 
-def whole_pool_s(slot: Slot, sites: Ints, uav_xy_m: Floats) -> Floats:
+def whole_pool_s(
+    slot: Slot, sites: Ints, uav_xy_m: Floats, altitude_m: Floats | None = None
+) -> Floats:
     """How long each stage would take with its whole pool. Unused stages hold junk."""
-    rates, tasks, home = link_rates(slot, uav_xy_m), slot.tasks, slot.isds.home
+    rates, tasks, home = link_rates(slot, uav_xy_m, altitude_m), slot.tasks, slot.isds.home
     uav = np.maximum(sites, 0)
     seconds = np.empty((len(sites), len(STAGES)))
     seconds[:, UPLINK] = tasks.bits / rates.uplink_bps

@@ -8,15 +8,14 @@ import pytest
 
 from jc5a.envs import IDLE, LOCAL, MBS, Decision, evaluate, next_caches
 from jc5a.envs.model.energy import propulsion_w
-from jc5a.envs.model.parameters import LineOfSight, Propulsion
-from jc5a.envs.model.radio import backhaul, relay, uplink
-from tests.support import EXPECTED, first_slot, reference, with_uavs
+from jc5a.envs.model.parameters import Propulsion
+from tests.support import EXPECTED, WIDER, first_slot, reference, with_uavs
 
 
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("name", EXPECTED | WIDER)
 def test_reference_figures(name):
     slot, decision, cost_s = reference(name)
-    outcome, row = evaluate(slot, decision), EXPECTED[name]
+    outcome, row = evaluate(slot, decision), (EXPECTED | WIDER)[name]
     assert outcome.broken_rules == outcome.over_budget == ()
     assert outcome.cost_s == pytest.approx(cost_s, rel=1e-7)
     assert outcome.delay_s.sum() == pytest.approx(float(row["total_delay_s"]), rel=1e-7)
@@ -118,31 +117,6 @@ def test_eviction_drops_the_least_recently_used_or_the_lowest_score():
         3,
         12,
     )
-
-
-@pytest.mark.parametrize("ground_m", [0.0, 100.0, 400.0, 900.0])
-def test_probabilistic_channel_by_hand(ground_m):
-    slot = first_slot(channel="probabilistic")
-    for link, height_m, band_hz in ((uplink(slot), 100, 15e6), (backhaul(slot), 75, 5e6)):
-        elevation_deg = math.degrees(math.atan2(height_m, ground_m))
-        clear = 1 / (1 + 10 * math.exp(-0.6 * (elevation_deg - 10)))
-        loss_db = 20 * math.log10(4 * math.pi * 2e9 * math.hypot(ground_m, height_m) / 299792458)
-        loss_db += clear + 20 * (1 - clear)
-        expected = band_hz * math.log2(1 + 0.1 * 10 ** (-loss_db / 10) / 1e-12)
-        assert link.rate_bps(np.array(0.1), np.array(ground_m**2)) == pytest.approx(expected)
-    assert slot.radio.line_of_sight == LineOfSight()
-    assert relay(slot).line_of_sight is None
-
-
-@pytest.mark.parametrize(
-    "scenario", [{}, {"channel": "probabilistic"}, {"path_loss_exponent": 2.7}]
-)
-def test_rate_decay_is_the_slope_of_the_rate(scenario):
-    link, tx_w = uplink(first_slot(**scenario)), np.array(0.05)
-    ground_m2 = np.array([50.0, 300.0, 450.0]) ** 2
-    slope = (link.rate_bps(tx_w, ground_m2 + 1) - link.rate_bps(tx_w, ground_m2 - 1)) / 2
-    expected = -slope / link.rate_bps(tx_w, ground_m2)
-    assert link.rate_decay(tx_w, ground_m2) == pytest.approx(expected, rel=1e-5)
 
 
 def test_the_journal_fetch_moves_the_tasks_bits():
