@@ -1,6 +1,7 @@
 """Slot and decision files, so that a solver in any language can be scored."""
 
 import json
+import math
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -10,7 +11,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from jc5a.envs.common import (
     MAX_ISDS,
     MAX_UAVS,
+    Count,
     Finite,
+    Floats,
     Index,
     InputError,
     Integer,
@@ -22,12 +25,15 @@ from jc5a.envs.common import (
 )
 from jc5a.envs.inputs.documents import read_versioned
 from jc5a.envs.model import (
+    AS_IN_SLOT,
     IDLE,
     LOCAL,
     MBS,
     STAGES,
     UNUSED,
+    Channel,
     Decision,
+    Fading,
     Flight,
     Isds,
     Mbs,
@@ -36,6 +42,7 @@ from jc5a.envs.model import (
     Slot,
     Tasks,
     Uavs,
+    altitude_breaches,
     position_breaches,
     stage_pools,
 )
@@ -63,6 +70,7 @@ class _Isd(Model):
     tx_w: Positive
     capacitance: NonNegative
     budget_j: NonNegative
+    energy_weight: NonNegative = 0.0
     task: Maybe[_Task]
 
 
@@ -74,6 +82,15 @@ class _Uav(Model):
     cache: Several[Index]
     j_per_cycle: NonNegative
     budget_j: NonNegative
+    energy_weight: NonNegative = 0.0
+    battery_j: Maybe[NonNegative] = None
+    altitude_m: Maybe[Positive] = None
+
+
+class _Fading(Model):
+    uplink: Several[Several[NonNegative]]
+    relay: Several[Several[NonNegative]]
+    backhaul: Several[NonNegative]
 
 
 class _SlotFile(Model):
@@ -87,6 +104,17 @@ class _SlotFile(Model):
     mbs: Mbs
     uavs: Several[_Uav] = Field(min_length=1)
     isds: Several[_Isd] = Field(min_length=1)
+    association: Literal["fixed", "free"] = "fixed"
+    slots_left: Maybe[Count] = None
+    fading: Maybe[_Fading] = None
+    channel: Maybe[Annotated[str, Field(max_length=200)]] = None
+    """The name of a user's channel. It is only ever shown, never loaded."""
+
+    def per_uav(self, key: str, default: float) -> Floats | None:
+        given = [getattr(uav, key) for uav in self.uavs]
+        if all(value is None for value in given):
+            return None
+        return np.array([default if value is None else value for value in given])
 
     @model_validator(mode="before")
     @classmethod
@@ -112,19 +140,36 @@ class _SlotFile(Model):
             if isd.task and isd.task.service >= self.services.count:
                 raise ValueError(f"isds[{index}].task.service: {isd.task.service} is {library}")
         starts = np.array([uav.xy_m for uav in self.uavs])
-        if faults := position_breaches(starts, self.area_m, self.flight.min_separation_m):
+        altitude_m = np.array([uav.altitude_m or self.flight.altitude_m for uav in self.uavs])
+        faults = position_breaches(starts, self.area_m, self.flight.min_separation_m, altitude_m)
+        if faults := faults + altitude_breaches(altitude_m, self.flight.altitude_range_m):
             raise ValueError(f"uavs: at the start, {faults[0].partition(': ')[2]}")
+        return self
+
+    @model_validator(mode="after")
+    def _fading_fits(self) -> Self:
+        if self.fading is None:
+            return self
+        uavs = len(self.uavs)
+        for name, count in (("uplink", len(self.isds)), ("relay", uavs)):
+            rows = getattr(self.fading, name)
+            if len(rows) != count or any(len(row) != uavs for row in rows):
+                raise ValueError(f"fading.{name}: should have {count} rows of {uavs} numbers")
+        if len(self.fading.backhaul) != uavs:
+            raise ValueError(f"fading.backhaul: should have {uavs} numbers")
         return self
 
 
 class _Move(Model):
     xy_m: Point
     cache: Several[Integer]
+    altitude_m: Maybe[NonNegative] = None
 
 
 class _Assignment(Model):
     site: Literal["local", "uav", "mbs"]
     uav: Maybe[Integer] = None
+    home: Maybe[Integer] = None
     uplink_share: Maybe[Finite] = None
     relay_share: Maybe[Finite] = None
     backhaul_share: Maybe[Finite] = None
@@ -142,6 +187,11 @@ class _Assignment(Model):
         # A negative index must reach the referee as a missing UAV, not as LOCAL or MBS.
         return self.uav if self.uav >= 0 else IDLE - 1
 
+    def home_code(self) -> int:
+        if self.home is None:
+            return AS_IN_SLOT
+        return self.home if self.home >= 0 else AS_IN_SLOT - 1
+
 
 class _DecisionFile(Model):
     format: str
@@ -154,25 +204,47 @@ def _columns(records: list[Any], *names: str) -> dict[str, Any]:
 
 
 def _records(group: object, *names: str) -> list[dict[str, Any]]:
-    columns = [getattr(group, name).tolist() for name in names]
-    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+    """A record per device, without the optional keys that stand at their defaults."""
+    given = [name for name in names if getattr(group, name) is not None]
+    rows = zip(*(getattr(group, name).tolist() for name in given), strict=True)
+    return [
+        {key: value for key, value in zip(given, row, strict=True) if value != _UNSET.get(key)}
+        for row in rows
+    ]
 
 
+_UNSET = {"energy_weight": 0.0, "battery_j": math.inf}
 _UAV_KEYS = tuple(key for key in _Uav.model_fields if key != "cache")
 _ISD_KEYS = tuple(key for key in _Isd.model_fields if key != "task")
 _SCALARS = ("slot_s", "deadline_weight", "area_m")
 _PARTS = ("radio", "services", "flight", "mbs")
 
 
-def read_slot(path: str | Path) -> Slot:
-    """Read a `jc5a-slot/1` file. Raises `InputError`."""
+def read_slot(path: str | Path, channel: Channel | None = None) -> Slot:
+    """Read a `jc5a-slot/1` file. Raises `InputError`.
+
+    A file never loads code, so a slot that was made with a user's path loss needs its `channel`.
+    """
     file = read_versioned(Path(path), SLOT_FORMAT, _SlotFile)
-    caches = tuple(tuple(uav.cache) for uav in file.uavs)
+    if file.channel is not None and channel is None:
+        raise InputError(
+            f"{path}: channel: its rates come from the class {file.channel!r}, and a slot file "
+            "loads no code; in Python, pass an instance: read_slot(path, channel=...)"
+        )
+    uavs: dict[str, Any] = _columns(file.uavs, *_UAV_KEYS) | {
+        "caches": tuple(tuple(uav.cache) for uav in file.uavs),
+        "battery_j": file.per_uav("battery_j", math.inf),
+        "altitude_m": file.per_uav("altitude_m", file.flight.altitude_m),
+    }
     return Slot(
         **{name: getattr(file, name) for name in (*_SCALARS, *_PARTS)},
-        uavs=Uavs(caches=caches, **_columns(file.uavs, *_UAV_KEYS)),
+        uavs=Uavs(**uavs),
         isds=Isds(**_columns(file.isds, *_ISD_KEYS)),
         tasks=Tasks(**_columns([isd.task for isd in file.isds], *_Task.model_fields)),
+        association=file.association,
+        slots_left=file.slots_left,
+        fading=Fading(**file.fading.model_dump()) if file.fading else None,
+        channel=channel,
     )
 
 
@@ -184,12 +256,22 @@ def write_slot(path: str | Path, slot: Slot) -> None:
     parts = {name: getattr(slot, name).model_dump(exclude_defaults=True) for name in _PARTS}
     if slot.radio.line_of_sight:
         parts["radio"]["line_of_sight"] = slot.radio.line_of_sight.model_dump()
+    if slot.flight.altitude_range_m:
+        parts["flight"] |= slot.flight.model_dump(include={"max_climb_mps", "climb_j_per_m"})
+    optional = {
+        "association": None if slot.association == "fixed" else slot.association,
+        "slots_left": slot.slots_left,
+        "channel": None if slot.channel is None else type(slot.channel).__name__[:200],
+        "fading": slot.fading
+        and {name: getattr(slot.fading, name).tolist() for name in _Fading.model_fields},
+    }
     document = {
         "format": SLOT_FORMAT,
         **{name: getattr(slot, name) for name in _SCALARS},
         **parts,
         "uavs": [{**uav, "cache": cache} for uav, cache in uavs],
         "isds": [{**isd, "task": task if task["bits"] else None} for isd, task in isds],
+        **{key: value for key, value in optional.items() if value},
     }
     write_atomically(Path(path), json.dumps(document, indent=1, allow_nan=False) + "\n")
 
@@ -198,34 +280,41 @@ def read_decision(path: str | Path) -> Decision:
     """Read a `jc5a-decision/1` file. Raises `InputError`; rules are the referee's to check."""
     file = read_versioned(Path(path), DECISION_FORMAT, _DecisionFile)
     shares = [[getattr(task, f"{name}_share", 0) or 0.0 for name in STAGES] for task in file.tasks]
+    homes = np.array([task.home_code() if task else AS_IN_SLOT for task in file.tasks])
+    altitude_m = np.array([AS_IN_SLOT if u.altitude_m is None else u.altitude_m for u in file.uavs])
     return Decision(
         uav_xy_m=np.array([uav.xy_m for uav in file.uavs]),
         caches=tuple(tuple(uav.cache) for uav in file.uavs),
         sites=np.array([task.site_code() if task else IDLE for task in file.tasks]),
         shares=np.array(shares),
+        homes=homes if (homes != AS_IN_SLOT).any() else None,
+        uav_altitude_m=altitude_m if (altitude_m != AS_IN_SLOT).any() else None,
     )
 
 
 def write_decision(path: str | Path, slot: Slot, decision: Decision) -> None:
-    """Write a `jc5a-decision/1` file, with the shares of the stages that each task uses."""
+    """Write a `jc5a-decision/1` file, with the shares of the stages that each task uses.
+
+    A home is written where it is not the slot's, and altitudes where they may or do change.
+    """
     if len(decision.sites) != len(slot.isds):
         raise InputError(f"{path}: the decision is not for this slot")
-    used = stage_pools(slot, decision.sites) != UNUSED
+    homes = decision.homes_in(slot)
+    used = stage_pools(slot.rehomed(homes), decision.sites) != UNUSED
     tasks: list[dict[str, Any] | None] = []
     for isd, site in enumerate(decision.sites.tolist()):
-        place = {LOCAL: {"site": "local"}, MBS: {"site": "mbs"}}.get(site)
-        shares = {
-            f"{name}_share": float(decision.shares[isd, stage])
-            for stage, name in enumerate(STAGES)
-            if used[isd, stage]
-        }
-        tasks.append(
-            None if site == IDLE else {**(place or {"site": "uav", "uav": site}), **shares}
-        )
+        named: dict[int, dict[str, Any]] = {LOCAL: {"site": "local"}, MBS: {"site": "mbs"}}
+        task = named.get(site, {"site": "uav", "uav": site})
+        if homes[isd] != slot.isds.home[isd]:
+            task["home"] = int(homes[isd])
+        for stage in np.flatnonzero(used[isd]):
+            task[f"{STAGES[stage]}_share"] = float(decision.shares[isd, stage])
+        tasks.append(None if site == IDLE else task)
     moves = zip(decision.uav_xy_m.tolist(), decision.caches, strict=True)
-    document = {
-        "format": DECISION_FORMAT,
-        "uavs": [{"xy_m": xy_m, "cache": cache} for xy_m, cache in moves],
-        "tasks": tasks,
-    }
+    uavs = [{"xy_m": xy_m, "cache": cache} for xy_m, cache in moves]
+    altitude_m = decision.altitudes_in(slot)
+    if slot.climb_m or not np.array_equal(altitude_m, slot.altitudes()):
+        for uav, own_m in zip(uavs, altitude_m.tolist(), strict=True):
+            uav["altitude_m"] = own_m
+    document = {"format": DECISION_FORMAT, "uavs": uavs, "tasks": tasks}
     write_atomically(Path(path), json.dumps(document, indent=1, allow_nan=False) + "\n")
