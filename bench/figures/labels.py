@@ -59,6 +59,18 @@ SCENARIO_LABELS = {
     "hotspot_radius_m": "Hotspot radius (m)",
     "hotspot_period_slots": "Hotspot period (slots)",
     "hotspot_quiet_factor": "Load of a quiet hotspot (ratio)",
+    "association": "Association",
+    "isd_energy_weight": "Price of ISD energy (s per J)",
+    "uav_energy_weight": "Price of UAV energy (s per J)",
+    "mbs_energy_weight": "Price of MBS energy (s per J)",
+    "uav_mean_budget_j": "Mean UAV energy budget (J per slot)",
+    "altitude_range_m": "Range of UAV altitudes (m)",
+    "max_climb_mps": "Top climbing speed (m/s)",
+    "climb_j_per_m": "Energy of climbing (J per m)",
+    "mobility": "Motion of the ISDs",
+    "isd_speed_mps": "ISD speed (m/s)",
+    "isd_speed_sigma_mps": "Deviation of ISD velocity (m/s)",
+    "isd_speed_memory": "Memory of ISD velocity (ratio)",
     "positions": "Table of positions",
     "position_columns": "Columns of the positions",
     "position_units": "Units of the positions",
@@ -79,7 +91,15 @@ SCENARIO_LABELS = {
     "decimal_mark": "Decimal mark",
     "encoding": "Text encoding",
 }
-RANGES = ("task_mbit", "cycles_per_bit", "deadline_s", "isd_cpu_ghz", "isd_tx_dbm", "uav_tx_dbm")
+RANGES = (
+    "task_mbit",
+    "cycles_per_bit",
+    "deadline_s",
+    "isd_cpu_ghz",
+    "isd_tx_dbm",
+    "uav_tx_dbm",
+    "isd_speed_mps",
+)
 """The keys whose `[low, high]` is drawn from, and so has a mean."""
 
 _UNITS = {"s": "s", "ms": "ms", "m": "m", "mps": "m/s", "j": "J", "w": "W", "hz": "Hz", "db": "dB"}

@@ -53,13 +53,27 @@ noise_w: 1.0e-12              # [paper]
 uplink_mhz: 15.0              # [paper] per UAV
 relay_mhz: 10.0               # [paper] for the whole cluster
 backhaul_mhz: 5.0             # [paper] for the whole cluster
-channel: free_space           # [paper] or probabilistic, on uplink and backhaul
+channel: free_space           # [paper] or probabilistic, suburban, urban, dense_urban, high_rise
 line_of_sight:                # [assumed] used only by the probabilistic channel
   carrier_hz: 2.0e+9
   p1: 10.0
   p2: 0.6                     # per degree
   los_loss_db: 1.0
   nlos_loss_db: 20.0
+
+# The wider model: all assumed, and off by default. docs/wider-model.md explains them.
+association: fixed            # nearest: homes follow the UAVs; free: a decision may name others
+isd_energy_weight: 0.0        # seconds of cost per joule
+uav_energy_weight: 0.0        # flight included
+mbs_energy_weight: 0.0
+uav_mean_budget_j: null       # a battery of this much per slot, to be spent at any pace
+altitude_range_m: null        # [low, high]; null: the UAVs stay at altitude_m
+max_climb_mps: 10.0           # up or down
+climb_j_per_m: 20.0           # sinking is free
+mobility: none                # or gauss_markov
+isd_speed_mps: [0.0, 1.0]     # the mean speed, per ISD or hotspot
+isd_speed_sigma_mps: 2.0      # the standard deviation around it, per axis
+isd_speed_memory: 0.9         # how much of a slot's velocity the next one keeps
 
 # Not in the paper, and off by default. docs/own-scenarios.md and docs/tables.md explain them.
 hotspots: 0                   # clusters of ISDs, half of them busy at a time

@@ -19,6 +19,7 @@ from jc5a.envs.common.limits import (
 )
 from jc5a.envs.common.quoting import command_line
 from jc5a.envs.common.schema import (
+    ORDERED,
     RANGE,
     Count,
     DecibelRange,
@@ -48,6 +49,7 @@ __all__ = [
     "MAX_UAVS",
     "MAX_YAML_BYTES",
     "MAX_YAML_NODES",
+    "ORDERED",
     "RANGE",
     "SMALLEST",
     "Bools",

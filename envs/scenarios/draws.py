@@ -9,6 +9,7 @@ import numpy as np
 from jc5a.envs.common import Floats, Ints, squared_distances
 from jc5a.envs.model import Isds, Tasks, Uavs
 from jc5a.envs.scenarios.layout import Layout
+from jc5a.envs.scenarios.motion import Devices, GaussMarkov, Motion
 from jc5a.envs.scenarios.scenario import Scenario
 from jc5a.envs.scenarios.seeds import Split, stream
 
@@ -35,6 +36,27 @@ class Draws:
         self._rows = self._sample_rows()
         self.uavs = self._draw_uavs()
         self.isds, self._deadline_s, self._hotspot = self._draw_isds()
+        self._motion: Motion | None = None
+        if scenario.mobility == "gauss_markov":
+            self._motion = GaussMarkov(
+                speed_mps=scenario.isd_speed_mps,
+                sigma_mps=scenario.isd_speed_sigma_mps,
+                memory=scenario.isd_speed_memory,
+            )
+
+    def isd_xy_m(self, slot_index: int, last_xy_m: Floats) -> Floats:
+        """Where the ISDs are in a slot after the first. Ask for each slot once, in order."""
+        if self._motion is None:
+            return last_xy_m
+        scenario = self._scenario
+        devices = Devices(
+            slot_index=slot_index,
+            slot_s=scenario.slot_s,
+            area_m=self._layout.area_m,
+            xy_m=last_xy_m,
+            group=self._hotspot if scenario.hotspots else np.arange(len(last_xy_m)),
+        )
+        return self._motion.move(devices, stream(*self._name, "motion", slot_index))
 
     def tasks(self, slot_index: int) -> Tasks:
         """The tasks of one slot. They depend on no decision and on no other slot."""
@@ -71,6 +93,7 @@ class Draws:
         scenario, count = self._scenario, self._scenario.uavs
         uniform = stream(*self._name, "uavs").random((count, 3)).T
         sizes = np.rint(_around(scenario.uav_cache, scenario.uav_cache_spread, uniform[2]))
+        mean_j = scenario.uav_mean_budget_j
         return Uavs(
             xy_m=self._layout.uav_xy_m,
             cpu_hz=1e9 * _around(scenario.uav_cpu_ghz, scenario.uav_cpu_spread_ghz, uniform[0]),
@@ -79,6 +102,8 @@ class Draws:
             caches=tuple(tuple(range(min(int(size), scenario.services))) for size in sizes),
             j_per_cycle=np.full(count, scenario.uav_j_per_cycle),
             budget_j=np.full(count, scenario.uav_budget_j),
+            energy_weight=np.full(count, scenario.uav_energy_weight),
+            battery_j=None if mean_j is None else np.full(count, self._layout.slots * mean_j),
         )
 
     def _draw_isds(self) -> tuple[Isds, Floats, Ints]:
@@ -110,5 +135,6 @@ class Draws:
             tx_w=values["power"],
             capacitance=np.full(count, scenario.isd_capacitance),
             budget_j=values["budget"],
+            energy_weight=np.full(count, scenario.isd_energy_weight),
         )
         return isds, values["deadline"], hotspot

@@ -1,7 +1,10 @@
-"""A sequence of slots, joined by where the UAVs are and what they cache."""
+"""A sequence of slots, joined by where everything is, and what the UAVs cache and have left."""
 
 from dataclasses import replace
 
+import numpy as np
+
+from jc5a.envs.common import squared_distances
 from jc5a.envs.model import Decision, Flight, Mbs, Outcome, Radio, Services, Slot, evaluate
 from jc5a.envs.scenarios.draws import Draws
 from jc5a.envs.scenarios.layout import lay_out
@@ -21,7 +24,7 @@ class Episode:
         self._draws = Draws(scenario, layout, seed, split)
         self.slots = layout.slots
         self.index = 0
-        probabilistic = scenario.channel == "probabilistic"
+        self._follows_nearest = scenario.association != "fixed"
         self.slot = Slot(
             slot_s=scenario.slot_s,
             deadline_weight=scenario.deadline_weight,
@@ -33,7 +36,7 @@ class Episode:
                 relay_hz=1e6 * scenario.relay_mhz,
                 backhaul_hz=1e6 * scenario.backhaul_mhz,
                 path_loss_exponent=scenario.path_loss_exponent,
-                line_of_sight=scenario.line_of_sight if probabilistic else None,
+                line_of_sight=scenario.line_of_sight_in_use(),
             ),
             services=Services(
                 count=scenario.services,
@@ -46,6 +49,9 @@ class Episode:
                 max_speed_mps=scenario.max_speed_mps,
                 min_separation_m=scenario.min_separation_m,
                 propulsion=scenario.propulsion,
+                altitude_range_m=scenario.altitude_range_m,
+                max_climb_mps=scenario.max_climb_mps,
+                climb_j_per_m=scenario.climb_j_per_m,
             ),
             mbs=Mbs(
                 xy_m=layout.mbs_xy_m,
@@ -53,10 +59,13 @@ class Episode:
                 cpu_hz=1e9 * scenario.mbs_cpu_ghz,
                 j_per_cycle=scenario.mbs_j_per_cycle,
                 budget_j=scenario.mbs_budget_j,
+                energy_weight=scenario.mbs_energy_weight,
             ),
             uavs=self._draws.uavs,
             isds=self._draws.isds,
             tasks=self._draws.tasks(0),
+            association="free" if scenario.association == "free" else "fixed",
+            slots_left=None if scenario.uav_mean_budget_j is None else layout.slots,
         )
 
     @property
@@ -72,6 +81,29 @@ class Episode:
         if outcome.broken_rules:
             raise RuleError("; ".join(outcome.broken_rules))
         self.index += 1
-        uavs = replace(self.slot.uavs, xy_m=decision.uav_xy_m, caches=decision.caches)
-        self.slot = replace(self.slot, uavs=uavs, tasks=self._draws.tasks(self.index))
+        self.slot = self._next_slot(decision, outcome)
         return outcome
+
+    def _next_slot(self, decision: Decision, outcome: Outcome) -> Slot:
+        slot, isds, battery_j = self.slot, self.slot.isds, self.slot.uavs.battery_j
+        uavs = replace(
+            slot.uavs,
+            xy_m=decision.uav_xy_m,
+            caches=decision.caches,
+            altitude_m=decision.altitudes_in(slot) if slot.climb_m else slot.uavs.altitude_m,
+            battery_j=None
+            if battery_j is None
+            else np.maximum(battery_j - outcome.uav_energy_j, 0),
+        )
+        xy_m, home = self._draws.isd_xy_m(self.index, isds.xy_m), isds.home
+        if self._follows_nearest:
+            home = squared_distances(xy_m, uavs.xy_m).argmin(axis=1)
+        if xy_m is not isds.xy_m or home is not isds.home:
+            isds = replace(isds, xy_m=xy_m, home=home)
+        return replace(
+            slot,
+            uavs=uavs,
+            isds=isds,
+            tasks=self._draws.tasks(self.index),
+            slots_left=None if slot.slots_left is None else slot.slots_left - 1,
+        )

@@ -1,12 +1,13 @@
 """The parameters that episodes are drawn from. `conf/scenario/paper.yaml` explains each."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from jc5a.envs.common import (
     MAX_ISDS,
     MAX_UAVS,
+    ORDERED,
     RANGE,
     Count,
     DecibelRange,
@@ -18,7 +19,7 @@ from jc5a.envs.common import (
     PositiveRange,
 )
 from jc5a.envs.inputs import Sources
-from jc5a.envs.model import LineOfSight, Propulsion
+from jc5a.envs.model import ENVIRONMENTS, LineOfSight, Propulsion
 
 PAPER_SLOTS = 50
 PAPER_AREA_M = (1000.0, 1000.0)
@@ -90,10 +91,48 @@ class Scenario(Sources):
     uplink_mhz: Positive = 15.0
     relay_mhz: Positive = 10.0
     backhaul_mhz: Positive = 5.0
-    channel: Literal["free_space", "probabilistic"] = "free_space"
+    channel: Literal[
+        "free_space", "probabilistic", "suburban", "urban", "dense_urban", "high_rise"
+    ] = "free_space"
     line_of_sight: LineOfSight = LineOfSight()
 
     hotspots: Index = Field(default=0, le=MAX_ISDS)
     hotspot_radius_m: NonNegative = 30.0
     hotspot_period_slots: Count = 10
     hotspot_quiet_factor: Fraction = 0.1
+
+    association: Literal["fixed", "nearest", "free"] = "fixed"
+    isd_energy_weight: NonNegative = Field(default=0.0, le=1e9)
+    uav_energy_weight: NonNegative = Field(default=0.0, le=1e9)
+    mbs_energy_weight: NonNegative = Field(default=0.0, le=1e9)
+    uav_mean_budget_j: NonNegative | None = None
+    altitude_range_m: PositiveRange | None = None
+    max_climb_mps: NonNegative = 10.0
+    climb_j_per_m: NonNegative = 20.0
+    mobility: Literal["none", "gauss_markov"] = "none"
+    isd_speed_mps: Annotated[tuple[NonNegative, NonNegative], RANGE, ORDERED] = (0.0, 1.0)
+    isd_speed_sigma_mps: NonNegative = 2.0
+    isd_speed_memory: Fraction = 0.9
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        low_m, high_m = self.altitude_range_m or (self.altitude_m, self.altitude_m)
+        if not low_m <= self.altitude_m <= high_m:
+            raise ValueError(
+                f"altitude_m: the UAVs start at {self.altitude_m:g} m, "
+                f"outside altitude_range_m ({low_m:g} to {high_m:g} m)"
+            )
+        if self.channel in ENVIRONMENTS:
+            own = self.line_of_sight.model_dump(exclude_defaults=True, exclude={"carrier_hz"})
+            if own:
+                raise ValueError(
+                    f"line_of_sight.{next(iter(own))}: channel={self.channel} sets it; "
+                    "for constants of your own, use channel=probabilistic"
+                )
+        return self
+
+    def line_of_sight_in_use(self) -> LineOfSight | None:
+        """The constants of the channel, or `None` in free space."""
+        if self.channel == "free_space":
+            return None
+        return self.line_of_sight.model_copy(update=ENVIRONMENTS.get(self.channel, {}))

@@ -1,0 +1,65 @@
+"""How ISDs move."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from jc5a.envs.common import Floats, Ints
+
+
+class Devices(NamedTuple):
+    """The ISDs, as a motion sees them. Nothing here depends on any decision."""
+
+    slot_index: int
+    """The slot that is about to begin."""
+    slot_s: float
+    area_m: tuple[float, float]
+    xy_m: Floats
+    """Per ISD: its latest position."""
+    group: Ints
+    """Per ISD: its hotspot or, without hotspots, its own number."""
+
+
+class Motion(Protocol):
+    """Moves the ISDs between slots. Each episode has its own instance, which may keep state."""
+
+    def move(self, devices: Devices, rng: np.random.Generator) -> Floats:
+        """Each ISD's position in the coming slot, within the area."""
+
+
+@dataclass
+class GaussMarkov:
+    """Each velocity wanders around its group's mean, and paths are reflected at the edge."""
+
+    speed_mps: tuple[float, float] = (0.0, 1.0)
+    sigma_mps: float = 2.0
+    memory: float = 0.9
+
+    def move(self, devices: Devices, rng: np.random.Generator) -> Floats:
+        """Take one step."""
+        if devices.slot_index == 1:
+            self._start(devices, *rng.spawn(2))
+        noise_mps = self.sigma_mps * rng.normal(size=devices.xy_m.shape)
+        self._velocity_mps: Floats = (
+            self.memory * self._velocity_mps
+            + (1 - self.memory) * self._mean_mps
+            + math.sqrt(1 - self.memory**2) * noise_mps
+        )
+        # Folding a free path into the area reflects its velocity and its mean together.
+        self._free_m: Floats = self._free_m + self._velocity_mps * devices.slot_s
+        side_m = np.array(devices.area_m)
+        xy_m: Floats = side_m - np.abs(self._free_m % (2 * side_m) - side_m)
+        return xy_m
+
+    def _start(
+        self, devices: Devices, for_means: np.random.Generator, for_noise: np.random.Generator
+    ) -> None:
+        """Velocities start as spread as they stay, so that no slot is calmer than another."""
+        speed, turn = for_means.random((devices.group.max() + 1, 2))[devices.group].T
+        low_mps, high_mps = self.speed_mps
+        heading = np.column_stack([np.cos(2 * math.pi * turn), np.sin(2 * math.pi * turn)])
+        self._mean_mps = (low_mps + (high_mps - low_mps) * speed)[:, None] * heading
+        self._velocity_mps = self._mean_mps + self.sigma_mps * for_noise.normal(size=heading.shape)
+        self._free_m = devices.xy_m
