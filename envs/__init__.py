@@ -23,7 +23,7 @@ from jc5a.envs.model import (
     evaluate,
     next_caches,
 )
-from jc5a.envs.rl import Action, IcpsEnv, Observation, Sizes, decode, move, observe
+from jc5a.envs.rl import Action, IcpsEnv, Observation, Sizes, decode, fly, move, observe
 from jc5a.envs.scenarios import Devices, Episode, GaussMarkov, Motion, RuleError, Scenario
 from jc5a.old_names import hand_over
 
@@ -55,6 +55,7 @@ __all__ = [
     "Tasks",
     "decode",
     "evaluate",
+    "fly",
     "move",
     "next_caches",
     "observe",

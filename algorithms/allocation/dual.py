@@ -1,7 +1,7 @@
 """SP2 through its dual, by coordinate ascent in closed form.
 
 A leg's best share is `pull * root_s / load`, where its `pull` is the square root of one plus
-the multipliers that press on it, and a pool's `load` sums `pull * root_s` over its legs.
+its toll and its multipliers, and a pool's `load` sums `pull * root_s` over its legs.
 """
 
 import math
@@ -9,7 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import HOP, RUN, SLACK, UP, Workload, kernel, lean_kernel, pool_count
+from jc5a.algorithms.core import (
+    HOP,
+    RUN,
+    SLACK,
+    UP,
+    Workload,
+    kernel,
+    lean_kernel,
+    pool_count,
+    tolled,
+)
 from jc5a.envs.common import Floats
 
 
@@ -65,14 +75,13 @@ def sweep_tasks(work: Workload, dual: Dual) -> None:
             wait = old * (up_wait / old_up + hop_wait / old_hop) + run_wait
         new = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
 
-        new_up = new_hop = new
-        upload_room_s = work.uplink_limit_s[task] - up * up
-        if up_wait > new * upload_room_s:
-            most = math.sqrt(new * new + work.overrun_price * work.isd_tx_w[task])
-            new_up = up_wait / upload_room_s if up_wait < most * upload_room_s else most
         home = work.home[task]
-        if dual.energy_price[home] > 0.0:
-            new_hop = math.sqrt(new * new + dual.energy_price[home] * work.uav_tx_w[home])
+        new_up = tolled(new, work.isd_toll[task])
+        new_hop = tolled(new, work.uav_toll[home] + dual.energy_price[home] * work.uav_tx_w[home])
+        upload_room_s = work.uplink_limit_s[task] - up * up
+        if up_wait > new_up * upload_room_s:
+            most = math.sqrt(new_up * new_up + work.overrun_price * work.isd_tx_w[task])
+            new_up = up_wait / upload_room_s if up_wait < most * upload_room_s else most
         pull[task, UP], pull[task, HOP], pull[task, RUN] = new_up, new_hop, new
         if new == old and new_up == old_up and new_hop == old_hop:
             continue
@@ -95,7 +104,7 @@ def reprice_energy(work: Workload, dual: Dual) -> None:
         weakest = math.inf
         for task in range(len(work.home)):
             if work.home[task] == uav and work.pool[task, HOP] >= 0:
-                weakest = min(weakest, dual.pull[task, RUN] ** 2)
+                weakest = min(weakest, dual.pull[task, RUN] ** 2 + work.uav_toll[uav])
                 if work.pool[task, HOP] == backhaul_pool:
                     backhaul_root += work.root_s[task, HOP]
                 else:
@@ -123,6 +132,7 @@ def bracket(work: Workload, dual: Dual) -> tuple[float, float, float]:
         delay_s, deadline_s = work.fixed_s[task], work.deadline_s[task]
         if pool[task, UP] < 0:
             own_s = delay_s + work.deadline_weight * max(delay_s - deadline_s, 0.0)
+            own_s += work.charge_s[task]
             lower_s, cost_s = lower_s + own_s, cost_s + own_s
             continue
         up_s = root[task, UP] * load[pool[task, UP]] / pull[task, UP]
@@ -134,8 +144,12 @@ def bracket(work: Workload, dual: Dual) -> tuple[float, float, float]:
         cost_s += delay_s + work.deadline_weight * max(delay_s - deadline_s, 0.0)
         weight, limit_s = pull[task, RUN] ** 2, work.uplink_limit_s[task]
         lower_s += delay_s + (weight - 1.0) * (delay_s - deadline_s)
-        if pull[task, UP] > pull[task, RUN]:
-            lower_s += (pull[task, UP] ** 2 - weight) * (up_s - limit_s)
+        energy_s = work.isd_toll[task] * up_s + work.uav_toll[work.home[task]] * hop_s
+        energy_s += work.charge_s[task]
+        lower_s, cost_s = lower_s + energy_s, cost_s + energy_s
+        unpressed = tolled(pull[task, RUN], work.isd_toll[task])
+        if pull[task, UP] > unpressed:
+            lower_s += (pull[task, UP] ** 2 - unpressed**2) * (up_s - limit_s)
         overrun_j += work.isd_tx_w[task] * max(up_s - limit_s * (1 + SLACK), 0.0)
     for uav in range(len(dual.forward_s)):
         spent_j, spare_j = work.uav_tx_w[uav] * dual.forward_s[uav], work.forward_spare_j[uav]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from jc5a.algorithms.allocation.dual import optimal_shares
-from jc5a.algorithms.core import Backend, Workload, part, score
+from jc5a.algorithms.core import HOP, UP, Backend, Workload, part, score
 from jc5a.envs.common import Floats
 from jc5a.envs.model import split_pools
 
@@ -20,6 +20,7 @@ class OptimalShares:
 
     def allocate(self, work: Workload) -> tuple[Floats, Floats]:
         """Solve SP2."""
+        work = work.with_prices()
         if self.backend == "cvxpy":
             from jc5a.algorithms.cones import solve_allocation
 
@@ -32,6 +33,10 @@ class EqualShares:
 
     def allocate(self, work: Workload) -> tuple[Floats, Floats]:
         """Split evenly. A late task's seconds cost the deadline weight more."""
+        work = work.with_prices()
         shares = split_pools(work.pool, np.ones(work.pool.shape))
         late = score(work, shares)[0].sum(axis=1) + work.fixed_s > work.deadline_s
-        return shares, 1 + work.deadline_weight * late[:, None] * np.ones(3)
+        urgency = 1 + work.deadline_weight * late[:, None] * np.ones(3)
+        urgency[:, UP] += work.isd_toll
+        urgency[:, HOP] += work.uav_toll[work.home]
+        return shares, urgency

@@ -29,6 +29,7 @@ def _program(tasks: int, uavs: int) -> tuple[cp.Problem, list[Expression]]:
     per_upload_limit = cp.Parameter(tasks, name="per_upload_limit")
     forward_w = cp.Parameter((uavs, tasks), name="forward_w")
     spare_j = cp.Parameter(uavs, name="spare_j")
+    leg_weight = cp.Parameter((tasks, 3), name="leg_weight")
     weight, price = cp.Parameter(name="deadline_weight"), cp.Parameter(name="price")
 
     share, time_s = cp.Variable((tasks, 3), name="share"), cp.Variable((tasks, 3))
@@ -40,7 +41,9 @@ def _program(tasks: int, uavs: int) -> tuple[cp.Problem, list[Expression]]:
     ]
     rules = [takes_time(root_s, share, time_s), in_pool @ cp.vec(share, order="C") <= 1, share <= 1]
     cost = (
-        cp.sum(time_s) + weight * cp.sum(late_s) + price * (cp.sum(isd_over) + cp.sum(uav_over_j))
+        cp.sum(cp.multiply(leg_weight, time_s))
+        + weight * cp.sum(late_s)
+        + price * (cp.sum(isd_over) + cp.sum(uav_over_j))
     )
     return cp.Problem(cp.Minimize(cost), priced + rules), priced
 
@@ -51,7 +54,9 @@ def solve_allocation(work: Workload) -> tuple[Floats, Floats]:
     program, priced = _program(tasks, uavs)
     per_upload_limit = _MARGIN * per_limit(work.uplink_limit_s, work.pool[:, UP] >= 0)
     forward_w = _MARGIN * work.uav_tx_w[:, None] * one_hot(work.home, uavs).T
+    leg_weight = 1 + np.column_stack([work.isd_toll, work.uav_toll[work.home], np.zeros(tasks)])
     values = {
+        "leg_weight": leg_weight,
         "root_s": work.root_s,
         "in_pool": one_hot(work.pool.ravel(), pool_count(uavs)).T,
         "room_s": np.where(work.pool[:, UP] >= 0, work.deadline_s / _MARGIN - work.fixed_s, 1.0),
@@ -63,7 +68,7 @@ def solve_allocation(work: Workload) -> tuple[Floats, Floats]:
     }
     solve(program, "SP2", values)
     deadline_price, isd_price, uav_price = (constraint.dual_value for constraint in priced)
-    urgency = 1 + deadline_price[:, None] * np.ones(3)
+    urgency = leg_weight + deadline_price[:, None]
     urgency[:, UP] += isd_price * per_upload_limit
     urgency[:, HOP] += uav_price @ forward_w
     return split_pools(work.pool, np.maximum(program.var_dict["share"].value, 1e-9)), urgency

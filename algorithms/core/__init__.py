@@ -5,7 +5,7 @@ from jc5a.algorithms.core.deadline import Deadline
 from jc5a.algorithms.core.fitting import checked_draft, fit_caches
 from jc5a.algorithms.core.flight import affordable_move, affordable_ring_m
 from jc5a.algorithms.core.jit import inline_kernel, kernel, lean_kernel, on_compiling
-from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, build_options
+from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, Routes, build_options
 from jc5a.algorithms.core.parts import part
 from jc5a.algorithms.core.plan import Allocation, Plan, Planner
 from jc5a.algorithms.core.protocols import (
@@ -21,7 +21,7 @@ from jc5a.algorithms.core.protocols import (
 from jc5a.algorithms.core.repairing import repair
 from jc5a.algorithms.core.sample import sample_slot
 from jc5a.algorithms.core.surrogate import FAR, FIRST, FIXED, Surrogate
-from jc5a.algorithms.core.workload import HOP, RUN, UP, Workload, pool_count, score
+from jc5a.algorithms.core.workload import HOP, RUN, UP, Workload, pool_count, score, tolled
 
 __all__ = [
     "AT_HOME",
@@ -44,6 +44,7 @@ __all__ = [
     "Placement",
     "Plan",
     "Planner",
+    "Routes",
     "SolverError",
     "SolverWarning",
     "Surrogate",
@@ -64,4 +65,5 @@ __all__ = [
     "repair",
     "sample_slot",
     "score",
+    "tolled",
 ]

@@ -32,13 +32,26 @@ def isd_limits(slot: Slot) -> IsdLimits:
     come is left unlimited: starving the other ISDs for it would not prevent the overrun.
     """
     isds = slot.isds
-    link = uplink(slot, slot.uavs.xy_m, None, np.arange(len(isds)), isds.home)
-    nearest_m2 = np.maximum(np.sqrt(link.paths.ground_m2) - slot.reach_m, 0) ** 2
-    best_bps = link._replace(paths=link.paths._replace(ground_m2=nearest_m2)).rate_bps()
     limit_s = isds.budget_j / isds.tx_w
     overrun_j = np.maximum(local_j(slot) - isds.budget_j * (1 + SLACK), 0.0)
-    hopeless = (slot.tasks.bits / best_bps > limit_s) & (overrun_j > 0)
+    hopeless = overrun_j > 0
+    if hopeless.any():
+        hopeless &= slot.tasks.bits / _best_uplink_bps(slot) > limit_s
     return IsdLimits(
         np.where(hopeless, 0.0, overrun_j),
         np.where(hopeless, NO_LIMIT_S, np.clip(limit_s, 1e-30, NO_LIMIT_S)),
     )
+
+
+def _best_uplink_bps(slot: Slot) -> Floats:
+    isds, homes = np.arange(len(slot.isds))[:, None], slot.isds.home[:, None]
+    if slot.association == "free":
+        homes = np.tile(np.arange(len(slot.uavs)), (len(isds), 1))
+    best_bps = np.zeros(len(isds))
+    for climb_m in {-slot.climb_m, 0.0, slot.climb_m}:
+        altitude_m = (slot.altitudes() + climb_m).clip(*slot.flight.altitude_range_m or (0, None))
+        link = uplink(slot, slot.uavs.xy_m, altitude_m, isds, homes)
+        nearest_m2 = np.maximum(np.sqrt(link.paths.ground_m2) - slot.reach_m, 0) ** 2
+        rate_bps = link._replace(paths=link.paths._replace(ground_m2=nearest_m2)).rate_bps()
+        best_bps = np.maximum(best_bps, rate_bps.max(axis=1))
+    return best_bps

@@ -9,11 +9,22 @@ from jc5a.envs.common import Bools, Floats, Ints
 from jc5a.envs.model import fetch_s, form_breaches, services_run
 
 
-def checked_draft(slot: Slot, sites: ArrayLike, uav_xy_m: Floats) -> Decision:
+def checked_draft(
+    slot: Slot,
+    sites: ArrayLike,
+    uav_xy_m: Floats,
+    homes: Ints | None = None,
+    uav_altitude_m: Floats | None = None,
+) -> Decision:
     """A user's sites and positions as a decision with no shares yet. Raises `ValueError`."""
     no_shares = np.zeros((len(slot.isds), len(STAGES)))
     draft = Decision(
-        uav_xy_m, slot.uavs.caches, np.where(slot.tasks.present, sites, IDLE), no_shares
+        uav_xy_m,
+        slot.uavs.caches,
+        np.where(slot.tasks.present, sites, IDLE),
+        no_shares,
+        homes,
+        uav_altitude_m,
     )
     if faults := form_breaches(slot, draft):
         raise ValueError(faults[0])
@@ -74,4 +85,5 @@ def _added_cost_s(options: Options, load: Floats, task: int) -> Floats:
     delay_s = options.fixed_s[task] + (root_s**2).sum(axis=1) + wait_s
     late_s = np.maximum(delay_s - options.deadline_s[task], 0.0)
     added_s: Floats = delay_s + options.deadline_weight * late_s + wait_s
+    added_s += options.charge_s[task]
     return added_s

@@ -6,7 +6,7 @@ import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK
 from jc5a.algorithms.core.deadline import Deadline
-from jc5a.algorithms.core.options import AT_ISD, Options
+from jc5a.algorithms.core.options import AT_ISD, Options, Routes
 from jc5a.algorithms.core.plan import Plan, Planner
 from jc5a.algorithms.core.workload import UP
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
@@ -22,6 +22,7 @@ def repair(
 ) -> Plan:
     """Move tasks off each overrun budget while that lowers the overrun and time is left."""
     deadline = deadline or Deadline()
+    planner = planner.at(plan.uav_altitude_m)
     given_up: set[int] = set()
     while plan.overrun_j > 0 and not deadline.passed:
         suspects = _suspects(planner, plan)
@@ -30,10 +31,10 @@ def repair(
             break
         for moves in (_single_moves, _displacing_moves):
             trials = (
-                planner(plan.uav_xy_m, sites)
+                planner(plan.uav_xy_m, routes)
                 for task in suspects[server][:_MAX_SUSPECTS]
-                for sites in moves(options, plan.sites, task)
-                if not deadline.passed and _fits_caches(planner, sites)
+                for routes in moves(options, plan.routes, task)
+                if not deadline.passed and _fits_caches(planner, routes.sites)
             )
             best = min(trials, key=lambda trial: trial.merit, default=plan)
             if best.overrun_j < plan.overrun_j * (1 - 1e-6):
@@ -46,11 +47,11 @@ def repair(
 
 def _suspects(planner: Planner, plan: Plan) -> dict[int, Ints]:
     """For each UAV's cell and the MBS, the tasks that draw on a budget overrun there."""
-    slot, sites, home = planner.slot, plan.sites, planner.slot.isds.home
+    slot, sites, home = planner.slot, plan.sites, plan.workload.home
     spent = evaluate(slot, plan.decision(slot, next_caches(slot, sites)))
     drained_isd = spent.isd_energy_j > slot.isds.budget_j * (1 + SLACK)
     drained_isd &= plan.workload.uplink_limit_s < plan.leg_s[:, UP]
-    drained_uav = spent.uav_energy_j > slot.uavs.budget_j * (1 + SLACK)
+    drained_uav = spent.uav_energy_j > slot.uavs.limit_j * (1 + SLACK)
     remote = (sites >= 0) | (sites == MBS)
     drawing = {MBS: (sites == MBS) & (spent.mbs_energy_j > slot.mbs.budget_j * (1 + SLACK))}
     for uav in {*np.flatnonzero(drained_uav).tolist(), *home[drained_isd].tolist()}:
@@ -60,25 +61,29 @@ def _suspects(planner: Planner, plan: Plan) -> dict[int, Ints]:
     return {server: order[mask[order]] for server, mask in drawing.items() if mask.any()}
 
 
-def _single_moves(options: Options, sites: Ints, task: int) -> Iterator[Ints]:
-    for site in options.site[task, options.allowed[task]]:
-        if site != sites[task]:
-            moved = sites.copy()
-            moved[task] = site
-            yield moved
+def _moved(options: Options, routes: Routes, task: int, column: int) -> Routes:
+    sites, homes = routes.sites.copy(), routes.homes.copy()
+    sites[task] = options.site[task, column]
+    homes[task] = options.home[task] if column == AT_ISD else options.pool[task, column, UP]
+    return Routes(sites, homes)
 
 
-def _displacing_moves(options: Options, sites: Ints, task: int) -> Iterator[Ints]:
+def _single_moves(options: Options, routes: Routes, task: int) -> Iterator[Routes]:
+    for column in np.flatnonzero(options.allowed[task] & ~options.matching(routes)[task]).tolist():
+        yield _moved(options, routes, task, column)
+
+
+def _displacing_moves(options: Options, routes: Routes, task: int) -> Iterator[Routes]:
     """Moves that make room: another task there goes local, or takes this one's place."""
-    for moved in _single_moves(options, sites, task):
-        if moved[task] == LOCAL:
+    for moved in _single_moves(options, routes, task):
+        if moved.sites[task] == LOCAL:
             continue
-        for other in np.flatnonzero(sites == moved[task])[:_MAX_SUSPECTS]:
-            swap = (options.site[other] == sites[task]) & options.allowed[other]
-            if options.allowed[other, AT_ISD] or swap.any():
-                displaced = moved.copy()
-                displaced[other] = LOCAL if options.allowed[other, AT_ISD] else sites[task]
-                yield displaced
+        for other in np.flatnonzero(routes.sites == moved.sites[task])[:_MAX_SUSPECTS]:
+            swap = (options.site[other] == routes.sites[task]) & options.allowed[other]
+            if options.allowed[other, AT_ISD]:
+                yield _moved(options, moved, other, AT_ISD)
+            elif swap.any():
+                yield _moved(options, moved, other, int(swap.argmax()))
 
 
 def _fits_caches(planner: Planner, sites: Ints) -> bool:

@@ -1,6 +1,6 @@
 """The problem as agents see it."""
 
-from jc5a.envs.rl.action import Action, decode, move
+from jc5a.envs.rl.action import Action, decode, fly, move
 from jc5a.envs.rl.gym_env import IcpsEnv, Vector
 from jc5a.envs.rl.observation import (
     ISD_FEATURES,
@@ -23,6 +23,7 @@ __all__ = [
     "Vector",
     "decode",
     "feature_columns",
+    "fly",
     "move",
     "observe",
 ]

@@ -75,21 +75,32 @@ def move(slot: Slot, step_m: Floats) -> Floats:
 
     UAVs move in turn, and one that would come too close to another stays where it is.
     """
+    return fly(slot, step_m, np.zeros(len(slot.uavs)))[0]
+
+
+def fly(slot: Slot, step_m: Floats, climb_m: Floats) -> tuple[Floats, Floats]:
+    """`move` with a change of altitude, cut to what is allowed. Returns positions and altitudes."""
     start, length_m = slot.uavs.xy_m, np.sqrt(squared_lengths(step_m))
     scale = np.minimum(1.0, slot.reach_m / np.maximum(length_m, 1e-300))
     wanted = np.where(
         length_m[:, None] > 0, (start + step_m * scale[:, None]).clip(0.0, slot.area_m), start
     )
+    wanted_altitude_m = slot.altitudes() + climb_m.clip(-slot.climb_m, slot.climb_m)
+    if slot.climb_m and slot.flight.altitude_range_m:
+        wanted_altitude_m = wanted_altitude_m.clip(*slot.flight.altitude_range_m)
     separation_m2 = slot.flight.min_separation_m**2
-    if np.count_nonzero(squared_distances(wanted, wanted) < separation_m2) <= len(start):
-        return wanted
-    xy_m = start.copy()
-    for uav, target in enumerate(wanted):
-        too_close = squared_lengths(xy_m - target) < separation_m2
+    above_m = wanted_altitude_m[:, None] - wanted_altitude_m
+    if np.count_nonzero(squared_distances(wanted, wanted) + above_m**2 < separation_m2) <= len(
+        start
+    ):
+        return wanted, wanted_altitude_m
+    xy_m, altitude_m = start.copy(), slot.altitudes().copy()
+    for uav, (target, target_m) in enumerate(zip(wanted, wanted_altitude_m, strict=True)):
+        too_close = squared_lengths(xy_m - target) + (altitude_m - target_m) ** 2 < separation_m2
         too_close[uav] = False
         if not too_close.any():
-            xy_m[uav] = target
-    return xy_m
+            xy_m[uav], altitude_m[uav] = target, target_m
+    return xy_m, altitude_m
 
 
 def _choose_sites(slot: Slot, action: Action) -> Ints:

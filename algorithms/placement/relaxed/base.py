@@ -64,7 +64,9 @@ class RelaxedPlacement(ABC):
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
         """Solve SP1 at these positions."""
-        options = build_options(planner.slot, uav_xy_m, self.neighbours, self.allow_local)
+        options = build_options(
+            planner.slot, uav_xy_m, self.neighbours, self.allow_local, planner.altitude_m
+        )
         relaxation = self.relax(options)
         fraction, relaxed_s = relaxation.solve(options.allowed, np.zeros(options.site.shape))
         if best is None and isinstance(relaxation, BlockRelaxation):
@@ -75,17 +77,19 @@ class RelaxedPlacement(ABC):
         # Roundings are judged as SP1 states its cost, with optimal shares, whatever the loop uses.
         judge = planner
         if not isinstance(planner.allocation, OptimalShares):
-            judge = Planner(planner.slot, OptimalShares(backend=self.backend))
+            judge = Planner(planner.slot, OptimalShares(backend=self.backend)).at(
+                planner.altitude_m
+            )
         plan = judge(uav_xy_m, options.sites(self._make_whole(options, relaxation, fraction)))
         plan = repair(judge, options, plan)
         if best is None or plan.overrun_j > 0:
             self._figures["retried_ratio"] = float(
-                _gap(relaxed_s, plan.merit[1]) > self.accepted_gap
+                _gap(relaxed_s, _grounded_s(plan)) > self.accepted_gap
             )
             plan = self._round_again(judge, options, relaxation, plan, relaxed_s)
         if best is None:
             late_s = (plan.leg_s.sum(axis=1) + plan.workload.fixed_s - options.deadline_s).max()
-            self._figures["integrality_gap"] = _gap(relaxed_s, plan.cost_s)
+            self._figures["integrality_gap"] = _gap(relaxed_s, plan.cost_s - plan.flight_s)
             self._figures["rounding_ratio"] = (
                 relaxed_s / (relaxed_s + max(float(late_s), 0.0)) if plan.cost_s else 1.0
             )
@@ -99,7 +103,10 @@ class RelaxedPlacement(ABC):
         # A retry costs about the square of the size, and large systems round well anyway.
         most = self.retries * min(_FULL_RETRY_ISDS / len(options.home), 1.0) ** 2
         for done in range(int(most)):
-            gap, to_beat_s = _gap(relaxed_s, plan.merit[1]), plan.merit[1] * (1 - self.accepted_gap)
+            gap, to_beat_s = (
+                _gap(relaxed_s, _grounded_s(plan)),
+                _grounded_s(plan) * (1 - self.accepted_gap),
+            )
             warranted = gap > self.accepted_gap and done < most * (gap / _FULL_RETRY_GAP) ** 2
             if not warranted or rerounding.exhausted(to_beat_s):
                 break
@@ -116,6 +123,11 @@ class RelaxedPlacement(ABC):
     def traces(self) -> dict[str, list[float]]:
         """The Lagrangian after each cycle of the slot's first solve."""
         return self._curves
+
+
+def _grounded_s(plan: Plan) -> float:
+    """A plan's priced cost without its flight, as the relaxation counts."""
+    return plan.merit[1] - plan.flight_s
 
 
 def _gap(relaxed_s: float, rounded_s: float) -> float:

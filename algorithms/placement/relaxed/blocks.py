@@ -7,7 +7,7 @@ coordinate steps. The delay is that of optimal shares, so a pool costs its `load
 import math
 from typing import NamedTuple
 
-from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, HOP, RUN, UP, Options, lean_kernel
+from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, HOP, RUN, UP, Options, lean_kernel, tolled
 from jc5a.envs.common import Bools, Floats, Ints
 
 # The columns of `Iterate.push`, and of a UAV's `users`.
@@ -23,7 +23,7 @@ class Iterate(NamedTuple):
     held: Floats
     """The paper's `z`, per UAV and service."""
     pull: Floats
-    """Per task and leg: the root of one plus its deadline and energy multipliers."""
+    """Per task and leg: the root of one plus its toll and its multipliers."""
     balance_price: Floats
     """Per task, for `x = sum of y`."""
     service_price: Floats
@@ -73,8 +73,9 @@ def update_x(
             + state.balance_price[task]
             + state.penalty[task] * (x - offloaded(state.fraction, task))
         )
-        if up_pull > pull:
-            slope -= (up_pull * up_pull - pull * pull) * options.uplink_limit_s[task]
+        unpressed = tolled(pull, options.isd_toll[task])
+        if up_pull > unpressed:
+            slope -= (up_pull * up_pull - unpressed * unpressed) * options.uplink_limit_s[task]
         curvature = 2.0 * claim * claim + state.penalty[task] + proximal
         new = min(max(x - slope / curvature, 0.0), 1.0)
         state.load[home] += claim * (new - x)
@@ -100,6 +101,7 @@ def update_y(
             slope = (
                 2.0 * (hop_claim * load[hop_pool] + run_claim * load[run_pool])
                 + pull * pull * options.fixed_s[task, column]
+                + options.charge_s[task, column]
                 + bias[task, column]
                 - state.balance_price[task]
                 - penalty * imbalance

@@ -12,6 +12,7 @@ from jc5a.algorithms.core import (
     Options,
     inline_kernel,
     lean_kernel,
+    tolled,
 )
 from jc5a.algorithms.placement.relaxed.blocks import Iterate, hinge_value, offloaded
 from jc5a.envs.common import Bools, Floats
@@ -31,13 +32,15 @@ def lagrangian(options: Options, state: Iterate, bias: Floats) -> float:
         value += (1.0 - x) * (options.local_cost_s[task] + bias[task, AT_ISD])
         value += (state.balance_price[task] + penalty / 2.0 * imbalance) * imbalance
         value -= (weight - 1.0) * options.deadline_s[task] * x
-        if state.pull[task, UP] > state.pull[task, RUN]:
-            value -= (state.pull[task, UP] ** 2 - weight) * options.uplink_limit_s[task] * x
+        unpressed = tolled(state.pull[task, RUN], options.isd_toll[task])
+        if state.pull[task, UP] > unpressed:
+            value -= (state.pull[task, UP] ** 2 - unpressed**2) * options.uplink_limit_s[task] * x
         for column in range(AT_MBS, fraction.shape[1]):
             y, price = fraction[task, column], state.service_price[task, column]
             if y > 0.0 or price > 0.0:
                 server = options.server[task, column]
                 value += y * (weight * options.fixed_s[task, column] + bias[task, column])
+                value += y * options.charge_s[task, column]
                 value += y * state.energy_price[server] * options.server_j[task, column]
                 if column >= AT_HOME:
                     value += hinge_value(
@@ -97,6 +100,7 @@ def cheapest_server(
     for column in range(AT_MBS, allowed.shape[1]):
         if allowed[task, column]:
             cost = state.pull[task, RUN] ** 2 * options.fixed_s[task, column]
+            cost += options.charge_s[task, column]
             cost += (
                 state.energy_price[options.server[task, column]] * options.server_j[task, column]
             )
@@ -132,13 +136,13 @@ def update_pulls(options: Options, state: Iterate, allowed: Bools) -> float:
         target = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
         new = old + _DEADLINE_STEP * (target - old)
 
-        most = math.sqrt(new * new + options.overrun_price * options.isd_tx_w[task])
+        new_up = unpressed = tolled(new, options.isd_toll[task])
+        most = math.sqrt(unpressed**2 + options.overrun_price * options.isd_tx_w[task])
         needed, old_up = min(up_wait / options.uplink_limit_s[task], most), pull[task, UP]
-        new_up = new if needed <= new else max(old_up + _DEADLINE_STEP * (needed - old_up), new)
         residual += (total * (target / old - 1.0)) ** 2
-        if needed > new:
+        if needed > unpressed:
+            new_up = max(old_up + _DEADLINE_STEP * (needed - old_up), unpressed)
             residual += (total * (needed / old_up - 1.0)) ** 2
-        pull[task, UP], pull[task, HOP], pull[task, RUN] = new_up, new, new
-        if state.energy_price[home] > 0.0:
-            pull[task, HOP] = math.sqrt(new**2 + state.energy_price[home] * options.uav_tx_w[home])
+        hop_toll = options.uav_toll[home] + state.energy_price[home] * options.uav_tx_w[home]
+        pull[task, UP], pull[task, HOP], pull[task, RUN] = new_up, tolled(new, hop_toll), new
     return residual

@@ -9,12 +9,14 @@ from jc5a.algorithms.core import (
     AT_HOME,
     AT_ISD,
     AT_MBS,
+    HOP,
     RUN,
     UP,
     Options,
     kernel,
     lean_kernel,
     pool_count,
+    tolled,
 )
 from jc5a.algorithms.placement.relaxed import blocks, multipliers
 from jc5a.algorithms.placement.relaxed.blocks import Iterate
@@ -102,6 +104,8 @@ def _first_iterate(options: Options, penalty: float) -> Iterate:
     for task in range(tasks):
         state.fraction[task, AT_ISD] = state.fraction[task, AT_HOME] = 0.5
         state.held[options.home[task], options.service[task]] = 0.5
+        state.pull[task, UP] = tolled(1.0, options.isd_toll[task])
+        state.pull[task, HOP] = tolled(1.0, options.uav_toll[options.home[task]])
     _restrict(state.fraction, options.allowed)
     blocks.tally(options, state)
     for task in range(tasks):

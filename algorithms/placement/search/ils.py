@@ -11,6 +11,7 @@ from jc5a.algorithms.core import (
     Options,
     Plan,
     Planner,
+    Routes,
     build_options,
     kernel,
     lean_kernel,
@@ -24,7 +25,7 @@ from jc5a.algorithms.placement.search.kicks import ACCEPTANCE, DESCENT_START, DR
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
 from jc5a.envs import Slot
-from jc5a.envs.common import Floats, Index, Ints
+from jc5a.envs.common import Count, Floats, Index, Ints
 
 _PAPER_ISDS = 30
 _LARGE_ISDS = 200
@@ -53,6 +54,7 @@ class IteratedLocalSearch:
 
     kicks: Annotated[Index, Field(le=10**6)] = 160
     neighbours: Index = 8
+    homes: Count = 4
 
     def __post_init__(self) -> None:
         self.reset(0)
@@ -67,18 +69,22 @@ class IteratedLocalSearch:
             sample = sample_slot()
             Bsumm().place(Planner(sample, OptimalShares()), sample.uavs.xy_m, None)
 
-    def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
-        """Search at these positions, from the best sites so far."""
-        options = build_options(planner.slot, uav_xy_m, self.neighbours)
-        start, sites = options.fallback, None if best is None else best.sites
-        if sites is None and len(start) > _LARGE_ISDS:
+    def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints | Routes:
+        """Search at these positions, from the best so far. Free association gives `Routes`."""
+        slot = planner.slot
+        options = build_options(
+            slot, uav_xy_m, self.neighbours, altitude_m=planner.altitude_m, homes=self.homes
+        )
+        start, routes = options.fallback, None if best is None else best.routes
+        if routes is None and len(start) > _LARGE_ISDS:
             # Too few kicks reach each UAV here to mend the caches that a greedy start fills.
             sites = Bsumm(neighbours=self.neighbours).place(planner, uav_xy_m, None)
-        if sites is not None:
-            kept = (options.site == sites[:, None]) & options.allowed
+            routes = Routes(sites, options.home)
+        if routes is not None:
+            kept = options.matching(routes) & options.allowed
             start = np.where(kept.any(axis=1), kept.argmax(axis=1), start)
-        self._restarts = 0 if sites is None else 1 if best is None else self._restarts + 1
-        effort = search_effort(len(options.home), planner.slot.reach_m > 0, self._restarts)
+        self._restarts = 0 if routes is None else 1 if best is None else self._restarts + 1
+        effort = search_effort(len(options.home), slot.reach_m > 0, self._restarts)
         kicks = int(self.kicks * effort)
         memory = Memory(
             codes=self._rng.integers(2**62, size=options.site.shape),
@@ -88,7 +94,8 @@ class IteratedLocalSearch:
         )
         draws = self._rng.random((kicks, DRAWS_PER_KICK))
         by_stakes = np.argsort(-options.local_cost_s, kind="stable")
-        return options.sites(_search(options, start, sites is None, by_stakes, memory, draws))
+        columns = _search(options, start, routes is None, by_stakes, memory, draws)
+        return options.routes(columns) if slot.association == "free" else options.sites(columns)
 
 
 def search_effort(tasks: int, flying: bool, restarts: int) -> float:

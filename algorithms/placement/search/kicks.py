@@ -64,7 +64,7 @@ def _rival(options: Options, search: Search, task: int, luck: float) -> int:
     rival, rivals = task, 0
     for other in range(tasks):
         column = search.column[other]
-        related = options.home[other] == options.home[task]
+        related = search.work.home[other] == search.work.home[task]
         if not by_home:
             related = options.server[other, column] == options.server[task, own] or (
                 options.pool[other, column, HOP] == options.pool[task, own, HOP] >= 0
@@ -95,6 +95,7 @@ def _force(options: Options, search: Search, task: int, column: int, luck: float
             for at in range(AT_HOME, options.allowed.shape[1]):
                 if options.server[other, at] == uav and options.allowed[other, at]:
                     moves.assign(options, search, other, at, 1.0)
+                    break
     for other in range(len(search.column)):
         old = search.column[other]
         if options.server[other, old] == uav and options.service[other] == evicted:

@@ -7,7 +7,6 @@ import numpy as np
 
 from jc5a.algorithms.allocation import Dual, ascend, new_dual
 from jc5a.algorithms.core import (
-    AT_HOME,
     AT_ISD,
     HOP,
     RUN,
@@ -18,6 +17,7 @@ from jc5a.algorithms.core import (
     inline_kernel,
     kernel,
     lean_kernel,
+    tolled,
 )
 from jc5a.envs.common import Floats, Ints
 
@@ -51,11 +51,14 @@ def new_search(options: Options) -> Search:
         deadline_s=options.deadline_s,
         uplink_limit_s=options.uplink_limit_s,
         isd_tx_w=options.isd_tx_w,
-        home=options.home,
+        home=options.home.copy(),
         uav_tx_w=options.uav_tx_w,
         forward_spare_j=options.spare_j[:uavs].copy(),
         deadline_weight=options.deadline_weight,
         overrun_price=options.overrun_price,
+        isd_toll=options.isd_toll,
+        uav_toll=options.uav_toll,
+        charge_s=options.charge_s[:, AT_ISD].copy(),
     )
     return Search(
         column=np.zeros(tasks, dtype=np.int64),
@@ -74,19 +77,29 @@ def assign(options: Options, search: Search, task: int, column: int, pull: float
     for sign, at in ((-1, search.column[task]), (1, column)):
         server = options.server[task, at]
         search.computing_j[server] += sign * options.server_j[task, at]
-        if at >= AT_HOME:
+        if server < len(search.distinct):
             search.users[server, service] += sign
             if search.users[server, service] == (1 if sign > 0 else 0):
                 search.distinct[server] += sign
             spare_j = options.spare_j[server] - search.computing_j[server]
             work.forward_spare_j[server] = max(spare_j, 0.0)
+    work.home[task] = options.home[task] if column == AT_ISD else options.pool[task, column, UP]
     for leg in range(3):
         dual.load[work.pool[task, leg]] -= dual.pull[task, leg] * work.root_s[task, leg]
         work.root_s[task, leg] = options.root_s[task, column, leg]
         work.pool[task, leg] = options.pool[task, column, leg]
-        dual.pull[task, leg] = pull
-        dual.load[work.pool[task, leg]] += pull * work.root_s[task, leg]
+        dual.pull[task, leg] = tolled(pull, toll(options, task, column, leg))
+        dual.load[work.pool[task, leg]] += dual.pull[task, leg] * work.root_s[task, leg]
     work.fixed_s[task], search.column[task] = options.fixed_s[task, column], column
+    work.charge_s[task] = options.charge_s[task, column]
+
+
+@inline_kernel
+def toll(options: Options, task: int, column: int, leg: int) -> float:
+    """The priced energy of one second on a leg."""
+    if leg == HOP:
+        return float(options.uav_toll[options.pool[task, column, UP]])
+    return float(options.isd_toll[task]) if leg == UP else 0.0
 
 
 @lean_kernel
@@ -109,9 +122,9 @@ def settle(options: Options, search: Search, cutoff_s: float, rough: bool) -> fl
 @inline_kernel
 def has_room(options: Options, search: Search, task: int, column: int) -> bool:
     """Whether the column's cache could take the task's service."""
-    if column < AT_HOME:
-        return True
     uav = options.server[task, column]
+    if uav >= len(search.distinct):
+        return True
     held = search.users[uav, options.service[task]] > 0
     return bool(held or search.distinct[uav] < options.cache_size[uav])
 
@@ -128,7 +141,7 @@ def price(options: Options, search: Search, task: int, column: int) -> tuple[flo
     left_j = max(left_j + joules if column == search.column[task] else left_j, 0.0)
     if joules > left_j + SLACK * options.spare_j[server] + 1e-12:
         value += options.overrun_price * (joules - left_j)
-    if column >= AT_HOME:
+    if server < len(search.distinct):
         value += search.dual.energy_price[server] * min(joules, left_j)
     return value, pull
 
@@ -139,23 +152,38 @@ def delay_price(options: Options, search: Search, task: int, column: int) -> tup
     if column == AT_ISD:
         return options.local_cost_s[task], 1.0
     work, dual, here = search.work, search.dual, column == search.column[task]
-    wait, alone_s, value = 0.0, options.fixed_s[task, column], 0.0
+    wait, alone_s, pressed = 0.0, options.fixed_s[task, column], False
     for leg in range(3):
-        root, pool = options.root_s[task, column, leg], options.pool[task, column, leg]
-        others = dual.load[pool]
-        if pool == work.pool[task, leg]:
-            others = max(others - dual.pull[task, leg] * work.root_s[task, leg], 0.0)
-        wait, alone_s = wait + root * others, alone_s + root * root
-        if here and leg != RUN and dual.pull[task, leg] > dual.pull[task, RUN]:
-            # An energy multiplier presses on this leg, and leaves with the task.
-            own, plain = dual.pull[task, leg], dual.pull[task, RUN]
-            limit_s = options.uplink_limit_s[task] if leg == UP else 0.0
-            value += 2 * (own - plain) * root * others + (own**2 - plain**2) * (root**2 - limit_s)
+        root = options.root_s[task, column, leg]
+        wait += root * _others_load(options, search, task, column, leg)
+        alone_s += root * root
+        pressed |= toll(options, task, column, leg) > 0.0
+        pressed |= here and dual.pull[task, leg] > dual.pull[task, RUN]
     room_s, pull = options.deadline_s[task] - alone_s, dual.pull[task, RUN]
     if not here:
-        strongest = math.sqrt(1.0 + options.deadline_weight)
+        strongest = math.sqrt(1.0 + work.deadline_weight)
         pull = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
+    value = options.charge_s[task, column]
+    for leg in range(RUN if pressed else 0):
+        # A toll or an energy multiplier presses on this leg, and leaves with the task.
+        root, unpressed = (
+            options.root_s[task, column, leg],
+            tolled(pull, toll(options, task, column, leg)),
+        )
+        own = dual.pull[task, leg] if here else unpressed
+        others = _others_load(options, search, task, column, leg)
+        value += 2 * (own - pull) * root * others + (own**2 - pull**2) * root**2
+        if leg == UP and own > unpressed:
+            value -= (own**2 - unpressed**2) * options.uplink_limit_s[task]
     return value + 2.0 * pull * wait - pull * pull * room_s + options.deadline_s[task], pull
+
+
+@inline_kernel
+def _others_load(options: Options, search: Search, task: int, column: int, leg: int) -> float:
+    work, dual, pool = search.work, search.dual, options.pool[task, column, leg]
+    if pool != work.pool[task, leg]:
+        return float(dual.load[pool])
+    return float(max(dual.load[pool] - dual.pull[task, leg] * work.root_s[task, leg], 0.0))
 
 
 @lean_kernel

@@ -135,7 +135,8 @@ def _possible_gain_s(
 
 @lean_kernel
 def _uncrowded_s(options: Options, task: int, column: int) -> float:
-    delay_s = float(options.fixed_s[task, column])
+    cost_s = float(options.fixed_s[task, column] + options.charge_s[task, column])
     for leg in range(3):
-        delay_s += options.root_s[task, column, leg] ** 2
-    return delay_s
+        weight = 1.0 + moves.toll(options, task, column, leg)
+        cost_s += weight * options.root_s[task, column, leg] ** 2
+    return cost_s

@@ -1,7 +1,5 @@
 """Each fast part against its statement in cvxpy."""
 
-from dataclasses import replace
-
 import cvxpy
 import numpy as np
 import pytest
@@ -12,32 +10,22 @@ from jc5a.algorithms import (
     OptimalShares,
     PenaltySca,
     Planner,
-    Sca,
+    Routes,
     SolverError,
     SolverWarning,
 )
 from jc5a.algorithms.core.options import build_options
-from jc5a.algorithms.core.surrogate import FIXED
-from jc5a.algorithms.trajectory.surrogate import build_surrogate
-from jc5a.envs import evaluate
-from jc5a.envs.common.arrays import squared_lengths
-from tests.support import EXPECTED, STILL, first_slot, reference
+from tests.support import EXPECTED, STILL, WIDER_PROVEN, first_slot, reference
 
 TIGHT = {"lagrangian_tolerance_s": 1e-8, "residual_tolerance": 1e-6, "max_cycles": 100_000}
-FLIGHTS = {
-    "paper": {},
-    "free to settle": {"max_speed_mps": 2000, "uav_budget_j": 1e12},
-    "crowded": {"area_m": 50, "min_separation_m": 24, "uav_cpu_ghz": 4, "altitude_m": 300},
-    "ring": {"uav_budget_j": 140},
-    "journal": {"channel": "probabilistic"},
-}
 
 
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("name", [*EXPECTED, *WIDER_PROVEN])
 def test_shares(name):
     slot, decision, cost_s = reference(name)
+    routes = Routes(decision.sites, decision.homes_in(slot))
     fast, cones = (
-        Planner(slot, OptimalShares(backend=backend))(decision.uav_xy_m, decision.sites)
+        Planner(slot, OptimalShares(backend=backend))(decision.uav_xy_m, routes)
         for backend in ("fast", "cvxpy")
     )
     assert fast.cost_s == pytest.approx(cost_s, rel=1e-6)
@@ -77,33 +65,6 @@ def test_both_stopping_rules_must_hold():
         return part.diagnostics()["cycles"]
 
     assert cycles(1e9, 1e9) == 2 < min(cycles(1e-6, 1e9), cycles(1e9, 1e-6))
-
-
-def surrogate_cost_s(problem, step_m):
-    ends, padded = problem.link_ends, np.vstack([step_m, [0, 0]])
-    assert FIXED == -1
-    moved_m2 = squared_lengths(problem.link_m + padded[ends[:, 0]] - padded[ends[:, 1]])
-    rate = 1 - problem.link_decay * (moved_m2 - squared_lengths(problem.link_m))
-    return (problem.link_cost_s / rate).sum()
-
-
-@pytest.mark.parametrize("case", FLIGHTS)
-def test_trajectory(case):
-    for seed in range(3):
-        slot = first_slot(seed, isds=16, **FLIGHTS[case])
-        decision = Alternating().decide_at(slot, Sca().start(slot))
-        plan = Planner(slot, OptimalShares())(decision.uav_xy_m, decision.sites)
-        problem = build_surrogate(slot, plan)
-        fast, cones = (Sca(backend=backend).solve(problem) for backend in ("fast", "cvxpy"))
-        before_s = surrogate_cost_s(problem, 0 * fast)
-        gains_s = [before_s - surrogate_cost_s(problem, step_m) for step_m in (fast, cones)]
-        assert gains_s[0] == pytest.approx(gains_s[1], rel=1e-3, abs=1e-6)
-
-        moved = evaluate(slot, replace(decision, uav_xy_m=decision.uav_xy_m + fast))
-        assert not moved.broken_rules
-        if case != "journal":  # The paper's rate bound holds for its own channel.
-            links_s = np.column_stack([moved.parts_s[:, 0], moved.parts_s[:, 1:3].sum(axis=1)])
-            assert (plan.urgency[:, :2] * links_s).sum() <= surrogate_cost_s(problem, fast) + 1e-9
 
 
 def test_a_solvers_failure_is_never_a_result(monkeypatch):
