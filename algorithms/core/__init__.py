@@ -3,7 +3,12 @@
 from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK
 from jc5a.algorithms.core.deadline import Deadline
 from jc5a.algorithms.core.fitting import checked_draft, fit_caches
-from jc5a.algorithms.core.flight import affordable_move, affordable_ring_m
+from jc5a.algorithms.core.flight import (
+    affordable_move,
+    affordable_ring_m,
+    least_flight_j,
+    power_parabola,
+)
 from jc5a.algorithms.core.jit import inline_kernel, kernel, lean_kernel, on_compiling
 from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, Routes, build_options
 from jc5a.algorithms.core.parts import part
@@ -20,13 +25,15 @@ from jc5a.algorithms.core.protocols import (
 )
 from jc5a.algorithms.core.repairing import repair
 from jc5a.algorithms.core.sample import sample_slot
-from jc5a.algorithms.core.surrogate import FAR, FIRST, FIXED, Surrogate
+from jc5a.algorithms.core.surrogate import ALTITUDE, CLIMBED, FAR, FIRST, FIXED, Rotors, Surrogate
 from jc5a.algorithms.core.workload import HOP, RUN, UP, Workload, pool_count, score, tolled
 
 __all__ = [
+    "ALTITUDE",
     "AT_HOME",
     "AT_ISD",
     "AT_MBS",
+    "CLIMBED",
     "FAR",
     "FIRST",
     "FIXED",
@@ -44,6 +51,7 @@ __all__ = [
     "Placement",
     "Plan",
     "Planner",
+    "Rotors",
     "Routes",
     "SolverError",
     "SolverWarning",
@@ -59,9 +67,11 @@ __all__ = [
     "inline_kernel",
     "kernel",
     "lean_kernel",
+    "least_flight_j",
     "on_compiling",
     "part",
     "pool_count",
+    "power_parabola",
     "repair",
     "sample_slot",
     "score",

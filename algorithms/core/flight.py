@@ -1,4 +1,4 @@
-"""Which moves a UAV's energy budget allows.
+"""What level flight costs, and which moves a UAV's energy budget allows.
 
 Power is not convex in speed: a budget below hovering's can still be met by flying slowly, so
 the affordable distances form a ring.
@@ -31,15 +31,43 @@ def affordable_ring_m(slot: Slot, allowance_j: Floats) -> tuple[Floats, Floats]:
     return speed_mps[slowest] * slot.slot_s, speed_mps[fastest] * slot.slot_s
 
 
-def affordable_move(slot: Slot, step_m: Floats) -> Floats:
+def least_flight_j(slot: Slot) -> float:
+    """What a slot of flight takes at the cheapest speed."""
+    _, power_w, cheapest = _power_table(slot.flight)
+    return float(power_w[cheapest]) * slot.slot_s
+
+
+def power_parabola(slot: Slot, flown_m: Floats, longest_m: Floats) -> tuple[Floats, Floats, Floats]:
+    """Per UAV: `least_j + bend * (length - best_m) ** 2`, as those three, for a move's energy.
+
+    It touches the true energy at `flown_m`, and lies above it up to `longest_m`.
+    """
+    rotor, nudge_m = slot.flight.propulsion, 1e-3 * slot.slot_s
+
+    def energy_j(length_m: Floats) -> Floats:
+        return propulsion_w(rotor, np.abs(length_m) / slot.slot_s) * slot.slot_s
+
+    grid_m = longest_m[:, None] * np.linspace(0.0, 1.0, 40)
+    bends = energy_j(grid_m + nudge_m) - 2 * energy_j(grid_m) + energy_j(grid_m - nudge_m)
+    bend = np.maximum(1.05 * bends.max(axis=1) / nudge_m**2 / 2, 1e-6)
+    slope = (energy_j(flown_m + nudge_m) - energy_j(flown_m - nudge_m)) / (2 * nudge_m)
+    best_m = np.maximum(flown_m - slope / (2 * bend), 0.0)
+    return energy_j(flown_m) - bend * (flown_m - best_m) ** 2, bend, best_m
+
+
+def affordable_move(slot: Slot, step_m: Floats, thrifty: bool = False) -> Floats:
     """The positions nearest to the wanted steps that leave energy for a UAV's own ISDs' tasks.
 
     With no step wanted, a UAV hovers unless flying slowly frees energy that it may need.
+    If `thrifty`, one whose energy is priced flies at the cheapest speed.
     """
     uavs, isds = slot.uavs, slot.isds
     computing_j = uavs.j_per_cycle * np.bincount(isds.home, slot.tasks.cycles, len(uavs))
     # Twice that leaves room for forwarding and for a neighbour's tasks.
-    shortest_m, longest_m = affordable_ring_m(slot, uavs.budget_j - 2 * computing_j)
+    shortest_m, longest_m = affordable_ring_m(slot, uavs.limit_j - 2 * computing_j)
+    if thrifty and uavs.energy_weight.any():
+        cheapest_m = affordable_ring_m(slot, np.zeros(len(uavs)))[0]
+        shortest_m = np.where(uavs.energy_weight > 0, cheapest_m, shortest_m)
     length_m = np.sqrt(squared_lengths(step_m))
     if not shortest_m.any():
         scale = np.minimum(1.0, longest_m / np.maximum(length_m, 1e-300))
@@ -49,12 +77,13 @@ def affordable_move(slot: Slot, step_m: Floats) -> Floats:
     np.add.at(towards_m, isds.home, isds.xy_m - uavs.xy_m[isds.home])
     heading_m = np.where(length_m[:, None] > 0, step_m, towards_m)
     heading_rad = np.arctan2(heading_m[:, 1], heading_m[:, 0])
-    xy_m = uavs.xy_m.copy()
+    xy_m, altitude_m = uavs.xy_m.copy(), slot.altitudes()
     for uav, distance_m in enumerate(length_m.clip(shortest_m, longest_m)):
         # An edge or another UAV may block the heading; then the nearest free one is taken.
         angle_rad = heading_rad[uav] + np.pi / 8 * np.array(sorted(range(-7, 9), key=abs))
         targets = xy_m[uav] + distance_m * np.column_stack([np.cos(angle_rad), np.sin(angle_rad)])
         apart_m2 = squared_lengths(targets[:, None] - np.delete(xy_m, uav, axis=0))
+        apart_m2 += (altitude_m[uav] - np.delete(altitude_m, uav)) ** 2
         free = (apart_m2 >= slot.flight.min_separation_m**2).all(axis=1)
         free &= ((targets >= 0) & (targets <= slot.area_m)).all(axis=1)
         if free.any():

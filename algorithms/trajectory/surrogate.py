@@ -3,45 +3,56 @@
 The variables are the UAVs' steps from those positions.
 """
 
-from typing import Any
-
 import numpy as np
 
-from jc5a.algorithms.core import FIXED, HOP, UP, Plan, Surrogate, affordable_ring_m
+from jc5a.algorithms.core import (
+    ALTITUDE,
+    CLIMBED,
+    FIXED,
+    HOP,
+    UP,
+    Plan,
+    Rotors,
+    Surrogate,
+    affordable_ring_m,
+    power_parabola,
+)
 from jc5a.envs import MBS, Slot
 from jc5a.envs.common import Floats, Ints, squared_lengths
-from jc5a.envs.model import backhaul, relay, uplink
+from jc5a.envs.model import Link, backhaul, relay, uplink
+
+# A user's channel may not fade with distance everywhere, and the bound has to stay convex.
+_LEAST_DECAY = 1e-12
+# A move changes what forwarding takes, so a budget that flight can fill exactly keeps a margin.
+_FORWARDING_MARGIN = 1.25
+_Limit = tuple[int, int, float, dict[int, float]]
+"""A limit's two ends, its `limit_m`, and its normal by axis."""
 
 
-def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
+def build_surrogate(slot: Slot, plan: Plan, climbing: bool = False) -> Surrogate:
     """SP3' with the plan's sites, shares and multipliers."""
-    uavs, home, xy_m = slot.uavs, slot.isds.home, plan.uav_xy_m
-    used, backhauled = plan.leg_s > 0, plan.sites == MBS
-    links = []
-    for uses, leg in ((used[:, UP], UP), (backhauled, HOP), (used[:, HOP] & ~backhauled, HOP)):
-        if leg == UP or uses.any():
-            first, far = home[uses], np.full(uses.sum(), FIXED)
-            if leg == UP:
-                link = uplink(slot, xy_m, None, np.flatnonzero(uses), first)
-            elif uses is backhauled:
-                link = backhaul(slot, xy_m, None, first)
-            else:
-                far = plan.sites[uses]
-                link = relay(slot, xy_m, None, first, far)
-            cost_s = plan.urgency[uses, leg] * plan.leg_s[uses, leg]
-            links.append((np.column_stack([first, far]), link.ground_m, cost_s, link.rate_decay()))
-
+    uavs, on_uav = slot.uavs, plan.sites >= 0
     # Flight may use whatever computing and forwarding leave of the budget.
-    on_uav = plan.sites >= 0
     cycles = np.bincount(plan.sites[on_uav], slot.tasks.cycles[on_uav], len(uavs))
-    forward_s = np.bincount(home, plan.leg_s[:, HOP], len(uavs))
-    allowance_j = uavs.budget_j - uavs.j_per_cycle * cycles - uavs.tx_w * forward_s
+    forward_j = uavs.tx_w * np.bincount(plan.workload.home, plan.leg_s[:, HOP], len(uavs))
+    allowance_j = uavs.limit_j - uavs.j_per_cycle * cycles
+    allowance_j -= forward_j * (_FORWARDING_MARGIN if climbing else 1.0)
     shortest_m, longest_m = affordable_ring_m(slot, allowance_j)
-    flown_m = xy_m - uavs.xy_m
+    flown_m = plan.uav_xy_m - uavs.xy_m
     length_m = np.sqrt(squared_lengths(flown_m))
     radius_m = np.maximum(longest_m, length_m)
-    link_ends, link_m, link_cost_s, link_decay = map(np.concatenate, zip(*links, strict=True))
-    limit_ends, limit_normal, limit_m = _limits(slot, xy_m, np.minimum(shortest_m, length_m))
+
+    limits = _edges(slot, plan.uav_xy_m) + _separations(slot, plan, climbing)
+    if climbing:
+        limits += _heights(slot, slot.altitudes(plan.uav_altitude_m))
+    else:
+        for uav in np.flatnonzero(np.minimum(shortest_m, length_m)).tolist():
+            room_m = max(length_m[uav] - shortest_m[uav], 0.0)
+            limits.append((uav, FIXED, room_m, dict(enumerate(-flown_m[uav] / length_m[uav]))))
+    limit_normal = np.zeros((len(limits), CLIMBED + 1 if climbing else ALTITUDE))
+    for row, (*_, normal) in zip(limit_normal, limits, strict=True):
+        row[list(normal)] = list(normal.values())
+    link_ends, link_m, link_cost_s, link_decay = _links(slot, plan, climbing)
     return Surrogate(
         link_ends=link_ends,
         link_m=link_m,
@@ -49,30 +60,98 @@ def build_surrogate(slot: Slot, plan: Plan) -> Surrogate:
         link_decay=link_decay,
         flown_m=flown_m,
         radius_m=radius_m,
-        limit_ends=limit_ends,
+        limit_ends=np.array([limit[:2] for limit in limits], dtype=np.int64).reshape(-1, 2),
         limit_normal=limit_normal,
-        limit_m=limit_m,
+        limit_m=np.array([limit[2] for limit in limits], dtype=np.float64),
+        rotors=_rotors(slot, plan, radius_m, allowance_j if climbing else None),
     )
 
 
-def _limits(slot: Slot, xy_m: Floats, shortest_m: Floats) -> tuple[Ints, Floats, Floats]:
-    """The edges within reach, the linearised separations, and least speeds."""
-    rows: list[tuple[Any, ...]] = []
-    reach_m, separation_m = slot.reach_m, slot.flight.min_separation_m
+def _links(slot: Slot, plan: Plan, climbing: bool) -> tuple[Ints, Floats, Floats, Floats]:
+    """The ends, vector, weighted time and decay of every link in use."""
+    home, where = plan.workload.home, (slot, plan.uav_xy_m, plan.uav_altitude_m)
+    isds = np.flatnonzero(plan.leg_s[:, UP])
+    backhauled = isds[plan.sites[isds] == MBS]
+    relayed = isds[(plan.leg_s[isds, HOP] > 0) & (plan.sites[isds] >= 0)]
+    kinds: list[tuple[Link, Ints, int]] = [(uplink(*where, isds, home[isds]), isds, UP)]
+    if len(backhauled):
+        kinds.append((backhaul(*where, home[backhauled]), backhauled, HOP))
+    if len(relayed):
+        kinds.append((relay(*where, home[relayed], plan.sites[relayed]), relayed, HOP))
+    rows = []
+    for link, tasks, leg in kinds:
+        decay, vector_m = np.maximum(link.rate_decay(), _LEAST_DECAY), link.ground_m
+        if climbing:
+            # In free space this is the true height; where climbing clears the view, it is negative.
+            vector_m = np.column_stack([vector_m, -link.rate_lift() / (2 * decay)])
+        far = plan.sites[tasks] if tasks is relayed else np.full(len(tasks), FIXED)
+        cost_s = plan.urgency[tasks, leg] * plan.leg_s[tasks, leg]
+        rows.append((np.column_stack([home[tasks], far]), vector_m, cost_s, decay))
+    ends, vectors_m, costs_s, decays = map(np.concatenate, zip(*rows, strict=True))
+    return ends, vectors_m, costs_s, decays
+
+
+def _rotors(slot: Slot, plan: Plan, radius_m: Floats, allowance_j: Floats | None) -> Rotors:
+    uavs, flown_m = slot.uavs, plan.uav_xy_m - slot.uavs.xy_m
+    base_j = bend = best_m = np.zeros(len(uavs))
+    limit_j, heading = np.full(len(uavs), np.inf), np.zeros_like(flown_m)
+    if allowance_j is not None or uavs.energy_weight.any():
+        length_m = np.sqrt(squared_lengths(flown_m))
+        heading = flown_m / np.maximum(length_m, 1e-300)[:, None]
+        base_j, bend, best_m = power_parabola(slot, length_m, radius_m)
+        climbed_m = np.maximum(slot.altitudes(plan.uav_altitude_m) - slot.altitudes(), 0.0)
+        base_j = base_j + slot.flight.climb_j_per_m * climbed_m
+        if allowance_j is not None:
+            limit_j = np.maximum(allowance_j, base_j + bend * (length_m - best_m) ** 2 + 1e-6)
+    return Rotors(
+        base_j=base_j,
+        bend=bend,
+        best_m=best_m,
+        heading=heading,
+        climb_j_per_m=float(slot.flight.climb_j_per_m),
+        weight=uavs.energy_weight.copy(),
+        allowance_j=limit_j,
+    )
+
+
+def _edges(slot: Slot, xy_m: Floats) -> list[_Limit]:
+    """The area's edges that are within reach."""
     start_m = slot.uavs.xy_m
-    for uav, axis in zip(*np.nonzero(start_m < reach_m), strict=True):
-        rows.append((uav, FIXED, axis - 1, -axis, max(xy_m[uav, axis], 0.0)))
-    for uav, axis in zip(*np.nonzero(start_m + reach_m > slot.area_m), strict=True):
-        rows.append((uav, FIXED, 1 - axis, axis, max(slot.area_m[axis] - xy_m[uav, axis], 0.0)))
-    near = squared_lengths(start_m[:, None] - start_m) < (2 * reach_m + separation_m) ** 2
-    for first, second in zip(*np.nonzero(near), strict=True):
+    return [
+        (uav, FIXED, max(xy_m[uav, axis], 0.0), {axis: -1.0})
+        for uav, axis in np.argwhere(start_m < slot.reach_m).tolist()
+    ] + [
+        (uav, FIXED, max(slot.area_m[axis] - xy_m[uav, axis], 0.0), {axis: 1.0})
+        for uav, axis in np.argwhere(start_m + slot.reach_m > slot.area_m).tolist()
+    ]
+
+
+def _separations(slot: Slot, plan: Plan, climbing: bool) -> list[_Limit]:
+    """The least distance between UAVs that could meet, linearised."""
+    start_m, separation_m = slot.uavs.xy_m, slot.flight.min_separation_m
+    altitude_m, limits = slot.altitudes(plan.uav_altitude_m), []
+    near = squared_lengths(start_m[:, None] - start_m) < (2 * slot.reach_m + separation_m) ** 2
+    for first, second in np.argwhere(near).tolist():
         if first < second and separation_m > 0:
-            apart_m = float(np.hypot(*(xy_m[first] - xy_m[second])))
+            ground_m = plan.uav_xy_m[second] - plan.uav_xy_m[first]
+            above_m = altitude_m[second] - altitude_m[first]
+            apart_m = float(np.hypot(np.hypot(*ground_m), above_m))
             room_m = max((apart_m**2 - separation_m**2) / (2 * apart_m), 0.0)
-            rows.append((first, second, *(xy_m[second] - xy_m[first]) / apart_m, room_m))
-    for uav in np.flatnonzero(shortest_m):
-        flown_m = float(np.hypot(*(xy_m[uav] - start_m[uav])))
-        rows.append((uav, FIXED, *(start_m[uav] - xy_m[uav]) / flown_m, flown_m - shortest_m[uav]))
-    first, far, normal_x, normal_y, limit_m = np.array(rows, dtype=np.float64).reshape(-1, 5).T
-    ends = np.column_stack([first, far]).astype(np.int64)
-    return ends, np.column_stack([normal_x, normal_y]), limit_m.copy()
+            normal = np.append(ground_m, [above_m] * climbing) / apart_m
+            limits.append((first, second, room_m, dict(enumerate(normal))))
+    return limits
+
+
+def _heights(slot: Slot, altitude_m: Floats) -> list[_Limit]:
+    """The floor and the ceiling, and an ascent paid for that is at least 0 and the one made."""
+    start_m, limits = slot.altitudes(), []
+    low_m, high_m = slot.flight.altitude_range_m or (0.0, np.inf)
+    for uav, (began_m, now_m) in enumerate(zip(start_m.tolist(), altitude_m.tolist(), strict=True)):
+        climbed_m = max(now_m - began_m, 0.0)
+        limits += [
+            (uav, FIXED, max(min(began_m + slot.climb_m, high_m) - now_m, 0.0), {ALTITUDE: 1.0}),
+            (uav, FIXED, max(now_m - max(began_m - slot.climb_m, low_m), 0.0), {ALTITUDE: -1.0}),
+            (uav, FIXED, climbed_m, {CLIMBED: -1.0}),
+            (uav, FIXED, climbed_m - (now_m - began_m), {ALTITUDE: 1.0, CLIMBED: -1.0}),
+        ]
+    return limits
