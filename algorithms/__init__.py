@@ -18,6 +18,7 @@ from jc5a.algorithms.core import (
 from jc5a.algorithms.eviction import LeastDemanded, Lru
 from jc5a.algorithms.learning import Agent, Pilot
 from jc5a.algorithms.optimal import Exact, ExactResult, lower_bound_s, solve_exact
+from jc5a.algorithms.pacing import EvenPacing, Lookahead, Lyapunov
 from jc5a.algorithms.placement.relaxed import Bsumm, PenaltySca
 from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.algorithms.simple import AllLocal, RandomActions, complete
@@ -31,12 +32,15 @@ __all__ = [
     "Alternating",
     "Bsumm",
     "EqualShares",
+    "EvenPacing",
     "Exact",
     "ExactResult",
     "Hover",
     "IteratedLocalSearch",
     "LeastDemanded",
+    "Lookahead",
     "Lru",
+    "Lyapunov",
     "OptimalShares",
     "PenaltySca",
     "Pilot",

@@ -8,8 +8,10 @@ import numpy as np
 
 from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.core import (
+    ALTITUDE,
     Allocation,
     Eviction,
+    Pacing,
     Placement,
     Plan,
     Planner,
@@ -18,10 +20,12 @@ from jc5a.algorithms.core import (
     sample_slot,
 )
 from jc5a.algorithms.eviction import Lru
+from jc5a.algorithms.pacing import EvenPacing, forgive
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.trajectory import Sca
 from jc5a.envs import Decision, InputError, Slot
 from jc5a.envs.common import Count, Floats, Model, Positive
+from jc5a.envs.model import flight_j
 
 
 class _Stopping(Model):
@@ -43,6 +47,7 @@ class Alternating:
         allocation: Allocation | None = None,
         trajectory: Trajectory | None = None,
         eviction: Eviction | None = None,
+        pacing: Pacing | None = None,
         backend: Any = "fast",
         tolerance_s: float = 1e-3,
         max_rounds: int = 10,
@@ -51,8 +56,10 @@ class Alternating:
         self.allocation = allocation or OptimalShares(backend=backend)
         self.trajectory = trajectory or Sca(backend=backend)
         self.eviction = eviction or Lru()
-        self._parts = (self.placement, self.allocation, self.trajectory, self.eviction)
-        for part, method in zip(self._parts, ("place", "allocate", "start", "evict"), strict=True):
+        self.pacing = pacing or EvenPacing()
+        self._parts = (self.placement, self.allocation, self.trajectory, self.eviction, self.pacing)
+        methods = ("place", "allocate", "start", "evict", "pace")
+        for part, method in zip(self._parts, methods, strict=True):
             if not hasattr(part, method):
                 raise InputError(f"the part {type(part).__name__} needs a method '{method}'")
         self._stopping = _Stopping.parse({"tolerance_s": tolerance_s, "max_rounds": max_rounds})
@@ -63,21 +70,45 @@ class Alternating:
         plan = self.plan(slot)
         return plan.decision(slot, self.eviction.evict(slot, plan.sites))
 
-    def decide_at(self, slot: Slot, uav_xy_m: Floats) -> Decision:
+    def decide_at(
+        self, slot: Slot, uav_xy_m: Floats, uav_altitude_m: Floats | None = None
+    ) -> Decision:
         """Decide all but the flight, for UAVs that fly to the given positions."""
-        planner = Planner(slot, self.allocation)
+        paced = self.pacing.pace(slot)
+        # The flight is the caller's, whatever climb the pacing had in mind.
+        uavs = replace(paced.uavs, altitude_m=slot.uavs.altitude_m)
+        planner = self._planner(slot, replace(slot, uavs=uavs), uav_xy_m, uav_altitude_m)
         plan = planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
         return plan.decision(slot, self.eviction.evict(slot, plan.sites))
 
     def plan(self, slot: Slot) -> Plan:
-        """Run the loop."""
-        planner, uav_xy_m = Planner(slot, self.allocation), self.trajectory.start(slot)
+        """Run the loop, on the slot as the pacing shows it."""
+        paced = self.pacing.pace(slot)
+        best = self._alternate(slot, paced)
+        if best.uav_altitude_m is None and paced.climb_m != slot.climb_m:
+            return replace(best, uav_altitude_m=paced.altitudes())
+        return best
+
+    def _planner(
+        self, slot: Slot, paced: Slot, uav_xy_m: Floats, altitude_m: Floats | None
+    ) -> Planner:
+        if paced.uavs.battery_j is not None:
+            paced = forgive(slot, paced, flight_j(paced, uav_xy_m, altitude_m))
+        return Planner(paced, self.allocation).at(altitude_m)
+
+    def _alternate(self, slot: Slot, paced: Slot) -> Plan:
+        uav_xy_m, altitude_m = np.asarray(self.trajectory.start(paced)), None
+        if uav_xy_m.shape[1:] == (ALTITUDE + 1,):
+            uav_xy_m, altitude_m = uav_xy_m[:, :ALTITUDE], uav_xy_m[:, ALTITUDE]
+        planner = self._planner(slot, paced, uav_xy_m, altitude_m)
         best = planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
         self._history = [best]
         for _ in range(self._stopping.max_rounds):
+            planner = planner.at(best.uav_altitude_m, best.workload.home)
             flown: Plan = call_if_present(self.trajectory, "improve", planner, best, default=best)
             if flown.merit >= best.merit:
                 break  # At the same positions, SP1 would only repeat itself.
+            planner = planner.at(flown.uav_altitude_m)
             placed = planner(flown.uav_xy_m, self.placement.place(planner, flown.uav_xy_m, flown))
             best = min(flown, placed, key=lambda plan: plan.merit)
             self._history += [flown, best]
@@ -91,7 +122,8 @@ class Alternating:
             call_if_present(part, "warm_up", slot)
         conic = any(getattr(part, "backend", None) == "cvxpy" for part in self._parts)
         sample = slot if conic else sample_slot()
-        self.plan(replace(sample, flight=sample.flight.model_copy(update={"max_speed_mps": 50.0})))
+        flying = replace(sample, flight=sample.flight.model_copy(update={"max_speed_mps": 50.0}))
+        self._alternate(flying, EvenPacing().pace(flying))
 
     def reset(self, seed: int) -> None:
         """Pass the episode's seed to the parts that keep state."""

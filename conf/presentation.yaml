@@ -11,6 +11,8 @@ styles:
   dutc: {label: DUTC, colour: "#8C510A", marker: ">", line: dashed}
   random: {label: random (control), colour: "#999999", marker: +, line: dotted}
   ils: {label: ILS (not in the paper), colour: "#000000", marker: "*", line: solid}
+  jc5a_2d: {label: J-C5A (2D), colour: "#F08A5D", marker: o, line: dotted}
+  lyapunov: {label: Lyapunov, colour: "#1B7837", marker: d, line: dashed}
   exact: {label: exact, colour: "#B2182B", marker: h, line: solid}
 
 # Who is who in paired differences and in the paper's claims.

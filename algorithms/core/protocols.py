@@ -12,6 +12,7 @@ Any of them may also have these optional methods:
 
 from typing import Any, Literal, Protocol
 
+from jc5a.algorithms.core.options import Routes
 from jc5a.algorithms.core.plan import Plan, Planner
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
@@ -38,15 +39,28 @@ class Algorithm(Protocol):
 class Placement(Protocol):
     """SP1: where tasks run."""
 
-    def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
-        """Each ISD's site for `planner.slot`, at these positions. `best` is the plan so far."""
+    def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints | Routes:
+        """Each ISD's site for `planner.slot`, at these positions and `planner.altitude_m`.
+
+        `best` is the plan so far. Under free association, `Routes` choose the homes too.
+        """
 
 
 class Trajectory(Protocol):
     """SP3: where UAVs fly. With `improve(planner, plan) -> Plan`, it joins every round."""
 
     def start(self, slot: Slot) -> Floats:
-        """The positions that the first placement is made for."""
+        """The positions that the first placement is made for; a third column is altitude."""
+
+
+class Pacing(Protocol):
+    """How a battery is spread over the episode."""
+
+    def pace(self, slot: Slot) -> Slot:
+        """The slot as the other parts are to see it: with other UAV budgets or energy weights.
+
+        It may also settle the climb, by returning the UAVs at their new altitudes with no range.
+        """
 
 
 class Eviction(Protocol):

@@ -4,6 +4,7 @@ defaults:
   - allocation: optimal
   - trajectory: sca
   - eviction: lru
+  - pacing: even
   - _self_
 
 _target_: jc5a.algorithms.Alternating
