@@ -11,9 +11,14 @@ styles:
   dutc: {label: DUTC, colour: "#8C510A", marker: ">", line: dashed}
   random: {label: random (control), colour: "#999999", marker: +, line: dotted}
   ils: {label: ILS (not in the paper), colour: "#000000", marker: "*", line: solid}
-  jc5a_2d: {label: J-C5A (2D), colour: "#F08A5D", marker: o, line: dotted}
-  lyapunov: {label: Lyapunov, colour: "#1B7837", marker: d, line: dashed}
+  jc5a_2d: {label: J-C5A (2D), colour: "#F08A5D", marker: ., line: dotted}
+  lyapunov: {label: Lyapunov, colour: "#117733", marker: d, line: dashed}
   exact: {label: exact, colour: "#B2182B", marker: h, line: solid}
+  optimal: {label: optimal placement, colour: "#882255", marker: H, line: dashdot}
+  greedy: {label: greedy, colour: "#999933", marker: X, line: dotted}
+  game: {label: game, colour: "#44AA99", marker: p, line: dashdot}
+  ga: {label: GA, colour: "#332288", marker: 1, line: dashed}
+  pso: {label: PSO, colour: "#AA4499", marker: 2, line: dotted}
 
 # Who is who in paired differences and in the paper's claims.
 roles:

@@ -9,7 +9,18 @@ from jc5a.envs import Scenario
 from jc5a.envs.common import Count, Index, Model, Positive, explain
 
 MAX_SEEDS = 10_000
-FigureKind = Literal["sweep", "convergence", "trajectory", "optimality", "scale"]
+FigureKind = Literal[
+    "sweep",
+    "convergence",
+    "trajectory",
+    "optimality",
+    "scale",
+    "dynamic",
+    "front",
+    "journal",
+    "altitude",
+    "reach",
+]
 
 _SEED_COUNT: TypeAdapter[int] = TypeAdapter(Annotated[Count, Field(le=MAX_SEEDS)])
 
