@@ -5,6 +5,7 @@ import gc
 import importlib
 import os
 import sys
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
@@ -26,10 +27,7 @@ examples:
   jc5a algorithm=jc5a seeds=3 scenario.isds=40 certify=true out=results/mine
   jc5a -m algorithm=jc5a,su scenario=hotspots scenario.max_speed_mps=0,10,50
 
-experiments:  isd_sweep compute_sweep cache_sweep convergence trajectory paper
-              optimality scale sensitivity
-algorithms:   jc5a psca ebcc su ao lc ppo ddpg dutc random ils exact
-scenarios:    paper journal hotspots tight_energy scaled
+{choices}
 commands:     solve check inspect train report runs speed, each with its own --help
 
 `python -m jc5a` is the same program. A rerun does only what is missing.
@@ -83,8 +81,21 @@ class _Parser(argparse.ArgumentParser):
         self.exit(UNUSABLE_INPUT, f"error: {message}; see {self.prog} --help\n")
 
 
+def _choices(group: str) -> str:
+    names = sorted(
+        path.stem for path in (Path(__file__).parents[1] / "conf" / group).glob("*.yaml")
+    )
+    return textwrap.fill(
+        " ".join(names), 88, initial_indent=f"{group}s:".ljust(14), subsequent_indent=" " * 14
+    )
+
+
 def _parser(command: str) -> _Parser:
     summary, _, examples = _HELP[command].partition("\n\n")
+    if command == "run":
+        examples = examples.format(
+            choices="\n".join(map(_choices, ("experiment", "algorithm", "scenario")))
+        )
     parser = _Parser(
         prog="jc5a" if command == "run" else f"jc5a {command}",
         description=summary,

@@ -6,6 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from jc5a.envs import evaluate, read_decision, read_slot
+from jc5a.envs.model import task_cost_s
 
 
 def run(arguments: Namespace) -> int:
@@ -22,16 +23,18 @@ def run(arguments: Namespace) -> int:
         "mbs_energy_j": _known(outcome.mbs_energy_j),
     }
     if arguments.certify and not outcome.broken_rules:
-        from jc5a.algorithms import lower_bound_s
+        from jc5a.bench.playing import bound_s
 
-        verdict["bound_s"] = lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget)
+        verdict["bound_s"] = bound_s(slot, decision, outcome)
     if arguments.json:
         print(json.dumps(verdict))
     elif outcome.broken_rules:
         print("Rejected.", *(f"broken rule: {rule}" for rule in outcome.broken_rules), sep="\n")
     else:
+        energy_s = outcome.cost_s - task_cost_s(slot, outcome.delay_s).sum()
+        priced = f" ({energy_s:.6f} s of it for energy)" if energy_s else ""
         print(
-            f"Keeps every rule. Cost {outcome.cost_s:.6f} s, "
+            f"Keeps every rule. Cost {outcome.cost_s:.6f} s{priced}, "
             f"total delay {outcome.delay_s.sum():.6f} s, "
             f"{outcome.late.sum()} of {slot.tasks.present.sum()} tasks late."
         )

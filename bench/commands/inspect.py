@@ -2,15 +2,17 @@
 
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import get_args
 
 import numpy as np
 
 from jc5a.bench.config import Composer, expand
-from jc5a.envs import IDLE, LOCAL, MBS, InputError, Scenario, read_decision, read_slot
+from jc5a.envs import IDLE, LOCAL, MBS, InputError, Scenario, Slot, read_decision, read_slot
 from jc5a.envs.common import Floats, brief, command_line
 from jc5a.envs.inputs import FileKind, kind_of
+from jc5a.envs.model import AS_IN_SLOT
 from jc5a.envs.scenarios import lay_out
 
 _OTHER_TABLE = {"positions": "tasks", "tasks": "positions"}
@@ -79,7 +81,29 @@ def _slot(path: Path) -> list[str]:
             f"tasks: {_span(tasks.bits[present])} bits, {_span(tasks.cycles_per_bit[present])} "
             f"cycles per bit, deadline {_span(tasks.deadline_s[present])} s"
         )
-    return lines
+    return [*lines, *_options(slot)]
+
+
+def _options(slot: Slot) -> Iterator[str]:
+    """What the slot uses of the wider model."""
+    if slot.association == "free":
+        yield "a decision may give a task another home"
+    weights = {"ISDs": slot.isds.energy_weight, "UAVs": slot.uavs.energy_weight}
+    weights["the MBS"] = np.array([slot.mbs.energy_weight])
+    if priced := [f"{name} {_span(each)}" for name, each in weights.items() if each.any()]:
+        yield f"energy is priced, in seconds per joule: {', '.join(priced)}"
+    if slot.uavs.battery_j is not None:
+        left = f", for {slot.slots_left} slots" if slot.slots_left else ""
+        yield f"the batteries hold {_span(slot.uavs.battery_j)} J{left}"
+    if bounds_m := slot.flight.altitude_range_m:
+        yield (
+            f"the UAVs are {_span(slot.altitudes())} m up, and may climb or sink "
+            f"{slot.climb_m:g} m, within {_span(np.array(bounds_m))} m"
+        )
+    elif slot.uavs.altitude_m is not None:
+        yield f"the UAVs stay {_span(slot.altitudes())} m up"
+    if slot.fading:
+        yield f"fading multiplies the uplinks' gains by {_span(slot.fading.uplink)}"
 
 
 def _decision(path: Path) -> list[str]:
@@ -93,6 +117,10 @@ def _decision(path: Path) -> list[str]:
             f"the first UAV goes to {_point(decision.uav_xy_m[0])} "
             f"and caches {brief(list(decision.caches[0]))}"
         )
+    if decision.homes is not None:
+        lines.append(f"it names the home of {(decision.homes != AS_IN_SLOT).sum()} tasks")
+    if (altitude_m := decision.uav_altitude_m) is not None:
+        lines.append(f"it names altitudes of {_span(altitude_m[altitude_m != AS_IN_SLOT])} m")
     return [*lines, "jc5a check scores it against its slot"]
 
 

@@ -3,10 +3,11 @@
 from jc5a.bench.playing.episodes import answer, run_episode
 from jc5a.bench.playing.faults import one_line
 from jc5a.bench.playing.loading import build_algorithm, parameters_of
-from jc5a.bench.playing.playing import seeded, timed_decision
+from jc5a.bench.playing.playing import bound_s, seeded, timed_decision
 
 __all__ = [
     "answer",
+    "bound_s",
     "build_algorithm",
     "one_line",
     "parameters_of",

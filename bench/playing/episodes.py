@@ -14,12 +14,10 @@ from jc5a.bench.jobs import Job, digest, file_digest
 from jc5a.bench.playing.faults import one_line, whole_traceback
 from jc5a.bench.playing.loading import build_algorithm, parameters_of
 from jc5a.bench.playing.memory import peak_mb
-from jc5a.bench.playing.playing import Played, play, seeded
-from jc5a.bench.storage import PackedArray, Replay, Status, Store
+from jc5a.bench.playing.playing import play, seeded
+from jc5a.bench.playing.recording import Played
+from jc5a.bench.storage import Status, Store
 from jc5a.envs import LOCAL, Episode, InputError, RuleError, Slot
-
-MAX_STORED_DELAYS = 10**7
-"""Past this many ISDs times slots, an episode keeps only its totals."""
 
 _restored: set[str] = set()
 _warmed_up: set[str] = set()
@@ -61,7 +59,7 @@ def run_episode(job: Job, seed: int, on_deciding: Callable[[bool], None] = lambd
         for path, expected in () if job.debug else job.files.items():
             if file_digest(path) != expected:
                 raise RuntimeError(f"{path} has changed since the run began, or differs here")
-        fields = _details(first, played)
+        fields = played.details(first)
     except RuleError as error:
         fault, status = error, "nan" if str(error).startswith("not finite") else "broken_rule"
         fields["reason"] = f"slot {episode.index if episode else 0}: {error}"[:1000]
@@ -88,20 +86,6 @@ def _restore(job: Job) -> None:
     if job.live and not job.debug and (name := digest(job.live.digests)) not in _restored:
         job.live.restore_variables()
         _restored.add(name)
-
-
-def _details(first: Slot, played: Played) -> dict[str, Any]:
-    replay = Replay(
-        area_m=first.area_m,
-        mbs_xy_m=first.mbs.xy_m,
-        isd_xy_m=first.isds.xy_m.round(1).tolist(),
-        uav_xy_m=np.round(played.uav_xy_m[: len(played.sites) + 1], 1).tolist(),
-        sites=played.sites,
-    )
-    details = {"replay": replay, "uav_xy_m": PackedArray.pack(played.uav_xy_m)}
-    if len(played.task_delay_s) * len(first.isds) <= MAX_STORED_DELAYS:
-        details["task_delay_s"] = PackedArray.pack(played.task_delay_s)
-    return details
 
 
 def _warm_up(job: Job, slot: Slot) -> None:

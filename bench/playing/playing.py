@@ -5,9 +5,7 @@ import random
 import sys
 import time
 import warnings
-from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,26 +13,10 @@ import numpy as np
 
 from jc5a.algorithms import SolverWarning
 from jc5a.algorithms.core import call_if_present
+from jc5a.bench.playing.recording import Played
 from jc5a.bench.storage import slot_metrics
-from jc5a.envs import Decision, Episode, Slot, write_decision, write_slot
-from jc5a.envs.common import Floats
-from jc5a.envs.model import site_kinds
+from jc5a.envs import Decision, Episode, Outcome, Slot, write_decision, write_slot
 from jc5a.envs.scenarios import derive_seed
-
-REPLAY_SLOTS = 100
-
-
-@dataclass
-class Played:
-    """What an episode has yielded so far."""
-
-    slots: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
-    diagnostics: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
-    traces: dict[str, list[float]] = field(default_factory=dict)
-    solver_warnings: list[str] = field(default_factory=list)
-    uav_xy_m: list[Floats] = field(default_factory=list)
-    task_delay_s: list[Floats] = field(default_factory=list)
-    sites: list[str] = field(default_factory=list)
 
 
 def seeded(build: Callable[[], Any], seed: int) -> Any:
@@ -69,6 +51,17 @@ def timed_decision(algorithm: Any, slot: Slot) -> tuple[Decision, float, list[st
     )
 
 
+def bound_s(slot: Slot, decision: Decision, outcome: Outcome) -> float:
+    """What no placement can beat with the UAVs where this decision puts them."""
+    # Imported here, so that only a certified episode's key holds the bound's code.
+    from jc5a.algorithms import lower_bound_s
+
+    xy_m, budgets = decision.uav_xy_m, not outcome.over_budget
+    if decision.uav_altitude_m is None:
+        return lower_bound_s(slot, xy_m, budgets)
+    return lower_bound_s(slot, xy_m, budgets, uav_altitude_m=decision.altitudes_in(slot))
+
+
 def play(
     algorithm: Any,
     episode: Episode,
@@ -78,7 +71,6 @@ def play(
     on_deciding: Callable[[bool], None] = lambda deciding: None,
 ) -> None:
     """Play an episode to its end, filling `played`. A broken rule raises `RuleError`."""
-    played.uav_xy_m.append(episode.slot.uavs.xy_m)
     while not episode.done:
         slot, index = episode.slot, episode.index
         if export_to:
@@ -97,17 +89,9 @@ def play(
         outcome = episode.advance(decision)
         metrics = slot_metrics(slot, decision, outcome) | {"decide_ms": elapsed_ms}
         if certify:
-            # Imported here, so that only a certified episode's key holds the bound's code.
-            from jc5a.algorithms import lower_bound_s
-
-            metrics["bound_s"] = lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget)
+            metrics["bound_s"] = bound_s(slot, decision, outcome)
         for name, value in metrics.items():
             played.slots[name].append(value)
-        played.uav_xy_m.append(decision.uav_xy_m)
-        played.task_delay_s.append(np.where(slot.tasks.present, outcome.delay_s, np.nan))
-        if index < REPLAY_SLOTS:
-            played.sites.append(
-                "".join(map(str, site_kinds(decision.sites, slot.isds.home).tolist()))
-            )
+        played.note(slot, decision, outcome)
         if export_to:
             write_decision(export_to / f"{index:05d}.decision.json", slot, decision)

@@ -22,7 +22,7 @@ from jc5a.bench.running.reuse import WORK_DIGITS
 from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
 from jc5a.bench.storage import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest
 from jc5a.envs import InputError
-from jc5a.envs.scenarios import ASSUMED, lay_out
+from jc5a.envs.scenarios import lay_out
 
 MAX_EPISODES = 200_000
 
@@ -58,12 +58,14 @@ def plan_run(
                 keys = {seed: key for seed, key in job.keys.items() if key not in planned}
                 jobs.append(job if job.export_to else replace(job, keys=keys))
                 planned.update(keys.values())
-            first = grid.cells[0].settings
-            assumed = first.scenario.model_dump(mode="json", include=set(ASSUMED))
+            assumed: dict[str, Any] = {}
+            for cell in grid.cells:
+                for key, value in cell.settings.scenario.assumed().items():
+                    assumed.setdefault(key, value)
             experiments.append(
                 ExperimentEntry(
                     name=grid.name,
-                    figure=first.figure,
+                    figure=grid.cells[0].settings.figure,
                     axes=grid.axes,
                     assumed=assumed,
                     cells=entries,

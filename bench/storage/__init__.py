@@ -10,13 +10,14 @@ from jc5a.bench.storage.episode import (
 )
 from jc5a.bench.storage.locking import folder_lock
 from jc5a.bench.storage.manifest import CellEntry, ExperimentEntry, Manifest, file_stem
-from jc5a.bench.storage.metrics import SITE_NAMES, episode_metrics, slot_metrics
+from jc5a.bench.storage.metrics import OWN_PREFIX, SITE_NAMES, episode_metrics, slot_metrics
 from jc5a.bench.storage.outputs import WHOLE_RUN, Batch, OutputFolder, content_of
 from jc5a.bench.storage.provenance import commit, machine, versions
 from jc5a.bench.storage.store import Store, open_run
 
 __all__ = [
     "EPISODE_FORMAT",
+    "OWN_PREFIX",
     "SITE_NAMES",
     "WHOLE_RUN",
     "Batch",

@@ -6,11 +6,12 @@ from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
+from jc5a.bench.storage.metrics import OWN_PREFIX
 from jc5a.envs.common import Floats, Index, Model
 
-EPISODE_FORMAT = "jc5a-episode/2"
+EPISODE_FORMAT = "jc5a-episode/3"
 Status = Literal["ok", "error", "broken_rule", "nan", "timeout", "crashed"]
 
 
@@ -47,6 +48,12 @@ class Replay(Model):
     isd_xy_m: list[tuple[float, float]]
     uav_xy_m: list[list[tuple[float, float]]]
     sites: list[str]
+    isd_path_m: list[list[tuple[float, float]]] | None = None
+    """Per slot and ISD, if they move."""
+    uav_altitude_m: list[list[float]] | None = None
+    """Beside `uav_xy_m`, if altitudes vary."""
+    homes: list[list[int]] | None = None
+    """Per slot and ISD, if they vary."""
 
 
 class Provenance(Model):
@@ -82,4 +89,18 @@ class EpisodeRecord(Model):
     """Per slot and ISD; NaN with no task. Format 1 lacks it."""
     uav_xy_m: PackedArray | None = None
     """Per slot, from the start, and per UAV. Format 1 has only the replay's."""
+    uav_altitude_m: PackedArray | None = None
+    """Beside `uav_xy_m`. Formats 1 and 2 lack it."""
     provenance: Provenance
+
+    @field_validator("slots", mode="before")
+    @classmethod
+    def _gaps_as_nan(cls, slots: Any) -> Any:
+        """JSON has no NaN, so a slot in which a user's metric has no value holds null."""
+        if not isinstance(slots, dict):
+            return slots
+        return slots | {
+            name: [math.nan if value is None else value for value in series]
+            for name, series in slots.items()
+            if name.startswith(OWN_PREFIX) and isinstance(series, list)
+        }

@@ -6,17 +6,20 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from jc5a.envs import DELAY_PARTS, Decision, Outcome, Slot
-from jc5a.envs.model import SITE_KINDS, site_kinds
+from jc5a.envs.model import SITE_KINDS, site_kinds, task_cost_s
 
 SITE_NAMES = tuple(kind.name for kind in SITE_KINDS[:-1])
+OWN_PREFIX = "own_"
+"""It keeps a user's metrics apart from the referee's."""
 Series = Mapping[str, Sequence[float]]
 """A value per slot, for each name."""
 
 
 def slot_metrics(slot: Slot, decision: Decision, outcome: Outcome) -> dict[str, float]:
     """The referee's verdict on one slot, as totals."""
-    kinds = np.bincount(site_kinds(decision.sites, slot.isds.home), minlength=len(SITE_KINDS))
-    return {
+    homes, altitude_m = decision.homes_in(slot), decision.altitudes_in(slot)
+    kinds = np.bincount(site_kinds(decision.sites, homes), minlength=len(SITE_KINDS))
+    metrics = {
         "cost_s": outcome.cost_s,
         "delay_s": float(outcome.delay_s.sum()),
         "tasks": int(kinds[:-1].sum()),
@@ -36,7 +39,14 @@ def slot_metrics(slot: Slot, decision: Decision, outcome: Outcome) -> dict[str, 
                 strict=True,
             )
         ),
+        "energy_cost_s": outcome.cost_s - float(task_cost_s(slot, outcome.delay_s).sum()),
+        "rehomed_tasks": int((homes != slot.isds.home).sum()),
+        "mean_altitude_m": float(altitude_m.mean()),
+        "highest_altitude_m": float(altitude_m.max()),
     }
+    if (battery_j := slot.uavs.battery_j) is not None:
+        metrics["battery_left_j"] = max(float((battery_j - outcome.uav_energy_j).min()), 0.0)
+    return metrics
 
 
 def episode_metrics(series: Series) -> dict[str, float]:
@@ -60,6 +70,17 @@ def episode_metrics(series: Series) -> dict[str, float]:
         **{f"{name}_ratio": _ratio(total[f"{name}_tasks"], tasks) for name in SITE_NAMES},
         **{f"{part}_s": _ratio(total[f"{part}_s"], tasks) for part in DELAY_PARTS},
     }
+    if "energy_cost_s" in total:  # Episodes of formats 1 and 2 lack these.
+        row |= {
+            "energy_cost_s": total["energy_cost_s"] / slots,
+            "rehomed_ratio": _ratio(total["rehomed_tasks"], tasks),
+            "mean_altitude_m": total["mean_altitude_m"] / slots,
+            "highest_altitude_m": max(series["highest_altitude_m"]),
+            "battery_left_j": series.get("battery_left_j", [math.nan])[-1],
+        }
+    for name in (name for name in series if name.startswith(OWN_PREFIX)):
+        known = [value for value in series[name] if not math.isnan(value)]
+        row[name] = _ratio(math.fsum(known), len(known))
     if "bound_s" in total:
         row["bound_s"] = total["bound_s"] / slots
         row["gap"] = _ratio(total["cost_s"], total["bound_s"]) - 1

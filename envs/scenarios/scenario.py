@@ -1,6 +1,6 @@
 """The parameters that episodes are drawn from. `conf/scenario/paper.yaml` explains each."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -42,6 +42,17 @@ ASSUMED = (
     "line_of_sight",
 )
 """The keys whose values the paper does not give."""
+_WIDER = {
+    "channel": (),
+    "association": (),
+    "isd_energy_weight": (),
+    "uav_energy_weight": (),
+    "mbs_energy_weight": (),
+    "uav_mean_budget_j": (),
+    "altitude_range_m": ("max_climb_mps", "climb_j_per_m"),
+    "mobility": ("isd_speed_mps", "isd_speed_sigma_mps", "isd_speed_memory"),
+}
+"""The options that are off by default, each with the keys that it brings into use."""
 
 
 class Scenario(Sources):
@@ -130,6 +141,15 @@ class Scenario(Sources):
                     "for constants of your own, use channel=probabilistic"
                 )
         return self
+
+    def assumed(self) -> dict[str, Any]:
+        """The values in use that the paper does not give, as plain data."""
+        keys = set(ASSUMED)
+        for option, brought in _WIDER.items():
+            if getattr(self, option) != Scenario.model_fields[option].default:
+                keys |= {option, *brought}
+        in_use = {"line_of_sight": self.line_of_sight_in_use() or self.line_of_sight}
+        return self.model_copy(update=in_use).model_dump(mode="json", include=keys)
 
     def line_of_sight_in_use(self) -> LineOfSight | None:
         """The constants of the channel, or `None` in free space."""

@@ -178,3 +178,30 @@ def test_help_is_short_and_loads_nothing_heavy(tmp_path, name):
 
 def test_version(tmp_path):
     assert command("--version", cwd=tmp_path).stdout == f"jc5a {bench.__version__}\n"
+
+
+def test_wider_slots_are_inspected_solved_and_checked(bench_here):
+    told = {"climbing": "may climb or sink", "free-priced": "energy is priced"}
+    slots = [REFERENCE / "wider" / f"{name}.slot.json" for name in told]
+    assert bench_here("solve", *slots, "--algorithm", "ils")[0] == 0
+    for slot, (name, words) in zip(slots, told.items(), strict=True):
+        assert words in bench_here("inspect", slot)[1]
+        code, out, _ = bench_here("check", slot, f"{name}.decision.json")
+        assert code == 0
+    assert "s of it for energy" in out
+    assert "names the home of" in bench_here("inspect", "free-priced.decision.json")[1]
+    assert "names altitudes of" in bench_here("inspect", "climbing.decision.json")[1]
+
+
+def test_the_exports_of_a_wider_episode_cost_what_it_did(bench_here):
+    words = ("scenario=dynamic", "scenario.uav_energy_weight=1e-3", "algorithm=ils", "export=true")
+    assert bench_here(*words, *TINY, "seeds=1", "debug=true", "out=out")[0] == 0
+    files = sorted(Path("out/export").rglob("*.json"))
+    costs_s = [
+        json.loads(bench_here("check", slot, decision, "--json")[1])["cost_s"]
+        for decision, slot in zip(files[::2], files[1::2], strict=True)
+    ]
+    assert costs_s == pytest.approx(bench.load_slots("out")["cost_s"].tolist(), rel=1e-12)
+    assumed = json.loads(Path("out/run.json").read_text())["experiments"][0]["assumed"]
+    assert (assumed["climb_j_per_m"], assumed["uav_energy_weight"]) == (20, 1e-3)
+    assert "isd_energy_weight" not in assumed
