@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.core import Planner, checked_draft
-from jc5a.envs import IDLE, LOCAL, STAGES, Action, Decision, Sizes, Slot, decode, next_caches
+from jc5a.envs import IDLE, LOCAL, STAGES, Decision, Sizes, Slot, decode, next_caches
 from jc5a.envs.common import Floats, Ints
+from jc5a.envs.rl import WiderOptions, action_length
 
 
 class AllLocal:
@@ -32,7 +33,7 @@ class RandomActions:
 
     def decide(self, slot: Slot) -> Decision:
         """Draw an action."""
-        length = sum(rows * columns for rows, columns in Action.shapes(Sizes.of(slot)))
+        length = action_length(Sizes.of(slot), WiderOptions.of(slot))
         return decode(slot, self._rng.uniform(-1.0, 1.0, length))
 
 

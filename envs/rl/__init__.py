@@ -1,16 +1,16 @@
 """The problem as agents see it."""
 
-from jc5a.envs.rl.action import Action, decode, fly, move
+from jc5a.envs.rl.action import Action, WiderAction, action_length, decode, fly, move
+from jc5a.envs.rl.blocks import LOG_RANGE, Sizes, feature_columns
 from jc5a.envs.rl.gym_env import IcpsEnv, Vector
 from jc5a.envs.rl.observation import (
     ISD_FEATURES,
-    LOG_RANGE,
     UAV_FEATURES,
     Observation,
-    Sizes,
-    feature_columns,
+    observation_length,
     observe,
 )
+from jc5a.envs.rl.wider import WiderObservation, WiderOptions
 
 __all__ = [
     "ISD_FEATURES",
@@ -21,9 +21,14 @@ __all__ = [
     "Observation",
     "Sizes",
     "Vector",
+    "WiderAction",
+    "WiderObservation",
+    "WiderOptions",
+    "action_length",
     "decode",
     "feature_columns",
     "fly",
     "move",
+    "observation_length",
     "observe",
 ]

@@ -18,10 +18,12 @@ from jc5a.envs.model import (
     split_pools,
     stage_pools,
 )
-from jc5a.envs.rl.observation import Sizes, split_blocks
+from jc5a.envs.rl.blocks import Shapes, Sizes, flat_length, split_blocks, split_tail
+from jc5a.envs.rl.wider import WiderOptions
 
 SHARE_LOG_RANGE = 2.0
 """A stage's claim on its pool is `exp(SHARE_LOG_RANGE * action)`."""
+_NO_OPTIONS = WiderOptions()
 
 
 class Action(NamedTuple):
@@ -37,36 +39,83 @@ class Action(NamedTuple):
     """Per UAV and service: a full cache drops the lowest. Ties drop the least recently used."""
 
     @staticmethod
-    def shapes(sizes: Sizes) -> list[tuple[int, int]]:
+    def shapes(sizes: Sizes) -> Shapes:
         """The shape of each block."""
         isds, uavs, services = sizes
         return [(isds, 2 + uavs), (isds, len(STAGES)), (uavs, 2), (uavs, services)]
 
     @classmethod
-    def from_vector(cls, vector: ArrayLike, sizes: Sizes) -> Self:
+    def from_vector(
+        cls, vector: ArrayLike, sizes: Sizes, options: WiderOptions = _NO_OPTIONS
+    ) -> Self:
         """Name the blocks of a flat action, clipped to [-1, 1]. NaN and infinity are errors."""
-        values, shapes = np.asarray(vector, dtype=np.float64), cls.shapes(sizes)
-        length = sum(rows * columns for rows, columns in shapes)
-        if values.shape != (length,):
-            raise ValueError(f"the action has shape {values.shape}, not ({length},)")
-        if not np.isfinite(values).all():
-            raise ValueError("the action holds NaN or infinity")
-        return cls(*split_blocks(values.clip(-1.0, 1.0), shapes))
+        return cls(*split_blocks(_checked(vector, sizes, options), cls.shapes(sizes)))
 
     def to_vector(self) -> Floats:
         """The flat action."""
         return np.concatenate([block.ravel() for block in self])
 
 
+class WiderAction(NamedTuple):
+    """The blocks that follow those of `Action`. One whose option is off has no columns."""
+
+    home: Floats
+    """Per ISD and UAV: an offloaded task uploads to the highest. The slot's home wins a tie."""
+    climb: Floats
+    """Per UAV: as a fraction of the top climbing speed. Below 0 it sinks."""
+
+    @staticmethod
+    def shapes(sizes: Sizes, options: WiderOptions) -> Shapes:
+        """The shape of each block."""
+        return [(sizes.isds, sizes.uavs * options.homes), (sizes.uavs, int(options.altitude))]
+
+    @classmethod
+    def from_vector(cls, vector: ArrayLike, sizes: Sizes, options: WiderOptions) -> Self:
+        """Name the last blocks of a whole flat action, as `Action.from_vector` does the first."""
+        return cls(*split_tail(_checked(vector, sizes, options), cls.shapes(sizes, options)))
+
+    def to_vector(self, first: Action) -> Floats:
+        """The whole flat action."""
+        return np.concatenate([block.ravel() for block in (*first, *self)])
+
+
+def action_length(sizes: Sizes, options: WiderOptions) -> int:
+    """How long a flat action is."""
+    return flat_length(Action.shapes(sizes) + WiderAction.shapes(sizes, options))
+
+
+def _checked(vector: ArrayLike, sizes: Sizes, options: WiderOptions) -> Floats:
+    values, length = np.asarray(vector, dtype=np.float64), action_length(sizes, options)
+    if values.shape != (length,):
+        raise ValueError(f"the action has shape {values.shape}, not ({length},)")
+    if not np.isfinite(values).all():
+        raise ValueError("the action holds NaN or infinity")
+    return values.clip(-1.0, 1.0)
+
+
 def decode(slot: Slot, vector: ArrayLike) -> Decision:
-    """The decision that an action stands for. It keeps the rules for every finite action."""
-    action = Action.from_vector(vector, Sizes.of(slot))
+    """The decision that an action stands for. It keeps the rules for every finite action.
+
+    One that ends after the blocks of `Action` keeps the slot's homes and altitudes.
+    """
+    sizes = Sizes.of(slot)
+    short = np.shape(vector) == (action_length(sizes, _NO_OPTIONS),)
+    options = _NO_OPTIONS if short else WiderOptions.of(slot)
+    values = _checked(vector, sizes, options)
+    action = Action(*split_blocks(values, Action.shapes(sizes)))
+    wider = WiderAction(*split_tail(values, WiderAction.shapes(sizes, options)))
     sites = _choose_sites(slot, action)
+    homes = _choose_homes(slot, sites, wider.home) if options.homes else None
+    climb_m = wider.climb[:, 0] * slot.climb_m if options.altitude else np.zeros(sizes.uavs)
+    uav_xy_m, altitude_m = fly(slot, action.velocity * slot.reach_m, climb_m)
+    pools = stage_pools(slot.rehomed(homes), sites)
     return Decision(
-        uav_xy_m=move(slot, action.velocity * slot.reach_m),
+        uav_xy_m=uav_xy_m,
         caches=next_caches(slot, sites, action.keep),
         sites=sites,
-        shares=split_pools(stage_pools(slot, sites), np.exp(SHARE_LOG_RANGE * action.claim)),
+        shares=split_pools(pools, np.exp(SHARE_LOG_RANGE * action.claim)),
+        homes=homes,
+        uav_altitude_m=altitude_m if options.altitude else None,
     )
 
 
@@ -101,6 +150,12 @@ def fly(slot: Slot, step_m: Floats, climb_m: Floats) -> tuple[Floats, Floats]:
         if not too_close.any():
             xy_m[uav], altitude_m[uav] = target, target_m
     return xy_m, altitude_m
+
+
+def _choose_homes(slot: Slot, sites: Ints, scores: Floats) -> Ints:
+    own = slot.isds.home
+    beaten = scores.max(axis=1) > scores[np.arange(len(own)), own]
+    return np.where(beaten & (sites != LOCAL) & (sites != IDLE), scores.argmax(axis=1), own)
 
 
 def _choose_sites(slot: Slot, action: Action) -> Ints:

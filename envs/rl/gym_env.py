@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 
 from jc5a.envs.common import InputError
 from jc5a.envs.model import Decision, Slot
-from jc5a.envs.rl.action import Action, decode
-from jc5a.envs.rl.observation import Observation, Sizes, observe
-from jc5a.envs.scenarios import Episode, Scenario, Split, lay_out
+from jc5a.envs.rl.action import action_length, decode
+from jc5a.envs.rl.blocks import Sizes
+from jc5a.envs.rl.observation import observation_length, observe
+from jc5a.envs.rl.wider import WiderOptions
+from jc5a.envs.scenarios import Episode, Scenario, Split
 
 Vector = NDArray[np.float32]
 Step = tuple[Vector, float, bool, bool, dict[str, Any]]
@@ -23,20 +25,22 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
 
     ## Actions
     A flat `Box(-1, 1)`: site scores, claims on the pools, velocities and keep scores, laid out
-    as `envs.Action` says. Every finite action keeps the rules; NaN raises `ValueError`.
+    as `envs.Action` says. Home scores and climbs follow where the scenario allows them, as
+    `envs.rl.WiderAction` says. Every finite action keeps the rules; NaN raises `ValueError`.
 
     ## Observations
-    A flat `Box(-1, 1)` of fixed scaling, laid out as `envs.Observation` says.
+    A flat `Box(-1, 1)` of fixed scaling, laid out as `envs.Observation` says. Rates to other
+    homes, altitudes, batteries and prices follow where they apply: `envs.rl.WiderObservation`.
 
     ## Reward
-    Minus the referee's cost of the slot, in seconds. Energy is not priced: `info["overruns"]`
-    counts the budgets overrun. `info` also holds `cost_s`; the attributes `decision` and
-    `outcome` hold the last slot in full.
+    Minus the referee's cost of the slot, in seconds, with whatever energy the scenario prices.
+    Budgets and batteries are no part of it: `info["overruns"]` counts those overrun. `info` also
+    holds `cost_s`; the attributes `decision` and `outcome` hold the last slot in full.
 
     ## Start
     `reset(seed=s)` starts episode `s` of the environment's `split`. The default, `"training"`,
     shares no episode with the benchmark; `"benchmark"` gives the harness's episodes.
-    `options={"scenario": ...}` swaps in another scenario of the same sizes.
+    `options={"scenario": ...}` swaps in another scenario of the same sizes and wider options.
 
     ## End
     The episode is truncated after its last slot. It never terminates.
@@ -61,9 +65,10 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
         self.scenario = Scenario.parse({**dict(scenario or {}), **overrides}, "scenario")
         self.split: Split = split
         self.render_mode = render_mode
-        self.sizes = _sizes(self.scenario)
-        self.observation_space = _box(Observation.shapes(self.sizes))
-        self.action_space = _box(Action.shapes(self.sizes))
+        self._shown = Episode(self.scenario, 0, split).slot
+        self.sizes, self.wider = Sizes.of(self._shown), WiderOptions.of(self._shown)
+        self.observation_space = _box(observation_length(self.sizes, self.wider))
+        self.action_space = _box(action_length(self.sizes, self.wider))
         self.decision: Decision | None = None
         self._episode: Episode | None = None
 
@@ -84,14 +89,19 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
     ) -> tuple[Vector, dict[str, Any]]:
         """Start an episode. Without a seed, the next one follows from the last seed given."""
         super().reset(seed=seed)
+        scenario = self.scenario
         if options and "scenario" in options:
             scenario = Scenario.parse(dict(options["scenario"]), "scenario")
-            if _sizes(scenario) != self.sizes:
-                raise InputError(f"scenario: its sizes differ from this environment's {self.sizes}")
-            self.scenario = scenario
         episode_seed = int(self.np_random.integers(2**62)) if seed is None else seed
-        self._episode = Episode(self.scenario, episode_seed, self.split)
-        self.decision = None
+        episode = Episode(scenario, episode_seed, self.split)
+        if Sizes.of(episode.slot) != self.sizes:
+            raise InputError(f"scenario: its sizes differ from this environment's {self.sizes}")
+        if (wider := WiderOptions.of(episode.slot)) != self.wider:
+            raise InputError(
+                f"scenario: its wider options ({wider}) differ from this environment's "
+                f"({self.wider}), and so would its spaces"
+            )
+        self.scenario, self._episode, self.decision = scenario, episode, None
         return observe(self.slot), {"seed": episode_seed}
 
     def step(self, action: Vector) -> Step:
@@ -100,23 +110,20 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
 
     def play(self, decision: Decision) -> Step:
         """Like `step`, for a decision made elsewhere. Raises `RuleError` if it breaks a rule."""
+        slot = self.slot
         self.outcome = self.episode.advance(decision)
-        self.decision = decision
+        self._shown, self.decision = slot, decision
         info = {"cost_s": self.outcome.cost_s, "overruns": len(self.outcome.over_budget)}
         return observe(self.slot), -self.outcome.cost_s, False, self.episode.done, info
 
     def render(self) -> Any:
-        """A map of the UAVs, and of the ISDs by where their last task ran."""
+        """A map of the last slot as it was decided, or of the first before any step."""
         if self.render_mode is None:
             return None
         from jc5a.envs.rl.rendering import draw_frame
 
-        return draw_frame(self.slot, self.decision)
+        return draw_frame(self._shown if self.decision else self.slot, self.decision)
 
 
-def _sizes(scenario: Scenario) -> Sizes:
-    return Sizes(lay_out(scenario).isds, scenario.uavs, scenario.services)
-
-
-def _box(shapes: list[tuple[int, int]]) -> Any:
-    return Box(-1.0, 1.0, (sum(rows * columns for rows, columns in shapes),), np.float32)
+def _box(length: int) -> Any:
+    return Box(-1.0, 1.0, (length,), np.float32)

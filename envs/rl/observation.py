@@ -1,16 +1,23 @@
 """What an agent sees of a slot. Scales are fixed, and every entry lies in [-1, 1]."""
 
-from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from jc5a.envs.common import Floats
 from jc5a.envs.model import Slot, fetch_s, link_rates, local_j
+from jc5a.envs.rl.blocks import (
+    Shapes,
+    Sizes,
+    feature_columns,
+    fill_logarithms,
+    flat_length,
+    log_scale,
+    split_blocks,
+)
+from jc5a.envs.rl.wider import WiderObservation, WiderOptions, wider_blocks
 
-LOG_RANGE = 4.0
-"""A positive quantity `v` with typical value `t` appears as `ln(v / t) / LOG_RANGE`."""
 OFFSET_RANGE_M = 1000.0
 
 ISD_FEATURES = {
@@ -42,38 +49,11 @@ UAV_FEATURES = {
 """Columns of the per-ISD and per-UAV blocks, with the typical value of each logarithmic one."""
 
 
-def feature_columns(features: Iterable[str], *names: str) -> list[int]:
-    """Where the named features stand in a row."""
-    return list(map(list(features).index, names))
-
-
 _HAS_TASK = feature_columns(ISD_FEATURES, "has_task")
 _HOME_OFFSET = feature_columns(ISD_FEATURES, "home_offset_x", "home_offset_y")
 _POSITION = feature_columns(UAV_FEATURES, "x", "y")
 _MBS_OFFSET = feature_columns(UAV_FEATURES, "mbs_offset_x", "mbs_offset_y")
 _TYPICAL_RELAY_BPS = 30e6
-
-
-class Sizes(NamedTuple):
-    """The counts that fix the shapes of observations and actions."""
-
-    isds: int
-    uavs: int
-    services: int
-
-    @classmethod
-    def of(cls, slot: Slot) -> Self:
-        """The sizes of a slot."""
-        return cls(len(slot.isds), len(slot.uavs), slot.services.count)
-
-
-def split_blocks(vector: Floats, shapes: list[tuple[int, int]]) -> list[Floats]:
-    """Cut a flat vector into consecutive tables of the given shapes."""
-    blocks, start = [], 0
-    for rows, columns in shapes:
-        blocks.append(vector[start : start + rows * columns].reshape(rows, columns))
-        start += rows * columns
-    return blocks
 
 
 class Observation(NamedTuple):
@@ -95,7 +75,7 @@ class Observation(NamedTuple):
     """Per UAV and service: the fraction of its home ISDs that ask for it now."""
 
     @staticmethod
-    def shapes(sizes: Sizes) -> list[tuple[int, int]]:
+    def shapes(sizes: Sizes) -> Shapes:
         """The shape of each block."""
         isds, uavs, services = sizes
         own = [(isds, len(ISD_FEATURES)), (uavs, len(UAV_FEATURES))]
@@ -107,15 +87,20 @@ class Observation(NamedTuple):
         return cls(*split_blocks(vector.astype(np.float64), cls.shapes(sizes)))
 
 
+def observation_length(sizes: Sizes, options: WiderOptions) -> int:
+    """How long a flat observation is."""
+    return flat_length(Observation.shapes(sizes) + WiderObservation.shapes(sizes, options))
+
+
 def observe(slot: Slot) -> NDArray[np.float32]:
-    """The flat observation of a slot."""
+    """The flat observation of a slot: `Observation`, and then `WiderObservation`."""
     isds, uavs, tasks, home = slot.isds, slot.uavs, slot.tasks, slot.isds.home
     rates, present, cycles = link_rates(slot, uavs.xy_m), tasks.present, tasks.cycles
 
     isd = np.empty((len(isds), len(ISD_FEATURES)))
     isd[:, _HAS_TASK] = 1.0
     isd[:, _HOME_OFFSET] = (isds.xy_m - uavs.xy_m[home]) / OFFSET_RANGE_M
-    _fill_logarithms(
+    fill_logarithms(
         isd,
         ISD_FEATURES,
         local_s=slot.local_s,
@@ -133,7 +118,7 @@ def observe(slot: Slot) -> NDArray[np.float32]:
     uav = np.empty((len(uavs), len(UAV_FEATURES)))
     uav[:, _POSITION] = 2 * uavs.xy_m / slot.area_m - 1
     uav[:, _MBS_OFFSET] = (slot.mbs.xy_m - uavs.xy_m) / OFFSET_RANGE_M
-    _fill_logarithms(
+    fill_logarithms(
         uav,
         UAV_FEATURES,
         cpu_hz=uavs.cpu_hz,
@@ -154,22 +139,10 @@ def observe(slot: Slot) -> NDArray[np.float32]:
         uav,
         at_home,
         (recency.T[tasks.service] > 0) & present[:, None],
-        _log_scale(rates.relay_bps / _TYPICAL_RELAY_BPS),
+        log_scale(rates.relay_bps / _TYPICAL_RELAY_BPS),
         recency,
         requests.reshape(recency.shape) / np.maximum(at_home.sum(axis=0), 1)[:, None],
+        *wider_blocks(slot),
     )
     vector = np.concatenate([block.ravel() for block in blocks])
     return vector.clip(-1.0, 1.0).astype(np.float32)
-
-
-def _fill_logarithms(
-    table: Floats, features: Mapping[str, float | None], **amounts: ArrayLike
-) -> None:
-    typical = np.array([features[name] for name in amounts])
-    table[:, feature_columns(features, *amounts)] = _log_scale(
-        np.array([*amounts.values()]).T / typical
-    )
-
-
-def _log_scale(ratio: Floats) -> Floats:
-    return np.log(ratio + 1e-30) / LOG_RANGE
