@@ -9,11 +9,13 @@ from typing import Any, Literal
 import numpy as np
 import safetensors.numpy
 from numpy.typing import NDArray
+from pydantic import SerializerFunctionWrapHandler, model_serializer
 
 from jc5a.algorithms.learning.rows import ROW_INPUTS, ROW_OUTPUTS
-from jc5a.envs import Action, InputError, Observation, Sizes
+from jc5a.envs import InputError, Sizes
 from jc5a.envs.common import Floats, Index, Model, write_atomically
 from jc5a.envs.inputs import parse_versioned, read_bytes
+from jc5a.envs.rl import WiderOptions, action_length, observation_length
 
 WEIGHTS_FORMAT = "jc5a-weights/1"
 Tensors = dict[str, NDArray[Any]]
@@ -23,28 +25,33 @@ _MAX_WEIGHTS_BYTES = 2**28
 
 
 class WeightsInfo(Model):
-    """What a network is for, and how it was made. `sizes` binds a plain MLP to a scenario."""
+    """What a network is for, and how it was made. `sizes` and `wider` bind a plain MLP."""
 
     format: str = WEIGHTS_FORMAT
     method: Literal["ppo", "ddpg"]
     controls: Literal["all", "flight"]
     policy: Literal["shared", "mlp"]
     sizes: Sizes | None = None
+    wider: WiderOptions = WiderOptions()
     seed: Index
     steps: Index
     command: str = ""
     config: dict[str, Any] = {}  # noqa: RUF012
     versions: dict[str, str] = {}  # noqa: RUF012
 
+    @model_serializer(mode="wrap")
+    def _with_wider_only_if_used(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        return {
+            key: value
+            for key, value in serialise(self).items()
+            if key != "wider" or any(self.wider)
+        }
+
     def widths(self) -> tuple[int, int]:
         """How many inputs and outputs the network has."""
         if self.sizes is None:
             return ROW_INPUTS, 2 if self.controls == "flight" else ROW_OUTPUTS
-        inputs, outputs = (
-            sum(rows * columns for rows, columns in blocks.shapes(self.sizes))
-            for blocks in (Observation, Action)
-        )
-        return inputs, outputs
+        return observation_length(self.sizes, self.wider), action_length(self.sizes, self.wider)
 
 
 @dataclass(frozen=True, eq=False)

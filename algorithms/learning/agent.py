@@ -9,6 +9,7 @@ from jc5a.algorithms.learning.actor import Actor, load_actor
 from jc5a.algorithms.learning.rows import Rows
 from jc5a.envs import Decision, InputError, Observation, Sizes, Slot, decode, observe
 from jc5a.envs.common import Floats
+from jc5a.envs.rl import WiderOptions
 
 SATURATED = 0.99
 """An output at least this large in size counts as stuck at its bound."""
@@ -47,13 +48,18 @@ class Network:
         return [self._path] if self._path else []
 
     def check(self, slot: Slot) -> None:
-        """Refuse a slot of other sizes than a plain MLP was trained for."""
+        """Refuse a slot that a plain MLP does not fit. One with no wider options ignores those."""
         trained, sizes = self._actor.info.sizes, Sizes.of(slot)
         if trained not in (None, sizes):
             wanted = " ".join(f"scenario.{key}={value}" for key, value in sizes._asdict().items())
             raise InputError(
                 f"{self._path}: this MLP fits only {trained}, not {sizes}; "
                 f"train one that does: {self._command} train.policy=mlp {wanted}"
+            )
+        if any(wider := self._actor.info.wider) and wider != (given := WiderOptions.of(slot)):
+            raise InputError(
+                f"{self._path}: this MLP fits only its own wider options ({wider}), not this "
+                f"scenario's ({given}); train one on it: {self._command} train.policy=mlp"
             )
 
     def diagnostics(self) -> dict[str, float]:
@@ -75,7 +81,8 @@ class Agent(Network):
         """The decision that the network's deterministic action stands for."""
         self.check(slot)
         if self._actor.info.policy == "mlp":
-            action = self._actor(observe(slot).astype(np.float64))
+            inputs, _ = self._actor.info.widths()
+            action = self._actor(observe(slot)[:inputs].astype(np.float64))
             self._note_saturation(action)
             return decode(slot, action)
         rows = _rows(slot)

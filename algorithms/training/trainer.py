@@ -15,6 +15,7 @@ from jc5a.algorithms.core import Algorithm
 from jc5a.algorithms.learning import Actor, Agent, Pilot, Tensors, TrainSettings, WeightsInfo
 from jc5a.algorithms.training.vector_env import Player, RowsVecEnv
 from jc5a.envs import Scenario
+from jc5a.envs.rl import WiderOptions
 from jc5a.envs.scenarios import derive_seed, stream
 
 _BUFFER_ARRAYS = ("observations", "next_observations", "actions", "rewards", "dones")
@@ -51,6 +52,7 @@ class Trainer:
             controls="flight" if flight_only else "all",
             policy=settings.policy,
             sizes=players[0].env.sizes if settings.policy == "mlp" else None,
+            wider=players[0].env.wider if settings.policy == "mlp" else WiderOptions(),
             seed=settings.seed,
             steps=0,
         )

@@ -11,6 +11,7 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from jc5a.algorithms.core import affordable_move
 from jc5a.algorithms.learning import Rows, TrainSettings
+from jc5a.algorithms.pacing import EvenPacing
 from jc5a.algorithms.training import credit
 from jc5a.envs import Decision, IcpsEnv, Observation, Scenario, Slot
 from jc5a.envs.common import Floats
@@ -47,7 +48,8 @@ class Player:
         if settings.policy == "mlp":
             step = self.env.step(outputs[0].astype(np.float32))
         elif self._decide_at:
-            uav_xy_m = affordable_move(slot, outputs * slot.reach_m)
+            # Within the budget that DUTC's pacing will show the pilot when it is scored.
+            uav_xy_m = affordable_move(EvenPacing().pace(slot), outputs * slot.reach_m)
             step = self.env.play(self._decide_at(slot, uav_xy_m))
         else:
             step = self.env.step(self._rows.action(outputs).to_vector().astype(np.float32))

@@ -33,6 +33,17 @@ def test_dutc_flies_where_its_network_says():
     assert not np.array_equal(Pilot().start(slot), slot.uavs.xy_m)
 
 
+@pytest.mark.parametrize("approach", ["ppo", "ddpg", "dutc"])
+def test_shipped_agents_act_as_before_under_the_wider_options(approach):
+    options = {"altitude_range_m": (100, 300), "uav_mean_budget_j": 1500, "association": "free"}
+    slot = first_slot(isds=8, uav_energy_weight=1e-9, **options)
+    wider, plain = (configured(approach).decide(each) for each in (slot, first_slot(isds=8)))
+    assert np.array_equal(wider.uav_xy_m, plain.uav_xy_m)
+    assert np.array_equal(wider.sites, plain.sites)
+    assert np.array_equal(wider.homes_in(slot), slot.isds.home)
+    assert wider.altitudes_in(slot).tolist() == [100] * 4
+
+
 def test_a_pickle_or_a_cut_file_is_refused(tmp_path):
     whole = (SHIPPED / "ppo.safetensors").read_bytes()
     for content in (pickle.dumps({"layers": []}), whole[:-9], b""):

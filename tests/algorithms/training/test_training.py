@@ -26,13 +26,23 @@ from tests.support import configured, first_slot, settings_of
 pytest.importorskip("torch")
 pytest.importorskip("stable_baselines3")
 
-from jc5a.algorithms.training.credit import marginal_cost_s
+from jc5a.algorithms.training.credit import flight_gain_s, marginal_cost_s
 from jc5a.algorithms.training.trainer import Trainer
 
+WIDER = {
+    "association": "free",
+    "altitude_range_m": (100, 300),
+    "uav_mean_budget_j": 160,
+    "mobility": "gauss_markov",
+    "isd_energy_weight": 3,
+    "uav_energy_weight": 0.1,
+    "mbs_energy_weight": 0.2,
+}
 
-def trainer(approach, *overrides, slots=50):
+
+def trainer(approach, *overrides, slots=50, **scenario):
     settings = TrainSettings.parse(settings_of(f"algorithm={approach}", *overrides).train)
-    return Trainer(settings, [Scenario(isds=8, uavs=1, slots=slots)])
+    return Trainer(settings, [Scenario(**{"isds": 8, "uavs": 1, "slots": slots} | scenario)])
 
 
 def costs_s(algorithm, isds, split="benchmark", uavs=4):
@@ -43,19 +53,56 @@ def costs_s(algorithm, isds, split="benchmark", uavs=4):
     return np.array(found)
 
 
-def test_a_tasks_credit_is_what_the_referee_saves_without_it():
-    slot = first_slot(isds=8)
+@pytest.mark.parametrize("options", [{}, WIDER])
+def test_a_tasks_credit_is_what_the_referee_saves_without_it(options):
+    slot = first_slot(isds=8, **options)
     decision = RandomActions().decide(slot)
     outcome = evaluate(slot, decision)
     for isd, marginal_s in enumerate(marginal_cost_s(slot, decision, outcome)):
         kept = np.arange(8) != isd
         rest = replace(slot, tasks=replace(slot.tasks, bits=slot.tasks.bits * kept))
         sites = np.where(kept, decision.sites, IDLE)
-        shares = split_pools(stage_pools(rest, sites), decision.shares + 1e-300)
+        shares = split_pools(
+            stage_pools(rest.rehomed(decision.homes), sites), decision.shares + 1e-300
+        )
         without = evaluate(
             rest, replace(decision, sites=sites, shares=shares, caches=next_caches(rest, sites))
         )
         assert marginal_s == pytest.approx(outcome.cost_s - without.cost_s)
+
+
+def test_the_uavs_credit_is_what_the_referee_charges_for_staying():
+    slot = first_slot(isds=12, deadline_weight=0, **WIDER)
+    decision = RandomActions().decide(slot)
+    outcome = evaluate(slot, decision)
+    stayed = evaluate(slot, replace(decision, uav_xy_m=slot.uavs.xy_m, uav_altitude_m=None))
+    assert decision.uav_altitude_m.max() > 100
+    assert flight_gain_s(slot, decision, outcome).sum() == pytest.approx(
+        stayed.cost_s - outcome.cost_s
+    )
+
+
+@pytest.mark.parametrize("approach", ["ddpg", "dutc"])
+def test_the_shared_policy_trains_on_every_option(approach):
+    learner = trainer(approach, slots=3, uavs=2, **WIDER)
+    learner.train_until(7)
+    rewards = learner.model.replay_buffer.rewards[:7]
+    assert np.isfinite(rewards).all()
+    assert rewards.all()
+
+
+def test_a_plain_mlp_chooses_homes_and_climbs_only_where_it_was_trained_to(tmp_path):
+    wider, narrow = first_slot(isds=8, uavs=2, **WIDER), first_slot(isds=8, uavs=2)
+    wiring, path = ("ppo", "train.policy=mlp", "train.ppo.epochs=1"), tmp_path / "w.safetensors"
+    learner = trainer(*wiring, slots=3, uavs=2, **WIDER)
+    learner.train_until(1)
+    learner.actor().save(path)
+    decision = Agent("ppo", str(path)).decide(wider)
+    assert (decision.homes.shape, decision.uav_altitude_m.shape) == ((8,), (2,))
+    with pytest.raises(InputError, match=r"options \(homes, altitude, battery, prices\).*\(none\)"):
+        Agent("ppo", str(path)).decide(narrow)
+    blind = trainer(*wiring, uavs=2).algorithm()
+    assert np.array_equal(blind.decide(wider).shares, blind.decide(narrow).shares)
 
 
 @pytest.mark.parametrize("approach", ["ppo", "ddpg"])
