@@ -5,13 +5,21 @@ Programs take seconds and shares, never hertz and bits, which would ruin their c
 
 from jc5a.algorithms.cones.allocation import solve_allocation
 from jc5a.algorithms.cones.common import fill
-from jc5a.algorithms.cones.placement import ConeRelaxation, build_program, program_values
+from jc5a.algorithms.cones.placement import (
+    ConeRelaxation,
+    build_program,
+    choice_columns,
+    home_count,
+    program_values,
+)
 from jc5a.algorithms.cones.trajectory import solve_trajectory
 
 __all__ = [
     "ConeRelaxation",
     "build_program",
+    "choice_columns",
     "fill",
+    "home_count",
     "program_values",
     "solve_allocation",
     "solve_trajectory",

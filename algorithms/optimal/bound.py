@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 
 from jc5a.algorithms.core import (
-    AT_HOME,
     AT_ISD,
     HOP,
     RUN,
@@ -35,7 +34,12 @@ _BISECTIONS = 18
 _HOP_S = RUN + 1
 
 
-def lower_bound_s(slot: Slot, uav_xy_m: Floats | None = None, budgets: bool = True) -> float:
+def lower_bound_s(
+    slot: Slot,
+    uav_xy_m: Floats | None = None,
+    budgets: bool = True,
+    uav_altitude_m: Floats | None = None,
+) -> float:
     """A cost that no decision within budget beats, for these positions and the slot's caches.
 
     It certifies placement and shares, not the flight path. With `budgets=False` it holds for
@@ -43,15 +47,18 @@ def lower_bound_s(slot: Slot, uav_xy_m: Floats | None = None, budgets: bool = Tr
     """
     from scipy.optimize import Bounds, minimize
 
-    if not slot.tasks.present.any():
-        return 0.0
     options = build_options(
-        _loosened(slot, budgets), slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
+        _loosened(slot, budgets),
+        slot.uavs.xy_m if uav_xy_m is None else uav_xy_m,
+        altitude_m=uav_altitude_m,
+        homes=None,
     )
+    if not slot.tasks.present.any():
+        return options.flight_s
     # The referee lets a pool's shares sum to a hair over 1.
     options = options._replace(root_s=options.root_s / math.sqrt(1 + TOLERANCE))
     uavs, tasks = len(slot.uavs), int(slot.tasks.present.sum())
-    lowest = np.zeros(pool_count(uavs) + 2 * uavs + 2 + options.site.size)
+    lowest = np.zeros(pool_count(uavs) + 2 * uavs + 2 + len(slot.isds) * uavs)
     lowest[: pool_count(uavs)] = 1e-6
     prices = lowest.copy()
     prices[: pool_count(uavs)] = math.sqrt(float(slot.local_s.sum()) / pool_count(uavs) / 4)
@@ -72,7 +79,7 @@ def lower_bound_s(slot: Slot, uav_xy_m: Floats | None = None, budgets: bool = Tr
             options={"maxiter": _STEPS_PER_TEMPERATURE + tasks // 10, "ftol": 1e-8},
         ).x
         best_s = max(best_s, _dual(options, prices, 0.0)[0])
-    return best_s
+    return best_s + options.flight_s
 
 
 def _loosened(slot: Slot, budgets: bool) -> Slot:
@@ -81,7 +88,7 @@ def _loosened(slot: Slot, budgets: bool) -> Slot:
     return replace(
         slot,
         isds=replace(slot.isds, budget_j=slot.isds.budget_j * factor + extra_j),
-        uavs=replace(slot.uavs, budget_j=slot.uavs.budget_j * factor + extra_j),
+        uavs=replace(slot.uavs, budget_j=slot.uavs.limit_j * factor + extra_j, battery_j=None),
         mbs=slot.mbs.model_copy(update={"budget_j": slot.mbs.budget_j * factor + extra_j}),
     )
 
@@ -91,7 +98,7 @@ def _dual(options: Options, prices: Floats, temperature_s: float) -> tuple[float
     """The dual function and its gradient; smoothed from below unless the temperature is 0.
 
     `prices` holds the root of each pool's price, then those of each server's energy, each cache's
-    room, and each task's use of a service in each column.
+    room, and each task's use of a service on each UAV.
     """
     (tasks, columns), uavs = options.site.shape, len(options.cache_size)
     energy, room = pool_count(uavs), pool_count(uavs) + uavs + 2
@@ -100,19 +107,20 @@ def _dual(options: Options, prices: Floats, temperature_s: float) -> tuple[float
     cost_s, weight, usage = np.zeros(columns), np.zeros(columns), np.zeros((columns, _HOP_S + 1))
     bids = np.zeros((uavs, tasks))
     for task in range(tasks):
-        home, least_s = options.home[task], math.inf
+        least_s = math.inf
         for column in range(columns):
             cost_s[column] = math.inf
             if options.allowed[task, column]:
-                server = options.server[task, column]
+                server, home = options.server[task, column], options.pool[task, column, UP]
                 cost_s[column] = _site_cost(
                     options, prices, task, column, prices[energy + home], usage
                 )
                 cost_s[column] += prices[energy + server] * options.server_j[task, column]
-                if column >= AT_HOME:
-                    cost_s[column] += prices[use + task * columns + column]
-                    bids[server, options.service[task]] += prices[use + task * columns + column]
+                if server < uavs:
+                    cost_s[column] += prices[use + task * uavs + server]
                 least_s = min(least_s, cost_s[column])
+        for uav in range(uavs):
+            bids[uav, options.service[task]] += prices[use + task * uavs + uav]
         total = 0.0
         for column in range(columns):
             weight[column] = math.exp((least_s - cost_s[column]) / max(temperature_s, 1e-300))
@@ -120,7 +128,7 @@ def _dual(options: Options, prices: Floats, temperature_s: float) -> tuple[float
         value += least_s - temperature_s * math.log(total)
         for column in range(AT_ISD + 1, columns):
             if weight[column] > 0.0:
-                part = weight[column] / total
+                part, home = weight[column] / total, options.pool[task, column, UP]
                 for leg in range(3):
                     pool = options.pool[task, column, leg]
                     if pool >= 0:
@@ -129,7 +137,8 @@ def _dual(options: Options, prices: Floats, temperature_s: float) -> tuple[float
                 gradient[energy + options.server[task, column]] += (
                     part * options.server_j[task, column]
                 )
-                gradient[use + task * columns + column] += part if column >= AT_HOME else 0.0
+                if options.server[task, column] < uavs:
+                    gradient[use + task * uavs + options.server[task, column]] += part
     for pool in range(energy - 1):
         value, gradient[pool] = value - prices[pool] ** 2, gradient[pool] - 2.0 * prices[pool]
     for server in range(uavs + 1):
@@ -145,7 +154,7 @@ def _cache_revenue(
     options: Options, prices: Floats, bids: Floats, temperature_s: float, gradient: Floats
 ) -> float:
     """At least what the caches could earn by holding the services with the highest bids."""
-    (tasks, columns), uavs = options.site.shape, len(options.cache_size)
+    tasks, uavs = len(options.site), len(options.cache_size)
     room, services = pool_count(uavs) + uavs + 2, 0
     for task in range(tasks):
         services = max(services, options.service[task] + 1)
@@ -162,10 +171,8 @@ def _cache_revenue(
             gradient[room + uav] += held
             bids[uav, service] = held
     for task in range(tasks):
-        for column in range(AT_HOME, columns):
-            if options.allowed[task, column]:
-                held = bids[options.server[task, column], options.service[task]]
-                gradient[room + uavs + task * columns + column] -= held
+        for uav in range(uavs):
+            gradient[room + uavs + task * uavs + uav] -= bids[uav, options.service[task]]
     return revenue_s
 
 
@@ -177,7 +184,8 @@ def _site_cost(
     if column == AT_ISD:
         return float(options.local_cost_s[task])
     low, high = 1.0, math.sqrt(1.0 + options.deadline_weight)
-    hop_weight = energy_price * options.uav_tx_w[options.home[task]]
+    home = options.pool[task, column, UP]
+    hop_weight = energy_price * options.uav_tx_w[home] + options.uav_toll[home]
     cost_s, late_s = _buy_shares(options, prices, task, column, low, hop_weight, usage)
     if late_s > 0.0:
         cost_s, late_s = _buy_shares(options, prices, task, column, high, hop_weight, usage)
@@ -199,21 +207,19 @@ def _buy_shares(
     usage: Floats,
 ) -> tuple[float, float]:
     """The least priced cost when a second weighs `pull ** 2`, and the lateness that results."""
-    delay_s, bill_s = options.fixed_s[task, column], 0.0
+    delay_s, bill_s = options.fixed_s[task, column], options.charge_s[task, column]
     usage[column, _HOP_S] = 0.0
     for leg in (UP, HOP, RUN):
         root, pool = options.root_s[task, column, leg], options.pool[task, column, leg]
         if pool >= 0:
-            share = (
-                (math.sqrt(pull * pull + hop_weight) if leg == HOP else pull) * root / prices[pool]
-            )
+            toll = hop_weight if leg == HOP else options.isd_toll[task] if leg == UP else 0.0
+            share = math.sqrt(pull * pull + toll) * root / prices[pool]
             if leg == UP:
                 share = max(share, root * root / options.uplink_limit_s[task])
             share = usage[column, leg] = min(share, 1.0)
             delay_s, bill_s = delay_s + root * root / share, bill_s + prices[pool] ** 2 * share
+            bill_s += toll * root * root / share
             if leg == HOP:
                 usage[column, _HOP_S] = root * root / share
     late_s = delay_s - options.deadline_s[task]
-    return delay_s + (pull * pull - 1.0) * late_s + bill_s + hop_weight * usage[
-        column, _HOP_S
-    ], late_s
+    return delay_s + (pull * pull - 1.0) * late_s + bill_s, late_s

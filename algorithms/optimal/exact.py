@@ -2,7 +2,8 @@
 
 import importlib.util
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from jc5a.algorithms.core import (
     SolverWarning,
     affordable_move,
     build_options,
+    call_if_present,
     part,
     repair,
     sample_slot,
 )
+from jc5a.algorithms.pacing import EvenPacing, forgive
 from jc5a.envs import Decision, InputError, Slot, next_caches
 from jc5a.envs.common import Floats, Positive
 from jc5a.envs.model import flight_j
@@ -39,7 +42,10 @@ class ExactResult:
 
 
 def solve_exact(
-    slot: Slot, uav_xy_m: Floats | None = None, time_limit_s: float | None = None
+    slot: Slot,
+    uav_xy_m: Floats | None = None,
+    time_limit_s: float | None = None,
+    uav_altitude_m: Floats | None = None,
 ) -> ExactResult:
     """Sites, caches and shares by SCIP, with the UAVs at `uav_xy_m` or where they are.
 
@@ -51,7 +57,8 @@ def solve_exact(
     from jc5a.algorithms.optimal.integer import solve_whole
 
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
-    options, planner = build_options(slot, uav_xy_m), Planner(slot, OptimalShares())
+    options = build_options(slot, uav_xy_m, altitude_m=uav_altitude_m, homes=None)
+    planner = Planner(slot, OptimalShares()).at(uav_altitude_m)
     fallback = planner(uav_xy_m, options.sites(options.fallback))
     deadline = Deadline(time_limit_s)
     solving = Deadline(deadline.left_s * (1 - _REPAIR_RATIO)) if fallback.overrun_j else deadline
@@ -59,7 +66,7 @@ def solve_exact(
     if answer.status == "infeasible":
         answer = solve_whole(options, True, solving.left_s)
     # SCIP's shares are only as exact as its cuts, so its sites get theirs in closed form.
-    found = [] if answer.columns is None else [planner(uav_xy_m, options.sites(answer.columns))]
+    found = [] if answer.columns is None else [planner(uav_xy_m, options.routes(answer.columns))]
     plan = repair(planner, options, min([*found, fallback], key=lambda plan: plan.merit), deadline)
 
     status = "optimal"
@@ -77,7 +84,8 @@ def solve_exact(
 def _check(slot: Slot) -> None:
     if importlib.util.find_spec("pyscipopt") is None:
         raise InputError('exact needs SCIP: in the checkout, run pip install ".[exact]"')
-    choices = len(slot.isds) * (len(slot.uavs) + 2)
+    homes = len(slot.uavs) if slot.association == "free" else 1
+    choices = len(slot.isds) * (homes * (len(slot.uavs) + 1) + 1)
     if choices > MAX_CHOICES:
         raise InputError(
             f"exact takes at most {MAX_CHOICES} ISDs times sites, not {choices}; "
@@ -87,9 +95,14 @@ def _check(slot: Slot) -> None:
 
 @part
 class Exact:
-    """`solve_exact` as an algorithm. The UAVs hover, unless one cannot afford to."""
+    """`solve_exact` as an algorithm. The UAVs hover, unless slow flight saves needed energy."""
 
     time_limit_s: Positive | None = 120.0
+    pacing: Any = field(default_factory=EvenPacing)
+
+    def reset(self, seed: int) -> None:
+        """Pass the episode's seed to the pacing."""
+        call_if_present(self.pacing, "reset", seed)
 
     def check(self, slot: Slot) -> None:
         """Refuse a slot that is too large, or a missing SCIP."""
@@ -101,13 +114,16 @@ class Exact:
 
     def decide(self, slot: Slot) -> Decision:
         """The best decision found. One that is not proven optimal comes with a warning."""
-        uav_xy_m = slot.uavs.xy_m
-        if (flight_j(slot, uav_xy_m) > slot.uavs.budget_j).any():
-            uav_xy_m = affordable_move(slot, np.zeros_like(uav_xy_m))
-        result = self._result = solve_exact(slot, uav_xy_m, self.time_limit_s)
+        paced, uav_xy_m = self.pacing.pace(slot), slot.uavs.xy_m
+        if paced.uavs.energy_weight.any() or (flight_j(paced, uav_xy_m) > paced.uavs.limit_j).any():
+            uav_xy_m = affordable_move(paced, np.zeros_like(uav_xy_m), thrifty=True)
+        paced = forgive(slot, paced, flight_j(paced, uav_xy_m))
+        result = self._result = solve_exact(paced, uav_xy_m, self.time_limit_s)
         if not result.optimal:
             message = f"exact: not proven optimal ({result.status}); bound {result.bound_s:.6g} s"
             warnings.warn(message, SolverWarning, stacklevel=2)
+        if paced.climb_m != slot.climb_m:  # The pacing has settled the climb.
+            return replace(result.decision, uav_altitude_m=paced.altitudes())
         return result.decision
 
     def diagnostics(self) -> dict[str, float]:

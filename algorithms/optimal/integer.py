@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from jc5a.algorithms.cones import build_program, fill, program_values
+from jc5a.algorithms.cones import build_program, choice_columns, fill, home_count, program_values
 from jc5a.algorithms.core import Deadline, Options, SolverError
 from jc5a.algorithms.optimal.scip_model import build_model
 from jc5a.envs.common import Ints
@@ -37,7 +37,8 @@ def solve_whole(options: Options, soft: bool, time_limit_s: float | None) -> Ans
     deadline, services = Deadline(time_limit_s), int(options.service.max()) + 1
     if deadline.passed:
         return _OUT_OF_TIME
-    program = build_program(len(options.home), len(options.cache_size), services, True, soft)
+    tasks, uavs = len(options.home), len(options.cache_size)
+    program = build_program(tasks, uavs, services, True, soft, home_count(options))
     fill(program, program_values(options, options.allowed, np.zeros(options.site.shape), services))
     data, _, inverse = program.get_problem_data(cp.SCIP, ignore_dpp=True)
     if (built := build_model(data, deadline)) is None:
@@ -56,11 +57,12 @@ def solve_whole(options: Options, soft: bool, time_limit_s: float | None) -> Ans
     if status.startswith("inf"):
         return Answer(None, math.inf, "infeasible")
     bound_s = max(model.getDualbound() + float(inverse[-1][cp.settings.OFFSET]), 0.0)
+    bound_s += options.flight_s
     if not model.getNSols():
         return Answer(None, bound_s, status)
     # The choices are the only whole variables, and cvxpy lays a table out column by column.
     best = model.getBestSol()
     choice = np.array([best[x[index]] for index in sorted(data[cp.settings.BOOL_IDX])])
-    by_server = choice.reshape(program.var_dict["choice"].shape, order="F")
-    columns = np.take_along_axis(by_server, options.server, axis=1).argmax(axis=1)
+    table = choice.reshape(program.var_dict["choice"].shape, order="F")
+    columns = np.take_along_axis(table, choice_columns(options), axis=1).argmax(axis=1)
     return Answer(columns, bound_s, status)
