@@ -1,24 +1,45 @@
 """Stored episodes as tables, and their statistics."""
 
 from jc5a.bench.analysis.arranging import along, columns_of, like_with_like, narrowed
-from jc5a.bench.analysis.catalogue import PANELS, PAPERS_PANELS, Quantity, quantities
-from jc5a.bench.analysis.experiment import OVERRUN_MARK, Experiment, optimality_gaps, slices
+from jc5a.bench.analysis.catalogue import (
+    HELD_LEVEL,
+    OPTIMAL,
+    PANELS,
+    PAPERS_PANELS,
+    Quantity,
+    quantities,
+)
+from jc5a.bench.analysis.experiment import (
+    OVERRUN_MARK,
+    RANGES,
+    Experiment,
+    numbers_along,
+    optimality_gaps,
+    slices,
+)
+from jc5a.bench.analysis.reach import proven_shares
 from jc5a.bench.analysis.results import Results, load_results
 from jc5a.bench.analysis.series import (
     paths_table,
     slots_table,
     task_delays_s,
     task_delays_table,
+    uav_altitudes_m,
     uav_paths_m,
 )
+from jc5a.bench.analysis.showing import PROOF_NOTE, has_yardstick, shown_quantities, shown_x
 from jc5a.bench.analysis.statistics import TIE, Estimate, estimate, over_points, percent_above
 from jc5a.bench.analysis.variants import is_setting, plain
 from jc5a.bench.analysis.view import View, parse_settings
 
 __all__ = [
+    "HELD_LEVEL",
+    "OPTIMAL",
     "OVERRUN_MARK",
     "PANELS",
     "PAPERS_PANELS",
+    "PROOF_NOTE",
+    "RANGES",
     "TIE",
     "Estimate",
     "Experiment",
@@ -28,20 +49,26 @@ __all__ = [
     "along",
     "columns_of",
     "estimate",
+    "has_yardstick",
     "is_setting",
     "like_with_like",
     "load_results",
     "narrowed",
+    "numbers_along",
     "optimality_gaps",
     "over_points",
     "parse_settings",
     "paths_table",
     "percent_above",
     "plain",
+    "proven_shares",
     "quantities",
+    "shown_quantities",
+    "shown_x",
     "slices",
     "slots_table",
     "task_delays_s",
     "task_delays_table",
+    "uav_altitudes_m",
     "uav_paths_m",
 ]

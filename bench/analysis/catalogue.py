@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from jc5a.bench.storage import SITE_NAMES, file_stem
+from jc5a.bench.storage import OWN_PREFIX, SITE_NAMES, file_stem
 from jc5a.envs import DELAY_PARTS
 from jc5a.envs.model import SITE_KINDS
 
@@ -18,7 +18,12 @@ class Quantity(NamedTuple):
     short: str = ""
     paired: bool = False
     """Whether it is shown in per cent above the reference's, on the same seeds."""
+    against: str | None = None
+    """An algorithm to take in the reference's place."""
 
+
+OPTIMAL, HELD_LEVEL = "optimal", "jc5a_2d"
+"""The yardstick of what is left to gain, and J-C5A with no climbing."""
 
 PAPERS_PANELS = ("acd", "apr", "aschr")
 PANELS = (*PAPERS_PANELS, "cost", "late", "energy", "paired", "paired_cost")
@@ -32,6 +37,12 @@ _KNOWN = (
     Quantity("energy", "uav_energy_j", "UAV energy (kJ per slot)", 1e-3),
     Quantity("isd_energy", "isd_energy_j", "ISD energy (J per slot)"),
     Quantity("mbs_energy", "mbs_energy_j", "MBS energy (J per slot)"),
+    Quantity("energy_cost", "energy_cost_s", "Priced energy (s per slot)"),
+    Quantity("battery", "battery_left_j", "Least battery at the end (J)"),
+    Quantity("queue", "info_queue_j", "Mean Lyapunov queue (J)"),
+    Quantity("altitude", "mean_altitude_m", "Mean altitude (m)"),
+    Quantity("highest_altitude", "highest_altitude_m", "Highest altitude (m)"),
+    Quantity("rehomed", "rehomed_ratio", "Tasks given another home (%)", 100.0),
     Quantity("hits", "hit_ratio", "Cache hits (%)", 100.0),
     Quantity("gap", "gap", "Cost above the lower bound (%)", 100.0, "Gap"),
     Quantity("bound", "bound_s", "Lower bound (s per slot)"),
@@ -57,9 +68,10 @@ def quantities(columns: Iterable[str]) -> dict[str, Quantity]:
     always = (*PANELS, "isd_energy", "mbs_energy")  # Also if every episode failed.
     found = [each for each in _KNOWN if each.column in columns or each.name in always]
     found += [
-        Quantity(file_stem(column), column, column.removeprefix("info_"))
+        Quantity(file_stem(column), column, column.removeprefix(prefix))
+        for prefix in ("info_", OWN_PREFIX)
         for column in columns
-        if column.startswith("info_")
+        if column.startswith(prefix) and all(column != each.column for each in _KNOWN)
     ]
     named: dict[str, Quantity] = {}
     for each in found:
@@ -67,4 +79,8 @@ def quantities(columns: Iterable[str]) -> dict[str, Quantity]:
         paired = each._replace(name=name, paired=True)
         named |= {each.name: each, each.column: each, name: paired}
         named |= {f"paired_{word}": paired for word in (each.name, each.column)}
+    if "info_proven_ratio" in columns:
+        named["paired_optimal"] = named["paired_cost"]._replace(
+            name="paired_optimal", against=OPTIMAL
+        )
     return named

@@ -1,5 +1,7 @@
 """One experiment's episodes, as its tables and figures see them."""
 
+import json
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jc5a.bench.analysis.catalogue import HELD_LEVEL
 from jc5a.bench.analysis.statistics import percent_above
 from jc5a.bench.analysis.variants import Variant
 from jc5a.bench.analysis.view import View
@@ -15,6 +18,16 @@ from jc5a.bench.config import Roles, Style
 from jc5a.bench.storage import EpisodeRecord, ExperimentEntry
 
 OVERRUN_MARK = "\u2020"
+RANGES = (
+    "task_mbit",
+    "cycles_per_bit",
+    "deadline_s",
+    "isd_cpu_ghz",
+    "isd_tx_dbm",
+    "uav_tx_dbm",
+    "isd_speed_mps",
+)
+"""The keys whose `[low, high]` is drawn from, and so has a mean."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +73,12 @@ class Experiment:
 
     @cached_property
     def reference(self) -> str:
-        """What differences are taken from: the user's choice, else J-C5A, else the first."""
-        ran = (*self.named(self.roles.proposed), *self.algorithms)
+        """What differences are taken from: the user's choice, else J-C5A, else the first.
+
+        Where an experiment asks what climbing gains, J-C5A held at its altitude comes first.
+        """
+        level = HELD_LEVEL if self.entry.figure in ("dynamic", "altitude") else None
+        ran = (*self.named(level, self.roles.proposed), *self.algorithms)
         finished = [name for name in ran if (self.rows_of(name)["status"] == "ok").any()]
         return next(iter((*self.named(self.view.reference), *finished, *ran, *self._rows_of)))
 
@@ -90,9 +107,17 @@ class Experiment:
             self._tables[name, metric] = pd.DataFrame(cells, seeds, self.points)
         return self._tables[name, metric]
 
-    def paired(self, name: str, metric: str) -> pd.DataFrame:
-        """By how many per cent that exceeds the reference's."""
-        return percent_above(self.by_seed(name, metric), self.by_seed(self.reference, metric))
+    def paired(self, name: str, metric: str, against: str | None = None) -> pd.DataFrame:
+        """By how many per cent that exceeds the reference's, or else that of `against`."""
+        own, others = (
+            self.by_seed(name, metric),
+            self.named(against) if against else [self.reference],
+        )
+        return percent_above(own, self.by_seed(others[0], metric)) if others else own * np.nan
+
+    def scenario(self, key: str) -> dict[str, Any]:
+        """The scenario that a stored episode was drawn from."""
+        return dict(self.records[key].provenance.config.get("scenario", {}))
 
     @cached_property
     def points(self) -> "pd.Index[str]":
@@ -117,6 +142,21 @@ def describe(values: dict[str, Any]) -> str:
     return ", ".join(f"{name}={value}" for name, value in values.items())
 
 
+def numbers_along(experiment: Experiment) -> list[float]:
+    """Each point's number on the first axis: a range's mean, and NaN for what has none."""
+    column = experiment.axes[0]
+    return [_number(column, value) for value in experiment.rows.drop_duplicates("point")[column]]
+
+
+def _number(column: str, value: Any) -> float:
+    if not isinstance(value, str):
+        return float(value)
+    if column in (*RANGES, "area_m") and value.startswith("["):
+        low, high = map(float, json.loads(value))
+        return (low + high) / 2 if column in RANGES or low == high else math.nan
+    return math.nan
+
+
 def slices(experiment: Experiment, x: str | None = None) -> Iterator[tuple[str, Experiment]]:
     """The experiment along `x`, or else its longest axis, once for each value of the others."""
     rows = experiment.rows
@@ -135,10 +175,7 @@ def optimality_gaps(experiment: Experiment) -> tuple[str, dict[str, pd.DataFrame
 
     That is the optimum only where it was proven on every slot, and all saw the same slots.
     """
-    scenarios = [
-        experiment.records[key].provenance.config["scenario"] for key in experiment.ok["key"]
-    ]
-    still = not any(each["max_speed_mps"] for each in scenarios)
+    still = not any(experiment.scenario(key)["max_speed_mps"] for key in experiment.ok["key"])
     proven = [
         name
         for name in experiment.named(experiment.roles.optimum)

@@ -44,6 +44,17 @@ class Results:
         table = self.distinct()
         return table[table["status"] != "ok"]
 
+    def solver_warnings(self) -> list[tuple[str, int, str]]:
+        """Label, seed and message. Where reach is measured, running out of time is a result."""
+        return [
+            (label, seed, message)
+            for each in self.experiments
+            for label, seed, key in each.rows[["label", "seed", "key"]].to_numpy()
+            if key in self.records
+            for message in self.records[key].solver_warnings
+            if not (each.entry.figure == "reach" and "(time limit)" in message)
+        ]
+
     def shown(self) -> list[Experiment]:
         """The experiments that have any of the algorithms asked for."""
         return [each for each in self.experiments if each.algorithms]

@@ -29,6 +29,12 @@ def uav_paths_m(record: EpisodeRecord) -> Floats:
     return np.array(record.replay.uav_xy_m)
 
 
+def uav_altitudes_m(record: EpisodeRecord) -> Floats | None:
+    """Per slot, from the start, and per UAV. `None` if no UAV climbed or sank."""
+    altitude_m = record.uav_altitude_m.unpack() if record.uav_altitude_m else None
+    return altitude_m if altitude_m is not None and np.ptp(altitude_m) else None
+
+
 def slots_table(record: EpisodeRecord) -> pd.DataFrame:
     """A row per slot, with its totals and its mean delay."""
     table = pd.DataFrame(record.slots).rename_axis("slot").reset_index()
@@ -47,4 +53,5 @@ def paths_table(record: EpisodeRecord) -> pd.DataFrame:
     paths_m = uav_paths_m(record)
     slot, uav = np.indices(paths_m.shape[:2]).reshape(2, -1)
     x_m, y_m = paths_m.reshape(-1, 2).T
-    return pd.DataFrame({"slot": slot, "uav": uav, "x_m": x_m, "y_m": y_m})
+    z_m = record.uav_altitude_m.unpack().ravel() if record.uav_altitude_m else np.nan
+    return pd.DataFrame({"slot": slot, "uav": uav, "x_m": x_m, "y_m": y_m, "z_m": z_m})

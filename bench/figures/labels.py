@@ -68,6 +68,7 @@ SCENARIO_LABELS = {
     "max_climb_mps": "Top climbing speed (m/s)",
     "climb_j_per_m": "Energy of climbing (J per m)",
     "mobility": "Motion of the ISDs",
+    "arrivals": "Task arrivals",
     "isd_speed_mps": "ISD speed (m/s)",
     "isd_speed_sigma_mps": "Deviation of ISD velocity (m/s)",
     "isd_speed_memory": "Memory of ISD velocity (ratio)",
@@ -91,16 +92,6 @@ SCENARIO_LABELS = {
     "decimal_mark": "Decimal mark",
     "encoding": "Text encoding",
 }
-RANGES = (
-    "task_mbit",
-    "cycles_per_bit",
-    "deadline_s",
-    "isd_cpu_ghz",
-    "isd_tx_dbm",
-    "uav_tx_dbm",
-    "isd_speed_mps",
-)
-"""The keys whose `[low, high]` is drawn from, and so has a mean."""
 
 _UNITS = {"s": "s", "ms": "ms", "m": "m", "mps": "m/s", "j": "J", "w": "W", "hz": "Hz", "db": "dB"}
 
@@ -111,6 +102,8 @@ def axis_label(column: str, of_means: bool = False) -> str:
     if label := SCENARIO_LABELS.get(key):
         first = label[0] if label[1].isupper() else label[0].lower()
         return f"Mean {first}{label[1:]}" if of_means else label
+    if key == "algorithm.pacing.v":
+        return "Lyapunov's V (J\u00b2 per s)"
     group, _, rest = key.partition(".")
     if group in SCENARIO_LABELS:
         return f"{SCENARIO_LABELS[group]}: {rest}"

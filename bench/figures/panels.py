@@ -15,7 +15,7 @@ from jc5a.bench.config import BEYOND_THE_PAPER, CONTROLS
 from jc5a.bench.figures.layout import label_of
 from jc5a.bench.figures.scales import abscissa, log_axis, set_abscissa, signed_log_axis
 from jc5a.bench.figures.style import line_style
-from jc5a.envs.common import Floats
+from jc5a.envs.common import Floats, InputError
 
 _SPREAD_BY_FACTORS = ("cost", "time", "slowest")
 
@@ -38,9 +38,12 @@ def panel_of(experiment: Experiment, shown: Quantity) -> Panel:
     """The panel of a metric, or of its difference from the reference's on the same seeds."""
     if not shown.paired:
         return metric_panel(shown.name, shown.label, shown.column, shown.factor)
-    reference = label_of(experiment, experiment.reference).removesuffix(f" {OVERRUN_MARK}")
+    against = experiment.named(shown.against) if shown.against else [experiment.reference]
+    if not against:
+        raise InputError(f"metrics: {shown.name} needs the algorithm '{shown.against}' in the run")
+    reference = label_of(experiment, against[0]).removesuffix(f" {OVERRUN_MARK}")
     label = f"{shown.short or shown.label.partition(' (')[0]} above {reference}, paired (%)"
-    return Panel(shown.name, label, lambda each, who: each.paired(who, shown.column))
+    return Panel(shown.name, label, lambda each, who: each.paired(who, shown.column, shown.against))
 
 
 def drawn(experiment: Experiment, panel: str = "") -> list[str]:
@@ -58,7 +61,8 @@ def drawn(experiment: Experiment, panel: str = "") -> list[str]:
         return kept if len(kept) >= fewest else names
 
     names = without(experiment.algorithms, CONTROLS, 1)
-    as_in_the_paper = panel in PAPERS_PANELS and experiment.axes
+    ours = experiment.entry.figure in ("dynamic", "front")
+    as_in_the_paper = panel in PAPERS_PANELS and experiment.axes and not ours
     return without(names, BEYOND_THE_PAPER, 2) if as_in_the_paper else names
 
 

@@ -1,6 +1,5 @@
 """Where numbers lie on an axis, and its ticks."""
 
-import json
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -16,8 +15,8 @@ from matplotlib.ticker import (
     SymmetricalLogLocator,
 )
 
-from jc5a.bench.analysis import Experiment
-from jc5a.bench.figures.labels import RANGES, axis_label
+from jc5a.bench.analysis import RANGES, Experiment, numbers_along
+from jc5a.bench.figures.labels import axis_label
 from jc5a.envs.common import Floats
 
 _LOG_FROM_RATIO = 50
@@ -35,21 +34,12 @@ def abscissa(experiment: Experiment) -> Abscissa:
     """Numbers to scale, ranges at their means, and anything else side by side."""
     column = experiment.axes[0]
     values = experiment.rows.drop_duplicates("point")[column].tolist()
-    places = np.array([_number(column, value) for value in values])
+    places = np.array(numbers_along(experiment))
     if np.isfinite(places).all() and len(set(places)) == len(places):
         of_means = column in RANGES and any(isinstance(value, str) for value in values)
         return Abscissa(places, [], axis_label(column, of_means))
     names = [text if len(text) <= 24 else f"...{text[-21:]}" for text in map(str, values)]
     return Abscissa(np.arange(len(values), dtype=float), names, axis_label(column))
-
-
-def _number(column: str, value: Any) -> float:
-    if not isinstance(value, str):
-        return float(value)
-    if column in (*RANGES, "area_m") and value.startswith("["):
-        low, high = map(float, json.loads(value))
-        return (low + high) / 2 if column in RANGES or low == high else math.nan
-    return math.nan
 
 
 def set_abscissa(axes: Axes, x: Abscissa, scale: str) -> None:

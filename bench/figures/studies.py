@@ -1,4 +1,4 @@
-"""The figures of the convergence, trajectory, optimality and scale experiments."""
+"""Each experiment's kind of figure, and those of convergence, optimality and scale."""
 
 import math
 from collections.abc import Iterator
@@ -7,23 +7,24 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from jc5a.bench.analysis import Experiment, along, optimality_gaps, quantities, slices
+from jc5a.bench.analysis import Experiment, along, optimality_gaps, quantities, shown_x, slices
 from jc5a.bench.figures import panels
+from jc5a.bench.figures.fronts import draw_fronts
 from jc5a.bench.figures.labels import axis_label
 from jc5a.bench.figures.layout import caption, frame, label_of, legend_entries, new_figure
+from jc5a.bench.figures.paths import draw_paths
+from jc5a.bench.figures.reach import draw_reach
 from jc5a.bench.figures.scales import log_axis, signed_log_axis
-from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, Drawing, house_style, line_style, render
-from jc5a.bench.figures.sweep import draw_sweep
-from jc5a.bench.figures.within import draw_map
-
-_CURVE_LOOKS = (
-    ("#000000", "solid"),
-    ("#D55E00", "dashed"),
-    ("#0072B2", "dashdot"),
-    ("#009E73", "dotted"),
-    ("#CC79A7", "solid"),
+from jc5a.bench.figures.style import (
+    COLUMN_IN,
+    CURVE_LOOKS,
+    PAGE_IN,
+    Drawing,
+    house_style,
+    line_style,
+    render,
 )
-_MAX_MAPS = 12
+from jc5a.bench.figures.sweep import draw_sweep
 
 
 def render_experiment(experiment: Experiment, stem: str) -> tuple[dict[str, bytes], dict[str, str]]:
@@ -40,15 +41,17 @@ def draw_experiment(experiment: Experiment) -> Iterator[Drawing]:
     """An experiment's figures: of its own kind where its results allow that, else a sweep's."""
     special = {
         "convergence": _convergence,
-        "trajectory": _trajectory,
+        "trajectory": draw_paths,
+        "front": draw_fronts,
         "optimality": _optimality,
         "scale": _scale,
     }.get(experiment.entry.figure)
-    x, figures = experiment.view.x, []
-    if special and len(experiment.ok) and not experiment.view.metrics:
-        if special is _convergence and not (x or experiment.axes):
-            x = next(iter(experiment.entry.axes), None)
-        figures = [(title, special(part)) for title, part in slices(along(experiment, x), x)]
+    x, figures = shown_x(experiment), []
+    if len(experiment.ok) and not experiment.view.metrics:
+        if experiment.entry.figure == "reach":  # Its other swept keys are lines, not figures.
+            figures = [("", draw_reach(experiment))]
+        elif special:
+            figures = [(title, special(part)) for title, part in slices(along(experiment, x), x)]
     if figures and all(figure for _, figure in figures):
         for index, (title, figure) in enumerate(figures):
             assert figure is not None
@@ -77,7 +80,7 @@ def _convergence(experiment: Experiment) -> Figure | None:
         if keys in seen or not all("lagrangian_per_task_s" in trace for trace in traces):
             continue
         seen.add(keys)
-        colour, dashes = _CURVE_LOOKS[len(ticks) % len(_CURVE_LOOKS)]
+        colour, dashes = CURVE_LOOKS[len(ticks) % len(CURVE_LOOKS)]
         look = line_style(experiment.styles[str(name)]) | {"color": colour, "linestyle": dashes}
         value, who = str(point).partition("=")[2], label_of(experiment, str(name))
         curve = _mean_curve([trace["lagrangian_per_task_s"] for trace in traces])
@@ -103,23 +106,6 @@ def _convergence(experiment: Experiment) -> Figure | None:
         experiment, experiment.algorithms, ["Curves: means over each seed's first slot."]
     )
     return frame(figure, entries, note)
-
-
-def _trajectory(experiment: Experiment) -> Figure | None:
-    rows = experiment.ok[experiment.ok["algorithm"].isin(panels.drawn(experiment))]
-    rows = rows.drop_duplicates(["algorithm", "point"]).head(_MAX_MAPS)
-    if rows.empty:
-        return None
-    columns = min(len(rows), 2 if len(rows) <= 4 else 3)
-    lines = math.ceil(len(rows) / columns)
-    width_in = COLUMN_IN if columns == 1 else PAGE_IN
-    figure = new_figure(width_in, lines * width_in / columns)
-    for at, (_, row) in enumerate(rows.iterrows()):
-        axes, name = figure.add_subplot(lines, columns, at + 1), row["algorithm"]
-        draw_map(axes, experiment.records[row["key"]], experiment.styles[name].colour)
-        words = [label_of(experiment, name), row["point"], f"seed {row['seed']}"]
-        axes.set_title(", ".join(filter(None, words)))
-    return frame(figure, list(zip(*figure.axes[0].get_legend_handles_labels(), strict=True)))
 
 
 def _optimality(experiment: Experiment) -> Figure | None:

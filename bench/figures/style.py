@@ -24,6 +24,14 @@ from jc5a.envs.common import InputError, suggestion
 COLUMN_IN = 3.5
 PAGE_IN = 7.16
 DPI = 200
+CURVE_LOOKS = (
+    ("#000000", "solid"),
+    ("#D55E00", "dashed"),
+    ("#0072B2", "dashdot"),
+    ("#009E73", "dotted"),
+    ("#CC79A7", "solid"),
+)
+"""Colours and dashes for curves that are not algorithms."""
 
 _RC: dict[Any, Any] = {
     "font.size": 8,

@@ -8,7 +8,16 @@ from string import ascii_lowercase
 
 from matplotlib.figure import Figure
 
-from jc5a.bench.analysis import PANELS, PAPERS_PANELS, Experiment, along, quantities, slices
+from jc5a.bench.analysis import (
+    PAPERS_PANELS,
+    PROOF_NOTE,
+    Experiment,
+    along,
+    has_yardstick,
+    shown_quantities,
+    shown_x,
+    slices,
+)
 from jc5a.bench.figures.inset import add_inset
 from jc5a.bench.figures.layout import caption, frame, label_of, legend_entries, new_figure
 from jc5a.bench.figures.panels import Panel, draw_panel, drawn, panel_of
@@ -20,11 +29,8 @@ _ROW_IN = 0.2
 
 def draw_sweep(experiment: Experiment) -> Iterator[Drawing]:
     """All panels at page width, then each alone at column width, as a paper takes them."""
-    view, offered = experiment.view, quantities(experiment.rows.columns)
-    wanted = [offered[name] for name in view.metrics or PANELS if name in offered]
-    for index, (title, part) in enumerate(
-        slices(along(experiment, view.x), view.x) if wanted else ()
-    ):
+    view, wanted, x = experiment.view, shown_quantities(experiment), shown_x(experiment)
+    for index, (title, part) in enumerate(slices(along(experiment, x), x) if wanted else ()):
         suffix = f"_{index}_" + re.sub(r"[^\w=.-]+", "_", title)[-60:] if title else ""
         panels = [panel_of(part, each) for each in wanted]
         alone = len(drawn(part)) == 1 and drawn(part) == [part.reference] and not view.metrics
@@ -60,6 +66,7 @@ def _overview(experiment: Experiment, panels: Sequence[Panel], title: str) -> Fi
     if ours := [name for name in names if name not in drawn(experiment, panels[0].name)]:
         labels = ", ".join(label_of(experiment, name) for name in ours)
         notes.append(f"The paper's panels leave out {labels}.")
+    notes.append(PROOF_NOTE if has_yardstick(experiment) else "")
     entries = legend_entries(experiment, names) if experiment.axes else ()
     return frame(figure, entries, caption(experiment, names, notes))
 

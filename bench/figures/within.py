@@ -1,4 +1,4 @@
-"""Drawing what happened within episodes: slot by slot, task by task, and on the map."""
+"""Drawing what happened within episodes: slot by slot, and task by task."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from jc5a.bench.analysis import Experiment, slots_table, task_delays_s, uav_paths_m
+from jc5a.bench.analysis import Experiment, slots_table, task_delays_s
 from jc5a.bench.figures.layout import label_of
 from jc5a.bench.figures.panels import Panel, drawn, means_and_bars
 from jc5a.bench.figures.scales import log_axis
 from jc5a.bench.figures.style import line_style
-from jc5a.bench.storage import EpisodeRecord
+from jc5a.bench.storage import OWN_PREFIX, EpisodeRecord
 from jc5a.envs.common import InputError, suggestion
 
 _PER_SLOT = {
@@ -24,6 +24,11 @@ _PER_SLOT = {
     "isd_energy_j": "ISD energy (J)",
     "uav_energy_j": "UAV energy (J)",
     "mbs_energy_j": "MBS energy (J)",
+    "energy_cost_s": "Priced energy (s)",
+    "battery_left_j": "Least battery left (J)",
+    "mean_altitude_m": "Mean altitude (m)",
+    "highest_altitude_m": "Highest altitude (m)",
+    "rehomed_tasks": "Tasks given another home",
     "decide_ms": "Decision time (ms)",
 }
 _MARKERS_PER_CURVE = 8
@@ -57,7 +62,7 @@ def draw_slots(axes: Axes, experiment: Experiment, column: str) -> None:
             band = {"color": look["color"], "alpha": 0.15, "linewidth": 0}
             axes.fill_between(range(len(mean)), mean - below, mean + above, **band)
         means += mean[np.isfinite(mean)].tolist()
-    axes.set(xlabel="Slot", ylabel=_PER_SLOT.get(column, column))
+    axes.set(xlabel="Slot", ylabel=_PER_SLOT.get(column, column.removeprefix(OWN_PREFIX)))
     axes.xaxis.set_major_locator(
         MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
     )
@@ -81,21 +86,3 @@ def draw_delays(axes: Axes, experiment: Experiment) -> None:
     axes.set(xlabel="Task delay (s)", ylabel="Share of tasks done", ylim=(0, 1.02))
     if shortest_s and experiment.view.x_scale == "log":
         log_axis(axes, "x", shortest_s)
-
-
-def draw_map(axes: Axes, record: EpisodeRecord, colour: str) -> None:
-    """One episode's UAV paths over its ISDs."""
-    paths_m, replay = uav_paths_m(record), record.replay
-    assert replay is not None
-    x_m, y_m = np.array(replay.isd_xy_m).T
-    axes.scatter(x_m, y_m, s=9, color="0.55", label="ISD")
-    axes.scatter(*replay.mbs_xy_m, s=50, marker="^", color="0.2", label="MBS")
-    for uav in range(paths_m.shape[1]):
-        axes.plot(
-            *paths_m[:, uav].T, color=colour, linewidth=0.6, label=None if uav else "UAV path"
-        )
-    look: dict[str, Any] = {"s": 28, "edgecolor": "black", "zorder": 3}
-    axes.scatter(*paths_m[0].T, marker="s", facecolor="white", label="start", **look)
-    axes.scatter(*paths_m[-1].T, marker="o", facecolor=colour, label="end", **look)
-    axes.set(xlim=(0, replay.area_m[0]), ylim=(0, replay.area_m[1]), aspect="equal")
-    axes.set(xlabel="x (m)", ylabel="y (m)")

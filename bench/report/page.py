@@ -51,11 +51,7 @@ def render_page(results: Results, sections: Sequence[Section], shaped_by: str = 
         missing=int((unfinished["status"] == "missing").sum()),
         failures=failures,
         overran=any((each.ok["overruns"] > 0).any() for each in results.shown()),
-        solver_warnings=[
-            (row["label"], row["seed"], message)
-            for row in stored
-            for message in records[row["key"]].solver_warnings
-        ],
+        solver_warnings=results.solver_warnings(),
         replays=next(filter(None, map(_replays, results.shown())), []),
         site_kinds=[kind._asdict() for kind in SITE_KINDS],
         assumed=_assumed(results.experiments),
@@ -105,7 +101,8 @@ def _replays(experiment: Experiment) -> list[dict[str, Any]]:
         if record.replay:
             costs_s = record.slots["cost_s"][: len(record.replay.sites)]
             title = _title(experiment.style(row["algorithm"]).label, row)
-            replays.append({"title": title, "cost_s": costs_s, **record.replay.model_dump()})
+            replay = record.replay.model_dump(exclude_none=True)
+            replays.append({"title": title, "cost_s": costs_s, **replay})
     return replays
 
 
@@ -116,7 +113,6 @@ def _assumed(experiments: Sequence[Experiment]) -> dict[str, str]:
         for key, first in experiment.entry.assumed.items():
             for cell in experiment.entry.cells:
                 value = cell.point.get(f"scenario.{key}", first)
-                values.setdefault(key, {})["the centre" if value is None else json.dumps(value)] = (
-                    None
-                )
+                centred = key == "mbs_xy_m" and value is None
+                values.setdefault(key, {})["the centre" if centred else json.dumps(value)] = None
     return {key: ", ".join(taken) for key, taken in values.items()}

@@ -3,22 +3,24 @@
 from dataclasses import replace
 from pathlib import Path
 
-from jc5a.bench.analysis import OVERRUN_MARK, Results
-from jc5a.bench.report.tables import ranking
+from jc5a.bench.analysis import OVERRUN_MARK, PROOF_NOTE, Results, has_yardstick
+from jc5a.bench.report.tables import main_table
 from jc5a.bench.terminal import say, show, show_table
 
 
 def print_results(results: Results) -> None:
     """The rankings, and every failure."""
     for experiment in results.shown():
-        table = ranking(experiment)
+        table = main_table(experiment)
         show_table(experiment.entry.name, table.header, table.text_rows())
     episodes, unfinished = results.distinct(), results.unfinished()
     if any((each.ok["overruns"] > 0).any() for each in results.shown()):
         show(f"{OVERRUN_MARK} Overran an energy budget; see the column overruns.")
+    if any(map(has_yardstick, results.shown())):
+        show(PROOF_NOTE)
     if "gap" in episodes:
         show("The certified gap covers placement and shares, not the flight path.")
-    if "solver_warnings" in episodes and (warned := int(episodes["solver_warnings"].sum())):
+    if warned := len(results.solver_warnings()):
         say(f"warning: solvers fell short of full accuracy {warned} times; the report lists each.")
     failed = unfinished[unfinished["status"] != "missing"]
     if len(failed):

@@ -12,14 +12,16 @@ from jc5a.bench.analysis import (
     Experiment,
     columns_of,
     estimate,
-    optimality_gaps,
     over_points,
     quantities,
+    shown_quantities,
+    uav_altitudes_m,
     uav_paths_m,
 )
-from jc5a.bench.report.claims import judge_claims
+from jc5a.bench.report import study_tables
+from jc5a.bench.report.claims import claims_title, judge_claims
 from jc5a.bench.report.formats import Table
-from jc5a.bench.storage import SITE_NAMES, EpisodeRecord
+from jc5a.bench.storage import OWN_PREFIX, SITE_NAMES, EpisodeRecord
 from jc5a.envs import DELAY_PARTS
 from jc5a.envs.model import SITE_KINDS
 
@@ -44,10 +46,15 @@ def _plain_mean(experiment: Experiment, name: str, metric: str, factor: float = 
     return factor * float(experiment.by_seed(name, metric).mean().mean())
 
 
+def _extra_metrics(experiment: Experiment) -> list[str]:
+    return [column for column in experiment.rows.columns if column.startswith(OWN_PREFIX)]
+
+
 def ranking(experiment: Experiment) -> Table:
     """The algorithms by their cost against the reference's, in pairs."""
     reference, certified = experiment.reference, "gap" in experiment.rows
     against = experiment.styles[reference].label
+    extra = _extra_metrics(experiment)
     rows: list[list[Any]] = []
     for name in experiment.algorithms:
         cost, acd = (over_points(experiment.paired(name, metric)) for metric in ("cost_s", "acd_s"))
@@ -62,6 +69,7 @@ def ranking(experiment: Experiment) -> Table:
                 estimate(acd),
                 *([_mean(experiment, name, "gap", 100.0)] if certified else []),
                 _plain_mean(experiment, name, "uav_energy_j"),
+                *(_mean(experiment, name, column) for column in extra),
                 f"{(own['status'] == 'ok').sum()} of {len(own)}",
             ]
         )
@@ -74,7 +82,10 @@ def ranking(experiment: Experiment) -> Table:
         "ACD (s)",
         f"ACD vs {against} (%)",
     ]
-    header += [*(["Certified gap (%)"] if certified else []), "UAV energy (J)", "Episodes ok"]
+    header += [*(["Certified gap (%)"] if certified else []), "UAV energy (J)"]
+    ours = (*header, "Episodes ok")
+    header += [each if (name := each.removeprefix(OWN_PREFIX)) in ours else name for each in extra]
+    header.append("Episodes ok")
     note = (
         "Means over the points, with 95% intervals over seeds. Differences are taken in pairs, on "
         f"the same seed and point; a seed is won where its cost is below that of {against}."
@@ -127,57 +138,46 @@ def _breakdown(experiment: Experiment) -> Table:
     return Table("breakdown", "Delay per stage, and the mix of sites", note, header, rows)
 
 
-def _optimality(experiment: Experiment) -> Table:
-    against, gaps = optimality_gaps(experiment)
-    rows = [
-        [
-            experiment.style(name).label,
-            estimate(over_points(gap)),
-            float(gap.max().max()),
-            float(experiment.by_seed(name, "decide_ms").median().median()),
-        ]
-        for name, gap in gaps.items()
-    ]
-    header = ["Algorithm", "Mean gap (%)", "Worst gap (%)", "Decision (ms)"]
-    return Table("gaps", f"Cost above the {against}", "", header, rows)
-
-
 def _claims(experiment: Experiment) -> Table:
     note = (
         "A positive effect speaks for the claim. It holds or fails where the 95% interval of its "
         "mean over the points is clear of zero. It also fails if any one point clearly reverses it."
     )
     rows = [list(claim) for claim in judge_claims(experiment)]
-    return Table(
-        "claims", "The paper's claims", note, ["Claim", "Verdict", "Effect (%)", "Detail"], rows
-    )
+    header = ["Claim", "Verdict", "Effect (%)", "Detail"]
+    return Table("claims", claims_title(experiment), note, header, rows)
+
+
+def main_table(experiment: Experiment) -> Table:
+    """The one table that sums an experiment up."""
+    return reach if (reach := study_tables.reach(experiment)).rows else ranking(experiment)
 
 
 def experiment_tables(experiment: Experiment) -> list[Table]:
     """The tables of one experiment that have anything to show."""
-    tables = [
-        ranking(experiment),
-        _claims(experiment),
-        _conduct(experiment),
-        _breakdown(experiment),
-    ]
+    tables = [main_table(experiment), _claims(experiment)]
+    if tables[0].name == "ranking":
+        tables += [_conduct(experiment), study_tables.wider(experiment), _breakdown(experiment)]
     if experiment.entry.figure == "optimality":
-        tables.insert(0, _optimality(experiment))
+        tables.insert(0, study_tables.gaps(experiment))
+    else:
+        tables.insert(1, study_tables.left_to_gain(experiment))
     return [table for table in tables if table.rows]
 
 
 def per_point(experiment: Experiment) -> pd.DataFrame:
     """The numbers behind the figures: each metric's mean and 95% half-width at each point."""
     metrics = [name for name in (*_PER_POINT, "info_cycles") if name in experiment.rows]
-    chosen = (quantities(experiment.rows.columns).get(name) for name in experiment.view.metrics)
-    more = [*map(quantities([]).get, ("paired", "paired_cost", "energy")), *chosen]
+    metrics += _extra_metrics(experiment)
+    more = [*map(quantities([]).get, ("paired", "paired_cost", "energy"))]
+    more += shown_quantities(experiment)
     records = []
     for name in experiment.algorithms:
         tables = {metric: experiment.by_seed(name, metric) for metric in metrics}
         for each in filter(None, more):
             if each.paired:
-                column = f"paired_{each.column.removesuffix('_s')}_percent"
-                tables[column] = experiment.paired(name, each.column)
+                column = f"paired_{each.against or each.column.removesuffix('_s')}_percent"
+                tables[column] = experiment.paired(name, each.column, each.against)
             else:
                 tables[each.column] = experiment.by_seed(name, each.column)
         by_point = {metric: table.to_numpy().T for metric, table in tables.items()}
@@ -219,8 +219,10 @@ def curves(experiment: Experiment) -> pd.DataFrame:
                 for step, value in enumerate(curve)
             ]
         elif record.replay:
+            z_m = uav_altitudes_m(record)
             records += [
                 {**who, "slot": slot, "uav": uav, "x_m": x_m, "y_m": y_m}
+                | ({} if z_m is None else {"z_m": z_m[slot, uav].round(1)})
                 for slot, positions in enumerate(_paths_m(record))
                 for uav, (x_m, y_m) in enumerate(positions)
             ]

@@ -45,12 +45,15 @@ def hold_open(monkeypatch, *paths):
     monkeypatch.setattr(os, "unlink", guarded(os.unlink, 0))
 
 
-def store_run(folder, costs_s, axes=None, seeds=2, salt="", **manifest_keys):
+def store_run(
+    folder, costs_s, axes=None, seeds=2, salt="", figure="sweep", edit=None, **manifest_keys
+):
     """Store a run of two slots, two ISDs and one UAV, in which nothing is played.
 
     `costs_s` maps each algorithm to its cost per slot on seed 0: a number, or a function of the
     swept keys that matter to it, named by their last word. Seed n costs n + 1 times that, and a
     cost of `None` is a failure. Its four tasks take 1, 2, 3 and 2 quarters of the cost.
+    `edit(record, name, words)` returns the fields of a record to replace.
     """
     store, axes, cells = Store(Path(folder)), axes or {}, []
     for (name, cost_of), values in product(costs_s.items(), product(*axes.values())):
@@ -62,7 +65,8 @@ def store_run(folder, costs_s, axes=None, seeds=2, salt="", **manifest_keys):
         stem = hashlib.sha256(repr((name, used, problem, salt)).encode()).hexdigest()[:12]
         keys = {seed: f"{stem}-{seed}" for seed in range(seeds)}
         for seed, key in keys.items():
-            store.save(_record(key, seed, cost_s and cost_s * (seed + 1)))
+            record = _record(key, seed, cost_s and cost_s * (seed + 1))
+            store.save(record.model_copy(update=edit and edit(record, name, words)))
         sizes = {"isds": words.get("isds", 2), "uavs": 1, "slots": 2}
         cells.append(CellEntry(algorithm=name, point=point, sizes=sizes, episodes=keys))
     settings = settings_of()
@@ -75,7 +79,7 @@ def store_run(folder, costs_s, axes=None, seeds=2, salt="", **manifest_keys):
             "roles": settings.roles,
             "experiments": [
                 ExperimentEntry(
-                    name="made", figure="sweep", axes=tuple(axes), assumed={}, cells=cells
+                    name="made", figure=figure, axes=tuple(axes), assumed={}, cells=cells
                 )
             ],
         }

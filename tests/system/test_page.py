@@ -1,5 +1,6 @@
 """The report in a real browser, and its tables in real LaTeX."""
 
+import json
 import shutil
 import subprocess
 
@@ -58,6 +59,41 @@ def test_the_page_stands_alone_fits_and_replays(folder, tmp_path, width):
         browser.close()
     assert faults == []
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
+
+
+def test_the_replay_follows_moving_isds_homes_and_altitudes(tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    words = ("algorithm=random,lc", "scenario=dynamic", "scenario.slots=4", "scenario.isds=9")
+    bench.compare(*words, "seeds=1", f"out={tmp_path}")
+    faults = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 360, "height": 800}, offline=True)
+        page.on("pageerror", lambda error: faults.append(error))
+        page.goto((tmp_path / "report.html").as_uri())
+        page.locator("#replay-slot").fill("3")
+        replay = json.loads(page.text_content("#replay-data"))["replays"][0]
+
+        def drawn(tag, name):
+            return [
+                float(each.get_attribute(name)) for each in page.locator(f"#replay-map {tag}").all()
+            ]
+
+        assert drawn("circle", "cx") == [x_m for x_m, _ in replay["isd_path_m"][3]]
+        homes = zip(replay["homes"][3], replay["sites"][3], strict=True)
+        assert drawn("line", "x2") == [
+            replay["uav_xy_m"][4][home][0] for home, site in homes if site != "0"
+        ]
+        labels = page.locator("#replay-map text").all_text_contents()
+        shown_m = [float(label.removesuffix(" m")) for label in labels]
+        assert shown_m == pytest.approx(replay["uav_altitude_m"][4], abs=0.5)
+        assert page.locator("#replay-altitude polyline").count() == 4
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.select_option("#replay-episode", index=1)
+        assert page.locator("#replay-altitude").is_hidden()
+        browser.close()
+    assert faults == []
 
 
 def test_every_table_compiles_alone_and_by_input(folder, tmp_path):

@@ -150,7 +150,7 @@ def test_a_newer_format_is_refused(bench_here, pattern):
     shutil.copytree(DATA / "formats" / "run-1", "new")
     path = next(Path("new").glob(pattern))
     stored = json.loads(path.read_text())
-    path.write_text(json.dumps(stored | {"format": stored["format"].replace("/1", "/3")}))
+    path.write_text(json.dumps(stored | {"format": stored["format"].replace("/1", "/9")}))
     code, _, err = bench_here("report", "new")
     assert code == 2
     assert "upgrade jc5a" in err

@@ -1,0 +1,40 @@
+"""What an experiment's figure shows unless the user chooses."""
+
+from jc5a.bench.analysis.catalogue import OPTIMAL, PANELS, PAPERS_PANELS, Quantity, quantities
+from jc5a.bench.analysis.experiment import Experiment
+
+PROOF_NOTE = (
+    "Optimal placement is proven only at the positions that it chose and with the caches that it "
+    "had: another flight path may cost less."
+)
+
+_PANELS_OF_KIND = {
+    "dynamic": ("cost", "paired_cost", "late", "altitude", "rehomed", "battery"),
+    "altitude": (*PAPERS_PANELS, "paired", "altitude", "highest_altitude"),
+}
+_PANELS_ALONG_A_SETTING = {"dynamic": ("paired_cost", "queue", "altitude", "battery")}
+
+
+def shown_x(experiment: Experiment) -> str | None:
+    """The swept key that is the x axis, where that is not simply the scenario's longest."""
+    tuned = experiment.entry.figure in ("convergence", *_PANELS_ALONG_A_SETTING)
+    if experiment.view.x or experiment.axes or not tuned:
+        return experiment.view.x
+    return next(iter(experiment.entry.axes), None)
+
+
+def shown_quantities(experiment: Experiment) -> list[Quantity]:
+    """The panels, in order."""
+    kind, offered = experiment.entry.figure, quantities(experiment.rows.columns)
+    names = _PANELS_OF_KIND.get(kind, PANELS)
+    if experiment.entry.axes and not experiment.axes:
+        names = _PANELS_ALONG_A_SETTING.get(kind, names)
+    if has_yardstick(experiment):
+        names = (*names, "paired_optimal")
+    return [offered[name] for name in experiment.view.metrics or names if name in offered]
+
+
+def has_yardstick(experiment: Experiment) -> bool:
+    """Whether optimal placement is shown beside something that it can measure."""
+    optimal = set(experiment.named(OPTIMAL))
+    return bool(optimal & {*experiment.algorithms}) and bool({*experiment.algorithms} - optimal)

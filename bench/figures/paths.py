@@ -1,0 +1,115 @@
+"""Where everything went in an episode: the map, and altitudes and homes against time."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from jc5a.bench.analysis import Experiment, uav_altitudes_m, uav_paths_m
+from jc5a.bench.figures.layout import frame, label_of, new_figure
+from jc5a.bench.figures.panels import drawn
+from jc5a.bench.figures.style import COLUMN_IN, CURVE_LOOKS, PAGE_IN
+from jc5a.bench.storage import EpisodeRecord, Replay
+from jc5a.envs.common import Floats
+from jc5a.envs.model import SITE_KINDS
+
+_MAX_MAPS = 12
+_NOT_SENT = [str(at) for at, kind in enumerate(SITE_KINDS) if kind.name in ("local", "idle")]
+
+
+def draw_paths(experiment: Experiment) -> Figure | None:
+    """A map per algorithm and point. Altitudes and homes that change stand beside it."""
+    rows = experiment.ok[experiment.ok["algorithm"].isin(drawn(experiment))]
+    rows = rows.drop_duplicates(["algorithm", "point"]).head(_MAX_MAPS)
+    if rows.empty:
+        return None
+    records = [experiment.records[key] for key in rows["key"]]
+    beside = [_draw_altitudes] * any(uav_altitudes_m(each) is not None for each in records)
+    beside += [_draw_homes] * any(each.replay and each.replay.homes for each in records)
+    cells = 1 + len(beside)
+    columns = cells if beside else min(len(rows), 2 if len(rows) <= 4 else 3)
+    lines = math.ceil(cells * len(rows) / columns)
+    width_in = COLUMN_IN if columns == 1 else PAGE_IN
+    figure = new_figure(width_in, lines * width_in / columns)
+    for at, (row, record) in enumerate(zip(rows.to_dict("records"), records, strict=True)):
+        axes, name = figure.add_subplot(lines, columns, cells * at + 1), row["algorithm"]
+        draw_map(axes, record, None if beside else experiment.styles[name].colour)
+        words = [label_of(experiment, name), row["point"], f"seed {row['seed']}"]
+        axes.set_title(", ".join(filter(None, words)))
+        for place, draw in enumerate(beside, 1):
+            top = figure.axes[place] if at else None
+            axes = figure.add_subplot(lines, columns, cells * at + place + 1, sharey=top)
+            draw(axes, record)
+            axes.set_xlabel("Slot")
+            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    shown = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
+    handles = {label: handle for entries in shown for handle, label in entries}
+    note = "Each UAV has one colour in all panels." if beside else ""
+    return frame(figure, [(handle, label) for label, handle in handles.items()], note)
+
+
+def draw_map(axes: Axes, record: EpisodeRecord, colour: str | None) -> None:
+    """One episode's UAV paths over its ISDs. With no `colour`, each UAV has its own."""
+    paths_m, replay = uav_paths_m(record), record.replay
+    assert replay is not None
+    _draw_isds(axes, replay, paths_m)
+    axes.scatter(*replay.mbs_xy_m, s=50, marker="^", color="0.2", label="MBS")
+    colours = [colour or _look(uav)["color"] for uav in range(paths_m.shape[1])]
+    for uav, own in enumerate(colours):
+        axes.plot(*paths_m[:, uav].T, color=own, linewidth=0.6, label=None if uav else "UAV path")
+    look: dict[str, Any] = {"s": 28, "edgecolor": "black", "zorder": 3}
+    axes.scatter(*paths_m[0].T, marker="s", facecolor="white", label="start", **look)
+    axes.scatter(*paths_m[-1].T, marker="o", facecolor=colours, label="end", **look)
+    axes.set(xlim=(0, replay.area_m[0]), ylim=(0, replay.area_m[1]), aspect="equal")
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+
+
+def _draw_isds(axes: Axes, replay: Replay, uav_paths_m: Floats) -> None:
+    """As they are in the replay's last slot, which in a long episode is not the last of all."""
+    slots = len(replay.sites)
+    path_m = np.array(replay.isd_path_m or [replay.isd_xy_m])
+    cut = slots < len(uav_paths_m) - 1
+    axes.scatter(*path_m[-1].T, s=9, color="0.55", label="ISD")
+    if replay.isd_path_m:
+        label = f"ISD path to slot {slots}" if cut else "ISD path"
+        tracks_m = list(path_m.swapaxes(0, 1))
+        axes.add_collection(
+            LineCollection(tracks_m, color="0.7", linewidth=0.5, label=label, zorder=0.9)
+        )
+    if replay.homes:
+        sent = ~np.isin(list(replay.sites[-1]), _NOT_SENT)
+        homes = np.array(replay.homes[-1])[sent]
+        links_m = list(np.stack([path_m[-1, sent], uav_paths_m[slots, homes]], axis=1))
+        look: dict[str, Any] = {"color": "0.3", "linewidth": 0.5, "linestyle": "dotted"}
+        label = f"uploads in slot {slots}" if cut else "last uploads"
+        axes.add_collection(LineCollection(links_m, label=label, **look))
+
+
+def _draw_altitudes(axes: Axes, record: EpisodeRecord) -> None:
+    if record.uav_altitude_m:
+        _draw_per_uav(axes, record.uav_altitude_m.unpack())
+    axes.set_ylabel("Altitude (m)")
+
+
+def _draw_homes(axes: Axes, record: EpisodeRecord) -> None:
+    if (replay := record.replay) and replay.homes:
+        uavs = len(replay.uav_xy_m[0])
+        _draw_per_uav(axes, np.array([np.bincount(each, minlength=uavs) for each in replay.homes]))
+    else:
+        axes.text(0.5, 0.5, "No home changed", ha="center", transform=axes.transAxes)
+    axes.set_ylabel("ISDs whose home it is")
+    axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
+
+
+def _draw_per_uav(axes: Axes, values: Floats) -> None:
+    for uav, series in enumerate(values.T):
+        axes.plot(series, linewidth=0.8, **_look(uav))
+
+
+def _look(uav: int) -> dict[str, Any]:
+    colour, dashes = CURVE_LOOKS[uav % len(CURVE_LOOKS)]
+    return {"color": colour, "linestyle": dashes}

@@ -1,0 +1,83 @@
+"""Verdicts from paired effects: holds, fails or undecided."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from jc5a.bench.analysis import (
+    Estimate,
+    Experiment,
+    estimate,
+    numbers_along,
+    over_points,
+    percent_above,
+)
+
+HOLDS, FAILS, UNDECIDED = "holds", "fails", "undecided"
+VERDICTS = {1: HOLDS, -1: FAILS, 0: UNDECIDED}
+
+
+class Claim(NamedTuple):
+    """A verdict with its evidence. A positive effect, in per cent, speaks for the claim."""
+
+    text: str
+    verdict: str
+    effect: Estimate
+    detail: str
+
+
+def judge(text: str, effects: pd.DataFrame, detail: str = "") -> Claim:
+    """Judge an effect given per seed and point.
+
+    The verdict is that of its mean over the points, but a clear reversal at any one point fails
+    a claim that is made for all of them.
+    """
+    pooled = estimate(over_points(effects))
+    at_point = {
+        str(point): VERDICTS[estimate(effects[point], effects.shape[1]).sign] for point in effects
+    }
+    verdict = FAILS if FAILS in at_point.values() else VERDICTS[pooled.sign]
+    if len(at_point) > 1:
+        groups = [
+            f"{kind} at "
+            + ", ".join(point.rpartition("=")[2] for point in at_point if at_point[point] == kind)
+            for kind in (HOLDS, UNDECIDED, FAILS)
+            if kind in at_point.values()
+        ]
+        detail = "; ".join(filter(None, [detail, *groups]))
+    return Claim(text, verdict, pooled, detail)
+
+
+def weakest(claims: list[Claim]) -> Claim:
+    """A claim against several rivals stands or falls with its weakest comparison."""
+    order = (FAILS, UNDECIDED, HOLDS)
+    return min(claims, key=lambda claim: (order.index(claim.verdict), claim.effect.mean))
+
+
+def paper_approaches(experiment: Experiment) -> list[str]:
+    """J-C5A and its baselines, as far as they ran."""
+    roles = experiment.roles
+    return [name for name in (roles.proposed, *roles.baselines) if name in experiment.algorithms]
+
+
+def points_in_order(experiment: Experiment) -> "pd.Series[float]":
+    """The axis's numbers, ascending, under the names of their points."""
+    return pd.Series(numbers_along(experiment), experiment.points).dropna().sort_values()
+
+
+def above(experiment: Experiment, first: str, second: str, metric: str) -> pd.DataFrame:
+    """By how many per cent the first's metric exceeds the second's, per seed and point."""
+    return percent_above(experiment.by_seed(first, metric), experiment.by_seed(second, metric))
+
+
+def ends(experiment: Experiment, name: str, metric: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A metric per seed, at the axis's lowest and at its highest value."""
+    table, points = experiment.by_seed(name, metric), points_in_order(experiment)
+    return table[points.index[0]].to_frame(""), table[points.index[-1]].to_frame("")
+
+
+def trend(experiment: Experiment, text: str, name: str, metric: str, sign: int) -> Claim:
+    """Judge that a metric rises (1) or falls (-1) from one end of the axis to the other."""
+    (lowest, highest), points = ends(experiment, name, metric), points_in_order(experiment)
+    span = f"from {points.iloc[0]:g} to {points.iloc[-1]:g}"
+    return judge(text, sign * percent_above(highest, lowest), span)

@@ -1,0 +1,113 @@
+"""Our own claims, on the wider model and on proofs. They are judged as the paper's are."""
+
+import math
+from collections.abc import Iterator
+
+from jc5a.bench.analysis import HELD_LEVEL, Estimate, Experiment, proven_shares
+from jc5a.bench.report.judging import (
+    FAILS,
+    HOLDS,
+    UNDECIDED,
+    VERDICTS,
+    Claim,
+    above,
+    judge,
+    paper_approaches,
+    points_in_order,
+    trend,
+)
+
+_SEARCH, _LYAPUNOV = "ils", "lyapunov"
+_PROMISED_PERCENT = 12.0
+_PAPERS_ISDS = 30
+_TRENDS = {
+    "isd_speed_mps": ("Faster ISDs raise", 1),
+    "uav_mean_budget_j": ("A larger energy budget lowers", -1),
+}
+
+
+def _labels(experiment: Experiment) -> dict[str, str]:
+    return {
+        name: experiment.style(name).label.replace(" (not in the paper)", "")
+        for name in experiment.algorithms
+    }
+
+
+def _has_numbers(experiment: Experiment) -> bool:
+    return bool(experiment.axes) and len(points_in_order(experiment)) > 1
+
+
+def dynamic_claims(experiment: Experiment) -> Iterator[Claim]:
+    """Who gains from climbing, choosing homes and looking ahead, and who keeps the batteries."""
+    label, proposed = _labels(experiment), experiment.roles.proposed
+    if {_SEARCH, HELD_LEVEL} <= label.keys():
+        text = (
+            f"{label[_SEARCH]} costs at least {_PROMISED_PERCENT:g}% less than "
+            f"{label[HELD_LEVEL]}, with every battery kept"
+        )
+        saved = -above(experiment, _SEARCH, HELD_LEVEL, "cost_s")
+        cheaper = judge(text, saved - _PROMISED_PERCENT, f"its saving less {_PROMISED_PERCENT:g}%")
+        kept = _kept(experiment, _SEARCH, text)
+        if kept.verdict != HOLDS and cheaper.verdict != FAILS:
+            cheaper = cheaper._replace(verdict=kept.verdict, detail=kept.detail)
+        yield cheaper
+    for better, worse in ((proposed, HELD_LEVEL), (_LYAPUNOV, proposed), (_SEARCH, _LYAPUNOV)):
+        if {better, worse} <= label.keys():
+            text = f"{label[better]} costs less than {label[worse]}"
+            yield judge(text, -above(experiment, better, worse, "cost_s"))
+    pacing = [name for name in (proposed, _SEARCH, _LYAPUNOV) if name in label]
+    for name in pacing:
+        yield _kept(experiment, name, f"{label[name]} keeps every battery and budget")
+    if _has_numbers(experiment) and experiment.axes[0] in _TRENDS:
+        words, sign = _TRENDS[experiment.axes[0]]
+        for name in pacing:
+            yield trend(experiment, f"{words} the cost of {label[name]}", name, "cost_s", sign)
+
+
+def _kept(experiment: Experiment, name: str, text: str) -> Claim:
+    """A count, with no interval: one overrun fails it, and an unfinished episode leaves it open."""
+    rows = experiment.rows_of(name)
+    overran, finished = int((rows["overruns"] > 0).sum()), int((rows["status"] == "ok").sum())
+    verdict = FAILS if overran else HOLDS if finished == len(rows) else UNDECIDED
+    detail = f"overruns in {overran} of {finished} finished episodes"
+    return Claim(text, verdict, Estimate(math.nan, math.nan, rows["seed"].nunique()), detail)
+
+
+def lyapunov_claims(experiment: Experiment) -> Iterator[Claim]:
+    """The trade that drift plus penalty promises."""
+    if _LYAPUNOV in experiment.algorithms and _has_numbers(experiment):
+        yield trend(experiment, "A larger V lowers Lyapunov's cost", _LYAPUNOV, "cost_s", -1)
+        yield trend(experiment, "A larger V lengthens its queue", _LYAPUNOV, "info_queue_j", 1)
+
+
+def energy_claims(experiment: Experiment) -> Iterator[Claim]:
+    """A price trades energy for delay, and who does best at that trade."""
+    label, proposed = _labels(experiment), experiment.roles.proposed
+    if experiment.axes == ("uav_energy_weight",) and _has_numbers(experiment):
+        for name in filter(label.__contains__, (proposed, _SEARCH)):
+            text = f"A price on energy lowers the UAV energy of {label[name]}"
+            yield trend(experiment, text, name, "uav_energy_j", -1)
+            yield trend(
+                experiment, f"A price on energy raises the ACD of {label[name]}", name, "acd_s", 1
+            )
+    if proposed not in label:
+        return
+    for rival in paper_approaches(experiment)[1:]:
+        text = f"{label[proposed]} costs less than {label[rival]}, energy included"
+        yield judge(text, above(experiment, rival, proposed, "cost_s"))
+    if _SEARCH in label:
+        text = f"{label[_SEARCH]} costs less than {label[proposed]}, energy included"
+        yield judge(text, -above(experiment, _SEARCH, proposed, "cost_s"))
+
+
+def reach_claims(experiment: Experiment) -> Iterator[Claim]:
+    """At the paper's size. The half-width reaches to the exact interval's end nearer one half."""
+    for row in proven_shares(experiment).to_dict("records"):
+        if row["isds"] == _PAPERS_ISDS:
+            nearer = row["low"] if row["share"] > 50 else row["high"]
+            effect = Estimate(row["share"] - 50, abs(row["share"] - nearer), row["seeds"])
+            label = experiment.style(row["algorithm"]).label
+            text = f"{label} proves most slots of {_PAPERS_ISDS} ISDs in time"
+            detail = f"{row['proven']} of {row['seeds']} proven; their share less 50%"
+            text += f" ({row['case']})" if row["case"] else ""
+            yield Claim(text, VERDICTS[effect.sign], effect, detail)
