@@ -15,7 +15,8 @@ from jc5a.bench.storage import SITE_NAMES, Store
 
 RESULTS, FIGURES = Path("results"), Path("figures")
 _LEARNING = FIGURES / "learning"
-_RUNS = ("paper", "sensitivity", "optimality", "scale")
+_RUNS = ("paper", "sensitivity", "optimality", "scale", "dynamic", "energy", "journal", "reach")
+_TABLES = ("", "_ranking", "_claims", "_gaps", "_left", "_wider", "_reach", "_curves")
 _AGENTS = ("ppo", "ddpg", "dutc")
 _TRAINING_SEEDS = (0, 1, 2)
 _MEANS = ("cost_s", "acd_s", *(f"{site}_ratio" for site in SITE_NAMES), "info_saturated_ratio")
@@ -33,13 +34,10 @@ def collect_figures() -> None:
         episodes.to_csv(FIGURES / run / f"{run}_episodes.csv", index=False, float_format="%.9g")
         for name in (experiment.entry.name for experiment in results.experiments):
             (FIGURES / name).mkdir(exist_ok=True)
-            tables = [
-                f"{name}{kind}.csv" for kind in ("", "_ranking", "_claims", "_gaps", "_curves")
-            ]
             for path in (
                 folder / f"{name}.pdf",
                 folder / f"{name}.png",
-                *(folder / "tables" / table for table in tables),
+                *(folder / "tables" / f"{name}{table}.csv" for table in _TABLES),
             ):
                 if path.exists():
                     shutil.copy(path, FIGURES / name)

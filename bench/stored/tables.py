@@ -48,7 +48,7 @@ def load_delays(folder: str | Path, run: str | None = None, **where: Any) -> pd.
 
 
 def load_paths(folder: str | Path, run: str | None = None, **where: Any) -> pd.DataFrame:
-    """`x_m` and `y_m` of each `uav` at the start of each `slot`, and after the last."""
+    """`x_m`, `y_m` and `z_m` of each `uav` at the start of each `slot`, and after the last."""
     return _within(paths_table, folder, run, where)
 
 

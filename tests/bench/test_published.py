@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
 from jc5a.bench import published
 from jc5a.bench.playing.playing import Played, play, seeded
@@ -32,6 +33,17 @@ def test_a_row_of_each_algorithm(at, algorithm):
     fresh = episode_metrics(played.slots)
     for metric in ("cost_s", "acd_s", "aschr"):
         assert fresh[metric] == pytest.approx(row[metric], rel=1e-6), "stale: run `make figures`"
+
+
+def test_every_experiment_is_published_under_a_name_of_its_own():
+    def parts(name):
+        text = (ROOT / "conf" / "experiment" / f"{name}.yaml").read_text()
+        return yaml.safe_load(text).get("parts", [name])
+
+    published_names = [Path(part).name for run in published._RUNS for part in parts(run)]
+    files = {path.stem for path in (ROOT / "conf" / "experiment").rglob("*.yaml")}
+    assert len(set(published_names)) == len(published_names)
+    assert {*published_names, *published._RUNS} == files
 
 
 def test_each_experiment_gets_a_folder(tmp_path, monkeypatch):

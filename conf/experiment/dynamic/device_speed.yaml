@@ -1,0 +1,13 @@
+# @package _global_
+# From the scenario's walking pace to that of vehicles.
+defaults:
+  - override /scenario: dynamic
+
+figure: dynamic
+seeds: 8
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      algorithm: jc5a,jc5a_2d,psca,ebcc,su,ao,lc,ppo,ddpg,dutc,ils,lyapunov
+      scenario.isd_speed_mps: "[0,1],5,10,20"

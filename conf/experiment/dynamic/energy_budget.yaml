@@ -1,0 +1,13 @@
+# @package _global_
+# Hovering takes 168.5 J, and below about 131 J no flight keeps the battery.
+defaults:
+  - override /scenario: dynamic
+
+figure: dynamic
+seeds: 8
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      algorithm: jc5a,jc5a_2d,psca,ebcc,su,ao,lc,ppo,ddpg,dutc,ils,lyapunov
+      scenario.uav_mean_budget_j: 140,150,160,170

@@ -1,0 +1,16 @@
+# @package _global_
+# How large a slot `exact` proves within a second, on one still slot a seed.
+figure: reach
+seeds: 15
+scenario:
+  slots: 1
+  max_speed_mps: 0
+algorithm:
+  time_limit_s: 1
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      algorithm: exact
+      scenario.association: fixed,free
+      scenario.isds: 10,20,30,40,60,80
