@@ -2,7 +2,7 @@
 
 import math
 
-from jc5a.algorithms.core import AT_HOME, AT_ISD, HOP, Options, lean_kernel
+from jc5a.algorithms.core import AT_ISD, HOP, Options, lean_kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.envs.common import Bools, Floats
@@ -14,6 +14,7 @@ FIRST_TASK, _LUCK, _LUCK_STEP, _CHAIN, _RIVAL, _EVICTION, DESCENT_START, ACCEPTA
     DRAWS_PER_KICK
 )
 _LONGEST_CHAIN = 4
+_SHAKEN_TASKS = 14
 _RANDOM_COLUMN = 0.3
 _TAKE_VACANCY = 0.5
 
@@ -41,16 +42,35 @@ def kick(options: Options, search: Search, draws: Floats, frozen: Bools) -> None
 
 
 @lean_kernel
+def shake(options: Options, search: Search, draws: Floats) -> None:
+    """Send many tasks to other columns at once, to leave a valley that no chain gets out of."""
+    tasks, luck = len(search.column), draws[_LUCK]
+    for _ in range(min(_SHAKEN_TASKS, tasks // 2)):
+        luck = (luck * 997.0 + draws[_LUCK_STEP]) % 1.0
+        task = int((luck * 991.0 + draws[FIRST_TASK]) % 1.0 * tasks)
+        column = _target(options, search, task, NOWHERE, luck)
+        if column != NOWHERE:
+            _force(options, search, task, column, (luck * 983.0) % 1.0)
+
+
+@lean_kernel
 def _target(options: Options, search: Search, task: int, wanted: int, luck: float) -> int:
-    """The column of the wanted server, or else the task's next best, or now and then any."""
+    """The task's best column at the wanted server, or else its next best, or now and then any."""
+    column = NOWHERE if wanted == NOWHERE else _column_at(options, search, task, wanted)
+    if column == NOWHERE and luck <= _RANDOM_COLUMN:
+        any_column = int(luck * 7919.0 % 1.0 * options.allowed.shape[1])
+        column = _column_at(options, search, task, options.server[task, any_column])
+    return _column_at(options, search, task, NOWHERE) if column == NOWHERE else column
+
+
+@lean_kernel
+def _column_at(options: Options, search: Search, task: int, server: int) -> int:
+    """The task's cheapest other column that leads to this server, or to any for `NOWHERE`."""
     best, least = NOWHERE, math.inf
     for column in range(options.allowed.shape[1]):
-        if column != search.column[task] and options.allowed[task, column]:
-            if options.server[task, column] == wanted:
-                return column
-            value = (luck * 7919.0 * (column + 1) ** 2) % 1.0
-            if luck > _RANDOM_COLUMN:
-                value = moves.delay_price(options, search, task, column)[0]
+        leads_there = server == NOWHERE or options.server[task, column] == server
+        if leads_there and column != search.column[task] and options.allowed[task, column]:
+            value = moves.delay_price(options, search, task, column)[0]
             if value < least:
                 best, least = column, value
     return best
@@ -89,17 +109,15 @@ def _force(options: Options, search: Search, task: int, column: int, luck: float
         skip -= 1 if search.users[uav, evicted] > 0 else 0
         evicted += 1
     for other in range(len(search.column)):
-        if options.service[other] == options.service[task] and (
-            options.server[other, search.column[other]] == old_server
-        ):
-            for at in range(AT_HOME, options.allowed.shape[1]):
-                if options.server[other, at] == uav and options.allowed[other, at]:
-                    moves.assign(options, search, other, at, 1.0)
-                    break
+        together = options.server[other, search.column[other]] == old_server
+        if together and options.service[other] == options.service[task]:
+            at = column if other == task else _column_at(options, search, other, uav)
+            if at != NOWHERE:
+                moves.assign(options, search, other, at, 1.0)
     for other in range(len(search.column)):
         old = search.column[other]
         if options.server[other, old] == uav and options.service[other] == evicted:
-            new, _price, pull = moves.cheapest(options, search, other, old)
+            new, _price, pull = moves.cheapest(options, search, other, uav)
             moves.assign(
                 options, search, other, options.fallback[other] if new == NOWHERE else new, pull
             )

@@ -190,10 +190,13 @@ def _others_load(options: Options, search: Search, task: int, column: int, leg: 
 def cheapest(
     options: Options, search: Search, task: int, other_than: int
 ) -> tuple[int, float, float]:
-    """A task's best column at today's prices, that price, and its pull; `NOWHERE` if none."""
+    """A task's best column at today's prices, that price, and its pull; `NOWHERE` if none.
+
+    `other_than` is a server to keep away from.
+    """
     best, least, best_pull = NOWHERE, math.inf, 1.0
     for column in range(options.allowed.shape[1]):
-        if column != other_than and options.allowed[task, column]:
+        if options.server[task, column] != other_than and options.allowed[task, column]:
             value, pull = price(options, search, task, column)
             if value < least and has_room(options, search, task, column):
                 best, least, best_pull = column, value, pull

@@ -33,7 +33,7 @@ def test_the_queue_books_overspending_and_never_goes_below_zero():
     [
         ({"uav_mean_budget_j": 160}, 110),
         ({"uav_mean_budget_j": 128}, 100),
-        ({"uav_mean_budget_j": 400, "slots": 1}, 100),
+        ({"uav_energy_weight": 0.002, "uav_mean_budget_j": 400, "slots": 1}, 100),
         ({"uav_mean_budget_j": 160, "channel": "free_space"}, 100),
         ({"uav_energy_weight": 0.002}, 110),
         ({"uav_energy_weight": 1.0}, 100),
