@@ -7,6 +7,7 @@ from jc5a.algorithms.allocation import Dual
 from jc5a.algorithms.core import Options, inline_kernel, lean_kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.moves import Search
+from jc5a.algorithms.placement.search.pairs import Shortlist, improve_pair
 from jc5a.envs.common import Bools, Floats, Ints
 
 MIN_GAIN = 1e-3
@@ -22,6 +23,7 @@ class Memory(NamedTuple):
     placement: Ints
     at_least_s: Floats
     is_minimum: Bools
+    pairs_tried: Bools
 
 
 @lean_kernel
@@ -55,6 +57,35 @@ def descend(
     memory.is_minimum[here % MEMORY_SLOTS] = True
     for other in range(tasks):
         frozen[other] = False
+    return cost_s
+
+
+@lean_kernel
+def polish(
+    options: Options,
+    search: Search,
+    scratch: Dual,
+    memory: Memory,
+    short: Shortlist,
+    frozen: Bools,
+    cost_s: float,
+) -> float:
+    """From a minimum of single moves, go on by pairs of them. Returns the cost."""
+    tasks = len(search.column)
+    for _ in range(tasks):
+        here = 0
+        for task in range(tasks):
+            here ^= memory.codes[task, search.column[task]]
+        if (
+            memory.placement[here % MEMORY_SLOTS] == here
+            and memory.pairs_tried[here % MEMORY_SLOTS]
+        ):
+            break
+        _remember(memory, here, cost_s)
+        memory.pairs_tried[here % MEMORY_SLOTS] = True
+        if not improve_pair(options, search, scratch, short, cost_s, MIN_GAIN * cost_s / tasks):
+            break
+        cost_s = descend(options, search, scratch, memory, frozen, 0)
     return cost_s
 
 
@@ -96,5 +127,6 @@ def _try_moves(
 def _remember(memory: Memory, placement: int, at_least_s: float) -> None:
     slot = placement % MEMORY_SLOTS
     if memory.placement[slot] != placement:
-        memory.placement[slot], memory.is_minimum[slot] = placement, False
+        memory.placement[slot] = placement
+        memory.is_minimum[slot] = memory.pairs_tried[slot] = False
     memory.at_least_s[slot] = at_least_s

@@ -20,19 +20,30 @@ from jc5a.algorithms.core import (
 )
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.placement.search import moves
-from jc5a.algorithms.placement.search.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend
-from jc5a.algorithms.placement.search.kicks import ACCEPTANCE, DESCENT_START, DRAWS_PER_KICK, kick
+from jc5a.algorithms.placement.search.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend, polish
+from jc5a.algorithms.placement.search.kicks import (
+    ACCEPTANCE,
+    DESCENT_START,
+    DRAWS_PER_KICK,
+    kick,
+    shake,
+)
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
+from jc5a.algorithms.placement.search.pairs import new_shortlist
 from jc5a.envs import Slot
 from jc5a.envs.common import Count, Floats, Index, Ints
 
 _PAPER_ISDS = 30
 _LARGE_ISDS = 200
-_REPACK_EVERY = 50
+# Pairs of moves take the square of the size, so past this only the first and last minima get them,
+# and past the size above none does.
+_PAIRED_ISDS = 64
+_REPACK_EVERY = 25
 _REPACK_NODES = 50_000
-# A worse placement is accepted by about this fraction of one task's mean cost.
-_WANDER = 0.15
+# In units of one task's mean cost: by how much a worse placement is accepted, about, and how far
+# above the best one a minimum is still worth pairs of moves.
+_WANDER, _WANDER_UNPAIRED, _PAIR_WINDOW = 0.5, 0.15, 3.0
 _CONSTRUCTION_PASSES = 6
 
 # Below the paper's size, effort rises as this power of the size falls, up to the lower of two caps:
@@ -40,19 +51,23 @@ _CONSTRUCTION_PASSES = 6
 _SMALL_SLOT_POWER = 4
 _MOST_EFFORT_PER_SIZE = 20
 _MOST_EFFORT_FLYING = 1.5
-_MOST_EFFORT_STILL = 10.0
+_MOST_EFFORT_STILL = 4.0
+# After a flight the search goes on from a placement that was the best one nearby.
+_RESTART_EFFORT = 0.4
 # Above this multiple of the paper's size, effort falls.
 _FULL_EFFORT_SIZE = 2
+# Kicks with no pairs of moves are cheaper and weaker; so are all kicks where caches are scarce.
+_UNPAIRED_EFFORT = _SCARCE_CACHE_EFFORT = 2.5
 
 
 @part
 class IteratedLocalSearch:
-    """Descend by single moves, kick a few tasks elsewhere, descend again, and keep the best.
+    """Descend by moves of one task or two, kick a few elsewhere, descend again, keep the best.
 
     `kicks` is the effort. It counts steps and not seconds, so results repeat on any machine.
     """
 
-    kicks: Annotated[Index, Field(le=10**6)] = 160
+    kicks: Annotated[Index, Field(le=10**6)] = 80
     neighbours: Index = 8
     homes: Count = 4
 
@@ -85,12 +100,17 @@ class IteratedLocalSearch:
             start = np.where(kept.any(axis=1), kept.argmax(axis=1), start)
         self._restarts = 0 if routes is None else 1 if best is None else self._restarts + 1
         effort = search_effort(len(options.home), slot.reach_m > 0, self._restarts)
+        if len(start) > _PAIRED_ISDS:
+            effort *= _UNPAIRED_EFFORT
+        elif 2 * options.cache_size.sum() < slot.tasks.present.sum():
+            effort *= _SCARCE_CACHE_EFFORT
         kicks = int(self.kicks * effort)
         memory = Memory(
             codes=self._rng.integers(2**62, size=options.site.shape),
             placement=np.full(MEMORY_SLOTS, -1),
             at_least_s=np.zeros(MEMORY_SLOTS),
             is_minimum=np.zeros(MEMORY_SLOTS, dtype=bool),
+            pairs_tried=np.zeros(MEMORY_SLOTS, dtype=bool),
         )
         draws = self._rng.random((kicks, DRAWS_PER_KICK))
         by_stakes = np.argsort(-options.local_cost_s, kind="stable")
@@ -104,6 +124,8 @@ def search_effort(tasks: int, flying: bool, restarts: int) -> float:
     `restarts` counts the slot's searches that began from a finished placement, this one included.
     """
     size = tasks / _PAPER_ISDS
+    if restarts and size <= _FULL_EFFORT_SIZE:
+        return _RESTART_EFFORT
     if size < 1:
         # A kick is cheap here, and one task is much of the cost. Flight repeats the search.
         most = _MOST_EFFORT_FLYING if flying else _MOST_EFFORT_STILL
@@ -124,10 +146,15 @@ def _search(
     if construct:
         _construct(options, search)
     frozen = np.zeros(tasks, dtype=np.bool_)
-    descend(options, search, scratch, memory, frozen, 0)
+    short, paired = new_shortlist(tasks, len(search.dual.load)), tasks <= _PAIRED_ISDS
+    cost_s = descend(options, search, scratch, memory, frozen, 0)
+    if tasks <= _LARGE_ISDS:
+        polish(options, search, scratch, memory, short, frozen, cost_s)
     cost_s = moves.settle(options, search, math.inf, False)
     best, best_s, before = search.column.copy(), cost_s, search.column.copy()
-    wander_s = _WANDER * min(_PAPER_ISDS / tasks, 1.0) ** 2 / tasks
+    wander_s = (
+        (_WANDER if paired else _WANDER_UNPAIRED) * min(_PAPER_ISDS / tasks, 1.0) ** 2 / tasks
+    )
     for turn in range(len(draws)):
         for task in range(tasks):
             before[task] = search.column[task]
@@ -135,22 +162,42 @@ def _search(
         if turn % _REPACK_EVERY == _REPACK_EVERY // 2 and energy_is_tight(options, search, cost_s):
             nodes = _REPACK_NODES * _PAPER_ISDS // max(tasks, _PAPER_ISDS)
             repack(options, search, by_stakes, draws[turn], best_s, nodes)
+        elif paired and turn % 2:
+            shake(options, search, draws[turn])
         else:
             kick(options, search, draws[turn], frozen)
         new_s = descend(
             options, search, scratch, memory, frozen, int(draws[turn, DESCENT_START] * tasks)
         )
+        if paired and new_s < best_s * (1.0 + _PAIR_WINDOW / tasks):
+            new_s = polish(options, search, scratch, memory, short, frozen, new_s)
         if new_s < best_s * (1.0 - MIN_GAIN / tasks):
             new_s = moves.settle(options, search, math.inf, False)
             if new_s < best_s:
                 best, best_s = search.column.copy(), new_s
-        if new_s < cost_s - wander_s * best_s * math.log(1.0 - draws[turn, ACCEPTANCE]):
+        # Hot at first, to cross between valleys, and cold at the end, to reach the floor of one.
+        heat = 2.0 * (1.0 - turn / len(draws)) ** 3 if paired else 1.0
+        if new_s < cost_s - heat * wander_s * best_s * math.log(1.0 - draws[turn, ACCEPTANCE]):
             cost_s = new_s
         else:
             for task in range(tasks):
                 if search.column[task] != before[task]:
                     moves.assign(options, search, task, before[task], 1.0)
             moves.copy_multipliers(saved, search.dual)
+    if not paired and tasks <= _LARGE_ISDS:
+        for task in range(tasks):
+            moves.assign(options, search, task, best[task], 1.0)
+        polish(
+            options,
+            search,
+            scratch,
+            memory,
+            short,
+            frozen,
+            moves.settle(options, search, math.inf, False),
+        )
+        if moves.settle(options, search, math.inf, False) < best_s:
+            return search.column
     return best
 
 

@@ -1,12 +1,22 @@
 """How near the searches come to proven optima."""
 
+import itertools
+
 import numpy as np
 import pytest
 
-from jc5a.algorithms import Alternating, LeastDemanded
+from jc5a.algorithms import Alternating, LeastDemanded, complete
 from jc5a.algorithms.placement.search.ils import search_effort
 from jc5a.envs import LOCAL, evaluate
-from tests.support import MOVING, STILL, brute_force_s, configured, first_slot, reference
+from tests.support import (
+    MOVING,
+    STILL,
+    WIDER_PROVEN,
+    brute_force_s,
+    configured,
+    first_slot,
+    reference,
+)
 
 
 def gaps(algorithm, names):
@@ -30,6 +40,29 @@ def test_reference_slots(algorithm, mean, worst, moving):
     assert gaps(algorithm, MOVING).max() < moving
 
 
+def test_local_search_chooses_homes_with_sites():
+    found = gaps("ils", WIDER_PROVEN)
+    assert -1e-6 < found.min() <= found.max() < 0.005
+    assert found.mean() < 0.001
+
+
+def test_a_service_that_is_pushed_out_does_not_return_through_another_home():
+    for seed in range(4):
+        slot = first_slot(seed, isds=16, uav_cache=2, association="free", max_speed_mps=0)
+        assert evaluate(slot, configured("ils").decide(slot)).broken_rules == ()
+
+
+def test_with_no_kick_no_swap_of_two_sites_is_left_to_gain():
+    slot = first_slot(3, isds=12, uavs=2, uav_cache=30, max_speed_mps=0)
+    decision = configured("ils", "algorithm.placement.kicks=0").decide(slot)
+    swapped_s = []
+    for pair in itertools.combinations(range(12), 2):
+        sites = decision.sites.copy()
+        sites[[*pair]] = sites[[*pair[::-1]]]
+        swapped_s.append(evaluate(slot, complete(slot, sites)).cost_s)
+    assert evaluate(slot, decision).cost_s <= min(swapped_s) * (1 + 1e-4)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_local_search_finds_the_optimum_of_tiny_slots(seed):
     budgets = {"uav_budget_j": 169.8, "mbs_budget_j": 0.8} if seed % 2 else {}
@@ -47,7 +80,7 @@ def test_local_search_is_no_worse_than_jc5a_on_a_large_slot():
 
 def test_a_large_slots_kicks_are_bounded_however_long_the_outer_loop_runs():
     assert sum(search_effort(1000, True, restarts) for restarts in range(1, 100)) < 0.1
-    assert search_effort(30, True, 9) == 1
+    assert search_effort(30, True, 9) < search_effort(30, True, 0) == 1
 
 
 @pytest.mark.parametrize("algorithm", ["jc5a", "ebcc", "ils"])
