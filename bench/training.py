@@ -114,12 +114,20 @@ class TrainingRun:
     def _resume(self) -> None:
         tensors, text = read_tensors(self._checkpoint, _MAX_CHECKPOINT_BYTES)
         progress = parse_versioned(text, self._checkpoint, CHECKPOINT_FORMAT, Progress)
+        # A key that came after the checkpoint was written had its default then.
+        defaults = {"scenario": Scenario().model_dump(mode="json"), "train": {}}
         for group, values in json.loads(json.dumps(self._config)).items():
-            for key, stored in progress.config.get(group, {}).items():
-                if key != "steps" and stored != values.get(key):
+            for key, stored in (defaults[group] | progress.config.get(group, {})).items():
+                if key != "steps" and _without_nulls(stored) != _without_nulls(values.get(key)):
                     raise InputError(
                         f"{self._checkpoint}: was trained with {group}.{key}={stored}, not "
                         f"{values.get(key)}; choose another out, or delete that folder"
                     )
         self.trainer.restore(tensors)
         self.curve = progress.curve
+
+
+def _without_nulls(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    return {key: _without_nulls(each) for key, each in value.items() if each is not None}

@@ -2,7 +2,7 @@
 # [low, high] is drawn uniformly, and one number stands for both ends.
 isds: null                    # [paper] null: 30, or as many as your files hold
 uavs: 4                       # [paper]
-slots: null                   # [paper] null: 50, or the length of your trace
+slots: null                   # [paper] null: 50, or the length of your trace or tracks
 slot_s: 1.0                   # [paper]
 area_m: null                  # [paper] null: [1000, 1000], or the box around your positions
 deadline_weight: 10.0         # [assumed] seconds of cost per second late
@@ -81,18 +81,18 @@ hotspot_radius_m: 30.0        # standard deviation around each centre
 hotspot_period_slots: 10      # how often the busy clusters and popular services change
 hotspot_quiet_factor: 0.1     # on the task probability of the others
 
-positions: null               # a CSV, Excel or GeoJSON table of ISDs
-position_columns: {x: null, y: null, latitude: null, longitude: null, id: null, cpu: null, power: null, budget: null, deadline: null}
-position_units: {x: null, y: null, cpu: null, power: null, budget: null, deadline: null}
+positions: null               # a CSV, Excel or GeoJSON table of ISDs, or of their tracks
+position_columns: {x: null, y: null, latitude: null, longitude: null, id: null, slot: null, time: null, cpu: null, power: null, budget: null, deadline: null}
+position_units: {x: null, y: null, time: null, cpu: null, power: null, budget: null, deadline: null}
 window: {x_m: null, y_m: null, latitude: null, longitude: null}  # each [low, high]
 outliers: refuse              # or drop, or keep
-repeated_ids: refuse          # an id on several rows: refuse, or keep its first
+repeated_ids: refuse          # an id on several rows: refuse it unless they have times; first: keep its first row
 
 tasks: null                   # a CSV or Excel trace
 task_columns: {slot: null, time: null, device: null, size: null, cycles: null, service: null, deadline: null}
 task_units: {time: null, size: null, cycles: null, deadline: null}
 task_clash: refuse            # two tasks of one device in one slot: refuse, or defer the later
-start_slot: 0                 # the trace's slot that the episode starts at, or first: its first task's
+start_slot: 0                 # of the trace or tracks; first: that of the first task or, with no trace, fix
 device_ids: null              # numbers or names; null: numbers, if all are numbers under 20,000
 service_ids: null             # numbers or names; null: names, if none is a number
 decimal_mark: null            # point or comma, for a table that does not show which

@@ -7,14 +7,17 @@ from jc5a.envs.inputs.positions import Positions, read_positions
 from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
 from jc5a.envs.inputs.text import decode_text, read_bytes
 from jc5a.envs.inputs.traces import Trace, read_trace
+from jc5a.envs.inputs.tracks import HOLD_STILL, Tracks, schedule
 
 __all__ = [
+    "HOLD_STILL",
     "PAPER_ISDS",
     "FileKind",
     "NewerFormatError",
     "Positions",
     "Sources",
     "Trace",
+    "Tracks",
     "decode_text",
     "kind_of",
     "parse_versioned",
@@ -23,6 +26,7 @@ __all__ = [
     "read_positions",
     "read_slot",
     "read_trace",
+    "schedule",
     "write_decision",
     "write_slot",
 ]

@@ -1,44 +1,126 @@
-"""When a trace's tasks arrive, and which slot each one gets."""
+"""The times in a table, and which slot each of a trace's tasks gets."""
 
 import re
 from datetime import UTC, datetime
+from typing import Any
 
 import numpy as np
 
 from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints
 from jc5a.envs.inputs.account import counted
-from jc5a.envs.inputs.lacks import needs_unit
+from jc5a.envs.inputs.columns import Role
+from jc5a.envs.inputs.lacks import likely_columns, needs_unit
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.units import TIME
 
-_START_THERE = "scenario.start_slot=first"
+CLOCK_ROLES = {
+    "slot": Role(("slot",), likely="slot|timeslot|step|timestep|round"),
+    "time": Role(
+        ("time", "timestamp", "arrival"),
+        TIME,
+        r"^t|ts|when|date|datetime|^time|timestamp|(arriv|releas|submi|creat|start)\w*",
+    ),
+}
+START_THERE = "scenario.start_slot=first"
 _YEAR_FIRST = re.compile(r"^(\d{4})[/.](\d\d?)[/.](\d\d?)\b")
 
 
-def arrivals(table: Table, clock: str, slot_s: float, notes: list[str]) -> Floats:
-    """When each task arrives, in slots from the start."""
+def choose_clock(table: Table) -> str:
+    """The role that says when, leaving out the other. Slots win, unless the times are mapped."""
+    mapped = table.columns.mapped
+    by_slot = "time" not in mapped and (
+        "slot" in table
+        or "slot" in mapped
+        or ("time" not in table and likely_columns(table, ["slot"]))
+    )
+    table.leave_out("time" if by_slot else "slot")
+    return "slot" if by_slot else "time"
+
+
+def read_clock(table: Table, clock: str, slot_s: float) -> Floats:
+    """Each row's time, in slots from the zero of the table's own clock."""
     if clock == "slot":
-        arrival = table.numbers(clock)
-        as_time = f"{table.mapping('time', table.places[clock])} scenario.task_units.time=UNIT"
+        time = table.numbers(clock)
+        as_time = (
+            f"{table.mapping('time', table.places[clock])} {table.columns.key}_units.time=UNIT"
+        )
         cause = f"is not a whole slot number; for times, set {as_time}, such as s or ms"
-        table.refuse(clock, arrival % 1 > 0, cause)
+        table.refuse(clock, time % 1 > 0, cause)
     elif not needs_unit(table, clock):
-        arrival = np.array(
+        time = np.array(
             [_moment_s(table, row, text) for row, text in enumerate(table.texts(clock))]
         )
-        arrival /= slot_s
+        time /= slot_s
     else:
-        arrival = table.amounts(clock) / slot_s
+        time = table.amounts(clock) / slot_s
+    table.refuse(clock, time < 0, "is negative; shift the column so that it starts at 0 or later")
     table.refuse(
-        clock, arrival < 0, "is negative; shift the column so that it starts at 0 or later"
+        clock, time - origin(time.min()) > 2**53, "is too far from the start; check the unit"
     )
+    return np.asarray(time, dtype=np.float64)
+
+
+def first_time(table: Table, clock: str) -> str:
+    """The first row's time, as understood."""
+    if clock == "slot":
+        return f"slot {table.numbers(clock, rows=1)[0]:.0f}"
+    if needs_unit(table, clock):
+        return f"time {table.unit(clock).to_si(table.numbers(clock, rows=1))[0]:.15g} s"
+    return f"time {table.cells(clock)[0]}"
+
+
+def _nudged(time: Any) -> Any:
     # 0.3 s / 0.1 s is just under 3 in floating point, but belongs to slot 3.
-    arrival = arrival + np.spacing(arrival) * 4
-    if arrival.min() >= MAX_SLOTS:
-        notes.append("its clock does not start near 0, so the earliest task's slot is slot 0")
-        arrival -= np.floor(arrival.min())
+    return time + np.spacing(time) * 4
+
+
+def slot_of(time: float) -> float:
+    """The slot that a time falls in."""
+    return float(np.floor(_nudged(time)))
+
+
+def origin(earliest: float) -> float:
+    """Which slot counts as slot 0. Dates and epoch times count from their first."""
+    return slot_of(earliest) if slot_of(earliest) >= MAX_SLOTS else 0.0
+
+
+def arrivals(
+    table: Table, clock: str, slot_s: float, fixes: Floats | None, notes: list[str]
+) -> tuple[Floats, float]:
+    """When each task arrives, in slots from slot 0, and the time of that on the tracks' clock.
+
+    `fixes` holds the times of the tracks, if there are any.
+    """
+    time = read_clock(table, clock, slot_s)
+    zero = tracks_zero = origin(time.min())
+    earliest = "task's"
+    if fixes is not None:
+        tracks_zero = origin(fixes.min())
+        gap = max(time.min(), fixes.min()) - min(time.max(), fixes.max())
+        if gap < MAX_SLOTS:
+            zero = tracks_zero = min(zero, tracks_zero)
+            earliest = "task's or fix's"
+        else:
+            notes.append(
+                f"warning: its times are {gap * slot_s:.3g} s away from those of the tracks, so "
+                "each table counts from its own start; to align them, write both on one clock"
+            )
+    if zero:
+        notes.append(f"its clock does not start near 0, so the earliest {earliest} slot is slot 0")
+    arrival = _nudged(time) - zero
     table.refuse(clock, arrival > 2**53, "is too far from the start; check the unit")
-    return np.asarray(arrival, dtype=np.float64)
+    return arrival, tracks_zero
+
+
+def refuse_too_long(path: object, slots: int, starts_late: bool, needs_cut: bool) -> None:
+    """Refuse an episode past the limit, with the settings that would bring it under."""
+    if slots > MAX_SLOTS:
+        settings = [START_THERE] * starts_late + [f"scenario.slots={MAX_SLOTS}"] * needs_cut
+        raise InputError(
+            f"{path}: spans {slots} slots, over the limit of {MAX_SLOTS}; "
+            f"check its time unit, or set {' '.join(settings)}"
+        )
 
 
 def _iso_date(date: re.Match[str]) -> str:
@@ -88,8 +170,8 @@ def one_task_per_slot(
 
 def fit_to_episode(
     table: Table, slot: Ints, present: Bools, scenario: Sources, notes: list[str]
-) -> tuple[Ints, int]:
-    """Each task's slot counted from the episode's start, and how many slots the trace fills.
+) -> tuple[Ints, int, int]:
+    """Each task's slot counted from the episode's start, that start, and the slots that follow it.
 
     `present` marks the tasks whose devices are kept.
     """
@@ -105,15 +187,9 @@ def fit_to_episode(
         raise InputError(
             f"{table.path}: the run would have no task, since they stand in slots {first} to "
             f"{last} and it takes {counted(max(slots, 0), 'slot')} from slot {start}; "
-            f"start at the first task with {_START_THERE}"
+            f"start at the first task with {START_THERE}"
         )
-    if slots > MAX_SLOTS:
-        shift = f"{_START_THERE} " if first > start else ""
-        cut = f"scenario.slots={MAX_SLOTS}" if last - first >= MAX_SLOTS else ""
-        raise InputError(
-            f"{table.path}: spans {slots} slots, over the limit of {MAX_SLOTS}; "
-            f"check its time unit, or set {shift}{cut}".rstrip()
-        )
+    refuse_too_long(table.path, slots, first > start, last - first >= MAX_SLOTS)
     notes.append(
         f"{counted(len(slot), 'task')} in slots {slot.min()} to {last}, "
         f"which span {(last + 1 - slot.min()) * scenario.slot_s:g} s"
@@ -121,7 +197,7 @@ def fit_to_episode(
     if first > start:
         notes.append(
             f"{'warning: ' * (first > start + 1)}the first task is in slot {first}, after "
-            f"{counted(first - start, 'empty slot')}; to start there, set {_START_THERE}"
+            f"{counted(first - start, 'empty slot')}; to start there, set {START_THERE}"
         )
     if start:
         early = int((slot < start).sum())
@@ -131,4 +207,4 @@ def fit_to_episode(
         notes.append(f"{late} tasks after slot {start + slots - 1} are left out")
     elif empty := start + slots - 1 - last:
         notes.append(f"the episode goes on for {counted(empty, 'empty slot')} after the last task")
-    return slot - start, last + 1 - start
+    return slot - start, start, last + 1 - start

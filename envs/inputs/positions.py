@@ -9,12 +9,21 @@ import numpy as np
 from jc5a.envs.common import MAX_ISDS, Bools, Floats, InputError, Ints, brief
 from jc5a.envs.inputs import coordinates
 from jc5a.envs.inputs.account import account, counted, near_matches
-from jc5a.envs.inputs.cells import Cell, as_text, is_blank
+from jc5a.envs.inputs.cells import Cell, as_text, is_blank, is_number
+from jc5a.envs.inputs.clock import CLOCK_ROLES, choose_clock, first_time
 from jc5a.envs.inputs.columns import NO_COLUMN, Columns, Role, plain
 from jc5a.envs.inputs.lacks import likely_columns, needs_unit, require
 from jc5a.envs.inputs.phrases import words_of
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.tracks import (
+    HOLD_STILL,
+    Tracks,
+    describe,
+    number_devices,
+    per_track,
+    read_tracks,
+)
 from jc5a.envs.inputs.units import ANGLE, ENERGY, FREQUENCY, LENGTH, POWER, TIME
 
 DEVICE_WORDS = "device|isd|node|user|ue|sensor|vehicle|veh|car|taxi|agent|client|machine|terminal"
@@ -43,7 +52,10 @@ _MOVER = re.compile(rf"({DEVICE_WORDS}|track|trip|name) ?(id|name|no|number)?")
 
 @dataclass(frozen=True, eq=False)
 class Positions:
-    """The ISDs kept from a table. `rows` numbers them among all `table_rows`, from 0."""
+    """The ISDs kept from a table. `rows` numbers them among all `table_rows`, from 0.
+
+    A track counts as one row, which stands at its first fix.
+    """
 
     xy_m: Floats
     rows: Ints
@@ -53,17 +65,23 @@ class Positions:
     notes: tuple[str, ...]
     id_advice: str = ""
     """What may help when a trace's devices are not found here."""
+    tracks: Tracks | None = None
 
 
-def position_columns(scenario: Sources) -> Columns:
-    """The roles of a table of positions, with the scenario's names and units for them."""
-    return Columns(ROLES, "scenario.position", scenario.position_columns, scenario.position_units)
+def position_columns(scenario: Sources, timed: bool = False) -> Columns:
+    """The roles of a table of positions, with the scenario's names and units for them.
+
+    Only tracks are `timed`. In any other table a column of times is no concern of ours.
+    """
+    given = scenario.position_columns, scenario.position_units
+    columns = Columns(ROLES | CLOCK_ROLES, "scenario.position", *given)
+    headers, units = ({role: each[role] for role in each if role in ROLES} for each in given)
+    return columns if timed else Columns(ROLES, columns.key, headers, units)
 
 
 def read_positions(scenario: Sources) -> Positions:
     """Read `scenario.positions`, apply its window, and deal with outliers as it says."""
-    path, columns = Path(scenario.positions or ""), position_columns(scenario)
-    table = Table(path, columns, scenario.decimal_mark, scenario.encoding, _may_show_motion)
+    table, clock = _open(scenario)
     notes: list[str] = []
     geographic = _is_geographic(table)
     if not geographic:
@@ -72,40 +90,75 @@ def read_positions(scenario: Sources) -> Positions:
             notes.append("has both metres and degrees; using the metres")
     table.leave_out(*(_METRES if geographic else _DEGREES))
     require(table, _DEGREES if geographic else _METRES, "x and y, or latitude and longitude")
+    if clock:
+        require(table, ("id", clock), "an id, and a slot or time, to move its devices")
     points = (
         coordinates.read_degrees(table) if geographic else coordinates.read_metres(table, notes)
     )
     per_device = _per_device(table)
+    first_row = _first_row(table, clock, points[0], per_device)
 
-    kept = _one_row_per_id(table, scenario.repeated_ids == "first", notes)
+    kept = np.ones(len(table), dtype=bool) if clock else _one_row_per_id(table, scenario, notes)
     kept[kept] = coordinates.in_window(scenario, points[kept], geographic)
+    if clock and not kept.all():
+        notes.append(f"outside the window: {counted(int((~kept).sum()), 'row')}, left out")
     if scenario.outliers != "keep":
         refuse = scenario.outliers == "refuse"
         notes += coordinates.drop_outliers(table, points, kept, geographic, refuse)
-    count = int(kept.sum())
-    _check_count(scenario, count)
     xy_m = points[kept]
     if geographic:
         xy_m = coordinates.project(xy_m, around=xy_m)
         xy_m -= xy_m.min(axis=0)
     notes += coordinates.too_wide(points[kept], xy_m, geographic)
 
-    ids = table.texts("id") if "id" in table else None
+    ids, rows, tracks = table.texts("id") if "id" in table else None, np.flatnonzero(kept), None
+    if clock:
+        ids, device = number_devices(table)
+        tracks = read_tracks(table, clock, scenario.slot_s, device, kept, xy_m)
+        rows, firsts = np.unique(tracks.device, return_index=True)
+        xy_m = tracks.xy_m[firsts]
+        for role, values in per_device.items():
+            per_device[role] = per_track(table, role, values, device, notes)
+        notes.append(describe(tracks, scenario.slot_s))
+    _check_count(scenario, len(rows))
+    table_rows, noun = len(ids or table), "track" if clock else "row"
     notes = [
-        *account(table, _DRAWN_FROM, _first_row(table, points[0], per_device)),
+        *account(table, _DRAWN_FROM, first_row),
         *near_matches(ids or (), "ISD"),
         *notes,
-        f"using {scenario.isds or count} of its {counted(len(table), 'row')} as ISDs",
+        f"using {scenario.isds or len(rows)} of its {counted(table_rows, noun)} as ISDs",
     ]
     return Positions(
         xy_m=xy_m,
-        rows=np.flatnonzero(kept),
-        table_rows=len(table),
+        rows=rows,
+        table_rows=table_rows,
         ids=ids,
-        per_device={role: values[kept] for role, values in per_device.items()},
-        notes=tuple(f"{path}: {note}" for note in notes),
+        per_device={role: values[rows] for role, values in per_device.items()},
+        notes=tuple(f"{table.path}: {note}" for note in notes),
         id_advice=_id_advice(table),
+        tracks=tracks,
     )
+
+
+def _open(scenario: Sources) -> tuple[Table, str | None]:
+    """The table and, if it holds tracks, the role that gives their times."""
+    path, form = Path(scenario.positions or ""), (scenario.decimal_mark, scenario.encoding)
+    table = Table(path, position_columns(scenario), *form, _may_show_motion)
+    timed = position_columns(scenario, timed=True)
+    mapped = not timed.mapped.keys().isdisjoint(CLOCK_ROLES)
+    if scenario.repeated_ids == "first" or timed.headers.get("id") == NO_COLUMN:
+        return table, None
+    if "id" in table:
+        ids = [name for name in table.texts("id") if not is_blank(name)]
+        found = not timed.matches(table.header).keys().isdisjoint(CLOCK_ROLES)
+        if len(set(ids)) == len(ids) or not (found or mapped):
+            return table, None
+    elif not mapped:
+        return table, None
+    tracks = Table(path, timed, *form)
+    clock = choose_clock(tracks)
+    one_moment = clock in tracks and len(set(tracks.cells(clock))) == 1
+    return (table, None) if one_moment else (tracks, clock)
 
 
 def _is_geographic(table: Table) -> bool:
@@ -113,10 +166,11 @@ def _is_geographic(table: Table) -> bool:
     if any(table.columns.mapped.get(role) for role in _DEGREES):
         return True
     if "x" in table and "y" in table:
+        roles = table.columns.roles
         usual = {
             role
             for role, at in table.places.items()
-            if role in table.columns.mapped or plain(table.header[at]) in ROLES[role].usual_headers
+            if role in table.columns.mapped or plain(table.header[at]) in roles[role].usual_headers
         }
         return usual.issuperset(_DEGREES) and not usual.issuperset(_METRES)
     return any(role in table for role in _DEGREES) or len(likely_columns(table, _DEGREES)) == 2
@@ -140,9 +194,9 @@ def _may_show_motion(header: str) -> bool:
     return bool(_CLOCK.fullmatch(words) or _MOVER.fullmatch(words))
 
 
-def _one_row_per_id(table: Table, take_first: bool, notes: list[str]) -> Bools:
+def _one_row_per_id(table: Table, scenario: Sources, notes: list[str]) -> Bools:
     """Which rows are devices of their own. An id on several rows is a track, or a mistake."""
-    kept = np.ones(len(table), dtype=bool)
+    kept, take_first = np.ones(len(table), dtype=bool), scenario.repeated_ids == "first"
     varying = [at for at, cells in table.watched.items() if len(set(cells)) > 1]
     clocks = [at for at in varying if _CLOCK.fullmatch(" ".join(words_of(table.header[at])))]
     clocks = [at for at in clocks if at not in table.places.values()]
@@ -153,8 +207,8 @@ def _one_row_per_id(table: Table, take_first: bool, notes: list[str]) -> Bools:
         candidates = {at: table.watched[at] for at in words if _MOVER.fullmatch(words[at])}
         if not candidates:
             notes.append(
-                f"warning: column {table.title(clocks[0])} looks like a time, but ISDs do not "
-                "move: each row is an ISD of its own"
+                f"warning: column {table.title(clocks[0])} looks like a time, but with no ids "
+                "each row is an ISD of its own; for tracks, set scenario.position_columns.id=HEADER"
             )
     else:
         return kept
@@ -163,7 +217,7 @@ def _one_row_per_id(table: Table, take_first: bool, notes: list[str]) -> Bools:
         for row, cell in enumerate(cells):
             first = row if is_blank(cell) else first_rows.setdefault(as_text(cell), row)
             if first != row and not (take_first and "id" in table):
-                raise _repeated(table, at, as_text(cell), (first, row), clocks)
+                raise _repeated(table, scenario, at, as_text(cell), (first, row), clocks)
             kept[row] &= first == row
     if not kept.all():
         notes.append(
@@ -173,18 +227,31 @@ def _one_row_per_id(table: Table, take_first: bool, notes: list[str]) -> Bools:
 
 
 def _repeated(
-    table: Table, at: int, name: str, rows: tuple[int, int], clocks: list[int]
+    table: Table, scenario: Sources, at: int, name: str, rows: tuple[int, int], clocks: list[int]
 ) -> InputError:
-    moving = (
-        f", with times in column {table.title(clocks[0])}, but ISDs cannot move" if clocks else ""
-    )
-    mapping = "" if "id" in table else f"{table.mapping('id', at)} "
+    mapping = [] if "id" in table else [table.mapping("id", at)]
+    moving = "to move the devices, add a column of slots or times"
+    if clocks:
+        settings = [*mapping, *_as_clock(table, position_columns(scenario, timed=True), clocks[0])]
+        moving = (
+            f"to move the devices by the times in column {table.title(clocks[0])}, "
+            f"set {' '.join(settings)}"
+        )
     return InputError(
         f"{table.path}: the id {brief(name)} stands on several rows ({table.line(rows[0])} and "
-        f"{table.line(rows[1])}){moving}; to hold each device at its first row, set {mapping}"
-        "scenario.repeated_ids=first; if every row is a device of its own, set "
+        f"{table.line(rows[1])}); {moving}; to hold each device at its first row, set "
+        f"{' '.join([*mapping, HOLD_STILL])}; if every row is a device of its own, set "
         f"scenario.position_columns.id={NO_COLUMN}"
     )
+
+
+def _as_clock(table: Table, timed: Columns, at: int) -> list[str]:
+    """The settings that make a column the slots or the times of tracks."""
+    header = table.header[at]
+    if re.search(r"slot|step|frame|tick", header, re.IGNORECASE):
+        return [table.mapping("slot", at)]
+    lacks_unit = is_number(table.watched[at][0]) and not timed.unit("time", header, table.path)
+    return [table.mapping("time", at), *[f"{timed.key}_units.time=UNIT"] * lacks_unit]
 
 
 def _id_advice(table: Table) -> str:
@@ -208,8 +275,11 @@ def _per_device(table: Table) -> dict[str, Floats]:
     return columns
 
 
-def _first_row(table: Table, point: Floats, per_device: dict[str, Floats]) -> list[str]:
+def _first_row(
+    table: Table, clock: str | None, point: Floats, per_device: dict[str, Floats]
+) -> list[str]:
     parts = [f"id {brief(as_text(table.cells('id')[0]))}"] if "id" in table else []
+    parts += [first_time(table, clock)] if clock else []
     axes, unit = (_METRES, "m") if "x" in table else (_DEGREES, "degrees")
     parts += [f"{axis} {value:.10g} {unit}" for axis, value in zip(axes, point, strict=True)]
     for role, values in per_device.items():

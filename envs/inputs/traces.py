@@ -8,23 +8,25 @@ import numpy as np
 from jc5a.envs.common import Floats, Ints, brief
 from jc5a.envs.inputs.account import account
 from jc5a.envs.inputs.cells import as_text, is_blank
-from jc5a.envs.inputs.clock import arrivals, fit_to_episode, one_task_per_slot
+from jc5a.envs.inputs.clock import (
+    CLOCK_ROLES,
+    arrivals,
+    choose_clock,
+    first_time,
+    fit_to_episode,
+    one_task_per_slot,
+)
 from jc5a.envs.inputs.columns import Columns, Role
 from jc5a.envs.inputs.labels import read_devices, read_services
-from jc5a.envs.inputs.lacks import likely_columns, needs_unit, require
+from jc5a.envs.inputs.lacks import needs_unit, require
 from jc5a.envs.inputs.positions import DEADLINE, DEVICE_WORDS, Positions
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.inputs.units import SIZE, TIME, WORK
+from jc5a.envs.inputs.units import SIZE, WORK
 from jc5a.envs.model import Tasks
 
 ROLES = {
-    "slot": Role(("slot",), likely="slot|timeslot|step|timestep|round"),
-    "time": Role(
-        ("time", "timestamp", "arrival"),
-        TIME,
-        r"^t|ts|when|date|datetime|^time|timestamp|(arriv|releas|submi|creat|start)\w*",
-    ),
+    **CLOCK_ROLES,
     "device": Role(("device", "device_id", "isd"), likely=f"source|src|{DEVICE_WORDS}"),
     "size": Role(
         ("size", "task_size", "data_size", "bits", "bytes"),
@@ -56,6 +58,8 @@ class Trace:
     deadline_s: Floats
     isds: int
     slots: int
+    start: float
+    """When the episode starts, in slots on the clock of the tracks beside it."""
     notes: tuple[str, ...]
 
     def tasks(
@@ -95,19 +99,19 @@ def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
     """Read `scenario.tasks`. Its notes count every task that is moved or left out."""
     path = Path(scenario.tasks or "")
     table = Table(path, task_columns(scenario), scenario.decimal_mark, scenario.encoding)
-    clock = _clock(table)
-    table.leave_out("slot" if clock == "time" else "time")
+    clock = choose_clock(table)
     require(table, (clock, "size"), "a slot or time, and a size", spare=("cycles",))
     notes: list[str] = []
     bits, cycles_per_bit, deadline_s = _amounts(table, notes)
     service = read_services(table, scenario, notes)
     device, isds = read_devices(table, scenario, positions, notes)
-    arrival = arrivals(table, clock, scenario.slot_s, notes)
+    fixes = positions.tracks.time if positions and positions.tracks else None
+    arrival, zero = arrivals(table, clock, scenario.slot_s, fixes, notes)
     slot = one_task_per_slot(table, arrival, device, isds, scenario.task_clash == "defer", notes)
     present = np.ones(len(table), dtype=bool)
     if positions and device is not None:
         present = np.isin(device, positions.rows)
-    slot, slots = fit_to_episode(table, slot, present, scenario, notes)
+    slot, start, slots = fit_to_episode(table, slot, present, scenario, notes)
 
     own_deadlines = positions and "deadline" in positions.per_device
     drawn_from = {
@@ -129,18 +133,8 @@ def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
         deadline_s=deadline_s[order],
         isds=isds,
         slots=slots,
+        start=zero + start,
         notes=tuple(f"{path}: {note}" for note in [*account(table, drawn_from, first_row), *notes]),
-    )
-
-
-def _clock(table: Table) -> str:
-    """The role that says when a task comes. Slots win over times, unless the times are mapped."""
-    mapped = table.columns.mapped
-    if "time" in mapped:
-        return "time"
-    by_slot = "slot" in table or "slot" in mapped
-    return (
-        "slot" if by_slot or ("time" not in table and likely_columns(table, ["slot"])) else "time"
     )
 
 
@@ -171,12 +165,7 @@ def _amounts(table: Table, notes: list[str]) -> tuple[Floats, Floats, Floats]:
 def _first_row(
     table: Table, clock: str, bits: float, cycles_per_bit: float, deadline_s: float
 ) -> list[str]:
-    if clock == "slot":
-        parts = [f"slot {table.numbers(clock, rows=1)[0]:.0f}"]
-    elif needs_unit(table, clock):
-        parts = [f"time {table.unit(clock).to_si(table.numbers(clock, rows=1))[0]:.15g} s"]
-    else:
-        parts = [f"time {table.cells(clock)[0]}"]
+    parts = [first_time(table, clock)]
     for role in ("device", "service"):
         if role in table and not is_blank(cell := table.cells(role)[0]):
             parts.append(f"{role} {brief(as_text(cell))}")

@@ -9,7 +9,7 @@ import numpy as np
 from jc5a.envs.common import Floats, Ints, squared_distances
 from jc5a.envs.model import Isds, Tasks, Uavs
 from jc5a.envs.scenarios.layout import Layout
-from jc5a.envs.scenarios.motion import Devices, GaussMarkov, Motion
+from jc5a.envs.scenarios.motion import AlongTracks, Devices, GaussMarkov, Motion
 from jc5a.envs.scenarios.scenario import Scenario
 from jc5a.envs.scenarios.seeds import Split, stream
 
@@ -35,14 +35,8 @@ class Draws:
         self._popularity_cdf = np.cumsum(popularity / popularity.sum())[:-1]
         self._rows = self._sample_rows()
         self.uavs = self._draw_uavs()
+        self._motion = self._choose_motion()
         self.isds, self._deadline_s, self._hotspot = self._draw_isds()
-        self._motion: Motion | None = None
-        if scenario.mobility == "gauss_markov":
-            self._motion = GaussMarkov(
-                speed_mps=scenario.isd_speed_mps,
-                sigma_mps=scenario.isd_speed_sigma_mps,
-                memory=scenario.isd_speed_memory,
-            )
 
     def isd_xy_m(self, slot_index: int, last_xy_m: Floats) -> Floats:
         """Where the ISDs are in a slot after the first. Ask for each slot once, in order."""
@@ -79,6 +73,18 @@ class Draws:
             )
         bits = 1e6 * _between(scenario.task_mbit, uniform[1]) * (uniform[0] < probability)
         return Tasks(bits, cycles_per_bit, service, self._deadline_s)
+
+    def _choose_motion(self) -> Motion | None:
+        scenario, layout = self._scenario, self._layout
+        if layout.positions and (tracks := layout.positions.tracks):
+            return AlongTracks(tracks, self._rows, layout.tracks_start, layout.origin_m)
+        if scenario.mobility == "gauss_markov":
+            return GaussMarkov(
+                speed_mps=scenario.isd_speed_mps,
+                sigma_mps=scenario.isd_speed_sigma_mps,
+                memory=scenario.isd_speed_memory,
+            )
+        return None
 
     def _sample_rows(self) -> Ints:
         """The device behind each ISD: a row of the positions table, or the ISD's own number."""
@@ -124,6 +130,8 @@ class Draws:
         if (positions := layout.positions) is not None:
             kept = np.searchsorted(positions.rows, self._rows)
             xy_m = positions.xy_m[kept] - layout.origin_m
+            if isinstance(self._motion, AlongTracks):
+                xy_m = self._motion.xy_m(0)
             if scenario.hotspots:
                 hotspot = squared_distances(xy_m, centres).argmin(axis=1)
             for name, column in positions.per_device.items():

@@ -8,7 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from jc5a.envs.common import Floats, InputError
-from jc5a.envs.inputs import PAPER_ISDS, Positions, Trace, read_positions, read_trace
+from jc5a.envs.inputs import (
+    HOLD_STILL,
+    PAPER_ISDS,
+    Positions,
+    Trace,
+    read_positions,
+    read_trace,
+    schedule,
+)
 from jc5a.envs.model import position_breaches
 from jc5a.envs.scenarios.scenario import PAPER_AREA_M, PAPER_SLOTS, Scenario
 
@@ -27,6 +35,9 @@ class Layout:
     mbs_xy_m: tuple[float, float]
     positions: Positions | None
     trace: Trace | None
+    tracks_start: float = 0.0
+    """The time on the tracks' clock at which the episode starts."""
+    tracks_notes: tuple[str, ...] = ()
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -40,6 +51,7 @@ class Layout:
             area += "; the ISDs are drawn, since there is no scenario.positions"
         return (
             *(note for part in (self.positions, self.trace) if part for note in part.notes),
+            *self.tracks_notes,
             area,
         )
 
@@ -47,7 +59,13 @@ class Layout:
 def lay_out(scenario: Scenario) -> Layout:
     """Read and check all that a scenario refers to. Raises `InputError`."""
     stamps = tuple(_stamp(name) for name in (scenario.positions, scenario.tasks) if name)
-    return _lay_out(scenario.model_dump_json(), stamps)
+    layout = _lay_out(scenario.model_dump_json(), stamps)
+    if scenario.mobility != "none" and layout.positions and layout.positions.tracks:
+        raise InputError(
+            f"scenario.mobility: is set, but {scenario.positions} holds tracks; to follow them, "
+            f"set scenario.mobility=none; to start at their first rows, set {HOLD_STILL}"
+        )
+    return layout
 
 
 def grid_centres(count: int, area_m: tuple[float, float]) -> Floats:
@@ -77,6 +95,14 @@ def _lay_out(scenario_json: str, _file_stamps: tuple[tuple[int, ...], ...]) -> L
         )
     positions = read_positions(scenario) if scenario.positions else None
     trace = read_trace(scenario, positions) if scenario.tasks else None
+    slots, tracks_start, tracks_notes = (
+        trace.slots if trace else PAPER_SLOTS,
+        0.0,
+        tuple[str, ...](),
+    )
+    if positions and positions.tracks:
+        traced = (trace.start, trace.slots) if trace else None
+        tracks_start, slots, tracks_notes = schedule(positions.tracks, scenario, traced)
     origin_m, area_m = _frame(scenario, positions)
 
     given_starts = scenario.uav_xy_m
@@ -91,13 +117,15 @@ def _lay_out(scenario_json: str, _file_stamps: tuple[tuple[int, ...], ...]) -> L
     rows = len(positions.xy_m) if positions else None
     return Layout(
         isds=scenario.isds or rows or (trace.isds if trace else PAPER_ISDS),
-        slots=scenario.slots or (trace.slots if trace else PAPER_SLOTS),
+        slots=scenario.slots or slots,
         area_m=area_m,
         origin_m=origin_m,
         uav_xy_m=starts,
         mbs_xy_m=(float(mbs[0]), float(mbs[1])),
         positions=positions,
         trace=trace,
+        tracks_start=tracks_start,
+        tracks_notes=tracks_notes,
     )
 
 
@@ -105,7 +133,7 @@ def _frame(scenario: Scenario, positions: Positions | None) -> tuple[Floats, tup
     """The corner and size of the area: as given, or the box around the user's points."""
     if positions is None:
         return np.zeros(2), scenario.area_m or PAPER_AREA_M
-    points = np.vstack([positions.xy_m, *(scenario.uav_xy_m or ())])
+    points = np.vstack([(positions.tracks or positions).xy_m, *(scenario.uav_xy_m or ())])
     low, high = points.min(axis=0), points.max(axis=0)
     if scenario.area_m is None:
         grid_m = math.ceil(math.sqrt(scenario.uavs)) * scenario.min_separation_m

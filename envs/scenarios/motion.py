@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from jc5a.envs.common import Floats, Ints
+from jc5a.envs.inputs import Tracks
 
 
 class Devices(NamedTuple):
@@ -63,3 +64,21 @@ class GaussMarkov:
         self._mean_mps = (low_mps + (high_mps - low_mps) * speed)[:, None] * heading
         self._velocity_mps = self._mean_mps + self.sigma_mps * for_noise.normal(size=heading.shape)
         self._free_m = devices.xy_m
+
+
+@dataclass(frozen=True, eq=False)
+class AlongTracks:
+    """Each ISD follows the track of its row in a user's table."""
+
+    tracks: Tracks
+    rows: Ints
+    start: float
+    origin_m: Floats
+
+    def move(self, devices: Devices, rng: np.random.Generator) -> Floats:
+        """Look the positions up."""
+        return self.xy_m(devices.slot_index)
+
+    def xy_m(self, slot_index: int) -> Floats:
+        """Where the ISDs are as a slot begins."""
+        return self.tracks.at(self.start + slot_index, self.rows) - self.origin_m

@@ -124,6 +124,11 @@ def test_a_checkpoint_of_format_1_resumes(bench_here, training_stack):
     code, _, err = bench_here(*made_by, "train.steps=256", "out=old")
     assert code == 0
     assert "resuming at step 192" in err
+    shutil.copy(DATA / "formats" / "training-1" / "checkpoint.safetensors", "old")
+    assert (
+        "association=fixed, not free"
+        in bench_here(*made_by, "scenario.association=free", "out=old")[2]
+    )
 
 
 @pytest.mark.parametrize("missing", ["torch", "stable_baselines3"])

@@ -178,19 +178,6 @@ def test_one_of_two_equal_headers_is_chosen_by_number(saved):
     assert isds(path, *hints(refusal("positions", path))[1]).xy_m.tolist() == IN_AREA
 
 
-def test_a_track_is_refused_with_ways_forward(saved):
-    path = INPUTS / "tracks.csv"
-    message = refusal("positions", path)
-    assert "times in column 'slot'" in message
-    held, separate = hints(message)
-    assert isds(path, *held).xy_m.tolist() == [[0, 0], [890, 890]]
-    assert len(isds(path, *separate)) == 4
-    renamed = saved(path.read_text().replace("slot,id", "Time (s),VehicleID"))
-    assert len(isds(renamed, *hints(refusal("positions", renamed))[0])) == 2
-    assert "looks like a time" in notes("positions", saved("t,who,x,y\n0,a,0,0\n1,a,50,50\n"))
-    assert "line 2 and line 3" in refusal("positions", saved("id,x,y\na,0,0\na,50,50\n"))
-
-
 def workbook_with(cell_xml):
     """`formula.xlsx` with something else stored after each formula."""
     content = io.BytesIO()

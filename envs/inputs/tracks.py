@@ -1,0 +1,127 @@
+"""Tracks: a table of positions in which a device has a row for each fix."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints, brief, squared_lengths
+from jc5a.envs.inputs.account import counted
+from jc5a.envs.inputs.clock import START_THERE, origin, read_clock, refuse_too_long, slot_of
+from jc5a.envs.inputs.sources import Sources
+from jc5a.envs.inputs.table import Table
+
+HOLD_STILL = "scenario.repeated_ids=first"
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """Fixes in the order of their devices, and then of their times. Those count slots."""
+
+    device: Ints
+    time: Floats
+    xy_m: Floats
+
+    def at(self, time: float, devices: Ints) -> Floats:
+        """Where devices are: on the line between two fixes, or at their first or last."""
+        later = np.searchsorted(self._keys, devices + 1j * time, side="right")
+        first, end = np.searchsorted(self.device, [devices, devices + 1])
+        before, after = np.clip([later - 1, later], first, end - 1)
+        span = self.time[after] - self.time[before]
+        share = np.divide(time - self.time[before], span, out=np.zeros(len(span)), where=span > 0)
+        xy_m: Floats = self.xy_m[before] + share[:, None] * (self.xy_m[after] - self.xy_m[before])
+        return xy_m
+
+    @cached_property
+    def _keys(self) -> np.ndarray:
+        """Complex numbers sort by one part and then the other, so one search serves all devices."""
+        return self.device + 1j * self.time
+
+
+def number_devices(table: Table) -> tuple[list[str], Ints]:
+    """The ids in the order that they first appear, and each row's place among them."""
+    names, numbers = table.texts("id"), dict[str, int]()
+    cause = "is blank; every fix of a track needs its device's id"
+    table.refuse("id", np.array([not name for name in names]), cause)
+    device = np.array([numbers.setdefault(name, len(numbers)) for name in names])
+    return list(numbers), device
+
+
+def read_tracks(
+    table: Table, clock: str, slot_s: float, device: Ints, kept: Bools, xy_m: Floats
+) -> Tracks:
+    """The tracks of the kept rows, whose positions are `xy_m`. A repeated row counts once."""
+    rows, time = np.flatnonzero(kept), read_clock(table, clock, slot_s)
+    order = np.lexsort((time[rows], device[rows]))
+    rows, xy_m = rows[order], xy_m[order]
+    again = np.r_[False, (np.diff(device[rows]) == 0) & (np.diff(time[rows]) == 0)]
+    if (clash := again[1:] & np.diff(xy_m, axis=0).any(axis=1)).any():
+        first, second = rows[clash.argmax() :][:2]
+        finer = ", give finer times" if clock == "time" else ""
+        raise InputError(
+            f"{table.path}: {table.line(first)} and {table.line(second)} put "
+            f"{brief(table.texts('id')[first])} in two places at one {clock}; remove one{finer}, "
+            f"or hold each device at its first row with {HOLD_STILL}"
+        )
+    return Tracks(device[rows[~again]], time[rows[~again]], xy_m[~again])
+
+
+def per_track(table: Table, role: str, values: Floats, device: Ints, notes: list[str]) -> Floats:
+    """Each device's first value that is not blank, or NaN."""
+    given = np.flatnonzero(~np.isnan(values))
+    owners, firsts = np.unique(device[given], return_index=True)
+    own = np.full(device.max() + 1, np.nan)
+    own[owners] = values[given[firsts]]
+    if len(other := given[values[given] != own[device[given]]]):
+        notes.append(
+            f"warning: column {table.title(table.places[role])} changes along a track "
+            f"({table.line(other[0])}), but each ISD keeps its first value"
+        )
+    return own
+
+
+def describe(tracks: Tracks, slot_s: float) -> str:
+    """How long and how fast the tracks are, which shows a wrong unit."""
+    legs = np.flatnonzero(np.diff(tracks.device) == 0)
+    length_m = np.sqrt(squared_lengths(tracks.xy_m[legs + 1] - tracks.xy_m[legs]))
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        speed_mps = length_m / (np.diff(tracks.time)[legs] * slot_s)
+    return (
+        f"{counted(len(tracks.time), 'position')} over {np.ptp(tracks.time) * slot_s:g} s, joined "
+        f"by straight lines; the top speed is {speed_mps.max(initial=0):.4g} m/s"
+    )
+
+
+def schedule(
+    tracks: Tracks, scenario: Sources, traced: tuple[float, int] | None
+) -> tuple[float, int, tuple[str, ...]]:
+    """The time at which the episode starts, its slots unless they are set, and notes on both.
+
+    A trace of tasks has already settled the first two, as `traced`.
+    """
+    earliest, latest = slot_of(tracks.time.min()), slot_of(tracks.time.max())
+    zero, notes = origin(earliest), []
+    if traced:
+        start, slots = traced
+    else:
+        start = earliest if scenario.start_slot == "first" else zero + scenario.start_slot
+        slots = int(latest + 1 - start)
+        if zero:
+            notes.append("its clock does not start near 0, so the earliest fix's slot is slot 0")
+        if slots < 1:
+            raise InputError(
+                f"scenario.start_slot: {scenario.start_slot}, but the tracks of "
+                f"{scenario.positions} end in slot {latest - zero:.0f}; set {START_THERE}"
+            )
+        length = scenario.slots or slots
+        refuse_too_long(
+            scenario.positions, length, earliest > start, latest - earliest >= MAX_SLOTS
+        )
+    first, last, length = earliest - start, latest - start, scenario.slots or slots
+    notes.append(f"its fixes stand in the episode's slots {first:.0f} to {last:.0f}")
+    if first >= length or last < 0:
+        advice = "the trace should cover the same time" if traced else f"set {START_THERE}"
+        notes.append(f"warning: no ISD moves during the episode; {advice}")
+    elif first > 1 and not traced:
+        notes.append(f"warning: no ISD moves until then; to start there, set {START_THERE}")
+    return start, slots, tuple(f"{scenario.positions}: {note}" for note in notes)
