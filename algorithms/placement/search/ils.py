@@ -9,10 +9,8 @@ from pydantic import Field
 from jc5a.algorithms.allocation import OptimalShares, new_dual, sweep_tasks
 from jc5a.algorithms.core import (
     Options,
-    Plan,
     Planner,
     Routes,
-    build_options,
     kernel,
     lean_kernel,
     part,
@@ -20,6 +18,7 @@ from jc5a.algorithms.core import (
 )
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.placement.search import moves
+from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes, columns_of
 from jc5a.algorithms.placement.search.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend, polish
 from jc5a.algorithms.placement.search.kicks import (
     ACCEPTANCE,
@@ -32,7 +31,7 @@ from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
 from jc5a.algorithms.placement.search.pairs import new_shortlist
 from jc5a.envs import Slot
-from jc5a.envs.common import Count, Floats, Index, Ints
+from jc5a.envs.common import Floats, Index, Ints
 
 _PAPER_ISDS = 30
 _LARGE_ISDS = 200
@@ -61,15 +60,13 @@ _UNPAIRED_EFFORT = _SCARCE_CACHE_EFFORT = 2.5
 
 
 @part
-class IteratedLocalSearch:
+class IteratedLocalSearch(ColumnSearch):
     """Descend by moves of one task or two, kick a few elsewhere, descend again, keep the best.
 
     `kicks` is the effort. It counts steps and not seconds, so results repeat on any machine.
     """
 
     kicks: Annotated[Index, Field(le=10**6)] = 80
-    neighbours: Index = 8
-    homes: Count = 4
 
     def __post_init__(self) -> None:
         self.reset(0)
@@ -80,27 +77,21 @@ class IteratedLocalSearch:
 
     def warm_up(self, slot: Slot) -> None:
         """Load the kernels that only a large slot needs."""
-        if len(slot.isds) > _LARGE_ISDS:
+        if len(slot.isds) > _PAIRED_ISDS:
             sample = sample_slot()
             Bsumm().place(Planner(sample, OptimalShares()), sample.uavs.xy_m, None)
 
-    def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints | Routes:
-        """Search at these positions, from the best so far. Free association gives `Routes`."""
-        slot = planner.slot
-        options = build_options(
-            slot, uav_xy_m, self.neighbours, altitude_m=planner.altitude_m, homes=self.homes
-        )
-        start, routes = options.fallback, None if best is None else best.routes
-        if routes is None and len(start) > _LARGE_ISDS:
+    def _choose(
+        self, planner: Planner, uav_xy_m: Floats, options: Options, start: Ints | None
+    ) -> Ints:
+        slot, tasks = planner.slot, len(options.home)
+        self._restarts = 0 if start is None else self._restarts + 1
+        if start is None and tasks > _PAIRED_ISDS:
             # Too few kicks reach each UAV here to mend the caches that a greedy start fills.
             sites = Bsumm(neighbours=self.neighbours).place(planner, uav_xy_m, None)
-            routes = Routes(sites, options.home)
-        if routes is not None:
-            kept = options.matching(routes) & options.allowed
-            start = np.where(kept.any(axis=1), kept.argmax(axis=1), start)
-        self._restarts = 0 if routes is None else 1 if best is None else self._restarts + 1
-        effort = search_effort(len(options.home), slot.reach_m > 0, self._restarts)
-        if len(start) > _PAIRED_ISDS:
+            start, self._restarts = columns_of(options, Routes(sites, options.home)), 1
+        effort = search_effort(tasks, slot.reach_m > 0, self._restarts)
+        if tasks > _PAIRED_ISDS:
             effort *= _UNPAIRED_EFFORT
         elif 2 * options.cache_size.sum() < slot.tasks.present.sum():
             effort *= _SCARCE_CACHE_EFFORT
@@ -113,9 +104,8 @@ class IteratedLocalSearch:
             pairs_tried=np.zeros(MEMORY_SLOTS, dtype=bool),
         )
         draws = self._rng.random((kicks, DRAWS_PER_KICK))
-        by_stakes = np.argsort(-options.local_cost_s, kind="stable")
-        columns = _search(options, start, routes is None, by_stakes, memory, draws)
-        return options.routes(columns) if slot.association == "free" else options.sites(columns)
+        first = options.fallback if start is None else start
+        return _search(options, first, start is None, by_stakes(options), memory, draws)
 
 
 def search_effort(tasks: int, flying: bool, restarts: int) -> float:
@@ -137,12 +127,14 @@ def search_effort(tasks: int, flying: bool, restarts: int) -> float:
 
 @kernel
 def _search(
-    options: Options, start: Ints, construct: bool, by_stakes: Ints, memory: Memory, draws: Floats
+    options: Options, start: Ints, construct: bool, order: Ints, memory: Memory, draws: Floats
 ) -> Ints:
     tasks, uavs = len(start), len(options.cache_size)
-    search, scratch, saved = moves.new_search(options), new_dual(tasks, uavs), new_dual(tasks, uavs)
-    for task in range(tasks):
-        moves.assign(options, search, task, start[task], 1.0)
+    search, scratch, saved = (
+        moves.new_search(options, start),
+        new_dual(tasks, uavs),
+        new_dual(tasks, uavs),
+    )
     if construct:
         _construct(options, search)
     frozen = np.zeros(tasks, dtype=np.bool_)
@@ -161,7 +153,7 @@ def _search(
         moves.copy_multipliers(search.dual, saved)
         if turn % _REPACK_EVERY == _REPACK_EVERY // 2 and energy_is_tight(options, search, cost_s):
             nodes = _REPACK_NODES * _PAPER_ISDS // max(tasks, _PAPER_ISDS)
-            repack(options, search, by_stakes, draws[turn], best_s, nodes)
+            repack(options, search, order, draws[turn], best_s, nodes)
         elif paired and turn % 2:
             shake(options, search, draws[turn])
         else:

@@ -41,8 +41,8 @@ class Search(NamedTuple):
 
 
 @kernel
-def new_search(options: Options) -> Search:
-    """Every task on its own ISD."""
+def new_search(options: Options, start: Ints) -> Search:
+    """Every task in its column of `start`."""
     tasks, uavs = len(options.home), len(options.cache_size)
     work = Workload(
         root_s=np.zeros((tasks, 3)),
@@ -60,7 +60,7 @@ def new_search(options: Options) -> Search:
         uav_toll=options.uav_toll,
         charge_s=options.charge_s[:, AT_ISD].copy(),
     )
-    return Search(
+    search = Search(
         column=np.zeros(tasks, dtype=np.int64),
         work=work,
         dual=new_dual(tasks, uavs),
@@ -68,6 +68,9 @@ def new_search(options: Options) -> Search:
         distinct=np.zeros(uavs, dtype=np.int64),
         computing_j=np.zeros(uavs + 2),
     )
+    for task in range(tasks):
+        assign(options, search, task, start[task], 1.0)
+    return search
 
 
 @lean_kernel
@@ -130,6 +133,15 @@ def has_room(options: Options, search: Search, task: int, column: int) -> bool:
 
 
 @inline_kernel
+def is_affordable(options: Options, search: Search, task: int, column: int) -> bool:
+    """Whether the column's server could pay for computing the task, beside its others."""
+    server = options.server[task, column]
+    moving_in = server != options.server[task, search.column[task]]
+    needed_j = search.computing_j[server] + moving_in * options.server_j[task, column]
+    return bool(needed_j <= options.spare_j[server] * (1 + SLACK) + 1e-12)
+
+
+@inline_kernel
 def price(options: Options, search: Search, task: int, column: int) -> tuple[float, float]:
     """What a task adds to the dual in a column, at the others' multipliers, and its pull there.
 
@@ -138,7 +150,8 @@ def price(options: Options, search: Search, task: int, column: int) -> tuple[flo
     value, pull = delay_price(options, search, task, column)
     server, joules = options.server[task, column], options.server_j[task, column]
     left_j = options.spare_j[server] - search.computing_j[server]
-    left_j = max(left_j + joules if column == search.column[task] else left_j, 0.0)
+    staying = server == options.server[task, search.column[task]]
+    left_j = max(left_j + joules if staying else left_j, 0.0)
     if joules > left_j + SLACK * options.spare_j[server] + 1e-12:
         value += options.overrun_price * (joules - left_j)
     if server < len(search.distinct):
@@ -155,7 +168,7 @@ def delay_price(options: Options, search: Search, task: int, column: int) -> tup
     wait, alone_s, pressed = 0.0, options.fixed_s[task, column], False
     for leg in range(3):
         root = options.root_s[task, column, leg]
-        wait += root * _others_load(options, search, task, column, leg)
+        wait += root * others_load(options, search, task, column, leg)
         alone_s += root * root
         pressed |= toll(options, task, column, leg) > 0.0
         pressed |= here and dual.pull[task, leg] > dual.pull[task, RUN]
@@ -171,7 +184,7 @@ def delay_price(options: Options, search: Search, task: int, column: int) -> tup
             tolled(pull, toll(options, task, column, leg)),
         )
         own = dual.pull[task, leg] if here else unpressed
-        others = _others_load(options, search, task, column, leg)
+        others = others_load(options, search, task, column, leg)
         value += 2 * (own - pull) * root * others + (own**2 - pull**2) * root**2
         if leg == UP and own > unpressed:
             value -= (own**2 - unpressed**2) * options.uplink_limit_s[task]
@@ -179,7 +192,8 @@ def delay_price(options: Options, search: Search, task: int, column: int) -> tup
 
 
 @inline_kernel
-def _others_load(options: Options, search: Search, task: int, column: int, leg: int) -> float:
+def others_load(options: Options, search: Search, task: int, column: int, leg: int) -> float:
+    """The load on a leg's pool, without the task's own claim."""
     work, dual, pool = search.work, search.dual, options.pool[task, column, leg]
     if pool != work.pool[task, leg]:
         return float(dual.load[pool])

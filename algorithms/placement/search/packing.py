@@ -26,19 +26,13 @@ def energy_is_tight(options: Options, search: Search, cost_s: float) -> bool:
     for task in range(len(search.column)):
         now_s = moves.price(options, search, task, search.column[task])[0]
         for column in range(AT_ISD + 1, options.allowed.shape[1]):
-            if options.allowed[task, column] and not _affordable(options, search, task, column):
+            if options.allowed[task, column] and not moves.is_affordable(
+                options, search, task, column
+            ):
                 saving_s = now_s - moves.delay_price(options, search, task, column)[0]
                 if saving_s > _WORTHWHILE * cost_s and column != search.column[task]:
                     return True
     return False
-
-
-@lean_kernel
-def _affordable(options: Options, search: Search, task: int, column: int) -> bool:
-    server = options.server[task, column]
-    return bool(
-        search.computing_j[server] + options.server_j[task, column] <= options.spare_j[server]
-    )
 
 
 @kernel
@@ -107,7 +101,7 @@ def _possible_gain_s(
             open_to_it = options.allowed[task, column] and moves.has_room(
                 options, search, task, column
             )
-            if open_to_it and _affordable(options, search, task, column):
+            if open_to_it and moves.is_affordable(options, search, task, column):
                 price_s = options.local_cost_s[task]
                 if column != AT_ISD:
                     price_s = _uncrowded_s(options, task, column)
