@@ -20,7 +20,13 @@ from jc5a.algorithms.learning import Agent, Pilot
 from jc5a.algorithms.optimal import Exact, ExactResult, lower_bound_s, solve_exact
 from jc5a.algorithms.pacing import EvenPacing, Lookahead, Lyapunov
 from jc5a.algorithms.placement.relaxed import Bsumm, PenaltySca
-from jc5a.algorithms.placement.search import IteratedLocalSearch
+from jc5a.algorithms.placement.search import (
+    BestResponse,
+    Genetic,
+    Greedy,
+    IteratedLocalSearch,
+    ParticleSwarm,
+)
 from jc5a.algorithms.simple import AllLocal, RandomActions, complete
 from jc5a.algorithms.trajectory import Hover, Sca
 from jc5a.old_names import hand_over
@@ -30,11 +36,14 @@ __all__ = [
     "Algorithm",
     "AllLocal",
     "Alternating",
+    "BestResponse",
     "Bsumm",
     "EqualShares",
     "EvenPacing",
     "Exact",
     "ExactResult",
+    "Genetic",
+    "Greedy",
     "Hover",
     "IteratedLocalSearch",
     "LeastDemanded",
@@ -42,6 +51,7 @@ __all__ = [
     "Lru",
     "Lyapunov",
     "OptimalShares",
+    "ParticleSwarm",
     "PenaltySca",
     "Pilot",
     "Plan",

@@ -1,5 +1,8 @@
-"""Placement by local search."""
+"""Placement by searching among whole placements."""
 
+from jc5a.algorithms.placement.search.game import BestResponse
+from jc5a.algorithms.placement.search.greedy import Greedy
 from jc5a.algorithms.placement.search.ils import IteratedLocalSearch
+from jc5a.algorithms.placement.search.populations import Genetic, ParticleSwarm
 
-__all__ = ["IteratedLocalSearch"]
+__all__ = ["BestResponse", "Genetic", "Greedy", "IteratedLocalSearch", "ParticleSwarm"]

@@ -1,0 +1,13 @@
+# Not from the paper: J-C5A with greedy offloading for placement.
+defaults:
+  - placement: greedy
+  - allocation: optimal
+  - trajectory: sca
+  - eviction: lru
+  - pacing: even
+  - _self_
+
+_target_: jc5a.algorithms.Alternating
+backend: fast  # or cvxpy
+tolerance_s: 1.0e-3
+max_rounds: 10

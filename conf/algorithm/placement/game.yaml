@@ -1,0 +1,4 @@
+defaults: [columns, _self_]
+
+_target_: jc5a.algorithms.BestResponse
+max_rounds: 30

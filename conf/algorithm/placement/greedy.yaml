@@ -1,0 +1,3 @@
+defaults: [columns, _self_]
+
+_target_: jc5a.algorithms.Greedy
