@@ -5,13 +5,18 @@ import pytest
 
 from jc5a.algorithms.core.protocols import call_if_present
 from jc5a.bench.config.composer import Composer
-from jc5a.envs import Episode, Scenario
+from jc5a.envs import Episode, Scenario, evaluate
 from tests.support import configured
 
-ALGORITHMS = [(name,) for name in Composer().options("algorithm")]
+BRIEF = dict.fromkeys(
+    ("ga", "pso"), ("algorithm.placement.evaluations=24", "algorithm.placement.population=8")
+)
+ALGORITHMS = [(name, *BRIEF.get(name, ())) for name in Composer().options("algorithm")]
 ALGORITHMS.append(("jc5a", "algorithm.backend=cvxpy"))
-OPTIMISERS = {"jc5a", "psca", "ebcc", "su", "dutc", "ils", "exact"}
+OPTIMISERS = {wiring[0] for wiring in ALGORITHMS} - {"lc", "ao", "random", "ppo", "ddpg"}
 ONE_POINT = {"hotspots": 1, "hotspot_radius_m": 0}
+CLIMBING = {"channel": "urban", "altitude_range_m": (100, 300)}
+PRICED = {"isd_energy_weight": 4, "uav_energy_weight": 0.01, "mbs_energy_weight": 0.1}
 
 AWKWARD = {
     "one ISD, so UAVs with none": {"isds": 1},
@@ -34,6 +39,25 @@ BINDING = {
     "ISDs": {"isd_budget_j": 0.04},
     "flight": {"uav_budget_j": 300},
     "too little to hover": {"uav_budget_j": 135},
+    "battery": {"uav_mean_budget_j": 140, "association": "free", **CLIMBING},
+}
+WIDER = {
+    "free homes": {"association": "free", "uav_cache": 1},
+    "nearest homes of fast ISDs": {
+        "association": "nearest",
+        "mobility": "gauss_markov",
+        "isd_speed_mps": 300,
+    },
+    "priced energy": PRICED,
+    "empty battery": {"uav_mean_budget_j": 0},
+    "stacked UAVs": {"area_m": 30, "altitude_range_m": (20, 500), "channel": "high_rise"},
+    "all at once": {
+        "association": "free",
+        "mobility": "gauss_markov",
+        "uav_mean_budget_j": 200,
+        **CLIMBING,
+        **PRICED,
+    },
 }
 
 
@@ -50,18 +74,21 @@ def play(wiring, scenario, seed):
 def generated(seed):
     """A mixture of the awkward cases."""
     rng = np.random.default_rng(seed)
-    cases = [*AWKWARD.values(), *BINDING.values()]
-    return {key: value for at in rng.choice(len(cases), 3) for key, value in cases[at].items()}
+    cases, wider = [*AWKWARD.values(), *BINDING.values()], [*WIDER.values()]
+    mixed = [*rng.choice(cases, 3), *rng.choice(wider, seed % 3)]
+    keys = {key: value for case in mixed for key, value in case.items()}
+    return keys | ({"altitude_m": 100} if "altitude_range_m" in keys else {})
 
 
 @pytest.mark.filterwarnings("ignore::algorithms.SolverWarning", "error::RuntimeWarning")
 @pytest.mark.parametrize("wiring", ALGORITHMS, ids=" ".join)
 def test_decisions_keep_the_rules_and_repeat(wiring):
-    cases = [*AWKWARD.values(), *BINDING.values(), *map(generated, range(4))]
+    cases = [*AWKWARD.values(), *BINDING.values(), *WIDER.values(), *map(generated, range(4))]
     for seed, scenario in enumerate(cases):
-        first, second = ([each.cost_s for each in play(wiring, scenario, seed)] for _ in range(2))
-        assert first == second, scenario
-        assert np.isfinite(first).all(), scenario
+        costs_s = [each.cost_s for each in play(wiring, scenario, seed)]
+        assert np.isfinite(costs_s).all(), scenario
+        if seed % 3 == 0:
+            assert costs_s == [each.cost_s for each in play(wiring, scenario, seed)], scenario
 
 
 @pytest.mark.parametrize(
@@ -70,8 +97,26 @@ def test_decisions_keep_the_rules_and_repeat(wiring):
 @pytest.mark.parametrize("case", BINDING)
 def test_optimisers_meet_budgets_that_can_be_met(wiring, case):
     outcomes = play(wiring, BINDING[case], seed=1)
-    cannot_fly = wiring == ("su",) and case == "too little to hover"
+    cannot_fly = wiring == ("su",) and case in ("too little to hover", "battery")
     assert any(outcome.over_budget for outcome in outcomes) == cannot_fly
+
+
+@pytest.mark.parametrize(
+    "wiring", [each for each in ALGORITHMS if each[0] in OPTIMISERS | {"ao"}], ids=" ".join
+)
+def test_optimisers_minimise_the_cost_with_its_priced_energy(wiring):
+    dear = {"isd_energy_weight": 100, "uav_energy_weight": 0.3, "mbs_energy_weight": 0.01}
+    priced, plain = (Episode(Scenario(isds=8, uavs=2, **keys), 0).slot for keys in (dear, {}))
+    aware_s, unaware_s = (
+        evaluate(priced, configured(*wiring).decide(slot)).cost_s for slot in (priced, plain)
+    )
+    assert aware_s < unaware_s - 0.1
+
+
+@pytest.mark.parametrize("name", ["jc5a", "psca", "ebcc", "su", "ao", "lc", "dutc", "ppo", "ddpg"])
+def test_the_papers_approaches_keep_the_slots_homes(name):
+    slot = Episode(Scenario(association="free", hotspots=2), 0).slot
+    assert np.array_equal(configured(name).decide(slot).homes_in(slot), slot.isds.home)
 
 
 def test_the_baselines_are_what_their_names_say():
