@@ -17,7 +17,7 @@ from jc5a.algorithms.core import (
 )
 from jc5a.algorithms.eviction import LeastDemanded, Lru
 from jc5a.algorithms.learning import Agent, Pilot
-from jc5a.algorithms.optimal import Exact, ExactResult, lower_bound_s, solve_exact
+from jc5a.algorithms.optimal import BranchAndBound, Exact, ExactResult, lower_bound_s, solve_exact
 from jc5a.algorithms.pacing import EvenPacing, Lookahead, Lyapunov
 from jc5a.algorithms.placement.relaxed import Bsumm, PenaltySca
 from jc5a.algorithms.placement.search import (
@@ -37,6 +37,7 @@ __all__ = [
     "AllLocal",
     "Alternating",
     "BestResponse",
+    "BranchAndBound",
     "Bsumm",
     "EqualShares",
     "EvenPacing",

@@ -1,9 +1,11 @@
 """The proven optimum of a slot at given UAV positions."""
 
 import importlib.util
+import time
 import warnings
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cache
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -13,22 +15,26 @@ from jc5a.algorithms.core import (
     Planner,
     SolverWarning,
     affordable_move,
-    build_options,
     call_if_present,
     part,
-    repair,
     sample_slot,
 )
+from jc5a.algorithms.optimal.columns import check_size, choice_count
+from jc5a.algorithms.optimal.proof import Proof, Verdict
 from jc5a.algorithms.pacing import EvenPacing, forgive
+from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.envs import Decision, InputError, Slot, next_caches
-from jc5a.envs.common import Floats, Positive
+from jc5a.envs.common import Count, Floats, Positive
 from jc5a.envs.model import flight_j
 
+Solver = Literal["tree", "scip"]
 MAX_CHOICES = 2000
-"""The most ISDs times sites that `exact` takes on."""
-_PROVEN_GAP = 1e-4
-# The part of the time that is kept for repair, when the decision to fall back on is over budget.
-_REPAIR_RATIO = 0.2
+"""The most ISDs times sites that SCIP takes on."""
+# Most slots are proven from one descent. Otherwise local search and the tree take turns, and the
+# tree's grow longer, from this many nodes times choices.
+_FIRST_TURN, _TURNS, _KICKS_PER_TURN = 50_000, 8, 40
+# A local search cannot be stopped, so it starts only if the longest so far fits this many times.
+_TIME_MARGIN = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +45,7 @@ class ExactResult:
     bound_s: float
     optimal: bool
     status: str
+    nodes: int = 0
 
 
 def solve_exact(
@@ -46,50 +53,74 @@ def solve_exact(
     uav_xy_m: Floats | None = None,
     time_limit_s: float | None = None,
     uav_altitude_m: Floats | None = None,
+    *,
+    solver: Solver = "tree",
+    node_limit: int | None = None,
 ) -> ExactResult:
-    """Sites, caches and shares by SCIP, with the UAVs at `uav_xy_m` or where they are.
+    """The best sites, homes, caches and shares, with the UAVs as given or where they are.
 
-    `status` is `optimal`, `time limit`, `over budget` if no decision meets every budget (the
-    least overrun is then sought), or `inaccurate` if SCIP's proof does not survive rescoring.
-    `time_limit_s` covers all the work; only loading the libraries, once a process, comes on top.
+    `status` is `optimal` (within 1e-4), `time limit`, `node limit`, `over budget` if no decision
+    meets every budget (the least overrun is then sought), or `inaccurate` if the proof does not
+    survive rescoring. `time_limit_s` covers all the work; only loading the libraries, once a
+    process, comes on top. `solver="scip"` is the slow, independent check.
     """
-    _check(slot)
-    from jc5a.algorithms.optimal.integer import solve_whole
-
+    _check(slot, solver)
+    if node_limit is not None and node_limit < 1:
+        raise InputError(f"node_limit: should be at least 1, not {node_limit}")
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
-    options = build_options(slot, uav_xy_m, altitude_m=uav_altitude_m, homes=None)
     planner = Planner(slot, OptimalShares()).at(uav_altitude_m)
-    fallback = planner(uav_xy_m, options.sites(options.fallback))
-    deadline = Deadline(time_limit_s)
-    solving = Deadline(deadline.left_s * (1 - _REPAIR_RATIO)) if fallback.overrun_j else deadline
-    answer = within_budget = solve_whole(options, False, solving.left_s)
-    if answer.status == "infeasible":
-        answer = solve_whole(options, True, solving.left_s)
-    # SCIP's shares are only as exact as its cuts, so its sites get theirs in closed form.
-    found = [] if answer.columns is None else [planner(uav_xy_m, options.routes(answer.columns))]
-    plan = repair(planner, options, min([*found, fallback], key=lambda plan: plan.merit), deadline)
+    if solver == "scip":
+        from jc5a.algorithms.optimal.integer import solve_by_scip
 
-    status = "optimal"
-    if answer.status == "timelimit" or (plan.overrun_j > 0 and deadline.passed):
-        status = "time limit"
-    elif plan.overrun_j > 0:
-        status = "over budget"
-    elif plan.cost_s > answer.bound_s * (1 + _PROVEN_GAP) + 1e-5 * (1 + slot.deadline_weight):
-        status = "inaccurate"
-    bound_s = within_budget.bound_s if plan.overrun_j else min(within_budget.bound_s, plan.cost_s)
+        verdict = solve_by_scip(planner, uav_xy_m, node_limit, Deadline(time_limit_s))
+    else:
+        _load_kernels()
+        IteratedLocalSearch().warm_up(slot)
+        verdict = _solve_by_tree(planner, uav_xy_m, node_limit, Deadline(time_limit_s))
+    plan, bound_s, status, nodes = verdict
     decision = plan.decision(slot, next_caches(slot, plan.sites))
-    return ExactResult(decision, bound_s, status == "optimal", status)
+    bound_s = bound_s if plan.overrun_j else min(bound_s, plan.cost_s)
+    return ExactResult(decision, bound_s, status == "optimal", status, nodes)
 
 
-def _check(slot: Slot) -> None:
-    if importlib.util.find_spec("pyscipopt") is None:
-        raise InputError('exact needs SCIP: in the checkout, run pip install ".[exact]"')
-    homes = len(slot.uavs) if slot.association == "free" else 1
-    choices = len(slot.isds) * (homes * (len(slot.uavs) + 1) + 1)
-    if choices > MAX_CHOICES:
+def _solve_by_tree(
+    planner: Planner, uav_xy_m: Floats, node_limit: int | None, deadline: Deadline
+) -> Verdict:
+    started_s = time.monotonic()
+    descended = IteratedLocalSearch(kicks=0).place(planner, uav_xy_m, None)
+    longest_s = time.monotonic() - started_s
+    proof = Proof(planner, uav_xy_m, node_limit, deadline)
+    proof.offer(descended)
+    for turn in range(_TURNS):
+        proof.search(2**turn * _FIRST_TURN // choice_count(planner.slot))
+        if proof.stopped or deadline.left_s < _TIME_MARGIN * longest_s:
+            break
+        started_s, search = time.monotonic(), IteratedLocalSearch(kicks=_KICKS_PER_TURN)
+        search.reset(turn)
+        proof.offer(search.place(planner, uav_xy_m, proof.plan))
+        longest_s = max(longest_s, time.monotonic() - started_s)
+    proof.search()
+    return proof.verdict()
+
+
+@cache
+def _load_kernels() -> None:
+    sample = sample_slot()
+    planner = Planner(sample, OptimalShares())
+    IteratedLocalSearch(kicks=0).place(planner, sample.uavs.xy_m, None)
+    Proof(planner, sample.uavs.xy_m, None, Deadline()).search()
+
+
+def _check(slot: Slot, solver: Solver) -> None:
+    if solver not in get_args(Solver):
+        raise InputError(f"solver: should be tree or scip, not {solver!r}")
+    check_size(slot)
+    if solver == "scip" and importlib.util.find_spec("pyscipopt") is None:
+        raise InputError('solver=scip needs SCIP: in the checkout, run pip install ".[exact]"')
+    if solver == "scip" and (choices := choice_count(slot)) > MAX_CHOICES:
         raise InputError(
-            f"exact takes at most {MAX_CHOICES} ISDs times sites, not {choices}; "
-            "use ils with certify=true"
+            f"SCIP takes at most {MAX_CHOICES} ISDs times sites, not {choices}; "
+            "use ils with certify=true, or solver=tree"
         )
 
 
@@ -98,7 +129,13 @@ class Exact:
     """`solve_exact` as an algorithm. The UAVs hover, unless slow flight saves needed energy."""
 
     time_limit_s: Positive | None = 120.0
+    node_limit: Count | None = None
+    solver: Solver = "tree"
     pacing: Any = field(default_factory=EvenPacing)
+
+    def __post_init__(self) -> None:
+        if not hasattr(self.pacing, "pace"):
+            raise InputError(f"the part {type(self.pacing).__name__} needs a method 'pace'")
 
     def reset(self, seed: int) -> None:
         """Pass the episode's seed to the pacing."""
@@ -106,11 +143,14 @@ class Exact:
 
     def check(self, slot: Slot) -> None:
         """Refuse a slot that is too large, or a missing SCIP."""
-        _check(slot)
+        _check(slot, self.solver)
+        call_if_present(self.pacing, "check", slot)
 
     def warm_up(self, slot: Slot) -> None:
-        """Import the solver."""
-        solve_exact(sample_slot())
+        """Load the solver."""
+        solve_exact(sample_slot(), solver=self.solver)
+        if self.solver == "tree":
+            IteratedLocalSearch().warm_up(slot)
 
     def decide(self, slot: Slot) -> Decision:
         """The best decision found. One that is not proven optimal comes with a warning."""
@@ -118,7 +158,9 @@ class Exact:
         if paced.uavs.energy_weight.any() or (flight_j(paced, uav_xy_m) > paced.uavs.limit_j).any():
             uav_xy_m = affordable_move(paced, np.zeros_like(uav_xy_m), thrifty=True)
         paced = forgive(slot, paced, flight_j(paced, uav_xy_m))
-        result = self._result = solve_exact(paced, uav_xy_m, self.time_limit_s)
+        result = self._result = solve_exact(
+            paced, uav_xy_m, self.time_limit_s, solver=self.solver, node_limit=self.node_limit
+        )
         if not result.optimal:
             message = f"exact: not proven optimal ({result.status}); bound {result.bound_s:.6g} s"
             warnings.warn(message, SolverWarning, stacklevel=2)
@@ -127,5 +169,9 @@ class Exact:
         return result.decision
 
     def diagnostics(self) -> dict[str, float]:
-        """Whether the last decision was proven optimal, and SCIP's bound."""
-        return {"proven_ratio": float(self._result.optimal), "solver_bound_s": self._result.bound_s}
+        """Whether the last decision was proven optimal, the solver's bound, and its nodes."""
+        return {
+            "proven_ratio": float(self._result.optimal),
+            "solver_bound_s": self._result.bound_s,
+            "nodes": float(self._result.nodes),
+        }

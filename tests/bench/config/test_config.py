@@ -158,7 +158,7 @@ BAD = {
     "algorithm=nowhere.Thing": "cannot load nowhere.Thing",
     "algorithm=collections.Counter": "no method decide",
     "algorithm=lc +algorithm.speed=3": "takes no arguments",
-    "algorithm=exact scenario.isds=816": "use ils",
+    "algorithm=exact algorithm.solver=scip scenario.isds=816": "use ils",
     "algorithm=ppo weights.ppo=none.safetensors": "jc5a train algorithm=ppo",
     "+experiment=isd_swep": "did you mean 'isd_sweep'",
     "scenario=hotspot": "did you mean 'hotspots'",

@@ -1,0 +1,83 @@
+"""The nodes that wait their turn, in a binary heap of fixed size."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jc5a.algorithms.core import lean_kernel
+from jc5a.algorithms.optimal.node import Node
+from jc5a.envs.common import Bools, Floats, Ints
+
+WAITING, SOLVED = range(2)
+_MOST_BYTES = 2**27
+_LEAST_PLACES = 8
+
+
+class Frontier(NamedTuple):
+    """Tables with a place per node."""
+
+    flags: Bools
+    numbers: Floats
+    bound_s: Floats
+    rank: Floats
+    """The lowest goes first."""
+    heap: Ints
+    """The waiting nodes' places, and after them the empty ones."""
+    count: Ints
+    """How many nodes are `WAITING`, and how many have been `SOLVED`."""
+
+
+def new_frontier(node: Node, node_limit: float) -> Frontier:
+    """An empty frontier. Memory is only touched as it fills."""
+    places = max(_MOST_BYTES // (node.flags.nbytes + node.numbers.nbytes + 24), _LEAST_PLACES)
+    places = int(min(places, 2 * node_limit + _LEAST_PLACES))
+    return Frontier(
+        flags=np.empty((places, len(node.flags)), dtype=bool),
+        numbers=np.empty((places, len(node.numbers))),
+        bound_s=np.empty(places),
+        rank=np.empty(places),
+        heap=np.arange(places),
+        count=np.zeros(2, dtype=np.int64),
+    )
+
+
+@lean_kernel
+def push(frontier: Frontier, node: Node, bound_s: float, rank: float) -> None:
+    """Store a copy of the node."""
+    heap, at = frontier.heap, frontier.count[WAITING]
+    place = heap[at]
+    for index in range(len(node.flags)):
+        frontier.flags[place, index] = node.flags[index]
+    for index in range(len(node.numbers)):
+        frontier.numbers[place, index] = node.numbers[index]
+    frontier.bound_s[place], frontier.rank[place] = bound_s, rank
+    while at > 0 and frontier.rank[heap[(at - 1) // 2]] > rank:
+        heap[at], at = heap[(at - 1) // 2], (at - 1) // 2
+    heap[at] = place
+    frontier.count[WAITING] += 1
+
+
+@lean_kernel
+def pop(frontier: Frontier) -> int:
+    """Take out the first node, and return its place, which holds it until the next `push`."""
+    heap, rank = frontier.heap, frontier.rank
+    frontier.count[WAITING] -= 1
+    size, at, place = frontier.count[WAITING], 0, heap[0]
+    last = heap[size]
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        child += child + 1 < size and rank[heap[child + 1]] < rank[heap[child]]
+        if rank[heap[child]] >= rank[last]:
+            break
+        heap[at], at = heap[child], child
+    heap[at], heap[size] = last, place
+    return int(place)
+
+
+@lean_kernel
+def load(frontier: Frontier, place: int, node: Node) -> None:
+    """Make a stored node the one that is worked on."""
+    for index in range(len(node.flags)):
+        node.flags[index] = frontier.flags[place, index]
+    for index in range(len(node.numbers)):
+        node.numbers[index] = frontier.numbers[place, index]

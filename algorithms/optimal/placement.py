@@ -1,0 +1,40 @@
+"""The proof as a placement part, for UAVs that fly."""
+
+from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.core import Deadline, Plan, Planner, Routes, part
+from jc5a.algorithms.optimal.columns import check_size
+from jc5a.algorithms.optimal.proof import Proof
+from jc5a.algorithms.placement.search import IteratedLocalSearch
+from jc5a.envs import Slot
+from jc5a.envs.common import Count, Floats, Ints
+
+
+@part
+class BranchAndBound(IteratedLocalSearch):
+    """Local search, whose placement branch and bound then proves or improves.
+
+    The loop ends at the positions of its last placement, so the proof holds there. `node_limit`
+    counts steps and not seconds, so results repeat on any machine.
+    """
+
+    node_limit: Count = 3000
+
+    def check(self, slot: Slot) -> None:
+        """Refuse a slot that is too large."""
+        check_size(slot)
+
+    def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints | Routes:
+        """The best placement for optimal shares, unless the node limit comes first."""
+        judge = planner
+        if not isinstance(planner.allocation, OptimalShares):
+            judge = Planner(planner.slot, OptimalShares()).at(planner.altitude_m)
+        proof = Proof(judge, uav_xy_m, self.node_limit, Deadline())
+        proof.offer(super().place(planner, uav_xy_m, best))
+        proof.search()
+        self._verdict = proof.verdict()
+        return proof.plan.routes if planner.slot.association == "free" else proof.plan.sites
+
+    def diagnostics(self) -> dict[str, float]:
+        """Whether the last placement was proven optimal, and in how many nodes."""
+        proven = self._verdict.status == "optimal"
+        return {"proven_ratio": float(proven), "nodes": float(self._verdict.nodes)}

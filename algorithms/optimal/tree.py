@@ -1,0 +1,175 @@
+"""Branch and bound. Nothing is pruned or struck out but by a value of the dual function."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from jc5a.algorithms.core import Deadline, Options, lean_kernel
+from jc5a.algorithms.optimal.ascent import climb
+from jc5a.algorithms.optimal.branching import NONE, choose_branch, propagate, strike, take_branch
+from jc5a.algorithms.optimal.frontier import (
+    SOLVED,
+    WAITING,
+    Frontier,
+    load,
+    new_frontier,
+    pop,
+    push,
+)
+from jc5a.algorithms.optimal.node import Node, root_node
+from jc5a.envs.common import Ints
+
+TOLERANCE = 1e-5
+"""What would gain less than this part of the best cost so far is not searched for."""
+
+_ROOT_PRECISION, _NODE_PRECISION, _LEAF_PRECISION = 3e-4, 0.015, 1e-7
+_ROOT_STEPS, _NODE_STEPS, _LEAF_STEPS = 60, 20, 200
+# Past this many columns, the root's prices are sought on a few per task, and more each round.
+_MOST_COLUMNS_AT_ONCE = 5000
+_FIRST_COLUMNS, _MORE_COLUMNS, _ROUNDS = 7, 3, 8
+# The clock is read after about this many columns' worth of nodes.
+_COLUMNS_PER_LOOK = 20_000
+_DIVE_EVERY = 16
+# A node's first temperature, as a part of the gap that it has to close.
+_WARMTH = 0.2
+# A node is solved again if the columns struck out held this much of its solution.
+_STRUCK_FRACTION = 0.05
+
+
+class Tree:
+    """The search over the columns of `options`. Its costs include priced overrun, but no flight."""
+
+    def __init__(self, options: Options, node_limit: int | None, deadline: Deadline) -> None:
+        self._options, self._deadline, self._node = options, deadline, root_node(options)
+        self._node_limit = math.inf if node_limit is None else node_limit
+        self._frontier = frontier = new_frontier(self._node, self._node_limit)
+        self._cutoff_s = self._leaves_s = math.inf
+        frontier.bound_s[0], frontier.rank[0] = self._price_root(), 0.0
+        frontier.flags[0], frontier.numbers[0] = self._node.flags, self._node.numbers
+        frontier.count[WAITING] = 1
+
+    @property
+    def nodes(self) -> int:
+        """How many nodes have been solved."""
+        return int(self._frontier.count[SOLVED])
+
+    @property
+    def finished(self) -> bool:
+        """Whether no node is left that could hold a cost under the cutoff."""
+        return self._waiting_s() >= self._cutoff_s
+
+    @property
+    def at_limit(self) -> bool:
+        """Whether the nodes, the room for them or the time have run out."""
+        full = self._frontier.count[WAITING] == len(self._frontier.heap)
+        return bool(full or self.nodes >= self._node_limit or self._deadline.passed)
+
+    @property
+    def bound_s(self) -> float:
+        """A cost that no placement beats."""
+        return min(self._cutoff_s, self._leaves_s, self._waiting_s())
+
+    def beat(self, cost_s: float) -> None:
+        """From now on, look only for placements that cost less than this."""
+        self._cutoff_s = min(self._cutoff_s, cost_s * (1 - TOLERANCE))
+
+    def leaves(self, until_node: float = math.inf) -> Iterator[tuple[Ints, float]]:
+        """Search on, and yield the columns and bound of each placement that may beat the cutoff."""
+        frontier, batch = self._frontier, 1 + _COLUMNS_PER_LOOK // self._options.site.size
+        until_node = min(until_node, self._node_limit)
+        while frontier.count[WAITING] and self.nodes < until_node and not self.at_limit:
+            last = int(min(self.nodes + batch, until_node))
+            leaf_s = _explore(self._options, self._node, frontier, self._cutoff_s, last)
+            if leaf_s < math.inf:
+                self._leaves_s = min(self._leaves_s, leaf_s)
+                yield self._node.allowed.argmax(axis=1), leaf_s
+
+    def _waiting_s(self) -> float:
+        places = self._frontier.heap[: self._frontier.count[WAITING]]
+        return float(self._frontier.bound_s[places].min(initial=math.inf))
+
+    def _price_root(self) -> float:
+        """The root's bound. Wherever the prices were sought, it is taken over every column."""
+        options, node, best_s = self._options, self._node, 0.0
+        everything, hot_s = options.allowed, 0.4 * node.unit[-1]
+        if everything.sum() <= _MOST_COLUMNS_AT_ONCE or everything.shape[1] <= _FIRST_COLUMNS:
+            return max(
+                best_s, climb(options, node, hot_s, math.inf, _ROOT_PRECISION, _ROOT_STEPS)[0]
+            )
+        tried = everything & (everything.cumsum(axis=1) <= _FIRST_COLUMNS)
+        temperature_s, cost_s = hot_s, np.full(everything.shape, np.inf)
+        for _ in range(_ROUNDS):
+            node.allowed[:] = tried
+            hoped_s, cold_s = climb(
+                options, node, temperature_s, math.inf, _ROOT_PRECISION, _ROOT_STEPS
+            )
+            node.allowed[:] = everything
+            best_s = max(best_s, climb(options, node, cold_s, math.inf, 0.0, 0)[0])
+            if best_s >= hoped_s * (1 - _ROOT_PRECISION) or self._deadline.passed:
+                break
+            cost_s[everything] = node.cost_s
+            cheapest = cost_s.argpartition(_MORE_COLUMNS, axis=1)[:, :_MORE_COLUMNS]
+            np.put_along_axis(tried, cheapest, True, axis=1)
+            tried &= everything
+            temperature_s = min(max(cold_s, 3 * (hoped_s - best_s) / len(tried)), hot_s)
+        return best_s
+
+
+@lean_kernel
+def _explore(
+    options: Options, node: Node, frontier: Frontier, cutoff_s: float, until_node: int
+) -> float:
+    """Solve nodes until one is a placement under the cutoff, and return its bound, or infinity."""
+    count, places = frontier.count, len(frontier.heap)
+    while 0 < count[WAITING] < places and count[SOLVED] < until_node:
+        place = pop(frontier)
+        if frontier.bound_s[place] >= cutoff_s:
+            continue
+        load(frontier, place, node)
+        count[SOLVED] += 1
+        bound_s = _solve_node(options, node, frontier.bound_s[place], cutoff_s)
+        if bound_s >= cutoff_s:
+            continue
+        task, pool, fraction = choose_branch(options, node)
+        if task == NONE:
+            return bound_s
+        # The lowest bound goes first, but dives find placements, and depth first saves memory.
+        newest, deep = -2.0 * count[SOLVED], 2 * count[WAITING] > places
+        diving = (
+            frontier.rank[place] < 0.0 or count[SOLVED] % _DIVE_EVERY == 1 or cutoff_s == math.inf
+        )
+        for at in range(len(node.flags)):
+            node.parent[at] = node.flags[at]
+        for likely in (False, True):
+            for at in range(len(node.flags)):
+                node.flags[at] = node.parent[at]
+            take_branch(options, node, task, pool, likely == (fraction > 0.5))
+            push(
+                frontier, node, bound_s, newest - likely if deep or (diving and likely) else bound_s
+            )
+    return math.inf
+
+
+@lean_kernel
+def _solve_node(options: Options, node: Node, bound_s: float, cutoff_s: float) -> float:
+    """Raise a node's bound and strike out columns, for as long as each helps the other."""
+    struck = math.inf
+    while propagate(options, node, cutoff_s):
+        columns = 0
+        for at in range(node.allowed.size):
+            columns += node.flags[at]
+        leaf = columns == len(node.allowed)
+        if struck < _STRUCK_FRACTION and not leaf:
+            return bound_s
+        gap_s = min(cutoff_s - bound_s, 2.0 * _NODE_PRECISION * bound_s)
+        precision, steps = (
+            (_LEAF_PRECISION, _LEAF_STEPS) if leaf else (_NODE_PRECISION, _NODE_STEPS)
+        )
+        dual_s, _ = climb(options, node, max(_WARMTH * gap_s, 1e-12), cutoff_s, precision, steps)
+        if dual_s < cutoff_s and not leaf:
+            dual_s, struck = strike(options, node, dual_s, cutoff_s)
+        bound_s = dual_s if dual_s > bound_s else bound_s
+        if leaf or bound_s >= cutoff_s:
+            return bound_s
+    return math.inf
