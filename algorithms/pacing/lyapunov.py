@@ -18,7 +18,7 @@ class Lyapunov:
     long-run mean, so `reserve` also holds back what the remaining slots need at the least.
     """
 
-    v: Positive = 1e5
+    v: Positive = 1e7
     reserve: bool = True
 
     def __post_init__(self) -> None:
