@@ -9,10 +9,10 @@ PROOF_NOTE = (
 )
 
 _PANELS_OF_KIND = {
-    "dynamic": ("cost", "paired_cost", "late", "altitude", "rehomed", "battery"),
+    "dynamic": ("cost", "paired_cost", "acd", "late", "altitude", "rehomed"),
     "altitude": (*PAPERS_PANELS, "paired", "altitude", "highest_altitude"),
 }
-_PANELS_ALONG_A_SETTING = {"dynamic": ("paired_cost", "queue", "altitude", "battery")}
+_PANELS_ALONG_A_SETTING = {"dynamic": ("cost", "paired_cost", "queue", "altitude")}
 
 
 def shown_x(experiment: Experiment) -> str | None:

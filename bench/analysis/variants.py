@@ -88,7 +88,9 @@ def variant_styles(variants: Mapping[str, Variant], styles: Styles) -> dict[str,
     for algorithm, style in styles.items():
         family = [name for name, each in variants.items() if each.algorithm == algorithm]
         for at, name in enumerate(family if len(family) > 1 else ()):
-            told = (f"{words[key]}={value}" for key, value in variants[name].settings.items())
+            told = (
+                f"{words[key]}={_brief(value)}" for key, value in variants[name].settings.items()
+            )
             found[name] = Style.model_construct(
                 label=f"{style.label} ({', '.join(told)})",
                 colour=_shade(style.colour, at / (len(family) - 1)),
@@ -97,6 +99,14 @@ def variant_styles(variants: Mapping[str, Variant], styles: Styles) -> dict[str,
             )
             markers.add(found[name].marker)
     return found
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, float) and abs(value) >= 1000:
+        return min(
+            str(value), np.format_float_scientific(value, trim="-", exp_digits=1), key=len
+        ).replace("+", "")
+    return str(value)
 
 
 def _shade(colour: str, lightness: float) -> str:

@@ -105,7 +105,8 @@ def draw_panel(axes: Axes, experiment: Experiment, panel: Panel) -> None:
     if not known or scale == "linear":
         return
     if panel.name.startswith("paired"):
-        signed_log_axis(axes, 1.0, which)
+        # On the paper's problem good algorithms differ by a per cent, and on the wider one by ten.
+        signed_log_axis(axes, 10.0 if experiment.entry.figure == "dynamic" else 1.0, which)
     elif scale == "log" or (panel.name in _SPREAD_BY_FACTORS and max(known) > 5 * min(known) > 0):
         log_axis(axes, which, known)
 

@@ -101,7 +101,7 @@ def _draw_homes(axes: Axes, record: EpisodeRecord) -> None:
         _draw_per_uav(axes, np.array([np.bincount(each, minlength=uavs) for each in replay.homes]))
     else:
         axes.text(0.5, 0.5, "No home changed", ha="center", transform=axes.transAxes)
-    axes.set_ylabel("ISDs whose home it is")
+    axes.set_ylabel("ISDs per home")
     axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
 
 

@@ -20,6 +20,10 @@ from jc5a.bench.figures.labels import axis_label
 from jc5a.envs.common import Floats
 
 _LOG_FROM_RATIO = 50
+_LETTER_WIDTH = 0.026
+"""As a share of the axis."""
+_LONGEST_LABEL = 32
+"""In letters. A longer one would leave a panel a third of a page wide."""
 
 
 class Abscissa(NamedTuple):
@@ -44,7 +48,8 @@ def abscissa(experiment: Experiment) -> Abscissa:
 
 def set_abscissa(axes: Axes, x: Abscissa, scale: str) -> None:
     """Scale and label the x axis. Values that a linear one would heap up get a logarithmic one."""
-    axes.set_xlabel(x.label, parse_math=False)
+    long = len(x.label) > _LONGEST_LABEL
+    axes.set_xlabel(x.label.replace(" (", "\n(", int(long)), parse_math=False)
     if x.names:
         slanted = len(x.names) * max(map(len, x.names)) > 28
         turn: dict[str, Any] = {"rotation": 25, "ha": "right"} if slanted else {}
@@ -60,7 +65,7 @@ def set_abscissa(axes: Axes, x: Abscissa, scale: str) -> None:
         log_axis(axes, "x", places.tolist())
     drawn = axes.xaxis.get_transform().transform(places)
     if len(places) == 1 or np.diff(drawn).min() >= 0.08 * np.ptp(drawn):
-        axes.set_xticks(places, [_tick(place) for place in places])
+        axes.set_xticks(places, _thinned(_ticks_alike(places), drawn))
         axes.set_xticks([], minor=True)
 
 
@@ -94,6 +99,24 @@ def signed_log_axis(axes: Axes, linear_below: float, which: str = "y") -> None:
         axis.set_major_formatter(FuncFormatter(_tick))
         axis.set_minor_locator(NullLocator())
         axes.autoscale_view()
+
+
+def _thinned(labels: list[str], drawn: Floats) -> list[str]:
+    """Without the labels that would run into the one before."""
+    kept, last = [], -math.inf
+    for label, place in zip(labels, drawn, strict=True):
+        fits = place - last >= _LETTER_WIDTH * len(label) * np.ptp(drawn)
+        kept.append(label if fits else "")
+        last = place if fits else last
+    return kept
+
+
+def _ticks_alike(values: Floats) -> list[str]:
+    """If one needs a power of ten, all but 0 get one."""
+    if not any("e" in _tick(value) for value in values):
+        return list(map(_tick, values))
+    texts = (np.format_float_scientific(each, 5, trim="-", exp_digits=1) for each in values)
+    return [text.replace("e+0", "").replace("+", "").replace("-", "\u2212") for text in texts]
 
 
 def _tick(value: float, _: int | None = None) -> str:

@@ -71,6 +71,7 @@ def test_a_shaped_panel(tmp_path):
         ("task_mbit", [[1, 2], 3, [4, 16]], [1.5, 3, 10], "linear", "Mean task size (Mb)"),
         ("noise_w", [1e-13, 1e-12, 1e-10], [1e-13, 1e-12, 1e-10], "log", "Noise power (W)"),
         ("uav_budget_j", [0, 1, 100], [0, 1, 100], "symlog", "UAV energy budget (J per slot)"),
+        ("uav_j_per_cycle", [1, 2], [1, 2], "linear", "UAV computing energy\n(J per cycle)"),
         ("mbs_xy_m", [[0, 8], [2, 3]], [0, 1], "linear", "MBS position (m)"),
     ],
 )

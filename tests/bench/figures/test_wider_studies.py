@@ -60,11 +60,13 @@ def test_a_front_follows_the_price_and_is_paired_with_no_price(tmp_path):
 
 
 def test_a_dynamic_sweep_of_a_setting_has_it_as_x_and_level_flight_as_reference(tmp_path):
-    costs_s = {"jc5a": 9, "jc5a_2d": 10, "lyapunov": lambda v: 8 / v}
-    store_run(tmp_path, costs_s, {"algorithm.pacing.v": [1, 2]}, seeds=1, figure="dynamic")
-    found = lines(first_figure(tmp_path).axes[0])
-    assert found["Lyapunov"].tolist() == [[1, -20], [2, -60]]
-    assert found["J-C5A"].tolist() == [[1, -10], [2, -10]]
+    costs_s = {"jc5a": 9, "jc5a_2d": 10, "lyapunov": lambda v: 8e5 / v}
+    store_run(tmp_path, costs_s, {"algorithm.pacing.v": [1e5, 2e6]}, seeds=1, figure="dynamic")
+    paired = first_figure(tmp_path).axes[1]
+    assert lines(paired)["Lyapunov"].tolist() == [[1e5, -20], [2e6, -96]]
+    assert lines(paired)["J-C5A"].tolist() == [[1e5, -10], [2e6, -10]]
+    assert [label.get_text() for label in paired.get_xticklabels()] == ["1e5", "2e6"]
+    assert tables(tmp_path)["ranking"].rows[0][0] == "Lyapunov (v=2e6)"
 
 
 def test_optimal_placement_shows_what_is_left(tmp_path):
