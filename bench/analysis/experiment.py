@@ -182,7 +182,9 @@ def optimality_gaps(experiment: Experiment) -> tuple[str, dict[str, pd.DataFrame
         if (experiment.by_seed(name, "info_proven_ratio") == 1).to_numpy().all()
     ]
     if proven and still and (experiment.rows["slots"] == 1).all():
-        best = experiment.by_seed(proven[0], "cost_s")
+        # Each proof has a tolerance, so the least of their costs is nearest the truth.
+        optima = [experiment.by_seed(name, "cost_s") for name in proven]
+        best = pd.DataFrame(np.min(optima, axis=0), optima[0].index, optima[0].columns)
         costs = {name: experiment.by_seed(name, "cost_s") for name in experiment.algorithms}
         return "proven optimum", {name: percent_above(cost, best) for name, cost in costs.items()}
     return "lower bound", {

@@ -4,5 +4,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: jc5a,psca,ebcc,su,ao,lc,ppo,ddpg,dutc,random,ils
+      algorithm: jc5a,psca,ebcc,su,ao,lc,ppo,ddpg,dutc,random,ils,optimal
       scenario.uav_cpu_ghz: 10,15,20,25,30

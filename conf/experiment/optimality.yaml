@@ -1,5 +1,7 @@
 # @package _global_
 # Gap against decision time. With one still slot a seed, all algorithms get the same slots.
+# exact runs twice: by our branch and bound, and by SCIP as the check.
+# Needs the extras "exact" and "pymoo".
 figure: optimality
 seeds: 20
 certify: true
@@ -10,4 +12,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: jc5a,psca,ebcc,su,ao,lc,ppo,ddpg,dutc,random,ils,exact
+      algorithm: jc5a,psca,ebcc,su,ao,lc,ppo,ddpg,dutc,random,greedy,game,ga,pso,ils,exact
+      algorithm.solver: tree,scip
