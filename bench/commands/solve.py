@@ -8,9 +8,10 @@ from typing import Any
 
 from jc5a.algorithms.core import call_if_present
 from jc5a.bench.config import Composer, expand, pass_arguments
-from jc5a.bench.playing import build_algorithm, one_line, parameters_of, seeded, timed_decision
+from jc5a.bench.playing import build_algorithm, parameters_of, seeded, timed_decision
 from jc5a.bench.terminal import announce_compiling, say, writable_folder
 from jc5a.envs import InputError, Slot, evaluate, read_slot, write_decision
+from jc5a.envs.common import one_line
 
 
 def run(arguments: Namespace) -> int:

@@ -1,19 +1,11 @@
 """What a job is, and what its results depend on."""
 
-from jc5a.bench.jobs.fingerprint import CodeFinder, digest, file_digest, named_files, short_path
+from jc5a.bench.jobs.fingerprint import CodeFinder, digest, file_digest, named_files
 from jc5a.bench.jobs.job import Job, compiling_mark
 from jc5a.bench.jobs.live import LiveAlgorithm, capture
-from jc5a.bench.jobs.targets import (
-    TARGET,
-    current_name,
-    is_built_in,
-    is_ours,
-    is_users,
-    project_root,
-)
+from jc5a.bench.jobs.targets import current_name, is_built_in
 
 __all__ = [
-    "TARGET",
     "CodeFinder",
     "Job",
     "LiveAlgorithm",
@@ -23,9 +15,5 @@ __all__ = [
     "digest",
     "file_digest",
     "is_built_in",
-    "is_ours",
-    "is_users",
     "named_files",
-    "project_root",
-    "short_path",
 ]

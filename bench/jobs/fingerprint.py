@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 import platform
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,8 +12,9 @@ from pathlib import Path
 from sys import stdlib_module_names
 from typing import Any
 
-from jc5a.bench.jobs.targets import project_root, targets
+from jc5a.bench.jobs.targets import targets
 from jc5a.bench.jobs.tracing import Trace, Tracer
+from jc5a.envs.common import project_root, short_path
 
 OUR_CODE = "jc5a's code"
 
@@ -122,12 +122,6 @@ class CodeFinder:
             **{short_path(path): files[str(path)][:24] for path in trace.user_files},
         }
         return Code(files, parts)
-
-
-def short_path(path: str | Path) -> str:
-    """A file as the user would name it: from the current folder, if it lies there."""
-    path, here = Path(os.path.abspath(path)), Path.cwd()
-    return (path.relative_to(here) if here in path.parents else path).as_posix()
 
 
 def _content(path: Path) -> bytes:

@@ -17,11 +17,11 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from jc5a.bench.jobs.fingerprint import CodeFinder, digest, short_path
+from jc5a.bench.jobs.fingerprint import CodeFinder, digest
 from jc5a.bench.jobs.pickling import object_digest, pickle_object
-from jc5a.bench.jobs.targets import TARGET, is_users
 from jc5a.bench.terminal import say
 from jc5a.envs import InputError
+from jc5a.envs.common import TARGET, is_users, short_path
 
 # Nobody can tell what a notebook's class depends on, so its results last for one Python session.
 _SESSION = uuid.uuid4().hex

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from importlib.machinery import PathFinder
 from pathlib import Path
 
-from jc5a.bench.jobs.targets import ROOT, is_users
+from jc5a.envs.common import ROOT, is_users
 from jc5a.moved import MOVED
 from jc5a.old_names import OLD_NAMES, users_package
 

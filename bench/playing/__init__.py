@@ -1,7 +1,6 @@
 """Inside a worker: loading an algorithm and playing its episodes."""
 
 from jc5a.bench.playing.episodes import answer, run_episode
-from jc5a.bench.playing.faults import one_line
 from jc5a.bench.playing.loading import build_algorithm, parameters_of
 from jc5a.bench.playing.playing import bound_s, seeded, timed_decision
 
@@ -9,7 +8,6 @@ __all__ = [
     "answer",
     "bound_s",
     "build_algorithm",
-    "one_line",
     "parameters_of",
     "run_episode",
     "seeded",

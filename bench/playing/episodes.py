@@ -11,13 +11,13 @@ import numpy as np
 from jc5a.algorithms import complete
 from jc5a.algorithms.core import call_if_present, sample_slot
 from jc5a.bench.jobs import Job, digest, file_digest
-from jc5a.bench.playing.faults import one_line, whole_traceback
 from jc5a.bench.playing.loading import build_algorithm, parameters_of
 from jc5a.bench.playing.memory import peak_mb
 from jc5a.bench.playing.playing import play, seeded
 from jc5a.bench.playing.recording import Played
 from jc5a.bench.storage import Status, Store
 from jc5a.envs import LOCAL, Episode, InputError, RuleError, Slot
+from jc5a.envs.common import one_line, whole_traceback
 
 _restored: set[str] = set()
 _warmed_up: set[str] = set()

@@ -1,9 +1,7 @@
 """From an algorithm's config to an instance, whether the class is ours or the user's."""
 
-import importlib
 import inspect
 import pickle
-from pathlib import Path
 from typing import Any
 
 from hydra.errors import InstantiationException
@@ -11,11 +9,9 @@ from hydra.utils import instantiate
 from pydantic import ValidationError
 
 from jc5a.bench.config import Parameters, literal
-from jc5a.bench.jobs import TARGET, LiveAlgorithm, current_name
-from jc5a.bench.playing.faults import one_line
-from jc5a.bench.playing.importing import import_file
+from jc5a.bench.jobs import LiveAlgorithm, current_name
 from jc5a.envs import InputError
-from jc5a.envs.common import explain
+from jc5a.envs.common import TARGET, explain, is_wrong_argument, load_target
 from jc5a.old_names import watch_old_names
 
 
@@ -34,9 +30,7 @@ def build_algorithm(config: dict[str, Any], live: LiveAlgorithm | None = None) -
         where = str(wrapped).partition("full_key: ")[2].strip()
         if isinstance(error, ValidationError):
             raise explain(error, ".".join(filter(None, ["algorithm", where]))) from None
-        # A TypeError from the call itself, and not from inside it, is a wrong argument.
-        in_call = error.__traceback__ is not None and error.__traceback__.tb_next is None
-        if isinstance(error, TypeError) and in_call:
+        if is_wrong_argument(error):
             hint = "; give it as algorithm.NAME=VALUE" if "missing" in str(error) else ""
             raise InputError(f"algorithm: {config[TARGET]}: {error}{hint}") from None
         raise error from error.__cause__
@@ -83,19 +77,7 @@ def _prepared(config: Any) -> Any:
 
 
 def _load(target: str) -> tuple[str, Any]:
-    """Import `module.Class` or `path/to/file.py:Class`. Returns its dotted name, and itself."""
-    file, is_file, name = target.rpartition(":")
-    if is_file or not current_name(target).startswith("jc5a."):
+    """An algorithm may have been written against release 1.0, and use its names."""
+    if ":" in target or not current_name(target).startswith("jc5a."):
         watch_old_names()
-    try:
-        dotted = f"{import_file(Path(file))}.{name}" if is_file else current_name(target)
-        top, *parts = dotted.split(".")
-        found: Any = importlib.import_module(top)
-        for depth, part in enumerate(parts):
-            if not hasattr(found, part) and hasattr(found, "__path__"):
-                found = importlib.import_module(".".join([top, *parts[: depth + 1]]))
-            else:
-                found = getattr(found, part)
-    except Exception as error:
-        raise InputError(f"algorithm: cannot load {target}: {one_line(error)}") from error
-    return dotted, found
+    return load_target(current_name(target), "algorithm")

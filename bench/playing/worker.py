@@ -16,8 +16,8 @@ from typing import Any
 from jc5a.algorithms.core import on_compiling
 from jc5a.bench.jobs import compiling_mark
 from jc5a.bench.playing.episodes import answer, run_episode
-from jc5a.bench.playing.importing import ignore_users_bytecode
 from jc5a.bench.terminal import COMPILING, say
+from jc5a.envs.common import ignore_users_bytecode
 from jc5a.old_names import watch_old_names
 
 

@@ -14,7 +14,6 @@ from jc5a.bench.jobs import (
     digest,
     is_built_in,
     named_files,
-    short_path,
 )
 from jc5a.bench.playing import answer
 from jc5a.bench.running.naming import check_styled, reference_of, roles_of, table_names
@@ -22,6 +21,7 @@ from jc5a.bench.running.reuse import WORK_DIGITS
 from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
 from jc5a.bench.storage import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest
 from jc5a.envs import InputError
+from jc5a.envs.common import short_path
 from jc5a.envs.scenarios import lay_out
 
 MAX_EPISODES = 200_000

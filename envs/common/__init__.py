@@ -1,8 +1,10 @@
-"""What every room needs: array types, validated records, limits, errors and safe writes."""
+"""What every room needs: array types, validated records, errors, safe writes, users' code."""
 
 from jc5a.envs.common.arrays import Bools, Floats, Ints, freeze, squared_distances, squared_lengths
 from jc5a.envs.common.atomic import write_atomically
 from jc5a.envs.common.errors import InputError, brief, closest, explain, suggestion
+from jc5a.envs.common.faults import one_line, whole_traceback
+from jc5a.envs.common.importing import TARGET, ignore_users_bytecode, is_wrong_argument, load_target
 from jc5a.envs.common.limits import (
     LARGEST,
     MAX_ISDS,
@@ -17,6 +19,7 @@ from jc5a.envs.common.limits import (
     MAX_YAML_NODES,
     SMALLEST,
 )
+from jc5a.envs.common.owners import ROOT, is_users, project_root, short_path
 from jc5a.envs.common.quoting import command_line
 from jc5a.envs.common.schema import (
     ORDERED,
@@ -51,7 +54,9 @@ __all__ = [
     "MAX_YAML_NODES",
     "ORDERED",
     "RANGE",
+    "ROOT",
     "SMALLEST",
+    "TARGET",
     "Bools",
     "Count",
     "DecibelRange",
@@ -75,8 +80,16 @@ __all__ = [
     "command_line",
     "explain",
     "freeze",
+    "ignore_users_bytecode",
+    "is_users",
+    "is_wrong_argument",
+    "load_target",
+    "one_line",
+    "project_root",
+    "short_path",
     "squared_distances",
     "squared_lengths",
     "suggestion",
+    "whole_traceback",
     "write_atomically",
 ]

@@ -8,8 +8,9 @@ import psutil
 import pytest
 
 from jc5a import algorithms
-from jc5a.bench.playing import build_algorithm, memory, one_line
+from jc5a.bench.playing import build_algorithm, memory
 from jc5a.envs import InputError
+from jc5a.envs.common import one_line
 
 
 @pytest.fixture

@@ -1,10 +1,10 @@
-"""An exception in an algorithm, as the user needs to see it."""
+"""An exception in a user's code, as the user needs to see it."""
 
 import traceback
 from bdb import BdbQuit
 from pathlib import Path
 
-from jc5a.bench.jobs import is_ours, is_users, short_path
+from jc5a.envs.common.owners import is_ours, is_users, short_path
 
 _MAX_TRACEBACK_CHARACTERS = 200_000
 

@@ -8,11 +8,39 @@ from collections.abc import Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, ModuleType
+from typing import Any
 
-from jc5a.bench.jobs import is_users, project_root
+from jc5a.envs.common.errors import InputError
+from jc5a.envs.common.faults import one_line
+from jc5a.envs.common.owners import is_users, project_root
+
+TARGET = "_target_"
 
 
-def import_file(path: Path) -> str:
+def load_target(target: str, key: str) -> tuple[str, Any]:
+    """Import `module.Class` or `path/to/file.py:Class`. Returns its dotted name, and itself."""
+    file, is_file, name = target.rpartition(":")
+    try:
+        dotted = f"{_import_file(Path(file))}.{name}" if is_file else target
+        top, *parts = dotted.split(".")
+        found: Any = importlib.import_module(top)
+        for depth, part in enumerate(parts):
+            if not hasattr(found, part) and hasattr(found, "__path__"):
+                found = importlib.import_module(".".join([top, *parts[: depth + 1]]))
+            else:
+                found = getattr(found, part)
+    except Exception as error:
+        raise InputError(f"{key}: cannot load {target}: {one_line(error)}") from error
+    return dotted, found
+
+
+def is_wrong_argument(error: BaseException) -> bool:
+    """Whether a caught error came from a call itself, and not from inside what was called."""
+    in_call = error.__traceback__ is not None and error.__traceback__.tb_next is None
+    return isinstance(error, TypeError) and in_call
+
+
+def _import_file(path: Path) -> str:
     """Import a file so that it can import its neighbours, and return its module's name."""
     path = path.expanduser().resolve(strict=True)
     if path.suffix != ".py":

@@ -1,0 +1,42 @@
+"""Whose a source file is: ours, a library's or the user's."""
+
+import os
+import sysconfig
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+"""The folder that holds our `envs`, `algorithms` and `bench`."""
+
+_OUR_FOLDERS = {ROOT / name for name in ("envs", "algorithms", "bench", "jc5a")}
+_LIBRARY_FOLDERS = {
+    Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")
+}
+
+
+def project_root(file: Path, run_folder: Path) -> Path:
+    """The folder from which a file's neighbours have dotted names.
+
+    That is the folder of the run if the file lies in it, and else the one above its package.
+    """
+    top = file.parent
+    while top != top.parent and all((each / "__init__.py").exists() for each in (top, top.parent)):
+        top = top.parent
+    in_package = (run_folder / "__init__.py").exists()
+    return run_folder if run_folder in file.parents and not in_package else top.parent
+
+
+def is_ours(path: Path) -> bool:
+    """Whether a resolved path is one of jc5a's own files."""
+    return not _OUR_FOLDERS.isdisjoint(path.parents)
+
+
+def is_users(path: Path) -> bool:
+    """Whether a resolved path is neither ours, nor Python's, nor an installed library's."""
+    installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return not (installed or is_ours(path)) and _LIBRARY_FOLDERS.isdisjoint(path.parents)
+
+
+def short_path(path: str | Path) -> str:
+    """A file as the user would name it: from the current folder, if it lies there."""
+    path, here = Path(os.path.abspath(path)), Path.cwd()
+    return (path.relative_to(here) if here in path.parents else path).as_posix()
