@@ -26,6 +26,7 @@ examples:
   jc5a +experiment=cache_sweep seeds=3 algorithm=jc5a,ils add=my_module.MyClass
   jc5a algorithm=jc5a seeds=3 scenario.isds=40 certify=true out=results/mine
   jc5a -m algorithm=jc5a,su scenario=hotspots scenario.max_speed_mps=0,10,50
+  jc5a scenario.channel=rician.Rician scenario.channel.k_factor=1,10
 
 {choices}
 commands:     solve check inspect train report runs speed, each with its own --help
@@ -135,6 +136,7 @@ def _parser(command: str) -> _Parser:
     elif command == "check":
         add("slot", type=Path)
         add("decision", type=Path)
+        add("--set", action="append", default=[], metavar="key=value", help="for scenario.channel")
         add("--json", action="store_true", help="print one JSON object")
         add(
             "--certify", action="store_true", help="add the lower bound at the decision's positions"

@@ -3,6 +3,7 @@ out: null            # results/<experiment> unless given
 add: []              # algorithms to compare besides the experiment's own
 reference: null      # the algorithm that differences are taken from; null: J-C5A, or else the first
 certify: false       # add each slot's gap to the lower bound
+extra_metrics: {}    # NAME: module.Class; each gives a column own_NAME
 export: false        # write every slot and decision under out/export
 debug: false         # run your own algorithm in this process, where a debugger can stop it
 measure_memory: false  # run each job in a fresh process and record its peak memory

@@ -24,7 +24,16 @@ from jc5a.envs.model import (
     next_caches,
 )
 from jc5a.envs.rl import Action, IcpsEnv, Observation, Sizes, decode, fly, move, observe
-from jc5a.envs.scenarios import Devices, Episode, GaussMarkov, Motion, RuleError, Scenario
+from jc5a.envs.scenarios import (
+    Arrivals,
+    Demand,
+    Devices,
+    Episode,
+    GaussMarkov,
+    Motion,
+    RuleError,
+    Scenario,
+)
 from jc5a.old_names import hand_over
 
 __all__ = [
@@ -34,8 +43,10 @@ __all__ = [
     "MBS",
     "STAGES",
     "Action",
+    "Arrivals",
     "Channel",
     "Decision",
+    "Demand",
     "Devices",
     "Episode",
     "Fading",

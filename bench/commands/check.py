@@ -5,13 +5,17 @@ import math
 from argparse import Namespace
 from typing import Any
 
-from jc5a.envs import evaluate, read_decision, read_slot
+from jc5a.bench.commands.slots import about_channel, read_with_channel
+from jc5a.envs import InputError, evaluate, read_decision
 from jc5a.envs.model import task_cost_s
 
 
 def run(arguments: Namespace) -> int:
     """Print the verdict, and return 1 if a rule is broken."""
-    slot, decision = read_slot(arguments.slot), read_decision(arguments.decision)
+    if not all(map(about_channel, arguments.set)):
+        raise InputError("--set: check takes only scenario.channel and its arguments")
+    slot = read_with_channel(arguments.slot, arguments.set)
+    decision = read_decision(arguments.decision)
     outcome = evaluate(slot, decision)
     verdict: dict[str, Any] = {
         "cost_s": _known(outcome.cost_s),

@@ -9,9 +9,19 @@ from typing import get_args
 import numpy as np
 
 from jc5a.bench.config import Composer, expand
-from jc5a.envs import IDLE, LOCAL, MBS, InputError, Scenario, Slot, read_decision, read_slot
+from jc5a.envs import (
+    IDLE,
+    LOCAL,
+    MBS,
+    FreeSpace,
+    InputError,
+    Scenario,
+    Slot,
+    read_decision,
+    read_slot,
+)
 from jc5a.envs.common import Floats, brief, command_line
-from jc5a.envs.inputs import FileKind, kind_of
+from jc5a.envs.inputs import FileKind, MissingChannelError, kind_of
 from jc5a.envs.model import AS_IN_SLOT
 from jc5a.envs.scenarios import lay_out
 
@@ -65,7 +75,11 @@ def _table(path: Path, key: str, scenarios: list[Scenario], guessed: bool) -> li
 
 
 def _slot(path: Path) -> list[str]:
-    slot = read_slot(path)
+    try:
+        slot, channel = read_slot(path), []
+    except MissingChannelError as missing:
+        slot = read_slot(path, FreeSpace())  # No rate is shown, so any will do.
+        channel = [f"its path loss is a user's class, {missing.name!r}, which is not loaded"]
     tasks, present = slot.tasks, slot.tasks.present
     lines = [
         f"a slot of {slot.slot_s:g} s with {len(slot.isds)} ISDs, {present.sum()} tasks, "
@@ -81,7 +95,7 @@ def _slot(path: Path) -> list[str]:
             f"tasks: {_span(tasks.bits[present])} bits, {_span(tasks.cycles_per_bit[present])} "
             f"cycles per bit, deadline {_span(tasks.deadline_s[present])} s"
         )
-    return [*lines, *_options(slot)]
+    return [*lines, *_options(slot), *channel]
 
 
 def _options(slot: Slot) -> Iterator[str]:

@@ -7,21 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from jc5a.algorithms.core import call_if_present
+from jc5a.bench.commands.slots import about_channel, read_with_channel
 from jc5a.bench.config import Composer, expand, pass_arguments
 from jc5a.bench.playing import build_algorithm, parameters_of, seeded, timed_decision
 from jc5a.bench.terminal import announce_compiling, say, writable_folder
-from jc5a.envs import InputError, Slot, evaluate, read_slot, write_decision
+from jc5a.envs import InputError, Slot, evaluate, write_decision
 from jc5a.envs.common import one_line
 
 
 def run(arguments: Namespace) -> int:
     """Check every input, then decide each slot on its own. Returns 1 if any failed."""
-    sweep = expand(
-        Composer(arguments.config_dir), [f"algorithm={arguments.algorithm}", *arguments.set]
-    )
+    lines = [line for line in arguments.set if not about_channel(line)]
+    sweep = expand(Composer(arguments.config_dir), [f"algorithm={arguments.algorithm}", *lines])
     if len(sweep.cells) > 1:
         raise InputError("solve takes one algorithm and no sweep")
-    if any(line.lstrip("+").startswith("scenario") for line in arguments.set):
+    if any(line.lstrip("+").startswith("scenario") for line in lines):
         raise InputError("--set: a slot file holds its own scenario")
     sys.path.append(os.getcwd())
     cell = pass_arguments(sweep, lambda each: parameters_of(each.settings.algorithm)).cells[0]
@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> int:
         name = path.name.removesuffix(".json").removesuffix(".slot") + ".decision.json"
         if name in slots:
             raise InputError(f"{slots[name][0]} and {path} would both be written to {name}")
-        slots[name] = (path, read_slot(path))
+        slots[name] = (path, read_with_channel(path, arguments.set))
         call_if_present(algorithm, "check", slots[name][1])
     out = writable_folder(arguments.out, "--out")
     announce_compiling()
@@ -46,10 +46,10 @@ def _solve(config: dict[str, Any], seed: int, path: Path, slot: Slot, target: Pa
         decision, _, solver_warnings = timed_decision(
             seeded(lambda: build_algorithm(config), seed), slot
         )
+        outcome = evaluate(slot, decision)
     except Exception as error:
         say(f"{path}: failed: {one_line(error)}")
         return False
-    outcome = evaluate(slot, decision)
     for remark in (*solver_warnings, *outcome.over_budget):
         say(f"warning: {path}: {remark}")
     if outcome.broken_rules:

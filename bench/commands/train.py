@@ -1,6 +1,8 @@
 """`jc5a train`: train an agent."""
 
 import importlib
+import os
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -19,7 +21,7 @@ from jc5a.bench.terminal import (
     writable_folder,
     write_output,
 )
-from jc5a.envs import InputError
+from jc5a.envs import Episode, InputError
 from jc5a.envs.common import command_line
 from jc5a.envs.scenarios import lay_out
 
@@ -44,6 +46,8 @@ def run(arguments: Namespace) -> int:
     _require_training_stack()
     for note in lay_out(settings.scenario).notes:
         say(note)
+    sys.path.append(os.getcwd())  # For the user's parts.
+    Episode(settings.scenario, 0)
     out = writable_folder(settings.out or f"results/train/{train.approach}-{train.seed}", "out")
     made_by = [line for line in lines if not line.startswith("out=")]
     try:

@@ -13,9 +13,10 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
+from jc5a.bench.config.parts import PART_KEY
 from jc5a.bench.config.source import tolerant_files
 from jc5a.envs import InputError
-from jc5a.envs.common import closest, suggestion
+from jc5a.envs.common import TARGET, closest, suggestion
 
 # By path and not by import, which a user's own `conf` package could shadow.
 CONF_FOLDER = Path(__file__).parents[2] / "conf"
@@ -95,7 +96,11 @@ def assign(config: DictConfig, prefix: str, key: str, value: Any) -> None:
             if prefix == "~":
                 del (OmegaConf.select(config, parent) if parent else config)[leaf]
             else:
-                OmegaConf.update(config, key, value, merge=isinstance(value, dict), force_add=True)
+                # Another class for a part must not inherit the arguments of the one before.
+                merge = isinstance(value, dict) and not (
+                    PART_KEY.fullmatch(key) and TARGET in value
+                )
+                OmegaConf.update(config, key, value, merge=merge, force_add=True)
     except (OmegaConfBaseException, ValueError) as error:
         raise InputError(f"{key}: {str(error).splitlines()[0]}") from None
 

@@ -11,6 +11,7 @@ from hydra.core.override_parser.types import Override as HydraOverride
 from hydra.core.override_parser.types import Transformer
 from hydra.errors import HydraException
 
+from jc5a.bench.config.parts import PART_KEY
 from jc5a.envs import InputError
 from jc5a.envs.common import MAX_NESTING, brief
 
@@ -42,9 +43,10 @@ def parse_override(line: str) -> Override:
     if text is None or text == "null":
         return Override(prefix, key, (None,), line)
     if not text.startswith(("'", '"', "[", "${", "choice(", "glob(")):
-        if _TEXT_KEYS.fullmatch(key) or (_PATH_KEYS.fullmatch(key) and _exists(text)):
+        is_path = _PATH_KEYS.fullmatch(key) or (PART_KEY.fullmatch(key) and text[:1] != "{")
+        if _TEXT_KEYS.fullmatch(key) or (is_path and _exists(text)):
             return Override(prefix, key, (literal(text),), line)
-        if _PATH_KEYS.fullmatch(key):
+        if is_path:
             return Override(
                 prefix, key, tuple(literal(part.strip()) for part in text.split(",")), line
             )

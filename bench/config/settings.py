@@ -1,12 +1,13 @@
 """The schema behind the composed config."""
 
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, TypeAdapter, ValidationError, field_validator
+from pydantic import Field, TypeAdapter, ValidationError, field_serializer, field_validator
 
 from jc5a.bench.config.styles import Style
 from jc5a.envs import Scenario
-from jc5a.envs.common import Count, Index, Model, Positive, explain
+from jc5a.envs.common import TARGET, Count, Index, Model, Part, Positive, as_part, brief, explain
 
 MAX_SEEDS = 10_000
 FigureKind = Literal[
@@ -43,6 +44,7 @@ class Settings(Model):
     add: tuple[str, ...]
     reference: str | None
     certify: bool
+    extra_metrics: dict[str, Any]
     export: bool
     debug: bool
     measure_memory: bool
@@ -55,6 +57,25 @@ class Settings(Model):
     scenario: Scenario
     algorithm: dict[str, Any]
     train: dict[str, Any] | None = None
+
+    @field_validator("extra_metrics", mode="before")
+    @classmethod
+    def _named_parts(cls, metrics: Any) -> dict[str, Part]:
+        if not isinstance(metrics, dict | None) or TARGET in (metrics or ()):
+            raise ValueError("each needs a name, as in extra_metrics.NAME=module.Class")
+        parts = {}
+        for name, value in (metrics or {}).items():
+            if not re.fullmatch(r"[A-Za-z]\w{0,59}", str(name), re.ASCII):
+                raise ValueError(f"the name {brief(name)} should be letters, digits and _")
+            try:
+                parts |= {} if value is None else {name: as_part(value)}
+            except ValueError as error:
+                raise ValueError(f"{name}: {error}") from None
+        return parts
+
+    @field_serializer("extra_metrics", when_used="json")
+    def _as_configs(self, metrics: dict[str, Part]) -> dict[str, Any]:
+        return {name: part.config for name, part in metrics.items()}
 
     @field_validator("seeds", mode="before")
     @classmethod

@@ -12,6 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from jc5a.bench.config.composer import Composer, assign, has_key, resolve, unknown_key
 from jc5a.bench.config.overrides import Override, parse_override
+from jc5a.bench.config.parts import give_arguments, is_argument, refuse_unused
 from jc5a.bench.config.settings import Settings
 from jc5a.envs import InputError
 from jc5a.envs.common import suggestion
@@ -21,6 +22,8 @@ OwnAlgorithms = Mapping[str, dict[str, str]]
 
 MAX_JOBS = 20_000
 _CHOOSING = ("algorithm", "add")
+_OPEN_GROUPS = ("styles.", "extra_metrics.")
+"""Their keys are the user's own names, and need no '+'."""
 _NOT_SWEPT = {
     "seeds": "write a count, or a list as seeds=[1,2,3]",
     "out": "one run has one folder",
@@ -162,16 +165,18 @@ def _expand_part(
         if len(each.values) > 1 or (key in preset and len(preset[key].values) > 1)
     ]
 
-    cells, configs = [], []
+    cells, configs, taken = [], [], set[str]()
     for algorithm, choices in product(algorithms, _combinations(groups)):
         config = _compose_cell(composer, name, algorithm, choices, own)
         configs.append(config)
         is_class = algorithm not in composer.options("algorithm")
         for setting in _combinations(values):
-            offered = {}
+            offered, arguments = {}, {}
             for override, value in setting:
-                if override.key.startswith("styles.") and not override.prefix:
-                    assign(config, "+", override.key, value)  # A user's algorithm has none yet.
+                if is_argument(override.key) and override.prefix != "~":
+                    arguments[override.key] = value
+                elif override.key.startswith(_OPEN_GROUPS) and not override.prefix:
+                    assign(config, "+", override.key, value)
                 # A key under `algorithm` applies to the algorithms that have it.
                 elif (
                     override.prefix
@@ -182,16 +187,22 @@ def _expand_part(
                 elif is_class and (argument := override.key.partition(".")[2]).isidentifier():
                     offered[argument] = _resolved(config, override.key, value)
             picked = {override.key: value for override, value in (*choices, *setting)}
-            settings = Settings.parse(resolve(config))
+            plain = resolve(config)
+            arguments = {key: _resolved(config, key, value) for key, value in arguments.items()}
+            taken |= give_arguments(plain, arguments)
+            settings = Settings.parse(plain)
             cells.append(Cell(algorithm, {key: picked[key] for key in axes}, settings, offered))
+    refuse_unused([each.key for each in values if each.prefix != "~"], taken)
     return Grid(_stem(name) or "run", tuple(axes), tuple(cells)), configs
 
 
 def _resolved(config: DictConfig, key: str, value: Any) -> Any:
     """A value with its interpolations filled in, as if the config had the key."""
-    assign(config, "+", key, value)
-    plain = resolve(config)["algorithm"][key.partition(".")[2]]
-    assign(config, "~", key, None)
+    group = key.partition(".")[0]
+    name = key.partition(".")[2] if group == "algorithm" else key.replace(".", "_")
+    assign(config, "+", f"{group}.{name}", value)
+    plain = resolve(config)[group][name]
+    assign(config, "~", f"{group}.{name}", None)
     return plain
 
 

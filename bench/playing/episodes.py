@@ -12,9 +12,11 @@ from jc5a.algorithms import complete
 from jc5a.algorithms.core import call_if_present, sample_slot
 from jc5a.bench.jobs import Job, digest, file_digest
 from jc5a.bench.playing.loading import build_algorithm, parameters_of
+from jc5a.bench.playing.measuring import ExtraMetrics
 from jc5a.bench.playing.memory import peak_mb
 from jc5a.bench.playing.playing import play, seeded
 from jc5a.bench.playing.recording import Played
+from jc5a.bench.playing.trying import try_parts
 from jc5a.bench.storage import Status, Store
 from jc5a.envs import LOCAL, Episode, InputError, RuleError, Slot
 from jc5a.envs.common import one_line, whole_traceback
@@ -24,11 +26,13 @@ _warmed_up: set[str] = set()
 
 
 def answer(job: Job, question: str) -> dict[str, Any]:
-    """The algorithm's `parameters`, or the `files` that it reads if it accepts its input."""
+    """The algorithm's `parameters`, or the `files` that it or the `parts` read, if usable."""
     try:
         _restore(job)
         if question == "parameters":
             return parameters_of(job.algorithm, job.live)._asdict()
+        if question == "parts":
+            return {"files": try_parts(job)}
         algorithm = build_algorithm(job.algorithm, job.live)
         if hasattr(algorithm, "check"):
             algorithm.check(Episode(job.scenario, 0).slot)
@@ -48,14 +52,14 @@ def run_episode(job: Job, seed: int, on_deciding: Callable[[bool], None] = lambd
     fields: dict[str, Any] = {}
     status: Status = "ok"
     try:
-        episode = Episode(job.scenario, seed)
-        first = episode.slot
         _restore(job)
+        episode, extra_metrics = Episode(job.scenario, seed), ExtraMetrics(job.extra_metrics)
+        first = episode.slot
         if not job.debug:
             _warm_up(job, first)
         algorithm = seeded(lambda: build_algorithm(job.algorithm, job.live), seed)
         export_to = job.export_to / f"seed-{seed}" if job.export_to else None
-        play(algorithm, episode, played, job.certify, export_to, on_deciding)
+        play(algorithm, episode, played, job.certify, export_to, on_deciding, extra_metrics)
         for path, expected in () if job.debug else job.files.items():
             if file_digest(path) != expected:
                 raise RuntimeError(f"{path} has changed since the run began, or differs here")
@@ -64,7 +68,8 @@ def run_episode(job: Job, seed: int, on_deciding: Callable[[bool], None] = lambd
         fault, status = error, "nan" if str(error).startswith("not finite") else "broken_rule"
         fields["reason"] = f"slot {episode.index if episode else 0}: {error}"[:1000]
     except BaseException as error:  # An algorithm may even call sys.exit.
-        fault, status, where = error, "error", f"slot {episode.index}: " if episode else ""
+        fault, status = error, "error"
+        where = f"slot {len(played.task_delay_s)}: " if episode else ""
         fields = {"reason": (where + one_line(error))[:1000], "traceback": whole_traceback(error)}
     record = job.record(
         seed,

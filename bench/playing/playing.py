@@ -13,6 +13,7 @@ import numpy as np
 
 from jc5a.algorithms import SolverWarning
 from jc5a.algorithms.core import call_if_present
+from jc5a.bench.playing.measuring import ExtraMetrics
 from jc5a.bench.playing.recording import Played
 from jc5a.bench.storage import slot_metrics
 from jc5a.envs import Decision, Episode, Outcome, Slot, write_decision, write_slot
@@ -56,10 +57,8 @@ def bound_s(slot: Slot, decision: Decision, outcome: Outcome) -> float:
     # Imported here, so that only a certified episode's key holds the bound's code.
     from jc5a.algorithms import lower_bound_s
 
-    xy_m, budgets = decision.uav_xy_m, not outcome.over_budget
-    if decision.uav_altitude_m is None:
-        return lower_bound_s(slot, xy_m, budgets)
-    return lower_bound_s(slot, xy_m, budgets, uav_altitude_m=decision.altitudes_in(slot))
+    altitude_m = None if decision.uav_altitude_m is None else decision.altitudes_in(slot)
+    return lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget, altitude_m)
 
 
 def play(
@@ -69,6 +68,7 @@ def play(
     certify: bool = False,
     export_to: Path | None = None,
     on_deciding: Callable[[bool], None] = lambda deciding: None,
+    extra_metrics: ExtraMetrics | None = None,
 ) -> None:
     """Play an episode to its end, filling `played`. A broken rule raises `RuleError`."""
     while not episode.done:
@@ -90,6 +90,8 @@ def play(
         metrics = slot_metrics(slot, decision, outcome) | {"decide_ms": elapsed_ms}
         if certify:
             metrics["bound_s"] = bound_s(slot, decision, outcome)
+        if extra_metrics:
+            metrics |= extra_metrics(slot, decision, outcome)
         for name, value in metrics.items():
             played.slots[name].append(value)
         played.note(slot, decision, outcome)

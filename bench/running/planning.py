@@ -98,7 +98,7 @@ def _entry(cell: Cell, name: str, job: Job) -> CellEntry:
 
 
 class _JobMaker:
-    """Makes jobs, asking a worker about a user's algorithm so that their code does not run here."""
+    """Makes jobs, asking a worker about a user's classes so that their code does not run here."""
 
     def __init__(
         self, out: Path, place: Place, live: Mapping[str, LiveAlgorithm], has_own: bool
@@ -119,19 +119,20 @@ class _JobMaker:
             key: str(path) for key in ("positions", "tasks") if (path := getattr(scenario, key))
         }
         own_files = [
-            *map(str, named_files(job.algorithm)),
+            *map(str, named_files(job.classes)),
+            *(self._ask(job, "parts").get("files", []) if job.parts else ()),
             *self._ask(job, "files").get("files", []),
         ]
         inputs = {path: self._finder.file_digest(path) for path in [*tables.values(), *own_files]}
         names = job.live.names if job.live else ()
-        code = self._finder.code(job.algorithm, names, job.certify, bool(tables))
+        code = self._finder.code(job.classes, names, job.certify, bool(tables))
         parts = code.parts | (job.live.digests if job.live else {})
 
         # Files count by content and defaults by value, so that equal work has one key.
         drawn: dict[str, Any] = scenario.model_dump(mode="json") | dict.fromkeys(tables, True)
         if not tables:
             drawn |= {"isds": lay_out(scenario).isds, "slots": lay_out(scenario).slots}
-        work = digest([drawn, job.algorithm, job.certify, job.measure_memory])
+        work = digest([drawn, job.classes, job.certify, job.measure_memory])
         # A debugger may have changed anything, so no other run takes such a result.
         once = self._run_id if job.debug else None
         behind = digest([EPISODE_FORMAT, work, parts, list(inputs.values()), once])
@@ -165,11 +166,13 @@ class _JobMaker:
             inputs={},
             depends_on={},
             debug=settings.debug and not (self._has_own and is_built_in(config)),
+            extra_metrics=settings.extra_metrics,
         )
 
     def _ask(self, job: Job, question: str) -> dict[str, Any]:
         state = job.live and job.live.digests
-        name = digest([question, job.algorithm, state, job.scenario.model_dump(mode="json")])
+        about = job.classes | ({"algorithm": None} if question == "parts" else {"state": state})
+        name = digest([question, about, job.scenario.model_dump(mode="json")])
         if name not in self._answers:
             try:
                 here = job.built_in or job.debug

@@ -53,7 +53,7 @@ noise_w: 1.0e-12              # [paper]
 uplink_mhz: 15.0              # [paper] per UAV
 relay_mhz: 10.0               # [paper] for the whole cluster
 backhaul_mhz: 5.0             # [paper] for the whole cluster
-channel: free_space           # [paper] or probabilistic, suburban, urban, dense_urban, high_rise
+channel: free_space           # [paper] or probabilistic, suburban, urban, dense_urban, high_rise, module.Class
 line_of_sight:                # [assumed] used only by the probabilistic channel
   carrier_hz: 2.0e+9
   p1: 10.0
@@ -70,10 +70,11 @@ uav_mean_budget_j: null       # a battery of this much per slot, to be spent at 
 altitude_range_m: null        # [low, high]; null: the UAVs stay at altitude_m
 max_climb_mps: 10.0           # up or down
 climb_j_per_m: 20.0           # sinking is free
-mobility: none                # or gauss_markov
+mobility: none                # or gauss_markov, or module.Class
 isd_speed_mps: [0.0, 1.0]     # the mean speed, per ISD or hotspot
 isd_speed_sigma_mps: 2.0      # the standard deviation around it, per axis
 isd_speed_memory: 0.9         # how much of a slot's velocity the next one keeps
+arrivals: null                # module.Class; docs/own-parts.md explains classes of your own
 
 # Not in the paper, and off by default. docs/own-scenarios.md and docs/tables.md explain them.
 hotspots: 0                   # clusters of ISDs, half of them busy at a time

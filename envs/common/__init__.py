@@ -20,6 +20,7 @@ from jc5a.envs.common.limits import (
     SMALLEST,
 )
 from jc5a.envs.common.owners import ROOT, is_users, project_root, short_path
+from jc5a.envs.common.parts import Built, Part, as_part
 from jc5a.envs.common.quoting import command_line
 from jc5a.envs.common.schema import (
     ORDERED,
@@ -58,6 +59,7 @@ __all__ = [
     "SMALLEST",
     "TARGET",
     "Bools",
+    "Built",
     "Count",
     "DecibelRange",
     "Decibels",
@@ -71,10 +73,12 @@ __all__ = [
     "Model",
     "NonNegative",
     "Number",
+    "Part",
     "Point",
     "Positive",
     "PositiveRange",
     "Range",
+    "as_part",
     "brief",
     "closest",
     "command_line",

@@ -1,7 +1,13 @@
 """Reading users' tables and documents, and our slot and decision files."""
 
 from jc5a.envs.inputs.documents import NewerFormatError, parse_versioned
-from jc5a.envs.inputs.files import read_decision, read_slot, write_decision, write_slot
+from jc5a.envs.inputs.files import (
+    MissingChannelError,
+    read_decision,
+    read_slot,
+    write_decision,
+    write_slot,
+)
 from jc5a.envs.inputs.kinds import FileKind, kind_of
 from jc5a.envs.inputs.positions import Positions, read_positions
 from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
@@ -13,6 +19,7 @@ __all__ = [
     "HOLD_STILL",
     "PAPER_ISDS",
     "FileKind",
+    "MissingChannelError",
     "NewerFormatError",
     "Positions",
     "Sources",

@@ -220,6 +220,21 @@ _SCALARS = ("slot_s", "deadline_weight", "area_m")
 _PARTS = ("radio", "services", "flight", "mbs")
 
 
+class MissingChannelError(InputError):
+    """A slot whose path loss is a user's class, read without one."""
+
+    def __init__(self, path: str | Path, name: str) -> None:
+        super().__init__(path, name)
+        self.path, self.name = path, name
+
+    def __str__(self) -> str:
+        return (
+            f"{self.path}: channel: its rates come from the class {self.name!r}, and a slot file "
+            "loads no code; name the class with --set scenario.channel=module.Class or, in "
+            "Python, pass an instance: read_slot(path, channel=...)"
+        )
+
+
 def read_slot(path: str | Path, channel: Channel | None = None) -> Slot:
     """Read a `jc5a-slot/1` file. Raises `InputError`.
 
@@ -227,10 +242,7 @@ def read_slot(path: str | Path, channel: Channel | None = None) -> Slot:
     """
     file = read_versioned(Path(path), SLOT_FORMAT, _SlotFile)
     if file.channel is not None and channel is None:
-        raise InputError(
-            f"{path}: channel: its rates come from the class {file.channel!r}, and a slot file "
-            "loads no code; in Python, pass an instance: read_slot(path, channel=...)"
-        )
+        raise MissingChannelError(path, file.channel)
     uavs: dict[str, Any] = _columns(file.uavs, *_UAV_KEYS) | {
         "caches": tuple(tuple(uav.cache) for uav in file.uavs),
         "battery_j": file.per_uav("battery_j", math.inf),

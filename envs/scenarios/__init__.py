@@ -1,17 +1,22 @@
-"""Where episodes come from: devices and tasks."""
+"""Where episodes come from: devices, motion, tasks and fading."""
 
+from jc5a.envs.scenarios.arrivals import Arrivals, Demand
 from jc5a.envs.scenarios.episode import Episode, RuleError
 from jc5a.envs.scenarios.layout import lay_out
 from jc5a.envs.scenarios.motion import Devices, GaussMarkov, Motion
+from jc5a.envs.scenarios.propagation import Propagation
 from jc5a.envs.scenarios.scenario import ASSUMED, Scenario
 from jc5a.envs.scenarios.seeds import Split, derive_seed, stream
 
 __all__ = [
     "ASSUMED",
+    "Arrivals",
+    "Demand",
     "Devices",
     "Episode",
     "GaussMarkov",
     "Motion",
+    "Propagation",
     "RuleError",
     "Scenario",
     "Split",

@@ -6,10 +6,11 @@ a sweep changes only what it sweeps: the first 10 ISDs of 20 are those of 10.
 
 import numpy as np
 
-from jc5a.envs.common import Floats, Ints, squared_distances
+from jc5a.envs.common import Floats, Ints, Part, squared_distances
 from jc5a.envs.model import Isds, Tasks, Uavs
+from jc5a.envs.scenarios.arrivals import Arrivals, Demand, FromTrace, Independent, OwnArrivals
 from jc5a.envs.scenarios.layout import Layout
-from jc5a.envs.scenarios.motion import AlongTracks, Devices, GaussMarkov, Motion
+from jc5a.envs.scenarios.motion import AlongTracks, Devices, GaussMarkov, Motion, OwnMotion
 from jc5a.envs.scenarios.scenario import Scenario
 from jc5a.envs.scenarios.seeds import Split, stream
 
@@ -35,26 +36,19 @@ class Draws:
         self._popularity_cdf = np.cumsum(popularity / popularity.sum())[:-1]
         self._rows = self._sample_rows()
         self.uavs = self._draw_uavs()
-        self._motion = self._choose_motion()
+        self._motion, self._arrivals = self._choose_motion(), self._choose_arrivals()
         self.isds, self._deadline_s, self._hotspot = self._draw_isds()
 
     def isd_xy_m(self, slot_index: int, last_xy_m: Floats) -> Floats:
         """Where the ISDs are in a slot after the first. Ask for each slot once, in order."""
         if self._motion is None:
             return last_xy_m
-        scenario = self._scenario
-        devices = Devices(
-            slot_index=slot_index,
-            slot_s=scenario.slot_s,
-            area_m=self._layout.area_m,
-            xy_m=last_xy_m,
-            group=self._hotspot if scenario.hotspots else np.arange(len(last_xy_m)),
-        )
-        return self._motion.move(devices, stream(*self._name, "motion", slot_index))
+        rng = stream(*self._name, "motion", slot_index)
+        return self._motion.move(self._devices(slot_index, last_xy_m), rng)
 
-    def tasks(self, slot_index: int) -> Tasks:
-        """The tasks of one slot. They depend on no decision and on no other slot."""
-        scenario, trace = self._scenario, self._layout.trace
+    def tasks(self, slot_index: int, xy_m: Floats | None = None) -> Tasks:
+        """The tasks of one slot, which depend on no decision. Ask for each once, in order."""
+        scenario = self._scenario
         uniform = stream(*self._name, "tasks", slot_index).random((len(self.isds), 4)).T
         probability = np.full(len(self.isds), scenario.task_probability)
         service = np.searchsorted(self._popularity_cdf, uniform[3], side="right")
@@ -66,18 +60,37 @@ class Draws:
                 scenario.hotspot_quiet_factor
             )
             service = (service + period * max(scenario.services // 4, 1)) % scenario.services
-        cycles_per_bit = _between(scenario.cycles_per_bit, uniform[2])
-        if trace is not None:
-            return trace.tasks(
-                slot_index, self._rows, uniform[0], service, self._deadline_s, cycles_per_bit
-            )
-        bits = 1e6 * _between(scenario.task_mbit, uniform[1]) * (uniform[0] < probability)
-        return Tasks(bits, cycles_per_bit, service, self._deadline_s)
+        drawn = Tasks(
+            bits=1e6 * _between(scenario.task_mbit, uniform[1]),
+            cycles_per_bit=_between(scenario.cycles_per_bit, uniform[2]),
+            service=service,
+            deadline_s=self._deadline_s,
+        )
+        devices = self._devices(slot_index, self.isds.xy_m if xy_m is None else xy_m)
+        demand = Demand(devices, scenario.services, drawn, probability, lottery=uniform[0])
+        return self._arrivals.tasks(demand, stream(*self._name, "arrivals", slot_index))
+
+    def _devices(self, slot_index: int, xy_m: Floats) -> Devices:
+        return Devices(
+            slot_index=slot_index,
+            slot_s=self._scenario.slot_s,
+            area_m=self._layout.area_m,
+            xy_m=xy_m,
+            group=self._hotspot.copy() if self._scenario.hotspots else np.arange(len(xy_m)),
+        )
+
+    def _choose_arrivals(self) -> Arrivals:
+        if part := self._scenario.arrivals:
+            return OwnArrivals(part.build("scenario.arrivals", "tasks"))
+        trace = self._layout.trace
+        return Independent() if trace is None else FromTrace(trace, self._rows)
 
     def _choose_motion(self) -> Motion | None:
         scenario, layout = self._scenario, self._layout
         if layout.positions and (tracks := layout.positions.tracks):
             return AlongTracks(tracks, self._rows, layout.tracks_start, layout.origin_m)
+        if isinstance(scenario.mobility, Part):
+            return OwnMotion(scenario.mobility.build("scenario.mobility", "move"))
         if scenario.mobility == "gauss_markov":
             return GaussMarkov(
                 speed_mps=scenario.isd_speed_mps,

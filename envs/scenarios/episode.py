@@ -8,6 +8,7 @@ from jc5a.envs.common import squared_distances
 from jc5a.envs.model import Decision, Flight, Mbs, Outcome, Radio, Services, Slot, evaluate
 from jc5a.envs.scenarios.draws import Draws
 from jc5a.envs.scenarios.layout import lay_out
+from jc5a.envs.scenarios.propagation import Propagation
 from jc5a.envs.scenarios.scenario import Scenario
 from jc5a.envs.scenarios.seeds import Split
 
@@ -22,10 +23,11 @@ class Episode:
     def __init__(self, scenario: Scenario, seed: int, split: Split = "benchmark") -> None:
         layout = lay_out(scenario)
         self._draws = Draws(scenario, layout, seed, split)
+        self._propagation = Propagation(scenario, seed, split)
         self.slots = layout.slots
         self.index = 0
         self._follows_nearest = scenario.association != "fixed"
-        self.slot = Slot(
+        first = Slot(
             slot_s=scenario.slot_s,
             deadline_weight=scenario.deadline_weight,
             area_m=layout.area_m,
@@ -36,7 +38,7 @@ class Episode:
                 relay_hz=1e6 * scenario.relay_mhz,
                 backhaul_hz=1e6 * scenario.backhaul_mhz,
                 path_loss_exponent=scenario.path_loss_exponent,
-                line_of_sight=scenario.line_of_sight_in_use(),
+                line_of_sight=self._propagation.line_of_sight,
             ),
             services=Services(
                 count=scenario.services,
@@ -67,6 +69,7 @@ class Episode:
             association="free" if scenario.association == "free" else "fixed",
             slots_left=None if scenario.uav_mean_budget_j is None else layout.slots,
         )
+        self.slot = self._propagation.apply(first, 0)
 
     @property
     def done(self) -> bool:
@@ -81,7 +84,7 @@ class Episode:
         if outcome.broken_rules:
             raise RuleError("; ".join(outcome.broken_rules))
         self.index += 1
-        self.slot = self._next_slot(decision, outcome)
+        self.slot = self._propagation.apply(self._next_slot(decision, outcome), self.index)
         return outcome
 
     def _next_slot(self, decision: Decision, outcome: Outcome) -> Slot:
@@ -104,6 +107,6 @@ class Episode:
             slot,
             uavs=uavs,
             isds=isds,
-            tasks=self._draws.tasks(self.index),
+            tasks=self._draws.tasks(self.index, isds.xy_m),
             slots_left=None if slot.slots_left is None else slot.slots_left - 1,
         )

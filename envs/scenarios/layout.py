@@ -18,7 +18,7 @@ from jc5a.envs.inputs import (
     schedule,
 )
 from jc5a.envs.model import position_breaches
-from jc5a.envs.scenarios.scenario import PAPER_AREA_M, PAPER_SLOTS, Scenario
+from jc5a.envs.scenarios.scenario import PAPER_AREA_M, PAPER_SLOTS, SWAPPABLE, Scenario
 
 _MIN_SIDE_M = 100.0
 
@@ -59,7 +59,7 @@ class Layout:
 def lay_out(scenario: Scenario) -> Layout:
     """Read and check all that a scenario refers to. Raises `InputError`."""
     stamps = tuple(_stamp(name) for name in (scenario.positions, scenario.tasks) if name)
-    layout = _lay_out(scenario.model_dump_json(), stamps)
+    layout = _lay_out(scenario.model_dump_json(exclude=set(SWAPPABLE)), stamps)
     if scenario.mobility != "none" and layout.positions and layout.positions.tracks:
         raise InputError(
             f"scenario.mobility: is set, but {scenario.positions} holds tracks; to follow them, "

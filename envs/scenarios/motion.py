@@ -6,12 +6,14 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from jc5a.envs.common import Floats, Ints
+from jc5a.envs.common import Built, Floats, Ints
 from jc5a.envs.inputs import Tracks
+
+_ROUNDING_M = 1e-6
 
 
 class Devices(NamedTuple):
-    """The ISDs, as a motion sees them. Nothing here depends on any decision."""
+    """The ISDs, as a motion or arrivals see them. Nothing here depends on any decision."""
 
     slot_index: int
     """The slot that is about to begin."""
@@ -82,3 +84,23 @@ class AlongTracks:
     def xy_m(self, slot_index: int) -> Floats:
         """Where the ISDs are as a slot begins."""
         return self.tracks.at(self.start + slot_index, self.rows) - self.origin_m
+
+
+class OwnMotion(NamedTuple):
+    """A user's motion, whose answers are checked."""
+
+    part: Built
+
+    def move(self, devices: Devices, rng: np.random.Generator) -> Floats:
+        """Their answer. Raises `InputError`."""
+        answer = self.part.call("move", devices._replace(xy_m=devices.xy_m.copy()), rng)
+        xy_m = self.part.numbers("move", answer, devices.xy_m.shape)
+        inside_m: Floats = np.clip(xy_m, 0, devices.area_m)
+        if (outside := (np.abs(xy_m - inside_m) > _ROUNDING_M).any(axis=1)).any():
+            raise self.part.fault(
+                "move",
+                "put ISD {} at ({:g}, {:g}) m, outside the area of {:g} by {:g} m".format(
+                    outside.argmax(), *xy_m[outside][0], *devices.area_m
+                ),
+            )
+        return inside_m

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_serializer, field_validator, model_validator
 
 from jc5a.envs.common import (
     MAX_ISDS,
@@ -14,15 +14,24 @@ from jc5a.envs.common import (
     Fraction,
     Index,
     NonNegative,
+    Part,
     Point,
     Positive,
     PositiveRange,
+    as_part,
 )
 from jc5a.envs.inputs import Sources
 from jc5a.envs.model import ENVIRONMENTS, LineOfSight, Propulsion
 
 PAPER_SLOTS = 50
 PAPER_AREA_M = (1000.0, 1000.0)
+CHANNELS = ("free_space", "probabilistic", *ENVIRONMENTS)
+SWAPPABLE: dict[str, tuple[str | None, ...]] = {
+    "channel": CHANNELS,
+    "mobility": ("none", "gauss_markov"),
+    "arrivals": (None,),
+}
+"""The keys that may name a user's class, each with our own choices."""
 
 ASSUMED = (
     "deadline_weight",
@@ -51,6 +60,7 @@ _WIDER = {
     "uav_mean_budget_j": (),
     "altitude_range_m": ("max_climb_mps", "climb_j_per_m"),
     "mobility": ("isd_speed_mps", "isd_speed_sigma_mps", "isd_speed_memory"),
+    "arrivals": (),
 }
 """The options that are off by default, each with the keys that it brings into use."""
 
@@ -102,9 +112,8 @@ class Scenario(Sources):
     uplink_mhz: Positive = 15.0
     relay_mhz: Positive = 10.0
     backhaul_mhz: Positive = 5.0
-    channel: Literal[
-        "free_space", "probabilistic", "suburban", "urban", "dense_urban", "high_rise"
-    ] = "free_space"
+    channel: Any = "free_space"
+    """One of `CHANNELS`, or a user's class: by name, as a config, or as an object."""
     line_of_sight: LineOfSight = LineOfSight()
 
     hotspots: Index = Field(default=0, le=MAX_ISDS)
@@ -120,10 +129,22 @@ class Scenario(Sources):
     altitude_range_m: PositiveRange | None = None
     max_climb_mps: NonNegative = 10.0
     climb_j_per_m: NonNegative = 20.0
-    mobility: Literal["none", "gauss_markov"] = "none"
+    mobility: Any = "none"
+    """Or "gauss_markov", or a user's class."""
     isd_speed_mps: Annotated[tuple[NonNegative, NonNegative], RANGE, ORDERED] = (0.0, 1.0)
     isd_speed_sigma_mps: NonNegative = 2.0
     isd_speed_memory: Fraction = 0.9
+    arrivals: Any = None
+    """A user's class."""
+
+    @field_validator(*SWAPPABLE)
+    @classmethod
+    def _ours_or_a_part(cls, value: Any, info: ValidationInfo) -> Any:
+        return as_part(value, SWAPPABLE[str(info.field_name)])
+
+    @field_serializer(*SWAPPABLE, when_used="json")
+    def _part_as_config(self, value: Any) -> Any:
+        return value.config if isinstance(value, Part) else value
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -133,26 +154,38 @@ class Scenario(Sources):
                 f"altitude_m: the UAVs start at {self.altitude_m:g} m, "
                 f"outside altitude_range_m ({low_m:g} to {high_m:g} m)"
             )
-        if self.channel in ENVIRONMENTS:
-            own = self.line_of_sight.model_dump(exclude_defaults=True, exclude={"carrier_hz"})
-            if own:
-                raise ValueError(
-                    f"line_of_sight.{next(iter(own))}: channel={self.channel} sets it; "
-                    "for constants of your own, use channel=probabilistic"
-                )
+        if isinstance(self.channel, str):
+            self.line_of_sight_in(self.channel)
+        if self.arrivals is not None and self.tasks:
+            raise ValueError("arrivals: is set, but so is tasks; set one of them to null")
         return self
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        """The user's classes, by key."""
+        return {key: part for key in SWAPPABLE if isinstance(part := getattr(self, key), Part)}
 
     def assumed(self) -> dict[str, Any]:
         """The values in use that the paper does not give, as plain data."""
         keys = set(ASSUMED)
         for option, brought in _WIDER.items():
             if getattr(self, option) != Scenario.model_fields[option].default:
-                keys |= {option, *brought}
-        in_use = {"line_of_sight": self.line_of_sight_in_use() or self.line_of_sight}
+                keys |= {option, *(() if option in self.parts else brought)}
+        in_use = {}
+        if "channel" in self.parts:
+            keys.remove("line_of_sight")  # Only the class knows which constants it builds on.
+        elif constants := self.line_of_sight_in(self.channel):
+            in_use["line_of_sight"] = constants
         return self.model_copy(update=in_use).model_dump(mode="json", include=keys)
 
-    def line_of_sight_in_use(self) -> LineOfSight | None:
-        """The constants of the channel, or `None` in free space."""
-        if self.channel == "free_space":
+    def line_of_sight_in(self, channel: str) -> LineOfSight | None:
+        """The constants of one of `CHANNELS`, or `None` in free space. Raises `ValueError`."""
+        own = self.line_of_sight.model_dump(exclude_defaults=True, exclude={"carrier_hz"})
+        if own and channel in ENVIRONMENTS:
+            raise ValueError(
+                f"line_of_sight.{next(iter(own))}: channel={channel} sets it; "
+                "for constants of your own, use channel=probabilistic"
+            )
+        if channel == "free_space":
             return None
-        return self.line_of_sight.model_copy(update=ENVIRONMENTS.get(self.channel, {}))
+        return self.line_of_sight.model_copy(update=ENVIRONMENTS.get(channel, {}))

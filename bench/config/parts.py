@@ -1,0 +1,41 @@
+"""`scenario.channel.NAME=VALUE` and the like: arguments for the class that another key names."""
+
+import re
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from jc5a.envs import InputError
+from jc5a.envs.common import TARGET
+
+PART_KEY = re.compile(r"scenario\.(?:channel|mobility|arrivals)|extra_metrics\.[^.]+")
+_ARGUMENT_KEY = re.compile(rf"(?:{PART_KEY.pattern})\.\w+")
+
+
+def is_argument(key: str) -> bool:
+    """Whether a key sets an argument of a part."""
+    return bool(_ARGUMENT_KEY.fullmatch(key))
+
+
+def give_arguments(config: dict[str, Any], arguments: Mapping[str, Any]) -> set[str]:
+    """Put arguments into a plain config. Returns those that found a class; ours take none."""
+    given = set()
+    for key, value in arguments.items():
+        group, name, argument = key.split(".")
+        part = config[group].get(name) if isinstance(config[group], dict) else None
+        if isinstance(part, str) and ("." in part or ":" in part):
+            part = {TARGET: part}
+        if isinstance(part, dict):
+            config[group][name] = part | {argument: value}
+            given.add(key)
+    return given
+
+
+def refuse_unused(keys: Collection[str], given: Collection[str]) -> None:
+    """Refuse an argument that no point of the sweep has a class for."""
+    for key in keys:
+        if is_argument(key) and key not in given:
+            owner = key.rpartition(".")[0]
+            raise InputError(
+                f"{key}: is an argument for a class of your own, but {owner} names none; "
+                f"add {owner}=module.Class"
+            )
