@@ -9,7 +9,14 @@ from jc5a.algorithms.core.flight import (
     least_flight_j,
     power_parabola,
 )
-from jc5a.algorithms.core.jit import inline_kernel, kernel, lean_kernel, on_compiling
+from jc5a.algorithms.core.jit import (
+    Records,
+    inline_kernel,
+    kernel,
+    lean_kernel,
+    on_compiling,
+    records,
+)
 from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, Routes, build_options
 from jc5a.algorithms.core.parts import part
 from jc5a.algorithms.core.plan import Allocation, Plan, Planner
@@ -27,7 +34,8 @@ from jc5a.algorithms.core.protocols import (
 from jc5a.algorithms.core.repairing import repair
 from jc5a.algorithms.core.sample import sample_slot
 from jc5a.algorithms.core.surrogate import ALTITUDE, CLIMBED, FAR, FIRST, FIXED, Rotors, Surrogate
-from jc5a.algorithms.core.workload import HOP, RUN, UP, Workload, pool_count, score, tolled
+from jc5a.algorithms.core.tables import HOP, RUN, UP, Links, build_links
+from jc5a.algorithms.core.workload import Workload, pool_count, score, tolled
 
 __all__ = [
     "ALTITUDE",
@@ -48,11 +56,13 @@ __all__ = [
     "Backend",
     "Deadline",
     "Eviction",
+    "Links",
     "Options",
     "Pacing",
     "Placement",
     "Plan",
     "Planner",
+    "Records",
     "Rotors",
     "Routes",
     "SolverError",
@@ -62,6 +72,7 @@ __all__ = [
     "Workload",
     "affordable_move",
     "affordable_ring_m",
+    "build_links",
     "build_options",
     "call_if_present",
     "checked_draft",
@@ -74,6 +85,7 @@ __all__ = [
     "part",
     "pool_count",
     "power_parabola",
+    "records",
     "repair",
     "sample_slot",
     "score",

@@ -32,14 +32,14 @@ def isd_limits(slot: Slot) -> IsdLimits:
     come is left unlimited: starving the other ISDs for it would not prevent the overrun.
     """
     isds = slot.isds
-    limit_s = isds.budget_j / isds.tx_w
+    limit_s = np.minimum(np.maximum(isds.budget_j / isds.tx_w, 1e-30), NO_LIMIT_S)
     overrun_j = np.maximum(local_j(slot) - isds.budget_j * (1 + SLACK), 0.0)
-    hopeless = overrun_j > 0
-    if hopeless.any():
-        hopeless &= slot.tasks.bits / _best_uplink_bps(slot) > limit_s
+    if not overrun_j.any():
+        return IsdLimits(overrun_j, limit_s)
+    hopeless = (overrun_j > 0) & (slot.tasks.bits / _best_uplink_bps(slot) > limit_s)
     return IsdLimits(
         np.where(hopeless, 0.0, overrun_j),
-        np.where(hopeless, NO_LIMIT_S, np.clip(limit_s, 1e-30, NO_LIMIT_S)),
+        np.where(hopeless, NO_LIMIT_S, limit_s),
     )
 
 

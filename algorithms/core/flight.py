@@ -16,25 +16,27 @@ _SPEED_STEPS = 4000
 
 
 @lru_cache(maxsize=16)
-def _power_table(flight: Flight) -> tuple[Floats, Floats, int]:
+def _power_table(flight: Flight) -> tuple[Floats, Floats, Floats]:
+    """Speeds; the power at them, negated, up to the cheapest; and the power from there on."""
     speed_mps = flight.max_speed_mps * np.linspace(0.0, 1.0, _SPEED_STEPS + 1) ** 2
     power_w = propulsion_w(flight.propulsion, speed_mps)
-    return speed_mps, power_w, int(power_w.argmin())
+    cheapest = power_w.argmin()
+    return speed_mps, -power_w[:cheapest], power_w[cheapest:]
 
 
 def affordable_ring_m(slot: Slot, allowance_j: Floats) -> tuple[Floats, Floats]:
     """The shortest and longest move within each allowance, or else the cheapest move."""
-    speed_mps, power_w, cheapest = _power_table(slot.flight)
+    speed_mps, falling_w, rising_w = _power_table(slot.flight)
     allowance_w = allowance_j / slot.slot_s
-    slowest = np.searchsorted(-power_w[:cheapest], -allowance_w)
-    fastest = cheapest + np.searchsorted(power_w[cheapest + 1 :], allowance_w, side="right")
+    slowest = falling_w.searchsorted(-allowance_w)
+    fastest = len(falling_w) + rising_w[1:].searchsorted(allowance_w, side="right")
     return speed_mps[slowest] * slot.slot_s, speed_mps[fastest] * slot.slot_s
 
 
 def least_flight_j(slot: Slot) -> float:
     """What a slot of flight takes at the cheapest speed."""
-    _, power_w, cheapest = _power_table(slot.flight)
-    return float(power_w[cheapest]) * slot.slot_s
+    *_, rising_w = _power_table(slot.flight)
+    return float(rising_w[0]) * slot.slot_s
 
 
 def power_parabola(slot: Slot, flown_m: Floats, longest_m: Floats) -> tuple[Floats, Floats, Floats]:

@@ -6,10 +6,14 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
+from numpy.typing import NDArray
+
 from jc5a.algorithms.core.kernel_cache import KernelCache
 from jc5a.algorithms.core.kernel_digest import Compilable, kernel_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Records = NDArray[np.record]
 
 _listeners: list[Callable[[], None]] = []
 
@@ -37,6 +41,17 @@ def lean_kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """A `lean_kernel` that is called so often that passing its records would outweigh its work."""
     return cast(Function, Kernel(function, _nrt=False, forceinline=True))
+
+
+def records(numbers: str, indices: str = "", flags: str = "") -> np.dtype[np.record]:
+    """The type of an array whose entries have these fields, given as names between spaces.
+
+    A kernel finds all of an entry's fields at one address. The indices are unsigned, which
+    spares each use the test for a negative one.
+    """
+    kinds = ((numbers, np.float64), (indices, np.uint32), (flags, np.bool_))
+    fields = [(name, kind) for names, kind in kinds for name in names.split()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 def on_compiling(listener: Callable[[], None]) -> None:

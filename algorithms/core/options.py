@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core.budgets import SLACK, isd_limits, overrun_price
-from jc5a.algorithms.core.workload import HOP, RUN, UP
+from jc5a.algorithms.core.budgets import SLACK, overrun_price
+from jc5a.algorithms.core.jit import lean_kernel
+from jc5a.algorithms.core.tables import HOP, UP, Tables, build_links, lay_legs, tabulate
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
-from jc5a.envs.common import Bools, Floats, Ints, squared_distances
-from jc5a.envs.model import UNUSED, backhaul, fetch_s, flight_j, local_j, relay, uplink
+from jc5a.envs.common import Bools, Floats, Ints
+from jc5a.envs.model import UNUSED, flight_j
 
 AT_ISD, AT_MBS, AT_HOME = range(3)
 """The first columns. The home UAV's neighbours follow, the nearest first.
@@ -93,109 +94,103 @@ def build_options(
     Under free association a task may upload to `homes` UAVs or all: its own, then the fastest.
     """
     tasks, isds, uavs, count = slot.tasks, slot.isds, slot.uavs, len(slot.uavs)
-    cycles, present = tasks.cycles, tasks.present
-    via, server, whole_s, pool = _columns(slot, uav_xy_m, altitude_m, neighbours, homes)
-    on_uav = server < count
-    site = np.where(on_uav, server, MBS)
-    site[:, AT_ISD] = np.where(present, LOCAL, IDLE)
+    tables, flown_j = tabulate(slot), flight_j(slot, uav_xy_m, altitude_m)
+    via = isds.home[:, None].copy()
+    choosing = slot.association == "free" and homes != 1
+    if choosing:
+        via = np.tile(np.arange(count), (len(isds), 1))
+    links = build_links(slot, uav_xy_m, altitude_m, via)
+    up_bps = links.up_bps
+    if choosing:
+        slowness = np.where(via == isds.home[:, None], -np.inf, -up_bps)
+        via = slowness.argsort(axis=1, kind="stable")[:, :homes].copy()
+        up_bps = np.take_along_axis(up_bps, via, axis=1)
+    apart_m2 = links.relay.paths.ground_m2 + links.relay.paths.height_m**2
+    apart_m2.flat[:: count + 1] = -1.0
+    near = apart_m2.argsort(axis=1, kind="stable")[
+        :, : None if neighbours is None else neighbours + 1
+    ]
 
-    missed = on_uav & ~slot.cached()[site.clip(0), tasks.service[:, None]]
-    fixed_s = fetch_s(slot)[:, None] * missed
-    local_s = fixed_s[:, AT_ISD] = slot.local_s
-    server_j = cycles[:, None] * np.append(uavs.j_per_cycle, [slot.mbs.j_per_cycle, 0.0])[server]
-    charge_s = server_j * np.append(uavs.energy_weight, [slot.mbs.energy_weight, 0.0])[server]
-    charge_s[:, AT_ISD] = isds.energy_weight * local_j(slot)
-    flown_j = flight_j(slot, uav_xy_m, altitude_m)
-    spare_j = np.append(uavs.limit_j - flown_j, [slot.mbs.budget_j, 0.0]).clip(0)
-
-    limits = isd_limits(slot)
-    must_offload = present & ((limits.local_overrun_j > 0) | (not allow_local))
-    # A task that has to go up may, whatever its budget says: the overrun is then flagged.
-    fastest_s = whole_s[:, AT_MBS:, UP].min(axis=1)
-    uplink_limit_s = np.maximum(limits.uplink_limit_s, fastest_s * must_offload)
-    allowed = present[:, None] & (whole_s[:, :, UP] <= uplink_limit_s[:, None] * (1 + SLACK))
-    allowed &= server_j <= spare_j[server] * (1 + SLACK)
-    allowed &= uavs.tx_w[via] * whole_s[:, :, HOP] <= spare_j[via] * (1 + SLACK)
-    allowed &= ~on_uav | (uavs.cache_size[site.clip(0)] > 0)
-    allowed[:, AT_ISD] = ~must_offload
-    fallback = np.where(must_offload, AT_MBS, AT_ISD)
-    allowed[:, AT_MBS] |= ~allowed.any(axis=1)
-
-    late_s = np.maximum(local_s - tasks.deadline_s, 0.0)
-    return Options(
-        site=site,
-        allowed=allowed,
-        root_s=np.sqrt(whole_s),
-        pool=pool,
-        fixed_s=fixed_s,
-        server=server,
-        server_j=server_j,
+    shape, spare_j = (len(isds), AT_MBS + via.shape[1] * (1 + near.shape[1])), np.zeros(count + 2)
+    spare_j[:-1] = tables.limit_j
+    spare_j[:count] = np.maximum(spare_j[:count] - flown_j, 0.0)
+    options = Options(
+        site=np.empty(shape, dtype=np.int64),
+        allowed=np.empty(shape, dtype=bool),
+        root_s=np.zeros((*shape, 3)),
+        pool=np.empty((*shape, 3), dtype=np.int64),
+        fixed_s=np.empty(shape),
+        server=np.empty(shape, dtype=np.int64),
+        server_j=np.zeros(shape),
         spare_j=spare_j,
-        local_cost_s=local_s + slot.deadline_weight * late_s + charge_s[:, AT_ISD],
+        local_cost_s=np.empty(len(isds)),
         deadline_s=tasks.deadline_s,
-        uplink_limit_s=uplink_limit_s,
+        uplink_limit_s=np.empty(len(isds)),
         isd_tx_w=isds.tx_w,
         home=isds.home,
         uav_tx_w=uavs.tx_w,
-        service=(np.cumsum(np.bincount(tasks.service) > 0) - 1)[tasks.service],
+        service=((np.bincount(tasks.service) > 0).cumsum() - 1)[tasks.service],
         cache_size=uavs.cache_size,
-        fallback=fallback,
+        fallback=np.empty(len(isds), dtype=np.int64),
         deadline_weight=float(slot.deadline_weight),
         overrun_price=overrun_price(slot.deadline_weight),
-        isd_toll=isds.energy_weight * isds.tx_w,
-        uav_toll=uavs.energy_weight * uavs.tx_w,
-        charge_s=charge_s,
-        flight_s=float(uavs.energy_weight @ flown_j),
+        isd_toll=tables.isd_toll,
+        uav_toll=tables.uav_toll,
+        charge_s=np.empty(shape),
+        flight_s=float(uavs.energy_weight.dot(flown_j)),
     )
+    _fill(tables, via, up_bps, near.copy(), links.hop_bps, bool(allow_local), options)
+    return options
 
 
-def _columns(
-    slot: Slot,
-    uav_xy_m: Floats,
-    altitude_m: Floats | None,
-    neighbours: int | None,
-    homes: int | None,
-) -> tuple[Ints, Ints, Floats, Ints]:
-    """Each column's home and server, and its legs' times with their whole pools, and the pools."""
-    count, bits, altitude_m = len(slot.uavs), slot.tasks.bits, slot.altitudes(altitude_m)
-    uavs = np.arange(count)
-    # What lies behind each home: the MBS, itself, and then its neighbours.
-    apart_m2 = squared_distances(uav_xy_m, uav_xy_m) + (altitude_m[:, None] - altitude_m) ** 2
-    np.fill_diagonal(apart_m2, -1.0)
-    near = np.argsort(apart_m2, axis=1, kind="stable")[
-        :, : None if neighbours is None else neighbours + 1
-    ]
-    behind = np.column_stack([np.full(count, count), near])
-    hop_bps = np.full(behind.shape, np.inf)
-    hop_bps[:, 0] = backhaul(slot, uav_xy_m, altitude_m, uavs).rate_bps()
-    hop_bps[:, 2:] = relay(slot, uav_xy_m, altitude_m, uavs[:, None], near[:, 1:]).rate_bps()
-    hop_pool = np.full(behind.shape, 2 * count + 1)
-    hop_pool[:, 0], hop_pool[:, 1] = 2 * count + 2, UNUSED
+@lean_kernel
+def _fill(
+    tables: Tables,
+    via: Ints,
+    up_bps: Floats,
+    near: Ints,
+    hop_bps: Floats,
+    allow_local: bool,
+    options: Options,
+) -> None:
+    """Behind each of a task's homes in `via` lie the MBS, and the UAVs `near` it, itself first."""
+    uavs, width, spare_j = len(near), 1 + near.shape[1], options.spare_j
+    for task in range(len(via)):
+        present, local_s = tables.bits[task] > 0, tables.local_s[task]
+        must_offload = present and (tables.local_overrun_j[task] > 0 or not allow_local)
+        options.site[task, AT_ISD] = LOCAL if present else IDLE
+        options.server[task, AT_ISD], options.allowed[task, AT_ISD] = uavs + 1, not must_offload
+        options.fixed_s[task, AT_ISD] = local_s
+        options.charge_s[task, AT_ISD] = tables.local_charge_s[task]
+        for leg in range(3):
+            options.pool[task, AT_ISD, leg] = UNUSED
+        late_s = options.deadline_weight * max(local_s - options.deadline_s[task], 0.0)
+        options.local_cost_s[task] = local_s + late_s + tables.local_charge_s[task]
+        options.fallback[task] = AT_MBS if must_offload else AT_ISD
 
-    home, uplink_bps = _candidate_homes(slot, uav_xy_m, altitude_m, homes)
-    shape = (len(home), AT_MBS + home.shape[1] * behind.shape[1])
-    via, server = np.zeros(shape, dtype=np.int64), np.full(shape, count + 1)
-    via[:, AT_MBS:] = home.repeat(behind.shape[1], axis=1)
-    server[:, AT_MBS:] = behind[home].reshape(len(home), -1)
-    whole_s, pool = np.zeros((*shape, 3)), np.full((*shape, 3), UNUSED)
-    whole_s[:, AT_MBS:, UP] = (bits[:, None] / uplink_bps).repeat(behind.shape[1], axis=1)
-    pool[:, AT_MBS:, UP] = via[:, AT_MBS:]
-    whole_s[:, AT_MBS:, HOP] = bits[:, None] / hop_bps[home].reshape(len(home), -1)
-    pool[:, AT_MBS:, HOP] = hop_pool[home].reshape(len(home), -1)
-    cpu_hz = np.append(slot.uavs.cpu_hz, slot.mbs.cpu_hz)
-    whole_s[:, AT_MBS:, RUN] = slot.tasks.cycles[:, None] / cpu_hz[server[:, AT_MBS:]]
-    pool[:, AT_MBS:, RUN] = count + server[:, AT_MBS:]
-    return via, server, whole_s, pool
-
-
-def _candidate_homes(
-    slot: Slot, uav_xy_m: Floats, altitude_m: Floats, homes: int | None
-) -> tuple[Ints, Floats]:
-    """Per ISD: the UAVs that it may upload to, and its rate to each."""
-    isds, own = np.arange(len(slot.isds))[:, None], slot.isds.home[:, None]
-    if slot.association != "free" or homes == 1:
-        return own, uplink(slot, uav_xy_m, altitude_m, isds, own).rate_bps()
-    every = np.tile(np.arange(len(slot.uavs)), (len(isds), 1))
-    rate_bps = uplink(slot, uav_xy_m, altitude_m, isds, every).rate_bps()
-    order = np.argsort(np.where(every == own, -np.inf, -rate_bps), axis=1, kind="stable")[:, :homes]
-    return order, rate_bps[isds, order]
+        # A task that has to go up may, whatever its budget says: the overrun is then flagged.
+        limit_s, fastest_bps, stranded = tables.uplink_limit_s[task], 0.0, must_offload
+        if must_offload:
+            for choice in range(via.shape[1]):
+                fastest_bps = max(fastest_bps, up_bps[task, choice])
+            limit_s = max(limit_s, tables.bits[task] / fastest_bps)
+        options.uplink_limit_s[task] = limit_s
+        for column in range(AT_MBS, options.site.shape[1]):
+            choice, place = (column - AT_MBS) // width, (column - AT_MBS) % width
+            home, root_s = via[task, choice], options.root_s[task, column]
+            server = near[home, place - 1] if place else uavs
+            route, pool = (task, home, server), options.pool[task, column]
+            options.fixed_s[task, column] = lay_legs(
+                tables, up_bps[task, choice], hop_bps, route, root_s, pool
+            )
+            server_j = tables.cycles[task] * tables.j_per_cycle[server]
+            options.site[task, column] = server if place else MBS
+            options.server[task, column], options.server_j[task, column] = server, server_j
+            options.charge_s[task, column] = server_j * tables.energy_weight[server]
+            allowed = present and root_s[UP] ** 2 <= limit_s * (1 + SLACK)
+            allowed &= server_j <= spare_j[server] * (1 + SLACK)
+            allowed &= options.uav_tx_w[home] * root_s[HOP] ** 2 <= spare_j[home] * (1 + SLACK)
+            allowed &= place == 0 or options.cache_size[server] > 0
+            options.allowed[task, column] = allowed
+            stranded &= not allowed
+        options.allowed[task, AT_MBS] |= stranded

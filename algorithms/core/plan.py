@@ -2,18 +2,19 @@
 
 import copy
 from dataclasses import dataclass
-from typing import Protocol, Self
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
-from jc5a.algorithms.core.budgets import isd_limits
 from jc5a.algorithms.core.options import Routes
+from jc5a.algorithms.core.tables import Links, build_links, tabulate
 from jc5a.algorithms.core.workload import LEG_OF_STAGE, Workload, build_workload, score
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import UNUSED, Caches, flight_j, stage_pools
 
-_REMEMBERED_PLANS = 16
+_REMEMBERED = 16
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +71,11 @@ class Planner:
     """
 
     def __init__(self, slot: Slot, allocation: Allocation) -> None:
-        self.slot, self.allocation, self._limits = slot, allocation, isd_limits(slot)
+        self.slot, self.allocation, self._tables = slot, allocation, tabulate(slot)
         self.altitude_m: Floats | None = None
         self._homes = slot.isds.home
         self._known: dict[bytes, Plan] = {}
+        self._flights: dict[bytes, tuple[Links, Floats]] = {}
 
     def at(self, altitude_m: Floats | None, homes: Ints | None = None) -> Self:
         """A planner for UAVs that fly to these altitudes, and tasks with these homes."""
@@ -85,20 +87,18 @@ class Planner:
     def __call__(self, uav_xy_m: Floats, sites: Ints | Routes) -> Plan:
         sites, homes = sites if isinstance(sites, Routes) else (sites, self._homes)
         uav_xy_m, sites = np.array(uav_xy_m, dtype=np.float64), np.array(sites, dtype=np.int64)
-        homes, altitude_m = np.asarray(homes, dtype=np.int64), self.altitude_m
-        key = b"".join(a.tobytes() for a in (uav_xy_m, sites, homes, altitude_m) if a is not None)
+        homes, altitude_m = np.array(homes, dtype=np.int64), self.altitude_m
+        homes.setflags(write=False)
+        key = _key(uav_xy_m, altitude_m, homes) + sites.tobytes()
         if key not in self._known:
-            slot = self.slot.rehomed(homes)
-            flown_j = flight_j(slot, uav_xy_m, altitude_m)
+            links, flown_j = self._flight(uav_xy_m, altitude_m, homes)
             work, fixed_overrun_j = build_workload(
-                slot, self._limits, uav_xy_m, altitude_m, sites, flown_j
+                self.slot, self._tables, links, sites, homes, flown_j
             )
             shares, urgency = self.allocation.allocate(work)
             leg_s, cost_s, overrun_j = score(work, shares)
-            flight_s = float(slot.uavs.energy_weight @ flown_j)
-            if len(self._known) == _REMEMBERED_PLANS:
-                del self._known[next(iter(self._known))]
-            self._known[key] = Plan(
+            flight_s = float(self.slot.uavs.energy_weight.dot(flown_j))
+            plan = Plan(
                 uav_xy_m=uav_xy_m,
                 sites=sites,
                 workload=work,
@@ -110,4 +110,31 @@ class Planner:
                 uav_altitude_m=altitude_m,
                 flight_s=flight_s,
             )
+            _remember(self._known, key, plan)
         return self._known[key]
+
+    def links(self, plan: Plan) -> Links:
+        """The links at a plan's positions and homes."""
+        return self._flight(plan.uav_xy_m, plan.uav_altitude_m, plan.workload.home)[0]
+
+    def _flight(
+        self, uav_xy_m: Floats, altitude_m: Floats | None, homes: Ints
+    ) -> tuple[Links, Floats]:
+        """The links there, and what each UAV spends on getting there."""
+        key = _key(uav_xy_m, altitude_m, homes)
+        if key not in self._flights:
+            where = self.slot, uav_xy_m, altitude_m
+            _remember(self._flights, key, (build_links(*where, homes), flight_j(*where)))
+        return self._flights[key]
+
+
+def _key(uav_xy_m: Floats, altitude_m: Floats | None, homes: Ints) -> bytes:
+    return (
+        uav_xy_m.tobytes() + homes.tobytes() + (b"" if altitude_m is None else altitude_m.tobytes())
+    )
+
+
+def _remember(known: dict[bytes, Value], key: bytes, value: Value) -> None:
+    if len(known) == _REMEMBERED:
+        del known[next(iter(known))]
+    known[key] = value

@@ -8,7 +8,7 @@ from jc5a.algorithms.core.budgets import SLACK
 from jc5a.algorithms.core.deadline import Deadline
 from jc5a.algorithms.core.options import AT_ISD, Options, Routes
 from jc5a.algorithms.core.plan import Plan, Planner
-from jc5a.algorithms.core.workload import UP
+from jc5a.algorithms.core.tables import UP
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
 from jc5a.envs.common import Ints
 from jc5a.envs.model import services_run

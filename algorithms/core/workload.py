@@ -5,24 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core.budgets import SLACK, IsdLimits, overrun_price
-from jc5a.algorithms.core.jit import inline_kernel, kernel
-from jc5a.envs import LOCAL, MBS, Slot
+from jc5a.algorithms.core.budgets import SLACK, overrun_price
+from jc5a.algorithms.core.jit import inline_kernel, kernel, lean_kernel
+from jc5a.algorithms.core.tables import HOP, RUN, UP, Links, Tables, lay_legs
+from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Floats, Ints
-from jc5a.envs.model import (
-    BACKHAUL,
-    CPU,
-    RELAY,
-    UNUSED,
-    UPLINK,
-    fetch_s,
-    local_j,
-    stage_pools,
-    whole_pool_s,
-)
+from jc5a.envs.model import UNUSED
 
-UP, HOP, RUN = range(3)
-"""The legs of an offloaded task: its uplink, its relay or backhaul, and its server's CPU."""
 LEG_OF_STAGE = [UP, HOP, HOP, RUN]
 
 
@@ -72,49 +61,65 @@ def pool_count(uavs: int) -> int:
 
 
 def build_workload(
-    slot: Slot,
-    limits: IsdLimits,
-    uav_xy_m: Floats,
-    altitude_m: Floats | None,
-    sites: Ints,
-    flown_j: Floats,
+    slot: Slot, tables: Tables, links: Links, sites: Ints, homes: Ints, flown_j: Floats
 ) -> tuple[Workload, float]:
     """The workload of a placement, and the joules over budget that no shares can mend."""
-    pools, uavs, cycles = stage_pools(slot, sites), slot.uavs, slot.tasks.cycles
-    root_s = np.sqrt(whole_pool_s(slot, sites, uav_xy_m, altitude_m)) * (pools != UNUSED)
-    root_s[:, RELAY] += root_s[:, BACKHAUL]
-    np.maximum(pools[:, RELAY], pools[:, BACKHAUL], out=pools[:, RELAY])
-    legs = [UPLINK, RELAY, CPU]
-
-    on_uav, local = sites >= 0, sites == LOCAL
-    missed = on_uav & ~slot.cached()[np.maximum(sites, 0), slot.tasks.service]
-    computing_j = uavs.j_per_cycle * np.bincount(sites[on_uav], cycles[on_uav], len(uavs))
-    spare_j = uavs.limit_j - flown_j - computing_j
-    mbs_j = slot.mbs.j_per_cycle * (cycles @ (sites == MBS))
-    overrun_j = (
-        limits.local_overrun_j @ local
-        + np.maximum(-spare_j - SLACK * uavs.limit_j, 0.0).sum()
-        + max(mbs_j - slot.mbs.budget_j * (1 + SLACK), 0.0)
-    )
-    per_cycle_s = np.where(sites == MBS, slot.mbs.energy_weight * slot.mbs.j_per_cycle, 0.0)
-    per_cycle_s[on_uav] = (uavs.energy_weight * uavs.j_per_cycle)[sites[on_uav]]
-    workload = Workload(
-        root_s=root_s.take(legs, axis=1),
-        pool=pools.take(legs, axis=1),
-        fixed_s=slot.local_s * local + fetch_s(slot) * missed,
+    tasks, uavs = len(slot.isds), len(slot.uavs)
+    if sites.shape != (tasks,) or homes.shape != (tasks,):
+        raise ValueError(f"a placement needs a site and a home for each of the {tasks} ISDs")
+    work = Workload(
+        root_s=np.zeros((tasks, 3)),
+        pool=np.empty((tasks, 3), dtype=np.int64),
+        fixed_s=np.zeros(tasks),
         deadline_s=slot.tasks.deadline_s,
-        uplink_limit_s=limits.uplink_limit_s,
+        uplink_limit_s=tables.uplink_limit_s,
         isd_tx_w=slot.isds.tx_w,
-        home=slot.isds.home,
-        uav_tx_w=uavs.tx_w,
-        forward_spare_j=np.maximum(spare_j, 0.0),
+        home=homes,
+        uav_tx_w=slot.uavs.tx_w,
+        forward_spare_j=tables.limit_j[:uavs] - flown_j,
         deadline_weight=float(slot.deadline_weight),
         overrun_price=overrun_price(slot.deadline_weight),
-        isd_toll=slot.isds.energy_weight * slot.isds.tx_w,
-        uav_toll=uavs.energy_weight * uavs.tx_w,
-        charge_s=per_cycle_s * cycles + slot.isds.energy_weight * local_j(slot) * local,
+        isd_toll=tables.isd_toll,
+        uav_toll=tables.uav_toll,
+        charge_s=np.zeros(tasks),
     )
-    return workload, float(overrun_j)
+    overrun_j = _place(tables, links.up_bps, links.hop_bps, sites, work)
+    if overrun_j < 0:
+        raise ValueError(f"a placement names a site or a home that is none of the {uavs} UAVs")
+    return work, overrun_j
+
+
+@lean_kernel
+def _place(tables: Tables, up_bps: Floats, hop_bps: Floats, sites: Ints, work: Workload) -> float:
+    """Fill in what the sites decide. Returns the overrun, or -1 for a UAV that does not exist."""
+    uavs, spare_j = len(hop_bps), work.forward_spare_j
+    overrun_j = mbs_j = 0.0
+    for task in range(len(sites)):
+        site, home = sites[task], work.home[task]
+        if not (IDLE <= site < uavs and 0 <= home < uavs):
+            return -1.0
+        if site in (LOCAL, IDLE):
+            for leg in range(3):
+                work.pool[task, leg] = UNUSED
+            if site == LOCAL:
+                work.fixed_s[task] = tables.local_s[task]
+                work.charge_s[task] = tables.local_charge_s[task]
+                overrun_j += tables.local_overrun_j[task]
+            continue
+        server = uavs if site == MBS else site
+        work.fixed_s[task] = lay_legs(
+            tables, up_bps[task], hop_bps, (task, home, server), work.root_s[task], work.pool[task]
+        )
+        server_j = tables.cycles[task] * tables.j_per_cycle[server]
+        work.charge_s[task] = server_j * tables.energy_weight[server]
+        if site == MBS:
+            mbs_j += server_j
+        else:
+            spare_j[site] -= server_j
+    for uav in range(uavs):
+        overrun_j += max(-spare_j[uav] - SLACK * tables.limit_j[uav], 0.0)
+        spare_j[uav] = max(spare_j[uav], 0.0)
+    return float(overrun_j + max(mbs_j - tables.limit_j[uavs] * (1 + SLACK), 0.0))
 
 
 @kernel

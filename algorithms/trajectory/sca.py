@@ -60,7 +60,7 @@ class Sca:
             return plan
         for _ in range(self.max_steps):
             before = plan
-            surrogate = build_surrogate(slot, plan, climbing)
+            surrogate = build_surrogate(slot, plan, climbing, planner.links(plan))
             step_m = self.solve(surrogate)
             for halvings in range(self.max_halvings):
                 trial = _stepped(planner, plan, step_m / 2**halvings)

@@ -3,23 +3,31 @@
 The variables are the UAVs' steps from those positions.
 """
 
+from collections.abc import Callable
+from operator import attrgetter
+
 import numpy as np
 
 from jc5a.algorithms.core import (
     ALTITUDE,
     CLIMBED,
+    FAR,
+    FIRST,
     FIXED,
     HOP,
+    RUN,
     UP,
+    Links,
     Plan,
     Rotors,
     Surrogate,
     affordable_ring_m,
+    build_links,
     power_parabola,
 )
-from jc5a.envs import MBS, Slot
+from jc5a.envs import Slot
 from jc5a.envs.common import Floats, Ints, squared_lengths
-from jc5a.envs.model import Link, backhaul, relay, uplink
+from jc5a.envs.model import Link
 
 # A user's channel may not fade with distance everywhere, and the bound has to stay convex.
 _LEAST_DECAY = 1e-12
@@ -29,9 +37,12 @@ _Limit = tuple[int, int, float, dict[int, float]]
 """A limit's two ends, its `limit_m`, and its normal by axis."""
 
 
-def build_surrogate(slot: Slot, plan: Plan, climbing: bool = False) -> Surrogate:
-    """SP3' with the plan's sites, shares and multipliers."""
+def build_surrogate(
+    slot: Slot, plan: Plan, climbing: bool = False, links: Links | None = None
+) -> Surrogate:
+    """SP3' with the plan's sites, shares and multipliers, and its `links` if they are at hand."""
     uavs, on_uav = slot.uavs, plan.sites >= 0
+    links = links or build_links(slot, plan.uav_xy_m, plan.uav_altitude_m, plan.workload.home)
     # Flight may use whatever computing and forwarding leave of the budget.
     cycles = np.bincount(plan.sites[on_uav], slot.tasks.cycles[on_uav], len(uavs))
     forward_j = uavs.tx_w * np.bincount(plan.workload.home, plan.leg_s[:, HOP], len(uavs))
@@ -46,13 +57,13 @@ def build_surrogate(slot: Slot, plan: Plan, climbing: bool = False) -> Surrogate
     if climbing:
         limits += _heights(slot, slot.altitudes(plan.uav_altitude_m))
     else:
-        for uav in np.flatnonzero(np.minimum(shortest_m, length_m)).tolist():
+        for uav in np.minimum(shortest_m, length_m).nonzero()[0].tolist():
             room_m = max(length_m[uav] - shortest_m[uav], 0.0)
             limits.append((uav, FIXED, room_m, dict(enumerate(-flown_m[uav] / length_m[uav]))))
     limit_normal = np.zeros((len(limits), CLIMBED + 1 if climbing else ALTITUDE))
     for row, (*_, normal) in zip(limit_normal, limits, strict=True):
         row[list(normal)] = list(normal.values())
-    link_ends, link_m, link_cost_s, link_decay = _links(slot, plan, climbing)
+    link_ends, link_m, link_cost_s, link_decay = _in_use(links, plan, climbing)
     return Surrogate(
         link_ends=link_ends,
         link_m=link_m,
@@ -63,38 +74,38 @@ def build_surrogate(slot: Slot, plan: Plan, climbing: bool = False) -> Surrogate
         limit_ends=np.array([limit[:2] for limit in limits], dtype=np.int64).reshape(-1, 2),
         limit_normal=limit_normal,
         limit_m=np.array([limit[2] for limit in limits], dtype=np.float64),
-        rotors=_rotors(slot, plan, radius_m, allowance_j if climbing else None),
+        rotors=_rotors(slot, plan, flown_m, radius_m, allowance_j if climbing else None),
     )
 
 
-def _links(slot: Slot, plan: Plan, climbing: bool) -> tuple[Ints, Floats, Floats, Floats]:
+def _in_use(links: Links, plan: Plan, climbing: bool) -> tuple[Ints, Floats, Floats, Floats]:
     """The ends, vector, weighted time and decay of every link in use."""
-    home, where = plan.workload.home, (slot, plan.uav_xy_m, plan.uav_altitude_m)
-    isds = np.flatnonzero(plan.leg_s[:, UP])
-    backhauled = isds[plan.sites[isds] == MBS]
-    relayed = isds[(plan.leg_s[isds, HOP] > 0) & (plan.sites[isds] >= 0)]
-    kinds: list[tuple[Link, Ints, int]] = [(uplink(*where, isds, home[isds]), isds, UP)]
-    if len(backhauled):
-        kinds.append((backhaul(*where, home[backhauled]), backhauled, HOP))
-    if len(relayed):
-        kinds.append((relay(*where, home[relayed], plan.sites[relayed]), relayed, HOP))
-    rows = []
-    for link, tasks, leg in kinds:
-        decay, vector_m = np.maximum(link.rate_decay(), _LEAST_DECAY), link.ground_m
-        if climbing:
-            # In free space this is the true height; where climbing clears the view, it is negative.
-            vector_m = np.column_stack([vector_m, -link.rate_lift() / (2 * decay)])
-        far = plan.sites[tasks] if tasks is relayed else np.full(len(tasks), FIXED)
-        cost_s = plan.urgency[tasks, leg] * plan.leg_s[tasks, leg]
-        rows.append((np.column_stack([home[tasks], far]), vector_m, cost_s, decay))
-    ends, vectors_m, costs_s, decays = map(np.concatenate, zip(*rows, strict=True))
-    return ends, vectors_m, costs_s, decays
+    tasks, legs = plan.leg_s[:, :RUN].nonzero()
+    uavs, ends = len(links.hop_bps), np.empty((len(tasks), 2), dtype=np.int64)
+    ends[:, FIRST] = home = plan.workload.home[tasks]
+    ends[:, FAR] = far = np.where(legs == UP, FIXED, np.maximum(plan.sites[tasks], FIXED))
+    # All links in one list: the uplinks, the backhauls, and the relays to each UAV in turn.
+    rows = np.where(legs == UP, tasks, len(plan.sites) + (far - FIXED) * uavs + home)
+
+    def gather(quantity: Callable[[Link], Floats]) -> Floats:
+        relays = quantity(links.relay)
+        relays = relays.swapaxes(0, 1).reshape(-1, *relays.shape[2:])
+        return np.concatenate([quantity(links.up), quantity(links.backhaul), relays])[rows]
+
+    decay = np.maximum(gather(Link.rate_decay), _LEAST_DECAY)
+    vector_m = gather(attrgetter("ground_m"))
+    if climbing:
+        # In free space this is the true height; where climbing clears the view, it is negative.
+        vector_m = np.column_stack([vector_m, -gather(Link.rate_lift) / (2 * decay)])
+    return ends, vector_m, (plan.urgency * plan.leg_s)[tasks, legs], decay
 
 
-def _rotors(slot: Slot, plan: Plan, radius_m: Floats, allowance_j: Floats | None) -> Rotors:
-    uavs, flown_m = slot.uavs, plan.uav_xy_m - slot.uavs.xy_m
+def _rotors(
+    slot: Slot, plan: Plan, flown_m: Floats, radius_m: Floats, allowance_j: Floats | None
+) -> Rotors:
+    uavs = slot.uavs
     base_j = bend = best_m = np.zeros(len(uavs))
-    limit_j, heading = np.full(len(uavs), np.inf), np.zeros_like(flown_m)
+    limit_j, heading = base_j + np.inf, np.zeros(flown_m.shape)
     if allowance_j is not None or uavs.energy_weight.any():
         length_m = np.sqrt(squared_lengths(flown_m))
         heading = flown_m / np.maximum(length_m, 1e-300)[:, None]
@@ -116,14 +127,14 @@ def _rotors(slot: Slot, plan: Plan, radius_m: Floats, allowance_j: Floats | None
 
 def _edges(slot: Slot, xy_m: Floats) -> list[_Limit]:
     """The area's edges that are within reach."""
-    start_m = slot.uavs.xy_m
-    return [
-        (uav, FIXED, max(xy_m[uav, axis], 0.0), {axis: -1.0})
-        for uav, axis in np.argwhere(start_m < slot.reach_m).tolist()
-    ] + [
-        (uav, FIXED, max(slot.area_m[axis] - xy_m[uav, axis], 0.0), {axis: 1.0})
-        for uav, axis in np.argwhere(start_m + slot.reach_m > slot.area_m).tolist()
-    ]
+    reach_m, limits = slot.reach_m, []
+    for uav, start_m in enumerate(slot.uavs.xy_m.tolist()):
+        for axis, side_m in enumerate(slot.area_m):
+            if start_m[axis] < reach_m:
+                limits.append((uav, FIXED, max(xy_m[uav, axis], 0.0), {axis: -1.0}))
+            if start_m[axis] + reach_m > side_m:
+                limits.append((uav, FIXED, max(side_m - xy_m[uav, axis], 0.0), {axis: 1.0}))
+    return limits
 
 
 def _separations(slot: Slot, plan: Plan, climbing: bool) -> list[_Limit]:
@@ -131,7 +142,7 @@ def _separations(slot: Slot, plan: Plan, climbing: bool) -> list[_Limit]:
     start_m, separation_m = slot.uavs.xy_m, slot.flight.min_separation_m
     altitude_m, limits = slot.altitudes(plan.uav_altitude_m), []
     near = squared_lengths(start_m[:, None] - start_m) < (2 * slot.reach_m + separation_m) ** 2
-    for first, second in np.argwhere(near).tolist():
+    for first, second in zip(*(each.tolist() for each in near.nonzero()), strict=True):
         if first < second and separation_m > 0:
             ground_m = plan.uav_xy_m[second] - plan.uav_xy_m[first]
             above_m = altitude_m[second] - altitude_m[first]

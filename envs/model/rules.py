@@ -114,14 +114,13 @@ def flight_breaches(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = No
     allowed_m = slot.reach_m + TOLERANCE * max(slot.reach_m, 1.0)
     found = [
         f"speed: UAV {uav} moves {flown_m[uav]:.7g} m, more than {slot.reach_m:g} m"
-        for uav in np.flatnonzero(flown_m > allowed_m)
+        for uav in (flown_m > allowed_m).nonzero()[0]
     ]
     if altitude_m is not None:
         found += _climb_breaches(slot, altitude_m)
     separation_m = slot.flight.min_separation_m
-    return found + position_breaches(
-        uav_xy_m, slot.area_m, separation_m, slot.altitudes(altitude_m)
-    )
+    altitude_m = slot.uavs.altitude_m if altitude_m is None else altitude_m
+    return found + position_breaches(uav_xy_m, slot.area_m, separation_m, altitude_m)
 
 
 def _climb_breaches(slot: Slot, altitude_m: Floats) -> list[str]:
@@ -160,11 +159,11 @@ def position_breaches(
     outside = np.abs(uav_xy_m / area_m - 0.5) > 0.5 + TOLERANCE
     found = [
         f"area: UAV {uav} is outside the {area_m[0]:g} by {area_m[1]:g} m area"
-        for uav in np.flatnonzero(outside[:, 0] | outside[:, 1])
+        for uav in (outside[:, 0] | outside[:, 1]).nonzero()[0]
     ]
     above_m = 0.0 if altitude_m is None else altitude_m[:, None] - altitude_m
     apart_m = np.sqrt(squared_distances(uav_xy_m, uav_xy_m) + above_m**2)
-    too_close = np.nonzero(apart_m < min_separation_m * (1 - TOLERANCE))
+    too_close = [each.tolist() for each in (apart_m < min_separation_m * (1 - TOLERANCE)).nonzero()]
     return found + [
         f"separation: UAVs {first} and {second} are {apart_m[first, second]:.7g} m apart, "
         f"closer than {min_separation_m:g} m"

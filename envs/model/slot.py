@@ -204,8 +204,8 @@ class Slot:
     def cached(self) -> Bools:
         """Whether each UAV (rows) holds each service (columns) as the slot begins."""
         held = np.zeros((len(self.uavs), self.services.count), dtype=bool)
-        for uav, cache in enumerate(self.uavs.caches):
-            held[uav, list(cache)] = True
+        for row, cache in zip(held, self.uavs.caches, strict=True):
+            row.put(cache, True)
         return held
 
     def copy(self) -> Self:

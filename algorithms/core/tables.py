@@ -1,0 +1,101 @@
+"""A slot as kernels read it: what no decision changes, and the links at given positions."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jc5a.algorithms.core.budgets import isd_limits
+from jc5a.algorithms.core.jit import inline_kernel
+from jc5a.envs import Slot
+from jc5a.envs.common import Bools, Floats, Ints
+from jc5a.envs.model import UNUSED, Link, backhaul, fetch_s, local_j, relay, uplink
+
+UP, HOP, RUN = range(3)
+"""The legs of an offloaded task: its uplink, its relay or backhaul, and its server's CPU."""
+
+
+class Tables(NamedTuple):
+    """An entry per ISD, or per server: the UAVs, then the MBS."""
+
+    bits: Floats
+    cycles: Floats
+    local_s: Floats
+    local_charge_s: Floats
+    local_overrun_j: Floats
+    uplink_limit_s: Floats
+    fetch_s: Floats
+    cached: Bools
+    """Per UAV and ISD: whether the task's service is there as the slot begins."""
+    isd_toll: Floats
+    uav_toll: Floats
+    cpu_hz: Floats
+    j_per_cycle: Floats
+    energy_weight: Floats
+    limit_j: Floats
+
+
+def tabulate(slot: Slot) -> Tables:
+    """The tables of one slot."""
+    isds, uavs, mbs, limits = slot.isds, slot.uavs, slot.mbs, isd_limits(slot)
+    servers = np.empty((4, len(uavs) + 1))
+    servers[:, :-1] = uavs.cpu_hz, uavs.j_per_cycle, uavs.energy_weight, uavs.limit_j
+    servers[:, -1] = mbs.cpu_hz, mbs.j_per_cycle, mbs.energy_weight, mbs.budget_j
+    cpu_hz, j_per_cycle, energy_weight, limit_j = servers
+    return Tables(
+        bits=slot.tasks.bits,
+        cycles=slot.tasks.cycles,
+        local_s=slot.local_s,
+        local_charge_s=isds.energy_weight * local_j(slot),
+        local_overrun_j=limits.local_overrun_j,
+        uplink_limit_s=limits.uplink_limit_s,
+        fetch_s=fetch_s(slot),
+        cached=slot.cached().take(slot.tasks.service, axis=1),
+        isd_toll=isds.energy_weight * isds.tx_w,
+        uav_toll=uavs.energy_weight * uavs.tx_w,
+        cpu_hz=cpu_hz,
+        j_per_cycle=j_per_cycle,
+        energy_weight=energy_weight,
+        limit_j=limit_j,
+    )
+
+
+class Links(NamedTuple):
+    """The links from each ISD to its homes, and from each UAV to each server."""
+
+    up: Link
+    relay: Link
+    backhaul: Link
+    up_bps: Floats
+    hop_bps: Floats
+    """Per UAV and server."""
+
+
+def build_links(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, homes: Ints) -> Links:
+    """The links with the UAVs at the given positions. `homes` has an entry or a row per ISD."""
+    where = slot, uav_xy_m, slot.altitudes(altitude_m)
+    isds, uavs = np.arange(len(homes)), np.arange(len(slot.uavs))
+    up = uplink(*where, isds if homes.ndim == 1 else isds[:, None], homes)
+    across, back = relay(*where, uavs[:, None], uavs), backhaul(*where, uavs)
+    hop_bps = np.empty((len(uavs), len(uavs) + 1))
+    hop_bps[:, :-1], hop_bps[:, -1] = across.rate_bps(), back.rate_bps()
+    return Links(up, across, back, up.rate_bps(), hop_bps)
+
+
+@inline_kernel
+def lay_legs(
+    tables: Tables,
+    up_bps: float,
+    hop_bps: Floats,
+    route: tuple[int, int, int],
+    root_s: Floats,
+    pool: Ints,
+) -> float:
+    """Fill in the legs of a route, which is a task, its home and its server. Returns its fetch."""
+    (task, home, server), uavs = route, len(hop_bps)
+    root_s[UP], pool[UP] = np.sqrt(tables.bits[task] / up_bps), home
+    root_s[HOP], pool[HOP] = 0.0, UNUSED
+    if server != home:
+        root_s[HOP] = np.sqrt(tables.bits[task] / hop_bps[home, server])
+        pool[HOP] = 2 * uavs + (2 if server == uavs else 1)
+    root_s[RUN], pool[RUN] = np.sqrt(tables.cycles[task] / tables.cpu_hz[server]), uavs + server
+    return float(tables.fetch_s[task]) if server < uavs and not tables.cached[server, task] else 0.0
