@@ -60,7 +60,7 @@ class RelaxedPlacement(ABC):
             max_cycles=self.max_cycles,
             distributed=distributed,
         )
-        return BlockRelaxation(options, settings)
+        return BlockRelaxation(options, settings, None)
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
         """Solve SP1 at these positions."""

@@ -2,147 +2,161 @@
 
 import math
 
-from jc5a.algorithms.core import (
-    AT_HOME,
-    AT_ISD,
-    AT_MBS,
-    HOP,
-    RUN,
-    UP,
-    Options,
-    inline_kernel,
-    lean_kernel,
-    tolled,
-)
-from jc5a.algorithms.placement.relaxed.blocks import Iterate, hinge_value, offloaded
-from jc5a.envs.common import Bools, Floats
+from jc5a.algorithms.core import AT_HOME, AT_MBS, inline_kernel, lean_kernel, tolled
+from jc5a.algorithms.placement.relaxed.iterate import Iterate
 
 _DEADLINE_STEP = 0.3
 
 
 @lean_kernel
-def lagrangian(options: Options, state: Iterate, bias: Floats) -> float:
+def lagrangian(state: Iterate) -> float:
     """The augmented Lagrangian, which at a solution is the relaxed cost."""
-    fraction, value = state.fraction, 0.0
+    value = 0.0
     for pool in range(len(state.load)):
         value += state.load[pool] ** 2
-    for task in range(len(fraction)):
-        x, weight = 1.0 - fraction[task, AT_ISD], state.pull[task, RUN] ** 2
-        imbalance, penalty = x - offloaded(fraction, task), state.penalty[task]
-        value += (1.0 - x) * (options.local_cost_s[task] + bias[task, AT_ISD])
-        value += (state.balance_price[task] + penalty / 2.0 * imbalance) * imbalance
-        value -= (weight - 1.0) * options.deadline_s[task] * x
-        unpressed = tolled(state.pull[task, RUN], options.isd_toll[task])
-        if state.pull[task, UP] > unpressed:
-            value -= (state.pull[task, UP] ** 2 - unpressed**2) * options.uplink_limit_s[task] * x
-        for column in range(AT_MBS, fraction.shape[1]):
-            y, price = fraction[task, column], state.service_price[task, column]
-            if y > 0.0 or price > 0.0:
-                server = options.server[task, column]
-                value += y * (weight * options.fixed_s[task, column] + bias[task, column])
-                value += y * options.charge_s[task, column]
-                value += y * state.energy_price[server] * options.server_j[task, column]
-                if column >= AT_HOME:
-                    value += hinge_value(
-                        price, penalty, y - state.held[server, options.service[task]]
-                    )
-    for server in range(len(state.energy_price)):
-        value -= state.energy_price[server] * options.spare_j[server]
-    for uav in range(len(state.room_price)):
-        excess = _cache_excess(options, state, uav)
-        value += hinge_value(state.room_price[uav], state.room_penalty[uav], excess)
+    for row in range(len(state.tasks)):
+        task = state.tasks[row]
+        x, weight, imbalance = task.x, task.pull**2, task.x - task.offloaded
+        own = (1.0 - x) * (task.local_cost_s + task.local_bias_s)
+        own += (task.balance_price + task.penalty / 2.0 * imbalance) * imbalance
+        own -= (weight - 1.0) * task.deadline_s * x
+        unpressed = tolled(task.pull, task.toll)
+        if task.up_pull > unpressed:
+            own -= (task.up_pull**2 - unpressed**2) * task.uplink_limit_s * x
+        for place in range(task.live):
+            column = state.live[row, place]
+            cell = state.cells[row, column]
+            own += cell.y * (weight * cell.fixed_s + cell.bias_s + cell.charge_s)
+            own += cell.y * state.servers[cell.server].energy_price * cell.server_j
+            if column >= AT_HOME:
+                excess = cell.y - state.copies[cell.server, task.service].z
+                own += _hinge_value(cell.service_price, task.penalty, excess)
+        value += own
+    for index in range(len(state.servers)):
+        server = state.servers[index]
+        value -= server.energy_price * server.spare_j
+        value += _hinge_value(
+            server.room_price, server.room_penalty, server.held - server.cache_size
+        )
     return value
 
 
-@lean_kernel
-def _cache_excess(options: Options, state: Iterate, uav: int) -> float:
-    total = 0.0
-    for service in range(state.held.shape[1]):
-        total += state.held[uav, service]
-    return float(total - options.cache_size[uav])
+@inline_kernel
+def _hinge_value(price: float, penalty: float, excess: float) -> float:
+    """An inequality's term in the augmented Lagrangian, as in SP1.1'''."""
+    force = max(price + penalty * excess, 0.0)
+    return (force * force - price * price) / (2.0 * penalty)
+
+
+@inline_kernel
+def _stepped(price: float, penalty: float, excess: float) -> tuple[float, float]:
+    """An inequality's next multiplier, and its squared residual."""
+    if price + penalty * excess >= 0.0:
+        return price + penalty * excess, excess * excess
+    return 0.0, (price / penalty) ** 2 if price > 0.0 else 0.0
 
 
 @lean_kernel
-def update_prices(options: Options, state: Iterate) -> float:
+def update_prices(state: Iterate, overrun_price: float) -> float:
     """Step the multipliers of the linear constraints. Returns their squared residual."""
-    fraction, residual = state.fraction, 0.0
-    for task in range(len(fraction)):
-        penalty = state.penalty[task]
-        imbalance = 1.0 - fraction[task, AT_ISD] - offloaded(fraction, task)
-        state.balance_price[task] += penalty * imbalance
-        residual += imbalance**2
-        for column in range(AT_HOME, fraction.shape[1]):
-            y, price = fraction[task, column], state.service_price[task, column]
-            if y > 0.0 or price > 0.0:
-                z = state.held[options.server[task, column], options.service[task]]
-                excess = max(y - z, -price / penalty)
-                state.service_price[task, column] = max(price + penalty * (y - z), 0.0)
-                residual += excess**2
-    for uav in range(len(state.room_price)):
-        price, penalty = state.room_price[uav], state.room_penalty[uav]
-        excess = max(_cache_excess(options, state, uav), -price / penalty)
-        state.room_price[uav] = max(price + penalty * excess, 0.0)
-        residual += excess**2
-    for server in range(len(state.energy_price)):
-        price, penalty = state.energy_price[server], state.energy_penalty[server]
-        excess = max(state.spent_j[server] - options.spare_j[server], -price / penalty)
-        state.energy_price[server] = min(max(price + penalty * excess, 0.0), options.overrun_price)
-        residual += excess**2
+    residual = 0.0
+    for row in range(len(state.tasks)):
+        task = state.tasks[row]
+        imbalance = task.x - task.offloaded
+        task.balance_price += task.penalty * imbalance
+        own = imbalance**2
+        for place in range(task.live):
+            column = state.live[row, place]
+            if column >= AT_HOME:
+                cell = state.cells[row, column]
+                excess = cell.y - state.copies[cell.server, task.service].z
+                cell.service_price, missed = _stepped(cell.service_price, task.penalty, excess)
+                own += missed
+        residual += own
+    for index in range(len(state.servers)):
+        server = state.servers[index]
+        server.room_price, missed = _stepped(
+            server.room_price, server.room_penalty, server.held - server.cache_size
+        )
+        price, overspent = _stepped(
+            server.energy_price, server.energy_penalty, server.spent_j - server.spare_j
+        )
+        server.energy_price = min(price, overrun_price)
+        residual += missed + overspent
     return residual
 
 
 @inline_kernel
-def cheapest_server(
-    options: Options, state: Iterate, task: int, allowed: Bools
-) -> tuple[int, float]:
+def cheapest_server(state: Iterate, row: int) -> tuple[int, float]:
     """The remote column with the least marginal cost for a task, and that cost, uplink aside."""
-    best, least = AT_HOME, math.inf
-    for column in range(AT_MBS, allowed.shape[1]):
-        if allowed[task, column]:
-            cost = state.pull[task, RUN] ** 2 * options.fixed_s[task, column]
-            cost += options.charge_s[task, column]
-            cost += (
-                state.energy_price[options.server[task, column]] * options.server_j[task, column]
-            )
-            for leg in (HOP, RUN):
-                claim = state.pull[task, leg] * options.root_s[task, column, leg]
-                cost += 2.0 * claim * state.load[options.pool[task, column, leg]]
+    task, best, least = state.tasks[row], AT_HOME, math.inf
+    for column in range(AT_MBS, state.cells.shape[1]):
+        cell = state.cells[row, column]
+        if cell.allowed:
+            cost = task.pull**2 * cell.fixed_s + cell.charge_s
+            cost += state.servers[cell.server].energy_price * cell.server_j
+            cost += 2.0 * task.hop_pull * cell.hop_root_s * state.load[cell.hop_pool]
+            cost += 2.0 * task.pull * cell.run_root_s * state.load[cell.run_pool]
             if cost < least:
                 best, least = column, cost
     return best, least
 
 
 @lean_kernel
-def update_pulls(options: Options, state: Iterate, allowed: Bools) -> float:
+def update_pulls(state: Iterate, strongest: float) -> float:
     """Step the deadline and ISD-energy multipliers. Returns their squared residual.
 
     The step is the projected gradient over its curvature, and is taken per offloaded unit, so
     that a task that stays local still knows what offloading would cost.
     """
-    fraction, load, pull, root = state.fraction, state.load, state.pull, options.root_s
-    strongest, residual = math.sqrt(1.0 + options.deadline_weight), 0.0
-    for task in range(len(fraction)):
-        total, home, old = offloaded(fraction, task), options.home[task], pull[task, RUN]
-        trial = cheapest_server(options, state, task, allowed)[0] if total == 0.0 else -1
-        up_wait, wait, room_s = root[task, AT_HOME, UP] * load[home], 0.0, options.deadline_s[task]
-        for column in range(AT_MBS, fraction.shape[1]):
-            if column == trial or fraction[task, column] > 0.0:
-                part = 1.0 if column == trial else fraction[task, column] / total
-                hop_wait = root[task, column, HOP] * load[options.pool[task, column, HOP]]
-                run_wait = root[task, column, RUN] * load[options.pool[task, column, RUN]]
-                wait += part * (hop_wait * old / pull[task, HOP] + run_wait)
-                room_s -= part * options.fixed_s[task, column]
-        wait += up_wait * old / pull[task, UP]
+    load, residual = state.load, 0.0
+    for row in range(len(state.tasks)):
+        task = state.tasks[row]
+        total, old, old_up = task.offloaded, task.pull, task.up_pull
+        if total == 0.0:
+            cell = state.cells[row, cheapest_server(state, row)[0]]
+            hop_wait = cell.hop_root_s * load[cell.hop_pool]
+            run_wait, fixed_s = cell.run_root_s * load[cell.run_pool], cell.fixed_s
+        else:
+            hop_wait = run_wait = fixed_s = 0.0
+            for place in range(task.live):
+                cell = state.cells[row, state.live[row, place]]
+                part = 1.0 if cell.y == total else cell.y / total
+                hop_wait += part * cell.hop_root_s * load[cell.hop_pool]
+                run_wait += part * cell.run_root_s * load[cell.run_pool]
+                fixed_s += part * cell.fixed_s
+        up_wait, room_s = task.up_root_s * load[task.home], task.deadline_s - fixed_s
+        wait = up_wait + hop_wait + run_wait
+        if old_up != old or task.hop_pull != old:
+            wait = old * (up_wait / old_up + hop_wait / task.hop_pull) + run_wait
         target = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
-        new = old + _DEADLINE_STEP * (target - old)
+        if target != old:
+            task.pull = old + _DEADLINE_STEP * (target - old)
+            residual += (total * (target / old - 1.0)) ** 2
 
-        new_up = unpressed = tolled(new, options.isd_toll[task])
-        most = math.sqrt(unpressed**2 + options.overrun_price * options.isd_tx_w[task])
-        needed, old_up = min(up_wait / options.uplink_limit_s[task], most), pull[task, UP]
-        residual += (total * (target / old - 1.0)) ** 2
-        if needed > unpressed:
-            new_up = max(old_up + _DEADLINE_STEP * (needed - old_up), unpressed)
+        task.up_pull = unpressed = tolled(task.pull, task.toll)
+        if up_wait > unpressed * task.uplink_limit_s:
+            most = math.sqrt(unpressed**2 + task.overrun_toll)
+            needed = min(up_wait / task.uplink_limit_s, most)
+            task.up_pull = max(old_up + _DEADLINE_STEP * (needed - old_up), unpressed)
             residual += (total * (needed / old_up - 1.0)) ** 2
-        hop_toll = options.uav_toll[home] + state.energy_price[home] * options.uav_tx_w[home]
-        pull[task, UP], pull[task, HOP], pull[task, RUN] = new_up, tolled(new, hop_toll), new
+        home = state.servers[task.home]
+        task.hop_pull = tolled(task.pull, home.toll + home.energy_price * home.tx_w)
     return residual
+
+
+@lean_kernel
+def scale_penalties(state: Iterate, penalty: float) -> None:
+    """Keep each penalty in proportion to its task's stakes, which grow with its pull."""
+    total = total_j = 0.0
+    for row in range(len(state.tasks)):
+        task, cell = state.tasks[row], state.cells[row, AT_HOME]
+        up, run = task.up_pull * task.up_root_s, task.pull * cell.run_root_s
+        stakes = up * (up + state.load[task.home]) + run * (run + state.load[cell.run_pool])
+        task.penalty = penalty * (1e-9 + 2.0 * stakes)
+        total += task.penalty
+        total_j += cell.server_j + state.cells[row, AT_MBS].server_j
+    half_mean, mean_j = total / len(state.tasks) / 2.0, total_j / len(state.tasks) / 2.0
+    for index in range(len(state.servers)):
+        state.servers[index].room_penalty = half_mean
+        state.servers[index].energy_penalty = half_mean / max(mean_j, 1e-9) ** 2
