@@ -1,7 +1,7 @@
 """What all searches share."""
 
 from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK
-from jc5a.algorithms.core.deadline import Deadline
+from jc5a.algorithms.core.deadline import Deadline, Effort
 from jc5a.algorithms.core.fitting import checked_draft, fit_caches
 from jc5a.algorithms.core.flight import (
     affordable_move,
@@ -55,6 +55,7 @@ __all__ = [
     "Allocation",
     "Backend",
     "Deadline",
+    "Effort",
     "Eviction",
     "Links",
     "Options",

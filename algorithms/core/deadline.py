@@ -1,4 +1,4 @@
-"""A limit on wall time that several steps share."""
+"""Limits that several steps share: on wall time, or on work."""
 
 import math
 import time
@@ -19,3 +19,19 @@ class Deadline:
     def passed(self) -> bool:
         """Whether no time is left."""
         return self.left_s == 0.0
+
+
+class Effort:
+    """A number of steps that may be taken. Unlike a time, it gives the same result anywhere."""
+
+    def __init__(self, steps: float = math.inf) -> None:
+        self._left = steps
+
+    def spend(self, steps: float) -> None:
+        """Count steps that were taken."""
+        self._left -= steps
+
+    @property
+    def spent(self) -> bool:
+        """Whether none is left."""
+        return self._left <= 0

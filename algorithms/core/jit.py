@@ -43,7 +43,7 @@ def inline_kernel(function: Function) -> Function:
     return cast(Function, Kernel(function, _nrt=False, forceinline=True))
 
 
-def records(numbers: str, indices: str = "", flags: str = "") -> np.dtype[np.record]:
+def records(numbers: str, indices: str = "", flags: str = "") -> np.dtype[Any]:
     """The type of an array whose entries have these fields, given as names between spaces.
 
     A kernel finds all of an entry's fields at one address. The indices are unsigned, which

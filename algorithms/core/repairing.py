@@ -1,11 +1,12 @@
 """Mending a rounded placement that overruns a budget. It never runs on one that does not."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK
-from jc5a.algorithms.core.deadline import Deadline
+from jc5a.algorithms.core.deadline import Deadline, Effort
 from jc5a.algorithms.core.options import AT_ISD, Options, Routes
 from jc5a.algorithms.core.plan import Plan, Planner
 from jc5a.algorithms.core.tables import UP
@@ -18,25 +19,35 @@ _MAX_SUSPECTS = 12
 
 
 def repair(
-    planner: Planner, options: Options, plan: Plan, deadline: Deadline | None = None
+    planner: Planner,
+    options: Options,
+    plan: Plan,
+    deadline: Deadline | None = None,
+    effort: Effort | None = None,
 ) -> Plan:
-    """Move tasks off each overrun budget while that lowers the overrun and time is left."""
-    deadline = deadline or Deadline()
+    """Move tasks off each overrun budget while that lowers the overrun.
+
+    It stops at the `deadline`, or when `effort` has no trial left.
+    """
+    if plan.overrun_j == 0:
+        return plan
+    deadline, effort = deadline or Deadline(), effort or Effort()
     planner = planner.at(plan.uav_altitude_m)
     given_up: set[int] = set()
-    while plan.overrun_j > 0 and not deadline.passed:
+    while plan.overrun_j > 0 and not (deadline.passed or effort.spent):
         suspects = _suspects(planner, plan)
         server = min(suspects.keys() - given_up, default=None)
         if server is None:
             break
         for moves in (_single_moves, _displacing_moves):
-            trials = (
-                planner(plan.uav_xy_m, routes)
-                for task in suspects[server][:_MAX_SUSPECTS]
-                for routes in moves(options, plan.routes, task)
-                if not deadline.passed and _fits_caches(planner, routes.sites)
-            )
-            best = min(trials, key=lambda trial: trial.merit, default=plan)
+            best = plan
+            for task in suspects[server][:_MAX_SUSPECTS]:
+                for routes in moves(options, plan.routes, task):
+                    if deadline.passed or effort.spent:
+                        break
+                    if _fits_caches(planner, routes.sites):
+                        effort.spend(1)
+                        best = min(best, planner(plan.uav_xy_m, routes), key=attrgetter("merit"))
             if best.overrun_j < plan.overrun_j * (1 - 1e-6):
                 plan = best
                 break

@@ -1,20 +1,47 @@
 """What BSUMM and P-SCA share: relax, reach whole choices in their own way, repair, report."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from jc5a.algorithms.allocation import OptimalShares
-from jc5a.algorithms.core import Backend, Options, Plan, Planner, build_options, part, repair
+from jc5a.algorithms.core import (
+    Backend,
+    Effort,
+    Options,
+    Plan,
+    Planner,
+    build_options,
+    part,
+    repair,
+)
+from jc5a.algorithms.placement.relaxed.iterate import Iterate
 from jc5a.algorithms.placement.relaxed.relaxation import BlockRelaxation, Relaxation, Settings
 from jc5a.algorithms.placement.relaxed.rounding import Rerounding
+from jc5a.envs import Slot
 from jc5a.envs.common import Count, Floats, Fraction, Index, Ints, Positive
 
 _WHOLE = 0.95
+_PAPER_ISDS = 30
+_PAPER_CHOICES = 180
 _FULL_RETRY_ISDS = 16
-_FULL_RETRY_GAP = 0.18
+_FULL_RETRY_GAP = 0.11
+
+
+@dataclass
+class _Progress:
+    """What one round of a slot leaves to the next."""
+
+    slot: Slot
+    solves: Effort
+    """For retries."""
+    trials: Effort
+    """For repair."""
+    root: Iterate | None = None
+    """The relaxation's solution, before any rounding."""
 
 
 @part
@@ -30,10 +57,13 @@ class RelaxedPlacement(ABC):
     max_cycles: Annotated[Count, Field(le=10**7)] = 500
     accepted_gap: Fraction = 0.025
     retries: Index = 500
+    retry_solves: Index = 1500
+    repair_trials: Index = 600
 
     def __post_init__(self) -> None:
         self._figures: dict[str, float] = {}
         self._curves: dict[str, list[float]] = {}
+        self._progress: _Progress | None = None
 
     @abstractmethod
     def _blocks(self) -> tuple[float, bool]:
@@ -43,15 +73,15 @@ class RelaxedPlacement(ABC):
     def _make_whole(self, options: Options, relaxation: Relaxation, fraction: Floats) -> Ints:
         """One column per task."""
 
-    def relax(self, options: Options) -> Relaxation:
-        """SP1' in the chosen back end."""
+    def relax(self, options: Options, earlier: Iterate | None = None) -> Relaxation:
+        """SP1' in the chosen back end. The fast one goes on from an `earlier` round's solution."""
         if self.backend == "cvxpy":
             from jc5a.algorithms.cones import ConeRelaxation
 
             return ConeRelaxation(options)
         proximal_weight, distributed = self._blocks()
         # The tolerances are for the paper's 30 ISDs; both rules sum over all tasks.
-        size = max(len(options.home) / 30, 1.0)
+        size = max(len(options.home) / _PAPER_ISDS, 1.0)
         settings = Settings(
             proximal_weight=proximal_weight,
             penalty=self.penalty,
@@ -60,20 +90,33 @@ class RelaxedPlacement(ABC):
             max_cycles=self.max_cycles,
             distributed=distributed,
         )
-        return BlockRelaxation(options, settings, None)
+        return BlockRelaxation(options, settings, earlier)
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
         """Solve SP1 at these positions."""
         options = build_options(
             planner.slot, uav_xy_m, self.neighbours, self.allow_local, planner.altitude_m
         )
-        relaxation = self.relax(options)
+        return self._round(planner, uav_xy_m, options, best is None, self.retries)
+
+    def _round(
+        self, planner: Planner, uav_xy_m: Floats, options: Options, first: bool, retries: int
+    ) -> Ints:
+        """Relax, round and repair. `first` is true in a slot's first round."""
+        progress = self._progress
+        if first or progress is None or progress.slot is not planner.slot:
+            size = max(options.site.size / _PAPER_CHOICES, 1.0)
+            efforts = Effort(self.retry_solves / size), Effort(self.repair_trials / size)
+            progress = self._progress = _Progress(planner.slot, *efforts)
+        relaxation = self.relax(options, progress.root)
         fraction, relaxed_s = relaxation.solve(options.allowed, np.zeros(options.site.shape))
-        if best is None and isinstance(relaxation, BlockRelaxation):
-            self._figures["cycles"] = len(relaxation.history)
-            self._figures["unconverged_ratio"] = float(not relaxation.converged)
-            tasks = max(int(planner.slot.tasks.present.sum()), 1)
-            self._curves["lagrangian_per_task_s"] = (relaxation.history / tasks).tolist()
+        if isinstance(relaxation, BlockRelaxation):
+            progress.root = relaxation.state.copy()
+            if first:
+                self._figures["cycles"] = len(relaxation.history)
+                self._figures["unconverged_ratio"] = float(not relaxation.converged)
+                tasks = max(int(np.count_nonzero(planner.slot.tasks.bits)), 1)
+                self._curves["lagrangian_per_task_s"] = (relaxation.history / tasks).tolist()
         # Roundings are judged as SP1 states its cost, with optimal shares, whatever the loop uses.
         judge = planner
         if not isinstance(planner.allocation, OptimalShares):
@@ -81,39 +124,49 @@ class RelaxedPlacement(ABC):
                 planner.altitude_m
             )
         plan = judge(uav_xy_m, options.sites(self._make_whole(options, relaxation, fraction)))
-        plan = repair(judge, options, plan)
-        if best is None or plan.overrun_j > 0:
+        plan = repair(judge, options, plan, effort=progress.trials)
+        if first or plan.overrun_j > 0:
             self._figures["retried_ratio"] = float(
                 _gap(relaxed_s, _grounded_s(plan)) > self.accepted_gap
             )
-            plan = self._round_again(judge, options, relaxation, plan, relaxed_s)
-        if best is None:
+            if retries and self._figures["retried_ratio"]:
+                plan = self._round_again(judge, options, relaxation, plan, relaxed_s, progress)
+        if first:
             late_s = (plan.leg_s.sum(axis=1) + plan.workload.fixed_s - options.deadline_s).max()
             self._figures["integrality_gap"] = _gap(relaxed_s, plan.cost_s - plan.flight_s)
             self._figures["rounding_ratio"] = (
-                relaxed_s / (relaxed_s + max(float(late_s), 0.0)) if plan.cost_s else 1.0
+                relaxed_s / (relaxed_s + max(float(late_s), 0.0)) if relaxed_s > 0 else 1.0
             )
-        return repair(planner, options, planner(uav_xy_m, plan.sites)).sites
+        if judge is planner:
+            return plan.sites
+        return repair(planner, options, planner(uav_xy_m, plan.sites), effort=progress.trials).sites
 
     def _round_again(
-        self, judge: Planner, options: Options, relaxation: Relaxation, plan: Plan, relaxed_s: float
+        self,
+        judge: Planner,
+        options: Options,
+        relaxation: Relaxation,
+        plan: Plan,
+        relaxed_s: float,
+        progress: _Progress,
     ) -> Plan:
         """Retry while the integrality gap is too wide to accept, and the longer the wider it is."""
-        rerounding = Rerounding(options, relaxation, _WHOLE)
+        rerounding = Rerounding(options, relaxation, _WHOLE, progress.root)
         # A retry costs about the square of the size, and large systems round well anyway.
         most = self.retries * min(_FULL_RETRY_ISDS / len(options.home), 1.0) ** 2
-        for done in range(int(most)):
+        for done in range(self.retries if most >= 1 else 0):
             gap, to_beat_s = (
                 _gap(relaxed_s, _grounded_s(plan)),
                 _grounded_s(plan) * (1 - self.accepted_gap),
             )
-            warranted = gap > self.accepted_gap and done < most * (gap / _FULL_RETRY_GAP) ** 2
-            if not warranted or rerounding.exhausted(to_beat_s):
+            warranted = gap > self.accepted_gap and done < most * (gap / _FULL_RETRY_GAP) ** 3
+            if not warranted or progress.solves.spent or rerounding.exhausted(to_beat_s):
                 break
-            if (columns := rerounding.attempt(to_beat_s)) is not None:
+            if (columns := rerounding.attempt(to_beat_s, progress.solves)) is not None:
                 trial = judge(plan.uav_xy_m, options.sites(columns))
                 if trial.cost_s < plan.merit[1]:
-                    plan = min(plan, repair(judge, options, trial), key=lambda each: each.merit)
+                    trial = repair(judge, options, trial, effort=progress.trials)
+                    plan = min(plan, trial, key=lambda each: each.merit)
         return plan
 
     def diagnostics(self) -> dict[str, float]:

@@ -57,7 +57,7 @@ class Iterate(NamedTuple):
     def copy(self) -> "Iterate":
         """The same point in new arrays."""
         # NumPy would copy records field by field.
-        return Iterate(*(each.view(np.uint8).copy().view(each.dtype) for each in self))
+        return Iterate._make(each.view(np.uint8).copy().view(each.dtype) for each in self)
 
 
 def new_iterate(options: Options, pools: int) -> Iterate:

@@ -74,8 +74,10 @@ class BlockRelaxation:
             carry_over(earlier, self.state)
         self.history = np.zeros(0)
         self.converged = False
-        self.cycles = 0
-        """Of all solves so far."""
+
+    def limit_cycles(self, most: int) -> None:
+        """Stop each later solve after this many cycles."""
+        self._settings = self._settings._replace(max_cycles=min(most, self._settings.max_cycles))
 
     def solve(self, allowed: Bools, bias: Floats) -> tuple[Floats, float]:
         """Cycle until both stopping rules hold."""
@@ -85,7 +87,6 @@ class BlockRelaxation:
         )
         if self._fresh:
             self.history, self._fresh = history[:cycles], False
-        self.cycles += cycles
         return fraction, value_s
 
 

@@ -7,4 +7,6 @@ lagrangian_tolerance_s: 1.0e-3  # the paper's epsilon_1
 residual_tolerance: 1.0e-3      # the paper's epsilon_2
 max_cycles: 500
 accepted_gap: 0.025             # a rounding with a wider integrality gap is tried again,
-retries: 500                    # at most this often: less above 16 ISDs or under a gap of 0.18
+retries: 500                    # at most this often: less above 16 ISDs or under a gap of 0.11
+retry_solves: 1500              # the most that a slot's retries solve: less above 30 ISDs
+repair_trials: 600              # the most placements that its repairs try: likewise

@@ -56,6 +56,23 @@ def test_relaxed_placement(name):
     assert relaxed_s(PenaltySca(**TIGHT), bias) == pytest.approx(relaxed_s(cones, bias), rel=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_later_round_goes_on_from_the_last_to_the_same_solution(seed):
+    slot, part = first_slot(seed, uav_cache=3), Bsumm(**TIGHT)
+    moved_m = slot.uavs.xy_m + np.random.default_rng(seed).uniform(-30, 30, (4, 2))
+    before, after = (build_options(slot, xy_m) for xy_m in (slot.uavs.xy_m, moved_m))
+    assert (before.server != after.server).any()
+    first, no_bias = part.relax(before), np.zeros(before.site.shape)
+    first_s = first.solve(before.allowed, no_bias)[1]
+    carried_s, cones_s = (
+        relaxation.solve(after.allowed, no_bias)[1]
+        for relaxation in (part.relax(after, first.state), Bsumm(backend="cvxpy").relax(after))
+    )
+    assert carried_s == pytest.approx(cones_s, rel=1e-4)
+    one_cycle = Bsumm(max_cycles=1).relax(before, first.state)
+    assert one_cycle.solve(before.allowed, no_bias)[1] == pytest.approx(first_s, rel=1e-6)
+
+
 def test_both_stopping_rules_must_hold():
     slot = reference("paper-1")[0]
 
