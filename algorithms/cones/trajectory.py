@@ -11,7 +11,7 @@ from jc5a.algorithms.core import ALTITUDE, CLIMBED, FAR, FIRST, Surrogate
 from jc5a.envs.common import Floats, Ints, squared_lengths
 
 _UNIT_M = 100.0
-_UNIT_J = 100.0
+_UNIT_J = 10.0
 # Row counts are padded to a multiple of this, so that few programs are ever compiled.
 _ROW_BLOCK = 16
 
