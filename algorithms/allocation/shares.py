@@ -3,7 +3,7 @@
 import numpy as np
 
 from jc5a.algorithms.allocation.dual import optimal_shares
-from jc5a.algorithms.core import HOP, UP, Backend, Workload, part, score
+from jc5a.algorithms.core import HOP, SLACK, UP, Backend, Workload, part, score
 from jc5a.envs.common import Floats
 from jc5a.envs.model import split_pools
 
@@ -32,11 +32,12 @@ class EqualShares:
     """EBCC's allocation: every pool is split evenly among its users."""
 
     def allocate(self, work: Workload) -> tuple[Floats, Floats]:
-        """Split evenly. A late task's seconds cost the deadline weight more."""
+        """Split evenly. A late task's seconds cost more, as do an upload's over its budget."""
         work = work.with_prices()
         shares = split_pools(work.pool, np.ones(work.pool.shape))
-        late = score(work, shares)[0].sum(axis=1) + work.fixed_s > work.deadline_s
-        urgency = 1 + work.deadline_weight * late[:, None] * np.ones(3)
-        urgency[:, UP] += work.isd_toll
+        leg_s, urgency = score(work, shares)[0], np.ones(work.pool.shape)
+        urgency[leg_s.sum(axis=1) + work.fixed_s > work.deadline_s] += work.deadline_weight
+        overrun = leg_s[:, UP] > work.uplink_limit_s * (1 + SLACK)
+        urgency[:, UP] += work.isd_toll + overrun * work.overrun_price * work.isd_tx_w
         urgency[:, HOP] += work.uav_toll[work.home]
         return shares, urgency

@@ -1,7 +1,10 @@
 """The trajectory parts that need no training."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from jc5a.algorithms.allocation import EqualShares
 from jc5a.algorithms.core import (
     ALTITUDE,
     CLIMBED,
@@ -17,6 +20,8 @@ from jc5a.algorithms.trajectory.surrogate import build_surrogate
 from jc5a.envs import Slot
 from jc5a.envs.common import Count, Floats, Positive
 from jc5a.envs.model import flight_breaches
+
+_FINEST_STRIDE = 0.02
 
 
 class Hover:
@@ -58,20 +63,46 @@ class Sca:
         climbing = self.climb and slot.climb_m > 0
         if not (slot.reach_m or climbing) or not plan.leg_s.any():
             return plan
+        kinks = _Kinks(plan) if isinstance(planner.allocation, EqualShares) else None
         for _ in range(self.max_steps):
             before = plan
-            surrogate = build_surrogate(slot, plan, climbing, planner.links(plan))
-            step_m = self.solve(surrogate)
-            for halvings in range(self.max_halvings):
-                trial = _stepped(planner, plan, step_m / 2**halvings)
+            weighted = replace(plan, urgency=kinks.urgency) if kinks else plan
+            step_m = self.solve(build_surrogate(slot, weighted, climbing, planner.links(plan)))
+            trial = _stepped(planner, plan, step_m)
+            reweighted = kinks and kinks.follow(trial)
+            for halvings in range(1, self.max_halvings):
                 if trial.merit < plan.merit:
-                    plan = trial
                     break
                 if np.abs(step_m[:, :CLIMBED]).max() < 1e-3 * (slot.reach_m or slot.climb_m):
                     break
-            if plan.gain_over(before) < self.tolerance_s:
+                trial = _stepped(planner, plan, step_m / 2**halvings)
+            if trial.merit < plan.merit:
+                plan = trial
+            if plan.gain_over(before) < self.tolerance_s and not reweighted:
                 break
         return plan
+
+
+class _Kinks:
+    """Urgencies for equal shares, under which a task's own jumps as it becomes late.
+
+    The best flight often leaves a task just at its deadline, where its multiplier lies between the
+    two values. Either of those would stall SCA, so it is sought by bisection.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        self.urgency = plan.urgency
+        self._finest = _FINEST_STRIDE * (1 + plan.workload.deadline_weight)
+        self._stride = np.full(plan.urgency.shape, (1 + plan.workload.deadline_weight) / 2)
+        self._last = np.zeros(plan.urgency.shape)
+
+    def follow(self, trial: Plan) -> bool:
+        """Move towards the urgencies at the end of a step, and say whether that changed much."""
+        wanted = trial.urgency - self.urgency
+        self._stride[wanted * self._last < 0] /= 2
+        self._last = wanted.clip(-self._stride, self._stride)
+        self.urgency = self.urgency + self._last
+        return bool(np.abs(self._last).max() > self._finest)
 
 
 def _stepped(planner: Planner, plan: Plan, step_m: Floats) -> Plan:

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.allocation import EqualShares, OptimalShares
 from jc5a.algorithms.core import (
     Backend,
     Effort,
@@ -18,6 +18,7 @@ from jc5a.algorithms.core import (
     part,
     repair,
 )
+from jc5a.algorithms.placement.relaxed.annealing import anneal
 from jc5a.algorithms.placement.relaxed.iterate import Iterate
 from jc5a.algorithms.placement.relaxed.relaxation import BlockRelaxation, Relaxation, Settings
 from jc5a.algorithms.placement.relaxed.rounding import Rerounding
@@ -59,6 +60,7 @@ class RelaxedPlacement(ABC):
     retries: Index = 500
     retry_solves: Index = 1500
     repair_trials: Index = 600
+    annealing_sweeps: Annotated[Index, Field(le=10**7)] = 1000
 
     def __post_init__(self) -> None:
         self._figures: dict[str, float] = {}
@@ -97,7 +99,13 @@ class RelaxedPlacement(ABC):
         options = build_options(
             planner.slot, uav_xy_m, self.neighbours, self.allow_local, planner.altitude_m
         )
-        return self._round(planner, uav_xy_m, options, best is None, self.retries)
+        if not isinstance(planner.allocation, EqualShares):
+            return self._round(planner, uav_xy_m, options, best is None, self.retries)
+        # The relaxation presumes optimal shares, so for equal ones it gives only a start.
+        sites = best.sites if best else self._round(planner, uav_xy_m, options, True, 0)
+        kept = options.site == sites[:, None]
+        start = np.where(kept.any(axis=1), kept.argmax(axis=1), options.fallback)
+        return options.sites(anneal(options, start, self.annealing_sweeps, best is not None))
 
     def _round(
         self, planner: Planner, uav_xy_m: Floats, options: Options, first: bool, retries: int
@@ -137,7 +145,7 @@ class RelaxedPlacement(ABC):
             self._figures["rounding_ratio"] = (
                 relaxed_s / (relaxed_s + max(float(late_s), 0.0)) if relaxed_s > 0 else 1.0
             )
-        if judge is planner:
+        if judge is planner or isinstance(planner.allocation, EqualShares):
             return plan.sites
         return repair(planner, options, planner(uav_xy_m, plan.sites), effort=progress.trials).sites
 

@@ -10,3 +10,4 @@ accepted_gap: 0.025             # a rounding with a wider integrality gap is tri
 retries: 500                    # at most this often: less above 16 ISDs or under a gap of 0.11
 retry_solves: 1500              # the most that a slot's retries solve: less above 30 ISDs
 repair_trials: 600              # the most placements that its repairs try: likewise
+annealing_sweeps: 1000          # trials a task, with equal shares only
