@@ -29,6 +29,7 @@ def proven_shares(experiment: Experiment) -> pd.DataFrame:
                     "algorithm": name,
                     "case": describe({axis: first[axis] for axis in others}),
                     "isds": int(first["isds"]),
+                    "uavs": int(first["uavs"]),
                     "seeds": len(part),
                     "proven": int(proven.sum()),
                     "share": 100 * float(proven.mean()),

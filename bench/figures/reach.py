@@ -17,7 +17,7 @@ def draw_reach(experiment: Experiment) -> Figure | None:
     if shares.empty:
         return None
     figure, entries = new_figure(PAGE_IN, 2.2), []
-    share_axes, time_axes, gap_axes = figure.subplots(1, 3)
+    share_axes, time_axes, gap_axes = figure.subplots(1, 3, sharex=True)
     for at, (_, rows) in enumerate(shares.groupby(["algorithm", "case"], sort=False)):
         rows, (name, case) = rows.sort_values("isds"), rows.iloc[0][["algorithm", "case"]]
         colour, dashes = CURVE_LOOKS[at % len(CURVE_LOOKS)]
@@ -30,7 +30,10 @@ def draw_reach(experiment: Experiment) -> Figure | None:
         entries.append((line, ", ".join(filter(None, [label_of(experiment, name), case]))))
     share_axes.set(ylabel="Slots proven in time (%)", ylim=(-3, 103))
     time_axes.set_ylabel("Median decision time (ms)")
-    gap_axes.set(ylabel="Open gap of the unproven (%)", ylim=(0, None), xlim=time_axes.get_xlim())
+    gap_axes.set(ylabel="Open gap of the unproven (%)", ylim=(0, None))
+    if shares["open_gap"].isna().all():
+        gap_axes.text(0.5, 0.5, "None", ha="center", transform=gap_axes.transAxes)
+        gap_axes.set_yticks([])
     if experiment.view.scale != "linear":
         log_axis(time_axes, "y")
     x = Abscissa(shares["isds"].unique().astype(float), [], axis_label("isds"))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from jc5a.bench.analysis import HELD_LEVEL, Experiment, percent_above
+from jc5a.bench.analysis import HELD_LEVEL, Experiment, over_points, percent_above
 from jc5a.bench.report.judging import (
     Claim,
     above,
@@ -72,8 +72,9 @@ def altitude_claims(experiment: Experiment) -> Iterator[Claim]:
     for word, metric in (("ACD", "acd_s"), ("APR", "apr_hz"), ("ASCHR", "aschr")) if both else ():
         # An interval that merely holds zero shows nothing: it has to lie inside the margin.
         text = f"2D and 3D flight are nearly identical in {word}"
-        detail = f"{_NEARLY_PERCENT:g}% less their difference"
         difference = above(experiment, climbing, HELD_LEVEL, metric)
+        mean = over_points(difference).mean()
+        detail = f"3D differs by {mean:+.2f}%; the effect is {_NEARLY_PERCENT:g}% less that size"
         yield weakest(
             [judge(text, _NEARLY_PERCENT + side * difference, detail) for side in (1, -1)]
         )
@@ -81,9 +82,10 @@ def altitude_claims(experiment: Experiment) -> Iterator[Claim]:
     ranges_m = {tuple(experiment.scenario(key).get("altitude_range_m") or ()) for key in keys}
     if len(ranges_m) == 1 and len(set(range_m := ranges_m.pop())) == 2:
         low_m, high_m = range_m
-        place = 100 * (experiment.by_seed(climbing, "mean_altitude_m") - low_m) / (high_m - low_m)
+        altitude_m = experiment.by_seed(climbing, "mean_altitude_m")
+        place = 100 * (altitude_m - low_m) / (high_m - low_m)
         detail = (
-            f"{_LOW_PERCENT_OF_RANGE:g}% less the mean altitude's place "
-            f"between {low_m:g} and {high_m:g} m"
+            f"{over_points(altitude_m).mean():.0f} m on average; the effect is "
+            f"{_LOW_PERCENT_OF_RANGE:g}% less its place between {low_m:g} and {high_m:g} m"
         )
         yield judge("The UAVs stay low", _LOW_PERCENT_OF_RANGE - place, detail)

@@ -87,13 +87,14 @@ def reach(experiment: Experiment) -> Table:
         [
             ", ".join(filter(None, [experiment.style(row["algorithm"]).label, row["case"]])),
             row["isds"],
+            row["uavs"],
             f"{row['proven']} of {row['seeds']}",
             *(row[name] for name in ("share", "low", "high", "decide_ms", "open_gap")),
         ]
         for row in shares.to_dict("records")
     ]
-    header = ["Solver", "ISDs", "Seeds proven", "Proven (%)", "At least (%)", "At most (%)"]
-    header += ["Decision (ms)", "Open gap (%)"]
+    header = ["Solver", "ISDs", "UAVs", "Seeds proven", "Proven (%)", "At least (%)"]
+    header += ["At most (%)", "Decision (ms)", "Open gap (%)"]
     note = (
         "The limits are Clopper and Pearson's 95% interval, and the time is the median. A slot "
         "not proven in time still gets a decision; the open gap is its cost above the bound."

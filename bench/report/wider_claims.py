@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from jc5a.bench.analysis import HELD_LEVEL, Estimate, Experiment, proven_shares
+from jc5a.bench.analysis import HELD_LEVEL, Estimate, Experiment, over_points, proven_shares
 from jc5a.bench.report.judging import (
     FAILS,
     HOLDS,
@@ -19,7 +19,7 @@ from jc5a.bench.report.judging import (
 
 _SEARCH, _LYAPUNOV = "ils", "lyapunov"
 _PROMISED_PERCENT = 12.0
-_PAPERS_ISDS = 30
+_PAPERS_ISDS, _PAPERS_UAVS = 30, 4
 _TRENDS = {
     "isd_speed_mps": ("Faster ISDs raise", 1),
     "uav_mean_budget_j": ("A larger energy budget lowers", -1),
@@ -46,7 +46,9 @@ def dynamic_claims(experiment: Experiment) -> Iterator[Claim]:
             f"{label[HELD_LEVEL]}, with every battery kept"
         )
         saved = -above(experiment, _SEARCH, HELD_LEVEL, "cost_s")
-        cheaper = judge(text, saved - _PROMISED_PERCENT, f"its saving less {_PROMISED_PERCENT:g}%")
+        mean = over_points(saved).mean()
+        detail = f"it saves {mean:.1f}%; the effect is that less {_PROMISED_PERCENT:g}%"
+        cheaper = judge(text, saved - _PROMISED_PERCENT, detail)
         kept = _kept(experiment, _SEARCH, text)
         if kept.verdict != HOLDS and cheaper.verdict != FAILS:
             cheaper = cheaper._replace(verdict=kept.verdict, detail=kept.detail)
@@ -103,11 +105,11 @@ def energy_claims(experiment: Experiment) -> Iterator[Claim]:
 def reach_claims(experiment: Experiment) -> Iterator[Claim]:
     """At the paper's size. The half-width reaches to the exact interval's end nearer one half."""
     for row in proven_shares(experiment).to_dict("records"):
-        if row["isds"] == _PAPERS_ISDS:
+        if (row["isds"], row["uavs"]) == (_PAPERS_ISDS, _PAPERS_UAVS):
             nearer = row["low"] if row["share"] > 50 else row["high"]
             effect = Estimate(row["share"] - 50, abs(row["share"] - nearer), row["seeds"])
             label = experiment.style(row["algorithm"]).label
-            text = f"{label} proves most slots of {_PAPERS_ISDS} ISDs in time"
+            text = f"{label} proves most slots of the paper's size in time"
             detail = f"{row['proven']} of {row['seeds']} proven; their share less 50%"
             text += f" ({row['case']})" if row["case"] else ""
             yield Claim(text, VERDICTS[effect.sign], effect, detail)

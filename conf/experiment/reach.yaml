@@ -1,7 +1,7 @@
 # @package _global_
 # How large a slot `exact` proves within a second, on one still slot a seed.
 figure: reach
-seeds: 15
+seeds: 20
 scenario:
   slots: 1
   max_speed_mps: 0
@@ -12,5 +12,6 @@ hydra:
   sweeper:
     params:
       algorithm: exact
+      scenario: paper,scaled  # four UAVs, or more as the ISDs grow
       scenario.association: fixed,free
-      scenario.isds: 10,20,30,40,60,80
+      scenario.isds: 10,30,60,100,200,500

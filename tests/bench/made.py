@@ -67,7 +67,7 @@ def store_run(
         for seed, key in keys.items():
             record = _record(key, seed, cost_s and cost_s * (seed + 1))
             store.save(record.model_copy(update=edit and edit(record, name, words)))
-        sizes = {"isds": words.get("isds", 2), "uavs": 1, "slots": 2}
+        sizes = {"isds": words.get("isds", 2), "uavs": words.get("uavs", 1), "slots": 2}
         cells.append(CellEntry(algorithm=name, point=point, sizes=sizes, episodes=keys))
     settings = settings_of()
     manifest = Manifest(

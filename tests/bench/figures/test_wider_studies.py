@@ -97,11 +97,12 @@ def test_reach_counts_proofs_and_takes_the_time_limit_as_a_result(tmp_path):
         }
 
     axes = {"scenario.association": ["fixed", "free"], "scenario.isds": [10, 30]}
+    axes["scenario.uavs"] = [4]
     store_run(tmp_path, {"exact": 1}, axes, seeds=8, figure="reach", edit=edit)
     found = tables(tmp_path)
     limits = [100 * end for end in binomtest(2, 8).proportion_ci()]
-    assert found["reach"].rows[3][:3] == ["exact, association=free", 30, "2 of 8"]
-    assert found["reach"].rows[3][3:] == pytest.approx([25, *limits, 1, 2])
+    assert found["reach"].rows[3][:4] == ["exact, association=free, uavs=4", 30, 4, "2 of 8"]
+    assert found["reach"].rows[3][4:] == pytest.approx([25, *limits, 1, 2])
     assert [row[1] for row in found["claims"].rows] == ["holds", "undecided"]
     shares = [
         each.lines[0].get_ydata().tolist() for each in first_figure(tmp_path).axes[0].containers
