@@ -26,7 +26,7 @@ def shown_x(experiment: Experiment) -> str | None:
 def shown_quantities(experiment: Experiment) -> list[Quantity]:
     """The panels, in order."""
     kind, offered = experiment.entry.figure, quantities(experiment.rows.columns)
-    names = _PANELS_OF_KIND.get(kind, PANELS)
+    names: tuple[str, ...] = _PANELS_OF_KIND.get(kind, PANELS)
     if experiment.entry.axes and not experiment.axes:
         names = _PANELS_ALONG_A_SETTING.get(kind, names)
     if has_yardstick(experiment):

@@ -48,7 +48,8 @@ def _draw_front(axes: Axes, experiment: Experiment, x: panels.Panel, y: panels.P
     for at, name in enumerate(names):
         across, across_bars = panels.means_and_bars(experiment, x, name)
         up, up_bars = panels.means_and_bars(experiment, y, name)
-        look = line_style(experiment.styles[name]) | {"zorder": 3 - at / len(names)}
+        look = line_style(experiment.styles[name])
+        look["zorder"] = 3 - at / len(names)
         look |= panels.bar_style(across_bars[:, order], "x") | panels.bar_style(up_bars[:, order])
         axes.errorbar(across[order], up[order], label=label_of(experiment, name), **look)
     axes.set(xlabel=x.label, ylabel=y.label)

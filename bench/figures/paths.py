@@ -73,7 +73,7 @@ def _draw_isds(axes: Axes, replay: Replay, uav_paths_m: Floats) -> None:
     slots = len(replay.sites)
     path_m = np.array(replay.isd_path_m or [replay.isd_xy_m])
     cut = slots < len(uav_paths_m) - 1
-    axes.scatter(*path_m[-1].T, s=9, color="0.55", label="ISD")
+    axes.scatter(path_m[-1, :, 0], path_m[-1, :, 1], s=9, color="0.55", label="ISD")
     if replay.isd_path_m:
         label = f"ISD path to slot {slots}" if cut else "ISD path"
         tracks_m = list(path_m.swapaxes(0, 1))

@@ -33,12 +33,12 @@ class WiderOptions(NamedTuple):
     @classmethod
     def of(cls, slot: Slot) -> Self:
         """The options that are on in a slot."""
-        weights = (slot.isds.energy_weight, slot.uavs.energy_weight, slot.mbs.energy_weight)
+        priced = slot.isds.energy_weight.any() or slot.uavs.energy_weight.any()
         return cls(
             homes=slot.association == "free",
             altitude=slot.flight.altitude_range_m is not None,
             battery=slot.uavs.battery_j is not None,
-            prices=any(map(np.any, weights)),
+            prices=bool(priced or slot.mbs.energy_weight),
         )
 
     def __str__(self) -> str:
