@@ -63,7 +63,7 @@ class Settings(Model):
     def _named_parts(cls, metrics: Any) -> dict[str, Part]:
         if not isinstance(metrics, dict | None) or TARGET in (metrics or ()):
             raise ValueError("each needs a name, as in extra_metrics.NAME=module.Class")
-        parts = {}
+        parts: dict[str, Part] = {}
         for name, value in (metrics or {}).items():
             if not re.fullmatch(r"[A-Za-z]\w{0,59}", str(name), re.ASCII):
                 raise ValueError(f"the name {brief(name)} should be letters, digits and _")

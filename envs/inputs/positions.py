@@ -119,7 +119,7 @@ def read_positions(scenario: Sources) -> Positions:
         xy_m = tracks.xy_m[firsts]
         for role, values in per_device.items():
             per_device[role] = per_track(table, role, values, device, notes)
-        notes.append(describe(tracks, scenario.slot_s))
+        notes += describe(tracks, ids, scenario.slot_s)
     _check_count(scenario, len(rows))
     table_rows, noun = len(ids or table), "track" if clock else "row"
     notes = [
@@ -200,7 +200,7 @@ def _one_row_per_id(table: Table, scenario: Sources, notes: list[str]) -> Bools:
     varying = [at for at, cells in table.watched.items() if len(set(cells)) > 1]
     clocks = [at for at in varying if _CLOCK.fullmatch(" ".join(words_of(table.header[at])))]
     clocks = [at for at in clocks if at not in table.places.values()]
-    if "id" in table:
+    if "id" in table and not all(map(is_blank, table.cells("id"))):
         candidates = {table.places["id"]: list[Cell](table.texts("id"))}
     elif clocks and not table.columns.headers.get("id"):
         words = {at: " ".join(words_of(table.header[at])) for at in table.watched}

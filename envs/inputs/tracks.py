@@ -1,12 +1,13 @@
 """Tracks: a table of positions in which a device has a row for each fix."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints, brief, squared_lengths
-from jc5a.envs.inputs.account import counted
+from jc5a.envs.inputs.account import counted, listed
 from jc5a.envs.inputs.clock import START_THERE, origin, read_clock, refuse_too_long, slot_of
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
@@ -80,16 +81,18 @@ def per_track(table: Table, role: str, values: Floats, device: Ints, notes: list
     return own
 
 
-def describe(tracks: Tracks, slot_s: float) -> str:
-    """How long and how fast the tracks are, which shows a wrong unit."""
+def describe(tracks: Tracks, ids: list[str], slot_s: float) -> Iterator[str]:
+    """The tracks' length and speed, which show a wrong unit, and ids that may be misspelt."""
     legs = np.flatnonzero(np.diff(tracks.device) == 0)
     length_m = np.sqrt(squared_lengths(tracks.xy_m[legs + 1] - tracks.xy_m[legs]))
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
         speed_mps = length_m / (np.diff(tracks.time)[legs] * slot_s)
-    return (
+    yield (
         f"{counted(len(tracks.time), 'position')} over {np.ptp(tracks.time) * slot_s:g} s, joined "
         f"by straight lines; the top speed is {speed_mps.max(initial=0):.4g} m/s"
     )
+    if lone := [brief(ids[at]) for at in np.flatnonzero(np.bincount(tracks.device) == 1)]:
+        yield f"with a single fix, and so standing still: {listed(lone)}"
 
 
 def schedule(

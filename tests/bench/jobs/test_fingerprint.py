@@ -42,9 +42,11 @@ def test_a_key_holds_the_libraries_that_its_episode_uses(words, libraries):
     assert "numpy" in parts
 
 
-def test_scip_counts_for_exact_and_scipy_for_a_certificate():
+def test_scip_counts_for_exact_and_the_bound_for_a_certificate():
     assert "pyscipopt" in code_of(settings_of("algorithm=exact").algorithm).parts
-    assert "scipy" in code_of(settings_of("algorithm=lc").algorithm, certify=True).parts
+    for certify in (False, True):
+        files = code_of(settings_of("algorithm=lc").algorithm, certify=certify).files
+        assert any(file.endswith("bound.py") for file in files) == certify
 
 
 @pytest.mark.parametrize("algorithm", ["lc", "jc5a", "ils", "ddpg"])

@@ -4,13 +4,16 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from jc5a import bench
 from jc5a.algorithms import AllLocal
 from jc5a.bench.playing import recording
 from jc5a.bench.playing.playing import Played, play
-from jc5a.bench.storage import episode_metrics
+from jc5a.bench.storage import Store, episode_metrics
 from jc5a.envs import Episode, Scenario, next_caches
+from tests.support import DATA
 
 WIDER = {"association": "free", "altitude_range_m": (100, 300), "mobility": "gauss_markov"}
 
@@ -67,3 +70,17 @@ def test_a_large_moving_system_has_a_shorter_replay(monkeypatch):
     assert [len(each) for each in (replay.sites, replay.isd_path_m, replay.homes)] == [2, 2, 2]
     assert len(replay.uav_xy_m) == len(replay.uav_altitude_m) == 3
     assert len(played_by(AllLocal())[1]["replay"].sites) == 3
+
+
+def test_format_3_gives_its_table():
+    sample = DATA / "formats" / "episode-3"
+    row, store = bench.load(sample).iloc[0], Store(sample)
+    altitude_m = store.load(row["key"]).uav_altitude_m.unpack()[1:]
+    assert row["mean_altitude_m"] == pytest.approx(altitude_m.mean())
+    assert row["highest_altitude_m"] == pytest.approx(altitude_m.max()) != 100
+    assert store.load_manifest().experiments[0].assumed["line_of_sight"]["p1"] == 9.61
+    written = pd.read_csv(sample / "episodes.csv")
+    numbers = written.drop(columns="reason").select_dtypes("number").iloc[0]
+    assert row[numbers.index].tolist() == pytest.approx(numbers.tolist(), nan_ok=True)
+    assert bench.load_slots(sample)["own_fairness"].isna().any()
+    assert "mean_altitude_m" not in bench.load(DATA / "formats" / "run-2")

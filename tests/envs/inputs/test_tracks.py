@@ -141,6 +141,19 @@ def test_times_beside_no_repeated_id_are_ignored(saved, content):
 
 
 @pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (WALK.replace("b,3", "**b**,3"), "standing still: 'b', '**b**'"),
+        (WALK.replace("b,3", "B,3"), "nearly match"),
+        (WALK.replace("a,", ",").replace("b,", ","), "looks like a time"),
+        (WALK.replace("id", "who"), "looks like a time"),
+    ],
+)
+def test_a_track_that_may_have_come_apart_is_noted(saved, content, words):
+    assert words in notes("positions", saved(content))
+
+
+@pytest.mark.parametrize(
     ("content", "settings", "words"),
     [
         ("id,x,y\na,0,0\na,50,50\n", (), "line 2 and line 3.*add a column of slots or times"),
