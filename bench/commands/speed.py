@@ -14,12 +14,13 @@ _HEADER = (
     "algorithm",
     "median (ms)",
     "mean (ms)",
+    "worst (ms)",
     "mean cost (s)",
     "times faster (median)",
     "(mean)",
 )
 _BACK_ENDS = ("algorithm=jc5a algorithm.backend=cvxpy", "algorithm=jc5a", "algorithm=psca")
-_SEARCHES = ("algorithm=exact", "algorithm=ils")
+_SEARCHES = ("algorithm=exact algorithm.solver=scip", "algorithm=exact", "algorithm=ils")
 
 
 def run(arguments: Namespace) -> int:
@@ -31,7 +32,7 @@ def run(arguments: Namespace) -> int:
     _compare("Back ends, UAVs flying", _BACK_ENDS, Scenario(), arguments.slots)
     if not arguments.no_exact:
         _compare(
-            "Search against proof, UAVs still",
+            "Proof and search against SCIP, UAVs still",
             _SEARCHES,
             Scenario(max_speed_mps=0),
             arguments.slots,
@@ -61,7 +62,7 @@ def _compare(title: str, contenders: tuple[str, ...], scenario: Scenario, count:
     rows = [
         (
             line.replace("algorithm=", "").replace("algorithm.", ""),
-            *(f"{average(times):.1f}" for average in (median, fmean)),
+            *(f"{summary(times):.1f}" for summary in (median, fmean, max)),
             f"{fmean(costs):.4f}",
             *(f"{average(times_ms[0]) / average(times):.0f}" for average in (median, fmean)),
         )
