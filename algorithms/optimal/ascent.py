@@ -10,7 +10,7 @@ _COOLING = 0.3
 # A cutoff that is close makes the precision finer, but only down to this part of it.
 _FINEST = 0.08
 # A line search takes the first trial that gains this part of what the slope promised.
-_TRIALS, _SUFFICIENT = 8, 0.05
+_TRIALS, _SUFFICIENT = 12, 0.05
 
 
 @lean_kernel
@@ -131,7 +131,10 @@ def _newton_step(options: Options, node: Node) -> float:
     curvature, slope, step, free = node.curvature, node.slope, node.step, node.rows
     count, rise_s = 0, 0.0
     for row in range(len(slope)):
-        if row >= node.energy_row:
+        if row < node.energy_row:
+            # The dual is concave in the pools' prices, but in their roots only with about this.
+            curvature[row, row] += max(slope[row], 0.0) / (node.price[row] + node.unit[row])
+        else:
             # The dual can be flat in these prices, and the step must still be finite.
             curvature[row, row] += abs(slope[row]) / _reach(node, row)
         step[row], price = 0.0, node.price[row]
@@ -151,7 +154,6 @@ def _newton_step(options: Options, node: Node) -> float:
                 entry -= curvature[row, free[inner]] * curvature[other, free[inner]]
             entry = curvature[row, other] = entry * curvature[other, other]
             total, pivot = total - entry * step[other], pivot - entry * entry
-        # The dual is concave in the pools' prices, but far from its top not in their roots.
         curvature[row, row] = 1.0 / math.sqrt(max(abs(pivot), least))
         step[row] = total * curvature[row, row]
         rise_s += 0.5 * step[row] ** 2
@@ -160,6 +162,8 @@ def _newton_step(options: Options, node: Node) -> float:
         for after in range(at + 1, count):
             step[row] -= curvature[free[after], row] * step[free[after]]
         step[row] *= curvature[row, row]
+        if node.energy_row <= row < node.room_row and step[row] > 0.5 * _reach(node, row):
+            rise_s = math.inf  # A few joules too many can take a price up by orders of magnitude.
     return rise_s
 
 
@@ -197,5 +201,5 @@ def _search_line(
             break
         # Where the tangents at both ends meet is where a task changes its column.
         meeting = (smooth_s - start_s - final_s) / (promised_s - final_s)
-        length *= min(meeting, 0.7) if meeting > 0.02 else 0.1
+        length *= min(meeting, 0.7 if trial < 3 else 0.2) if meeting > 0.02 else 0.1
     return bound_s, smooth_s, blur_s

@@ -39,7 +39,7 @@ def lower_bound_s(
 
 def _loosened(slot: Slot, budgets: bool) -> Slot:
     """The slot with the budgets that the referee really enforces, or with none."""
-    factor, extra_j = 1 + 2 * TOLERANCE, 0.0 if budgets else 1e18
+    factor, extra_j = 1 + 1.001 * TOLERANCE, 0.0 if budgets else 1e18
     return replace(
         slot,
         isds=replace(slot.isds, budget_j=slot.isds.budget_j * factor + extra_j),

@@ -21,6 +21,7 @@ from jc5a.algorithms.core import (
 )
 from jc5a.algorithms.optimal.columns import check_size, choice_count
 from jc5a.algorithms.optimal.proof import Proof, Verdict
+from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.pacing import EvenPacing, forgive
 from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.envs import Decision, InputError, Slot, next_caches
@@ -32,7 +33,7 @@ MAX_CHOICES = 2000
 """The most ISDs times sites that SCIP takes on."""
 # Most slots are proven from one descent. Otherwise local search and the tree take turns, and the
 # tree's grow longer, from this many nodes times choices.
-_FIRST_TURN, _TURNS, _KICKS_PER_TURN = 50_000, 8, 40
+_FIRST_TURN, _TURNS, _KICKS_PER_TURN = 200_000, 6, 40
 # A local search cannot be stopped, so it starts only if the longest so far fits this many times.
 _TIME_MARGIN = 4
 
@@ -108,7 +109,7 @@ def _load_kernels() -> None:
     sample = sample_slot()
     planner = Planner(sample, OptimalShares())
     IteratedLocalSearch(kicks=0).place(planner, sample.uavs.xy_m, None)
-    Proof(planner, sample.uavs.xy_m, None, Deadline()).search()
+    load_tree()
 
 
 def _check(slot: Slot, solver: Solver) -> None:

@@ -4,6 +4,7 @@ from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.core import Deadline, Plan, Planner, Routes, part
 from jc5a.algorithms.optimal.columns import check_size
 from jc5a.algorithms.optimal.proof import Proof
+from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.envs import Slot
 from jc5a.envs.common import Count, Floats, Ints
@@ -22,6 +23,11 @@ class BranchAndBound(IteratedLocalSearch):
     def check(self, slot: Slot) -> None:
         """Refuse a slot that is too large."""
         check_size(slot)
+
+    def warm_up(self, slot: Slot) -> None:
+        """Load the kernels of both searches."""
+        super().warm_up(slot)
+        load_tree()
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints | Routes:
         """The best placement for optimal shares, unless the node limit comes first."""

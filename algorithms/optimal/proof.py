@@ -14,6 +14,9 @@ from jc5a.envs.model import flight_j, services_run
 
 Status = Literal["optimal", "time limit", "node limit", "over budget", "inaccurate"]
 PROVEN_GAP = 1e-4
+# Only priced overrun takes the bound to this multiple of a plan's cost, so a budget must break.
+# The least overrun is then sought for only so many nodes.
+_HOPELESS, _HOPELESS_NODES = 100, 2000
 
 
 class Verdict(NamedTuple):
@@ -52,8 +55,9 @@ class Proof:
 
     @property
     def stopped(self) -> bool:
-        """Whether the search has finished, or has reached a limit."""
-        return self._tree.finished or self._tree.at_limit
+        """Whether the search has finished, given up on the budgets, or reached a limit."""
+        given_up = self._tree.nodes >= _HOPELESS_NODES and self._hopeless()
+        return self._tree.finished or self._tree.at_limit or given_up
 
     def offer(self, placement: Ints | Routes) -> None:
         """Keep a placement if it is the best so far."""
@@ -64,8 +68,10 @@ class Proof:
 
     def search(self, until_node: float = math.inf) -> None:
         """Go on until so many nodes are solved in all, or the search stops."""
-        for columns, _bound_s in self._tree.leaves(until_node):
-            self.offer(self._options.routes(columns))
+        tree = self._tree
+        while tree.nodes < until_node and not self.stopped:
+            for columns, _bound_s in tree.leaves(min(tree.nodes + _HOPELESS_NODES, until_node)):
+                self.offer(self._options.routes(columns))
 
     def verdict(self) -> Verdict:
         """What has been shown so far."""
@@ -73,11 +79,15 @@ class Proof:
         bound_s = tree.bound_s + self._sure_s
         if not tree.finished:
             limit: Status = "time limit" if self._deadline.passed else "node limit"
-            return Verdict(plan, bound_s, limit, tree.nodes)
+            return Verdict(plan, bound_s, "over budget" if self._hopeless() else limit, tree.nodes)
         if plan.overrun_j > 0:
             return Verdict(plan, math.inf, "over budget", tree.nodes)
         proven = plan.cost_s <= bound_s * (1 + PROVEN_GAP)
         return Verdict(plan, bound_s, "optimal" if proven else "inaccurate", tree.nodes)
+
+    def _hopeless(self) -> bool:
+        plan = self.plan
+        return plan.overrun_j > 0 and self._tree.bound_s + self._sure_s > _HOPELESS * plan.cost_s
 
 
 def _fits_caches(slot: Slot, sites: Ints) -> bool:

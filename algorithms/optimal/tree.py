@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jc5a.algorithms.core import Deadline, Options, lean_kernel
+from jc5a.algorithms.core import Deadline, Options, build_options, lean_kernel, sample_slot
 from jc5a.algorithms.optimal.ascent import climb
 from jc5a.algorithms.optimal.branching import NONE, choose_branch, propagate, strike, take_branch
 from jc5a.algorithms.optimal.frontier import (
@@ -23,7 +23,8 @@ from jc5a.envs.common import Ints
 TOLERANCE = 1e-5
 """What would gain less than this part of the best cost so far is not searched for."""
 
-_ROOT_PRECISION, _NODE_PRECISION, _LEAF_PRECISION = 3e-4, 0.015, 1e-7
+# Under hard deadlines a faint slope can go on for long, so a leaf is solved to the last digits.
+_ROOT_PRECISION, _NODE_PRECISION, _LEAF_PRECISION = 3e-4, 0.015, 1e-12
 _ROOT_STEPS, _NODE_STEPS, _LEAF_STEPS = 60, 20, 200
 # Past this many columns, the root's prices are sought on a few per task, and more each round.
 _MOST_COLUMNS_AT_ONCE = 5000
@@ -114,6 +115,12 @@ class Tree:
             tried &= everything
             temperature_s = min(max(cold_s, 3 * (hoped_s - best_s) / len(tried)), hot_s)
         return best_s
+
+
+def load_tree() -> None:
+    """Load the kernels. A slot that is proven at its root would not."""
+    sample = sample_slot()
+    next(Tree(build_options(sample, sample.uavs.xy_m), None, Deadline()).leaves())
 
 
 @lean_kernel

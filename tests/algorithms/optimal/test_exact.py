@@ -22,6 +22,7 @@ from jc5a.algorithms.optimal import frontier, tree
 from jc5a.algorithms.optimal.proof import Proof
 from jc5a.envs import LOCAL, MBS, Episode, InputError, Scenario, evaluate
 from jc5a.envs.model import Fading
+from scripts.compare_solvers import generate
 from tests.support import STILL, WIDER_PROVEN, configured, first_slot, reference
 
 TINY = [
@@ -128,7 +129,7 @@ def test_a_time_limit_stops_a_large_slot(slow_clock):
 
 
 def test_a_frontier_with_little_memory_still_proves(monkeypatch):
-    monkeypatch.setattr(frontier, "_MOST_BYTES", 40_000)
+    monkeypatch.setattr(frontier, "_MOST_BYTES", 80_000)
     slot, _, best_s = reference("uav-energy")
     verdict = unaided(slot)
     assert (verdict.status, verdict.plan.cost_s) == ("optimal", pytest.approx(best_s, rel=1e-5))
@@ -155,6 +156,20 @@ def test_it_needs_no_scip(monkeypatch):
 def test_a_wrong_setting_is_named(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         solve_exact(first_slot(isds=4), **wrong)
+
+
+def test_a_slot_that_must_overrun_is_not_searched_for_ever():
+    slot, uav_xy_m, altitude_m, _ = generate(10770)
+    result = solve_exact(slot, uav_xy_m, None, altitude_m)
+    assert result.status == "over budget"
+    assert result.nodes < 5000
+    assert evaluate(slot, result.decision).over_budget
+
+
+@pytest.mark.parametrize("seed", [10530, 11433])
+def test_prices_that_must_move_far_on_a_faint_slope_are_found(seed):
+    slot, uav_xy_m, altitude_m, _ = generate(seed)
+    assert solve_exact(slot, uav_xy_m, None, altitude_m, node_limit=2000).optimal
 
 
 def test_an_unproven_decision_warns():

@@ -6,6 +6,7 @@ from jc5a.algorithms import Exact, solve_exact
 from jc5a.algorithms.core import repairing
 from jc5a.algorithms.optimal import integer
 from jc5a.envs import InputError, evaluate
+from scripts.compare_solvers import compare
 from tests.support import first_slot, reference
 
 SMALL = [
@@ -38,6 +39,11 @@ def test_a_limit_gives_a_decision_and_a_bound_but_no_proof(limit):
     result = solve_exact(slot, solver="scip", **limit)
     assert result.status == ("node limit" if "node_limit" in limit else "time limit")
     assert 0 <= result.bound_s < best_s <= evaluate(slot, result.decision).cost_s * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_comparison_finds_no_fault(seed):
+    assert compare(seed, 60)[-1] == []
 
 
 def test_only_scip_refuses_a_large_slot():
