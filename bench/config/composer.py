@@ -26,6 +26,19 @@ _RESOLVERS: dict[str, Any] = {
     "grid_side_m": lambda uavs, cell_m: math.ceil(math.sqrt(uavs)) * cell_m,
     "times": lambda first, second: float(first) * float(second),
 }
+# In release 1.0 these names were ours. Any name that we took later may be theirs already.
+_RESERVED = {
+    "algorithm": "ao ddpg dutc ebcc exact ils jc5a lc ppo psca random su",
+    "algorithm/allocation": "equal optimal",
+    "algorithm/eviction": "demand lru",
+    "algorithm/placement": "bsumm ils psca relaxed",
+    "algorithm/trajectory": "ddpg hover sca",
+    "experiment/sensitivity": "deadline_weight fetch_delay library_size zipf_exponent",
+    "experiment": "cache_sweep compute_sweep convergence isd_sweep optimality paper scale "
+    "sensitivity trajectory",
+    "scenario": "hotspots journal paper scaled tight_energy",
+    "train": "common ddpg dutc ppo",
+}
 _LAUNCHER_EXTRAS = {"submitit_slurm": "slurm", "submitit_local": "slurm", "ray": "ray"}
 
 
@@ -37,13 +50,14 @@ class Composer:
         for name, resolver in _RESOLVERS.items():
             OmegaConf.register_new_resolver(name, resolver, replace=True)
         search_path = create_config_search_path(f"file://{CONF_FOLDER}")
+        self._stand_ins: dict[Path, Path] = {}
         for folder in config_dirs:
             if not Path(folder).is_dir():
                 raise InputError(f"--config-dir: {folder} is not a folder")
-            _refuse_shadowed(Path(folder))
+            self._stand_ins |= _stand_ins(Path(folder))
             # Hydra requires its schemas to come last.
             search_path.prepend("user", f"file://{Path(folder).resolve()}", anchor="schema")
-        with tolerant_files():
+        with tolerant_files(self._stand_ins):
             self._loader = ConfigLoaderImpl(search_path)
 
     def options(self, group: str) -> list[str]:
@@ -53,7 +67,7 @@ class Composer:
     def compose(self, overrides: Sequence[str]) -> DictConfig:
         """The config for overrides that do not sweep."""
         try:
-            with tolerant_files():
+            with tolerant_files(self._stand_ins):
                 return self._loader.load_configuration("config", list(overrides), RunMode.RUN)
         except MissingConfigException as error:
             group, _, name = (error.missing_cfg_file or "").rpartition("/")
@@ -68,12 +82,18 @@ class Composer:
             raise InputError(" ".join(str(cause).splitlines()[:2])) from None
 
 
-def _refuse_shadowed(folder: Path) -> None:
-    """Ours come first in Hydra's search, so a user's file of the same name would be ignored."""
-    for path in folder.glob("*/*.yaml"):
+def _stand_ins(folder: Path) -> dict[Path, Path]:
+    """A user's files by ours of the same name, which Hydra's search would find first."""
+    found = {}
+    for path in folder.glob("*/**/*.yaml"):
         ours = CONF_FOLDER / path.relative_to(folder)
         if ours.exists() and not ours.samefile(path):
-            raise InputError(f"{path}: a built-in config has this name; give yours another")
+            group = path.parent.relative_to(folder).as_posix()
+            if path.stem not in _RESERVED.get(group, "").split():
+                found[ours] = path.resolve()
+            elif "/" not in group:
+                raise InputError(f"{path}: a built-in config has this name; give yours another")
+    return found
 
 
 def has_key(config: DictConfig, key: str) -> bool:

@@ -1,9 +1,10 @@
 """Hydra's file source, made to read YAML as people save it and to refuse runaway files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import ClassVar
 
 import yaml
 from hydra._internal.core_plugins.file_config_source import FileConfigSource
@@ -22,10 +23,13 @@ _PACKAGE_LINE = re.compile(r"^[ \t]*#[ \t]*@package[ \t]+(\S+)[ \t]*$", re.MULTI
 class TolerantSource(FileConfigSource):
     """Hydra's own source takes a byte-order mark for text, and so misses `# @package`."""
 
+    stand_ins: ClassVar[Mapping[Path, Path]] = {}
+
     def load_config(self, config_path: str) -> ConfigResult:
         """Read one config file."""
         name = self._normalize_file_name(config_path)
         path = Path(self.path) / name
+        path = self.stand_ins.get(path, path)
         text = decode_text(read_bytes(path, MAX_YAML_BYTES), path)
         try:
             _check_size(text, path)
@@ -50,11 +54,15 @@ class TolerantSource(FileConfigSource):
 
 
 @contextmanager
-def tolerant_files() -> Iterator[None]:
-    """Have Hydra read folders with `TolerantSource`, and leave it as it was afterwards."""
+def tolerant_files(stand_ins: Mapping[Path, Path]) -> Iterator[None]:
+    """Have Hydra read folders with `TolerantSource`, and leave it as it was afterwards.
+
+    Each key of `stand_ins` is read from its value.
+    """
     Plugins.instance()  # The first call registers the source that is swapped out.
     sources = SourcesRegistry.instance().types
-    stock, sources["file"] = sources["file"], TolerantSource
+    stock = sources["file"]
+    sources["file"] = type("Source", (TolerantSource,), {"stand_ins": stand_ins})
     try:
         yield
     finally:

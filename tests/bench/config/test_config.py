@@ -194,3 +194,11 @@ def test_bad_input_gets_one_line_and_exit_code_2(bench_here, tmp_path, line):
     assert (code, out, len(err.splitlines())) == (2, "", 1)
     assert BAD[line] in err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["algorithm/greedy", "algorithm/placement/greedy"])
+def test_a_users_file_keeps_a_name_that_we_took_later(tmp_path, name):
+    (path := tmp_path / f"{name}.yaml").parent.mkdir(parents=True)
+    path.write_text("_target_: mine.Mine\n")
+    assert "mine.Mine" in str(Composer([tmp_path]).compose(["algorithm=greedy"]).algorithm)
+    assert "mine.Mine" not in str(Composer().compose(["algorithm=greedy"]).algorithm)
