@@ -28,6 +28,10 @@ system-test: setup-dev
 figures: setup-test
 	$(BENCH) +experiment=paper
 	$(BENCH) +experiment=sensitivity
+	$(BENCH) +experiment=dynamic
+	$(BENCH) +experiment=energy
+	$(BENCH) +experiment=journal
+	$(BENCH) +experiment=reach hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=optimality hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=scale hydra.launcher.n_jobs=1
 	$(BIN)/python -m jc5a.bench.published figures

@@ -15,5 +15,5 @@ weights:             # your own files from `bench train`, in place of the shippe
   dutc: null
 
 # For experiment files.
-figure: sweep        # sweep, convergence, trajectory, optimality or scale
+figure: sweep        # docs/figures.md lists the kinds
 parts: []            # other experiments that this one consists of

@@ -26,6 +26,7 @@ _NUMERICAL = {
     "numba": ("numba", "llvmlite"),
     "cvxpy": ("cvxpy", "clarabel"),
     "pyscipopt": ("pyscipopt",),
+    "pymoo": ("pymoo",),
     "pyproj": ("pyproj",),
     "openpyxl": ("openpyxl",),
 }

@@ -81,9 +81,9 @@ def test_the_main_job_and_both_kinds_of_own_algorithm(installed, examples, tmp_p
         return done.stderr
 
     before = files_under(examples) | files_under(installed.parent)
-    assert "11 jobs to run" in jc5a()
-    assert len(numbers(tmp_path / "out")) == 22
-    assert "2 jobs to run: 4 episodes, with 22 already" in jc5a(
+    assert "12 jobs to run" in jc5a()
+    assert len(numbers(tmp_path / "out")) == 24
+    assert "2 jobs to run: 4 episodes, with 24 already" in jc5a(
         "-cd", "conf", "add=greedy.Greedy,jc5a_centroid"
     )
     costs_s = numbers(tmp_path / "out").groupby("algorithm")["cost_s"].mean()

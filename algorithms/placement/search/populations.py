@@ -62,7 +62,7 @@ class _PopulationSearch(ColumnSearch):
         if start is None:
             self._evaluated = 0
         if (options.allowed.sum(axis=1) == 1).all():
-            return options.allowed.argmax(axis=1)
+            return _highest(options, np.zeros((1, *options.allowed.shape))).ravel()
         keys = self._rng.random((self.population, *options.allowed.shape))
         keys[0, :, AT_ISD] = keys[1, :, AT_HOME] = 2.0
         if start is not None:

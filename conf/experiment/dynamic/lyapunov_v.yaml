@@ -10,4 +10,4 @@ hydra:
   sweeper:
     params:
       algorithm: jc5a,jc5a_2d,ils,lyapunov
-      algorithm.pacing.v: 1e3,1e4,1e5,1e6,1e7
+      algorithm.pacing.v: 1e4,1e5,1e6,1e7,1e8

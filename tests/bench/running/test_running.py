@@ -97,10 +97,10 @@ def test_a_sweep_writes_what_it_promises(bench_here):
     folder = Path("results/isd_sweep")
     table = pd.read_csv(folder / "episodes.csv")
     assert code == 0
-    assert "22 jobs to run: 44 episodes" in err
+    assert "24 jobs to run: 48 episodes" in err
     assert "\x1b" not in out + err
     assert str(folder / "report.html") in out
-    assert (len(table), set(table["status"])) == (44, {"ok"})
+    assert (len(table), set(table["status"])) == (48, {"ok"})
     assert (
         table[["cost_s", "acd_s", "apr_hz", "aschr", "miss_ratio", "decide_ms"]]
         .notna()
