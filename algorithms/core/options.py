@@ -6,10 +6,10 @@ import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
 from jc5a.algorithms.core.jit import lean_kernel
-from jc5a.algorithms.core.tables import HOP, UP, Tables, build_links, lay_legs, tabulate
+from jc5a.algorithms.core.tables import HOP, UP, Links, Tables, build_links, lay_legs, tabulate
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Bools, Floats, Ints
-from jc5a.envs.model import UNUSED, flight_j
+from jc5a.envs.model import UNUSED, uplink
 
 AT_ISD, AT_MBS, AT_HOME = range(3)
 """The first columns. The home UAV's neighbours follow, the nearest first.
@@ -93,18 +93,24 @@ def build_options(
 
     Under free association a task may upload to `homes` UAVs or all: its own, then the fastest.
     """
-    tasks, isds, uavs, count = slot.tasks, slot.isds, slot.uavs, len(slot.uavs)
-    tables, flown_j = tabulate(slot), flight_j(slot, uav_xy_m, altitude_m)
-    via = isds.home[:, None].copy()
-    choosing = slot.association == "free" and homes != 1
-    if choosing:
-        via = np.tile(np.arange(count), (len(isds), 1))
+    via = slot.isds.home
+    if slot.association == "free" and homes != 1:
+        every = np.tile(np.arange(len(slot.uavs)), (len(via), 1))
+        rate_bps = uplink(
+            slot, uav_xy_m, altitude_m, np.arange(len(via))[:, None], every
+        ).rate_bps()
+        slowness = np.where(every == via[:, None], -np.inf, -rate_bps)
+        via = slowness.argsort(axis=1, kind="stable")[:, :homes]
     links = build_links(slot, uav_xy_m, altitude_m, via)
-    up_bps = links.up_bps
-    if choosing:
-        slowness = np.where(via == isds.home[:, None], -np.inf, -up_bps)
-        via = slowness.argsort(axis=1, kind="stable")[:, :homes].copy()
-        up_bps = np.take_along_axis(up_bps, via, axis=1)
+    return options_over(slot, tabulate(slot), links, neighbours, allow_local)
+
+
+def options_over(
+    slot: Slot, tables: Tables, links: Links, neighbours: int | None, allow_local: bool
+) -> Options:
+    """The options that go through the homes of these links."""
+    tasks, isds, uavs, count = slot.tasks, slot.isds, slot.uavs, len(slot.uavs)
+    via, up_bps = links.homes.reshape(len(isds), -1).copy(), links.up_bps.reshape(len(isds), -1)
     apart_m2 = links.relay.paths.ground_m2 + links.relay.paths.height_m**2
     apart_m2.flat[:: count + 1] = -1.0
     near = apart_m2.argsort(axis=1, kind="stable")[
@@ -113,7 +119,7 @@ def build_options(
 
     shape, spare_j = (len(isds), AT_MBS + via.shape[1] * (1 + near.shape[1])), np.zeros(count + 2)
     spare_j[:-1] = tables.limit_j
-    spare_j[:count] = np.maximum(spare_j[:count] - flown_j, 0.0)
+    spare_j[:count] = np.maximum(spare_j[:count] - links.flown_j, 0.0)
     options = Options(
         site=np.empty(shape, dtype=np.int64),
         allowed=np.empty(shape, dtype=bool),
@@ -137,7 +143,7 @@ def build_options(
         isd_toll=tables.isd_toll,
         uav_toll=tables.uav_toll,
         charge_s=np.empty(shape),
-        flight_s=float(uavs.energy_weight.dot(flown_j)),
+        flight_s=float(uavs.energy_weight.dot(links.flown_j)),
     )
     _fill(tables, via, up_bps, near.copy(), links.hop_bps, bool(allow_local), options)
     return options

@@ -6,12 +6,12 @@ from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
-from jc5a.algorithms.core.options import Routes
+from jc5a.algorithms.core.options import Options, Routes, options_over
 from jc5a.algorithms.core.tables import Links, build_links, tabulate
 from jc5a.algorithms.core.workload import LEG_OF_STAGE, Workload, build_workload, score
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
-from jc5a.envs.model import UNUSED, Caches, flight_j, stage_pools
+from jc5a.envs.model import UNUSED, Caches, stage_pools
 
 _REMEMBERED = 16
 Value = TypeVar("Value")
@@ -75,7 +75,7 @@ class Planner:
         self.altitude_m: Floats | None = None
         self._homes = slot.isds.home
         self._known: dict[bytes, Plan] = {}
-        self._flights: dict[bytes, tuple[Links, Floats]] = {}
+        self._links: dict[bytes, Links] = {}
 
     def at(self, altitude_m: Floats | None, homes: Ints | None = None) -> Self:
         """A planner for UAVs that fly to these altitudes, and tasks with these homes."""
@@ -91,13 +91,11 @@ class Planner:
         homes.setflags(write=False)
         key = _key(uav_xy_m, altitude_m, homes) + sites.tobytes()
         if key not in self._known:
-            links, flown_j = self._flight(uav_xy_m, altitude_m, homes)
-            work, fixed_overrun_j = build_workload(
-                self.slot, self._tables, links, sites, homes, flown_j
-            )
+            links = self._links_at(uav_xy_m, altitude_m, homes)
+            work, fixed_overrun_j = build_workload(self.slot, self._tables, links, sites)
             shares, urgency = self.allocation.allocate(work)
             leg_s, cost_s, overrun_j = score(work, shares)
-            flight_s = float(self.slot.uavs.energy_weight.dot(flown_j))
+            flight_s = float(self.slot.uavs.energy_weight.dot(links.flown_j))
             plan = Plan(
                 uav_xy_m=uav_xy_m,
                 sites=sites,
@@ -115,17 +113,19 @@ class Planner:
 
     def links(self, plan: Plan) -> Links:
         """The links at a plan's positions and homes."""
-        return self._flight(plan.uav_xy_m, plan.uav_altitude_m, plan.workload.home)[0]
+        return self._links_at(plan.uav_xy_m, plan.uav_altitude_m, plan.workload.home)
 
-    def _flight(
-        self, uav_xy_m: Floats, altitude_m: Floats | None, homes: Ints
-    ) -> tuple[Links, Floats]:
-        """The links there, and what each UAV spends on getting there."""
+    def options(self, uav_xy_m: Floats, neighbours: int | None, allow_local: bool) -> Options:
+        """`build_options` with the slot's homes, from what this planner has worked out already."""
+        uav_xy_m = np.asarray(uav_xy_m, dtype=np.float64)
+        links = self._links_at(uav_xy_m, self.altitude_m, self.slot.isds.home)
+        return options_over(self.slot, self._tables, links, neighbours, allow_local)
+
+    def _links_at(self, uav_xy_m: Floats, altitude_m: Floats | None, homes: Ints) -> Links:
         key = _key(uav_xy_m, altitude_m, homes)
-        if key not in self._flights:
-            where = self.slot, uav_xy_m, altitude_m
-            _remember(self._flights, key, (build_links(*where, homes), flight_j(*where)))
-        return self._flights[key]
+        if key not in self._links:
+            _remember(self._links, key, build_links(self.slot, uav_xy_m, altitude_m, homes))
+        return self._links[key]
 
 
 def _key(uav_xy_m: Floats, altitude_m: Floats | None, homes: Ints) -> bytes:

@@ -8,7 +8,7 @@ from jc5a.algorithms.core.budgets import isd_limits
 from jc5a.algorithms.core.jit import inline_kernel
 from jc5a.envs import Slot
 from jc5a.envs.common import Bools, Floats, Ints
-from jc5a.envs.model import UNUSED, Link, backhaul, fetch_s, local_j, relay, uplink
+from jc5a.envs.model import UNUSED, Link, backhaul, fetch_s, flight_j, local_j, relay, uplink
 
 UP, HOP, RUN = range(3)
 """The legs of an offloaded task: its uplink, its relay or backhaul, and its server's CPU."""
@@ -68,6 +68,9 @@ class Links(NamedTuple):
     up_bps: Floats
     hop_bps: Floats
     """Per UAV and server."""
+    homes: Ints
+    flown_j: Floats
+    """What each UAV spends on getting to where it is."""
 
 
 def build_links(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, homes: Ints) -> Links:
@@ -78,7 +81,9 @@ def build_links(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, homes: 
     across, back = relay(*where, uavs[:, None], uavs), backhaul(*where, uavs)
     hop_bps = np.empty((len(uavs), len(uavs) + 1))
     hop_bps[:, :-1], hop_bps[:, -1] = across.rate_bps(), back.rate_bps()
-    return Links(up, across, back, up.rate_bps(), hop_bps)
+    return Links(
+        up, across, back, up.rate_bps(), hop_bps, homes, flight_j(slot, uav_xy_m, altitude_m)
+    )
 
 
 @inline_kernel

@@ -60,11 +60,9 @@ def pool_count(uavs: int) -> int:
     return 2 * uavs + 4
 
 
-def build_workload(
-    slot: Slot, tables: Tables, links: Links, sites: Ints, homes: Ints, flown_j: Floats
-) -> tuple[Workload, float]:
+def build_workload(slot: Slot, tables: Tables, links: Links, sites: Ints) -> tuple[Workload, float]:
     """The workload of a placement, and the joules over budget that no shares can mend."""
-    tasks, uavs = len(slot.isds), len(slot.uavs)
+    tasks, uavs, homes = len(slot.isds), len(slot.uavs), links.homes
     if sites.shape != (tasks,) or homes.shape != (tasks,):
         raise ValueError(f"a placement needs a site and a home for each of the {tasks} ISDs")
     work = Workload(
@@ -76,7 +74,7 @@ def build_workload(
         isd_tx_w=slot.isds.tx_w,
         home=homes,
         uav_tx_w=slot.uavs.tx_w,
-        forward_spare_j=tables.limit_j[:uavs] - flown_j,
+        forward_spare_j=tables.limit_j[:uavs] - links.flown_j,
         deadline_weight=float(slot.deadline_weight),
         overrun_price=overrun_price(slot.deadline_weight),
         isd_toll=tables.isd_toll,

@@ -21,7 +21,8 @@ from jc5a.envs import Slot
 from jc5a.envs.common import Count, Floats, Positive
 from jc5a.envs.model import flight_breaches
 
-_FINEST_STRIDE = 0.02
+# As a fraction of a late task's urgency.
+_FINEST_STRIDE = 0.1
 
 
 class Hover:

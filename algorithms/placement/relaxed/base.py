@@ -14,7 +14,6 @@ from jc5a.algorithms.core import (
     Options,
     Plan,
     Planner,
-    build_options,
     part,
     repair,
 )
@@ -28,6 +27,8 @@ from jc5a.envs.common import Count, Floats, Fraction, Index, Ints, Positive
 _WHOLE = 0.95
 _PAPER_ISDS = 30
 _PAPER_CHOICES = 180
+# Where so many tasks must all be offloaded, the usual penalty leaves the cycles swinging.
+_STIFFENED_ISDS, _STIFFENING = 300, 3.0
 _FULL_RETRY_ISDS = 16
 _FULL_RETRY_GAP = 0.11
 
@@ -37,6 +38,7 @@ class _Progress:
     """What one round of a slot leaves to the next."""
 
     slot: Slot
+    cycles: Effort
     solves: Effort
     """For retries."""
     trials: Effort
@@ -58,6 +60,7 @@ class RelaxedPlacement(ABC):
     max_cycles: Annotated[Count, Field(le=10**7)] = 500
     accepted_gap: Fraction = 0.025
     retries: Index = 500
+    slot_cycles: Index = 120_000
     retry_solves: Index = 1500
     repair_trials: Index = 600
     annealing_sweeps: Annotated[Index, Field(le=10**7)] = 1000
@@ -75,7 +78,9 @@ class RelaxedPlacement(ABC):
     def _make_whole(self, options: Options, relaxation: Relaxation, fraction: Floats) -> Ints:
         """One column per task."""
 
-    def relax(self, options: Options, earlier: Iterate | None = None) -> Relaxation:
+    def relax(
+        self, options: Options, earlier: Iterate | None = None, cycles: Effort | None = None
+    ) -> Relaxation:
         """SP1' in the chosen back end. The fast one goes on from an `earlier` round's solution."""
         if self.backend == "cvxpy":
             from jc5a.algorithms.cones import ConeRelaxation
@@ -84,21 +89,20 @@ class RelaxedPlacement(ABC):
         proximal_weight, distributed = self._blocks()
         # The tolerances are for the paper's 30 ISDs; both rules sum over all tasks.
         size = max(len(options.home) / _PAPER_ISDS, 1.0)
+        forced = not self.allow_local and len(options.home) > _STIFFENED_ISDS
         settings = Settings(
             proximal_weight=proximal_weight,
-            penalty=self.penalty,
+            penalty=self.penalty * (_STIFFENING if forced else 1.0),
             lagrangian_tolerance_s=self.lagrangian_tolerance_s * size,
             residual_tolerance=self.residual_tolerance * size,
             max_cycles=self.max_cycles,
             distributed=distributed,
         )
-        return BlockRelaxation(options, settings, earlier)
+        return BlockRelaxation(options, settings, earlier, cycles or Effort())
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
         """Solve SP1 at these positions."""
-        options = build_options(
-            planner.slot, uav_xy_m, self.neighbours, self.allow_local, planner.altitude_m
-        )
+        options = planner.options(uav_xy_m, self.neighbours, self.allow_local)
         if not isinstance(planner.allocation, EqualShares):
             return self._round(planner, uav_xy_m, options, best is None, self.retries)
         # The relaxation presumes optimal shares, so for equal ones it gives only a start.
@@ -114,9 +118,13 @@ class RelaxedPlacement(ABC):
         progress = self._progress
         if first or progress is None or progress.slot is not planner.slot:
             size = max(options.site.size / _PAPER_CHOICES, 1.0)
-            efforts = Effort(self.retry_solves / size), Effort(self.repair_trials / size)
-            progress = self._progress = _Progress(planner.slot, *efforts)
-        relaxation = self.relax(options, progress.root)
+            progress = self._progress = _Progress(
+                slot=planner.slot,
+                cycles=Effort(self.slot_cycles / size),
+                solves=Effort(self.retry_solves / size),
+                trials=Effort(self.repair_trials / size),
+            )
+        relaxation = self.relax(options, progress.root, progress.cycles)
         fraction, relaxed_s = relaxation.solve(options.allowed, np.zeros(options.site.shape))
         if isinstance(relaxation, BlockRelaxation):
             progress.root = relaxation.state.copy()

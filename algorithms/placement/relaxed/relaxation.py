@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, Options, lean_kernel, pool_count
+from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, Effort, Options, lean_kernel, pool_count
 from jc5a.algorithms.placement.relaxed import blocks, multipliers
 from jc5a.algorithms.placement.relaxed.blocks import Indices
 from jc5a.algorithms.placement.relaxed.iterate import (
@@ -19,6 +19,7 @@ from jc5a.envs.common import Bools, Floats, Ints
 
 # Both stopping rules must hold, so the Lagrangian can wait until the residual is this near its own.
 _WATCHED_RESIDUAL = 4.0
+_ROUGH_CYCLES = 20
 
 
 class Relaxation(Protocol):
@@ -52,10 +53,14 @@ class BlockRelaxation:
     """The fast back end. Each solve goes on from `state`, which a caller may copy and put back.
 
     It starts from `earlier`, a state of the same slot at other positions, or else from nothing.
-    In that case `history` is the Lagrangian after each cycle of the first solve.
+    In that case `history` is the Lagrangian after each cycle of the first solve. Cycles are taken
+    from `effort`, and once that is spent the solves are rough.
     """
 
-    def __init__(self, options: Options, settings: Settings, earlier: Iterate | None) -> None:
+    def __init__(
+        self, options: Options, settings: Settings, earlier: Iterate | None, effort: Effort
+    ) -> None:
+        self._effort = effort
         self._settings, uavs = settings, np.arange(len(options.cache_size) + 1)
         self._caps = math.sqrt(1.0 + options.deadline_weight), options.overrun_price
         servers = options.server[:, AT_HOME:]
@@ -75,16 +80,20 @@ class BlockRelaxation:
         self.history = np.zeros(0)
         self.converged = False
 
-    def limit_cycles(self, most: int) -> None:
-        """Stop each later solve after this many cycles."""
-        self._settings = self._settings._replace(max_cycles=min(most, self._settings.max_cycles))
+    def roughen(self) -> None:
+        """Stop each later solve after a few cycles."""
+        most = min(_ROUGH_CYCLES, self._settings.max_cycles)
+        self._settings = self._settings._replace(max_cycles=most)
 
     def solve(self, allowed: Bools, bias: Floats) -> tuple[Floats, float]:
         """Cycle until both stopping rules hold."""
+        if self._effort.spent and not self._fresh:
+            self.roughen()
         history, fraction = np.empty(self._settings.max_cycles * self._fresh), np.empty(bias.shape)
         cycles, self.converged, value_s = _cycle(
             self.state, self._groups, allowed, bias, self._settings, self._caps, history, fraction
         )
+        self._effort.spend(cycles)
         if self._fresh:
             self.history, self._fresh = history[:cycles], False
         return fraction, value_s

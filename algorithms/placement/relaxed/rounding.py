@@ -13,8 +13,6 @@ from jc5a.algorithms.placement.relaxed.relaxation import BlockRelaxation, Relaxa
 from jc5a.envs.common import Bools, Floats, Ints
 
 UNDECIDED = -1
-# A retry's solves only steer it. Many rough retries find better roundings than a few exact ones.
-_RETRY_CYCLES = 20
 
 
 class _Rounding(NamedTuple):
@@ -75,7 +73,8 @@ class Rerounding:
         self._options, self._relaxation, self._threshold = options, relaxation, threshold
         self._blocks = relaxation if isinstance(relaxation, BlockRelaxation) else None
         if self._blocks:
-            self._blocks.limit_cycles(_RETRY_CYCLES)
+            # Many rough retries find better roundings than a few exact ones.
+            self._blocks.roughen()
         self._tickets = count()
         self._open = [(0.0, next(self._tickets), _Rounding.of(options), root and root.copy())]
 

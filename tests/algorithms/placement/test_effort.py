@@ -5,7 +5,7 @@ import pytest
 
 from jc5a.algorithms import Alternating, Bsumm, Hover, OptimalShares, Planner
 from jc5a.algorithms.core import Effort, build_options, repair
-from jc5a.algorithms.placement.relaxed.relaxation import BlockRelaxation
+from jc5a.algorithms.placement.relaxed import relaxation
 from jc5a.envs import MBS, evaluate
 from tests.support import first_slot, reference
 
@@ -18,7 +18,7 @@ def counted(monkeypatch, owner, method):
 
 def test_retries_stop_at_their_solves_and_are_worth_them(monkeypatch):
     slot, _, best_s = reference("uav-energy")
-    solves, found = counted(monkeypatch, BlockRelaxation, "solve"), {}
+    solves, found = counted(monkeypatch, relaxation.BlockRelaxation, "solve"), {}
     for most in (0, 25, 1500):
         solves.clear()
         decision = Alternating(placement=Bsumm(retry_solves=most), trajectory=Hover()).decide(slot)
@@ -26,6 +26,18 @@ def test_retries_stop_at_their_solves_and_are_worth_them(monkeypatch):
     assert found[25][0] == found[0][0] + 25
     assert found[1500][0] <= found[0][0] + 1500
     assert found[1500][1] < 1.03 * best_s < found[0][1]
+
+
+def test_spent_cycles_leave_the_first_solve_whole_and_the_rest_rough(monkeypatch):
+    slot, cycles, cycle = first_slot(), [], relaxation._cycle
+    monkeypatch.setattr(
+        relaxation, "_cycle", lambda *given: cycles.append(cycle(*given)) or cycles[-1]
+    )
+    outcome = evaluate(slot, Alternating(placement=Bsumm(slot_cycles=0)).decide(slot))
+    (first, converged, _), *later = cycles
+    assert converged
+    assert first > max(count for count, *_ in later) == 20
+    assert outcome.broken_rules == ()
 
 
 def test_repair_stops_at_its_trials(monkeypatch):
