@@ -5,8 +5,6 @@ import math
 from jc5a.algorithms.core import AT_HOME, AT_MBS, inline_kernel, lean_kernel, tolled
 from jc5a.algorithms.placement.relaxed.iterate import Iterate
 
-_DEADLINE_STEP = 0.3
-
 
 @lean_kernel
 def lagrangian(state: Iterate) -> float:
@@ -103,10 +101,10 @@ def cheapest_server(state: Iterate, row: int) -> tuple[int, float]:
 
 
 @lean_kernel
-def update_pulls(state: Iterate, strongest: float) -> float:
+def update_pulls(state: Iterate, strongest: float, step: float) -> float:
     """Step the deadline and ISD-energy multipliers. Returns their squared residual.
 
-    The step is the projected gradient over its curvature, and is taken per offloaded unit, so
+    It takes the part `step` of the projected gradient over its curvature, per offloaded unit, so
     that a task that stays local still knows what offloading would cost.
     """
     load, residual = state.load, 0.0
@@ -131,14 +129,14 @@ def update_pulls(state: Iterate, strongest: float) -> float:
             wait = old * (up_wait / old_up + hop_wait / task.hop_pull) + run_wait
         target = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
         if target != old:
-            task.pull = old + _DEADLINE_STEP * (target - old)
+            task.pull = old + step * (target - old)
             residual += (total * (target / old - 1.0)) ** 2
 
         task.up_pull = unpressed = tolled(task.pull, task.toll)
         if up_wait > unpressed * task.uplink_limit_s:
             most = math.sqrt(unpressed**2 + task.overrun_toll)
             needed = min(up_wait / task.uplink_limit_s, most)
-            task.up_pull = max(old_up + _DEADLINE_STEP * (needed - old_up), unpressed)
+            task.up_pull = max(old_up + step * (needed - old_up), unpressed)
             residual += (total * (needed / old_up - 1.0)) ** 2
         home = state.servers[task.home]
         task.hop_pull = tolled(task.pull, home.toll + home.energy_price * home.tx_w)

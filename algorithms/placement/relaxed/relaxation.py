@@ -20,6 +20,8 @@ from jc5a.envs.common import Bools, Floats, Ints
 # Both stopping rules must hold, so the Lagrangian can wait until the residual is this near its own.
 _WATCHED_RESIDUAL = 4.0
 _ROUGH_CYCLES = 20
+# Later solves start near their solutions, where the deadlines' multipliers can take longer steps.
+_FIRST_PULL_STEP, _LATER_PULL_STEP = 0.3, 0.7
 
 
 class Relaxation(Protocol):
@@ -90,8 +92,9 @@ class BlockRelaxation:
         if self._effort.spent and not self._fresh:
             self.roughen()
         history, fraction = np.empty(self._settings.max_cycles * self._fresh), np.empty(bias.shape)
+        constants = (*self._caps, _FIRST_PULL_STEP if self._fresh else _LATER_PULL_STEP)
         cycles, self.converged, value_s = _cycle(
-            self.state, self._groups, allowed, bias, self._settings, self._caps, history, fraction
+            self.state, self._groups, allowed, bias, self._settings, constants, history, fraction
         )
         self._effort.spend(cycles)
         if self._fresh:
@@ -106,12 +109,13 @@ def _cycle(
     allowed: Bools,
     bias: Floats,
     settings: Settings,
-    caps: tuple[float, float],
+    constants: tuple[float, float, float],
     history: Floats,
     fraction: Floats,
 ) -> tuple[int, bool, float]:
     """Algorithm 1's loop. Only a first solve has a `history`, and it sets the first prices."""
-    uavs, proximal, (strongest, overrun_price) = len(state.copies), settings.proximal_weight, caps
+    uavs, proximal = len(state.copies), settings.proximal_weight
+    strongest, overrun_price, pull_step = constants
     span, first_solve = 1 if settings.distributed else uavs, len(history) > 0
     restrict(state, allowed, bias)
     tally(state)
@@ -130,7 +134,7 @@ def _cycle(
                 users = groups.users[groups.user_offsets[uav] : groups.user_offsets[uav + 1]]
                 blocks.update_z(state, uav, users, proximal)
         residual = multipliers.update_prices(state, overrun_price)
-        residual = math.sqrt(residual + multipliers.update_pulls(state, strongest))
+        residual = math.sqrt(residual + multipliers.update_pulls(state, strongest, pull_step))
         tally(state)
         multipliers.scale_penalties(state, settings.penalty)
         cycles, before_s, value_s = cycles + 1, value_s, math.nan
