@@ -22,7 +22,7 @@ from jc5a.envs.common import Count, Floats, Positive
 from jc5a.envs.model import flight_breaches
 
 # As a fraction of a late task's urgency.
-_FINEST_STRIDE = 0.1
+_FINEST_STRIDE = 0.05
 
 
 class Hover:
