@@ -62,7 +62,7 @@ class RelaxedPlacement(ABC):
     retries: Index = 500
     slot_cycles: Index = 120_000
     retry_solves: Index = 1500
-    repair_trials: Index = 600
+    repair_trials: Index = 2000
     annealing_sweeps: Annotated[Index, Field(le=10**7)] = 1000
 
     def __post_init__(self) -> None:
