@@ -23,7 +23,7 @@ class Frontier(NamedTuple):
     """The lowest goes first."""
     heap: Ints
     """The waiting nodes' places, and after them the empty ones."""
-    count: Ints
+    counts: Ints
     """How many nodes are `WAITING`, and how many have been `SOLVED`."""
 
 
@@ -37,14 +37,14 @@ def new_frontier(node: Node, node_limit: float) -> Frontier:
         bound_s=np.empty(places),
         rank=np.empty(places),
         heap=np.arange(places),
-        count=np.zeros(2, dtype=np.int64),
+        counts=np.zeros(2, dtype=np.int64),
     )
 
 
 @lean_kernel
 def push(frontier: Frontier, node: Node, bound_s: float, rank: float) -> None:
     """Store a copy of the node."""
-    heap, at = frontier.heap, frontier.count[WAITING]
+    heap, at = frontier.heap, frontier.counts[WAITING]
     place = heap[at]
     for index in range(len(node.flags)):
         frontier.flags[place, index] = node.flags[index]
@@ -54,15 +54,15 @@ def push(frontier: Frontier, node: Node, bound_s: float, rank: float) -> None:
     while at > 0 and frontier.rank[heap[(at - 1) // 2]] > rank:
         heap[at], at = heap[(at - 1) // 2], (at - 1) // 2
     heap[at] = place
-    frontier.count[WAITING] += 1
+    frontier.counts[WAITING] += 1
 
 
 @lean_kernel
 def pop(frontier: Frontier) -> int:
     """Take out the first node, and return its place, which holds it until the next `push`."""
     heap, rank = frontier.heap, frontier.rank
-    frontier.count[WAITING] -= 1
-    size, at, place = frontier.count[WAITING], 0, heap[0]
+    frontier.counts[WAITING] -= 1
+    size, at, place = frontier.counts[WAITING], 0, heap[0]
     last = heap[size]
     while 2 * at + 1 < size:
         child = 2 * at + 1

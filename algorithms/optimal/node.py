@@ -43,7 +43,7 @@ class Node(NamedTuple):
     pull: Floats
 
     slope: Floats
-    """Per row. It and all below are scratch space, which no kernel may count on keeping."""
+    """Per row, of the smoothed dual. The fields below are scratch space."""
     curvature: Floats
     step: Floats
     start: Floats
@@ -69,7 +69,7 @@ def root_node(options: Options) -> Node:
     numbers = np.zeros(rows + tasks * uavs)
     local_s = options.fixed_s[:, AT_ISD]
     numbers[: energy_row - 1] = math.sqrt(local_s.sum() / energy_row / 4)
-    task_s = max(float(local_s.sum()) / max(np.count_nonzero(local_s), 1), 1e-9) / 4
+    task_s = max(float(local_s.sum()) / max(int(np.count_nonzero(local_s)), 1), 1e-9) / 4
     unit = np.full(rows, task_s)
     unit[:energy_row] = math.sqrt(task_s)
     unit[energy_row:room_row] /= max(options.server_j.max(axis=1).mean(), 1e-3)

@@ -1,4 +1,4 @@
-"""Branch and bound. Nothing is pruned or struck out but by a value of the dual function."""
+"""Branch and bound. Whatever still fits is dropped only by a value of the dual function."""
 
 import math
 from collections.abc import Iterator
@@ -48,12 +48,12 @@ class Tree:
         self._cutoff_s = self._leaves_s = math.inf
         frontier.bound_s[0], frontier.rank[0] = self._price_root(), 0.0
         frontier.flags[0], frontier.numbers[0] = self._node.flags, self._node.numbers
-        frontier.count[WAITING] = 1
+        frontier.counts[WAITING] = 1
 
     @property
     def nodes(self) -> int:
         """How many nodes have been solved."""
-        return int(self._frontier.count[SOLVED])
+        return int(self._frontier.counts[SOLVED])
 
     @property
     def finished(self) -> bool:
@@ -63,7 +63,7 @@ class Tree:
     @property
     def at_limit(self) -> bool:
         """Whether the nodes, the room for them or the time have run out."""
-        full = self._frontier.count[WAITING] == len(self._frontier.heap)
+        full = self._frontier.counts[WAITING] == len(self._frontier.heap)
         return bool(full or self.nodes >= self._node_limit or self._deadline.passed)
 
     @property
@@ -79,7 +79,7 @@ class Tree:
         """Search on, and yield the columns and bound of each placement that may beat the cutoff."""
         frontier, batch = self._frontier, 1 + _COLUMNS_PER_LOOK // self._options.site.size
         until_node = min(until_node, self._node_limit)
-        while frontier.count[WAITING] and self.nodes < until_node and not self.at_limit:
+        while frontier.counts[WAITING] and self.nodes < until_node and not self.at_limit:
             last = int(min(self.nodes + batch, until_node))
             leaf_s = _explore(self._options, self._node, frontier, self._cutoff_s, last)
             if leaf_s < math.inf:
@@ -87,7 +87,7 @@ class Tree:
                 yield self._node.allowed.argmax(axis=1), leaf_s
 
     def _waiting_s(self) -> float:
-        places = self._frontier.heap[: self._frontier.count[WAITING]]
+        places = self._frontier.heap[: self._frontier.counts[WAITING]]
         return float(self._frontier.bound_s[places].min(initial=math.inf))
 
     def _price_root(self) -> float:
@@ -95,9 +95,8 @@ class Tree:
         options, node, best_s = self._options, self._node, 0.0
         everything, hot_s = options.allowed, 0.4 * node.unit[-1]
         if everything.sum() <= _MOST_COLUMNS_AT_ONCE or everything.shape[1] <= _FIRST_COLUMNS:
-            return max(
-                best_s, climb(options, node, hot_s, math.inf, _ROOT_PRECISION, _ROOT_STEPS)[0]
-            )
+            root_s, _ = climb(options, node, hot_s, math.inf, _ROOT_PRECISION, _ROOT_STEPS)
+            return max(best_s, root_s)
         tried = everything & (everything.cumsum(axis=1) <= _FIRST_COLUMNS)
         temperature_s, cost_s = hot_s, np.full(everything.shape, np.inf)
         for _ in range(_ROUNDS):
@@ -128,13 +127,13 @@ def _explore(
     options: Options, node: Node, frontier: Frontier, cutoff_s: float, until_node: int
 ) -> float:
     """Solve nodes until one is a placement under the cutoff, and return its bound, or infinity."""
-    count, places = frontier.count, len(frontier.heap)
-    while 0 < count[WAITING] < places and count[SOLVED] < until_node:
+    counts, places = frontier.counts, len(frontier.heap)
+    while 0 < counts[WAITING] < places and counts[SOLVED] < until_node:
         place = pop(frontier)
         if frontier.bound_s[place] >= cutoff_s:
             continue
         load(frontier, place, node)
-        count[SOLVED] += 1
+        counts[SOLVED] += 1
         bound_s = _solve_node(options, node, frontier.bound_s[place], cutoff_s)
         if bound_s >= cutoff_s:
             continue
@@ -142,9 +141,9 @@ def _explore(
         if task == NONE:
             return bound_s
         # The lowest bound goes first, but dives find placements, and depth first saves memory.
-        newest, deep = -2.0 * count[SOLVED], 2 * count[WAITING] > places
+        newest, deep = -2.0 * counts[SOLVED], 2 * counts[WAITING] > places
         diving = (
-            frontier.rank[place] < 0.0 or count[SOLVED] % _DIVE_EVERY == 1 or cutoff_s == math.inf
+            frontier.rank[place] < 0.0 or counts[SOLVED] % _DIVE_EVERY == 1 or cutoff_s == math.inf
         )
         for at in range(len(node.flags)):
             node.parent[at] = node.flags[at]
