@@ -115,7 +115,7 @@ def seat(crowd: Crowd, row: int, column: int, sign: int) -> float:
     if column >= AT_HOME:
         before = crowd.running[cell.server, task.service]
         crowd.running[cell.server, task.service] = before + sign
-        crowd.servers[cell.server].room += (before + sign == 0) - (before == 0)
+        crowd.servers[cell.server].room -= min(before + sign, 1) - min(before, 1)
     return float(change_s + sign * (_delay_cost_s(crowd, row, delay_s) + cell.charge_s))
 
 
@@ -204,7 +204,8 @@ def least_change_s(crowd: Crowd, move: Move, other: Move) -> float:
             theirs = crowd.seats[other[0], leg]
             users += crowd.legs[other[0], other[1], leg].pool == new.pool
             users -= theirs.pool == new.pool
-            change_s += theirs.stake_s * ((theirs.pool == old.pool) - (theirs.pool == new.pool))
+            change_s += theirs.stake_s * (theirs.pool == old.pool)
+            change_s -= theirs.stake_s * (theirs.pool == new.pool)
         delay_s += users * new.whole_s
         change_s += _leg_cost_s(crowd, row, leg, users * new.whole_s)
         change_s -= old.toll * left.users * old.whole_s
