@@ -31,6 +31,8 @@ class Dual(NamedTuple):
     energy_price: Floats
     """Seconds per joule of each UAV's budget."""
     forward_s: Floats
+    stride: Floats
+    """Per UAV: the power in its price's last step, signed by that step's direction."""
 
 
 @kernel
@@ -41,6 +43,7 @@ def new_dual(isds: int, uavs: int) -> Dual:
         load=np.zeros(pool_count(uavs)),
         energy_price=np.zeros(uavs),
         forward_s=np.zeros(uavs),
+        stride=np.zeros(uavs),
     )
 
 
@@ -109,14 +112,19 @@ def reprice_energy(work: Workload, dual: Dual) -> None:
                     backhaul_root += work.root_s[task, HOP]
                 else:
                     relay_root += work.root_s[task, HOP]
-        # The time above this floor falls as one over the square root of the weight.
         floor_s = relay_root**2 + backhaul_root**2
         if floor_s == 0.0:
             price = 0.0
         elif limit_s <= floor_s:
             price = work.overrun_price
         else:
-            factor = (max(dual.forward_s[uav] - floor_s, 0.0) / (limit_s - floor_s)) ** 2
+            ratio = max(dual.forward_s[uav] - floor_s, 0.0) / (limit_s - floor_s)
+            # In a crowded pool, the time above the floor falls as the root of the weight. In one
+            # that the UAV has to itself it falls faster, so a step that overshoots is shortened.
+            power, rising = abs(dual.stride[uav]), ratio > 1.0
+            overshot = rising != (dual.stride[uav] > 0.0)
+            power = 2.0 if power == 0.0 else min(power * (0.5 if overshot else 1.2), 2.0)
+            dual.stride[uav], factor = power if rising else -power, ratio**power
             price = ((weakest + price * tx_w) * factor - weakest) / tx_w
         dual.energy_price[uav] = min(max(price, 0.0), work.overrun_price)
 
@@ -168,6 +176,8 @@ def ascend(
     If `rough`, it settles for the dual value once that stops rising, which is much sooner.
     """
     merit_s, last_lower_s = math.inf, -math.inf
+    for uav in range(len(dual.stride)):
+        dual.stride[uav] = 0.0
     tally_loads(work, dual)
     for _ in range(sweeps):
         sweep_tasks(work, dual)
