@@ -97,8 +97,10 @@ class CodeFinder:
         if asked not in self._known:
             trace = self.users_code(config, names)
             texts = [asked.encode(), *map(_content, trace.user_files)]
+            scip = any(re.search(rb"\bscip\b", text) for text in texts)
             in_use = {
-                _CONES: any(b"cvxpy" in text for text in texts),
+                _CONES: scip or any(b"cvxpy" in text for text in texts),
+                "pyscipopt": scip,
                 _BOUND: certify,
                 "pyproj": reads_tables,
                 "openpyxl": reads_tables,
@@ -111,8 +113,6 @@ class CodeFinder:
         return self._known[asked]
 
     def _digested(self, trace: Trace) -> Code:
-        if any(path.parts[-2:] == ("optimal", "exact.py") for path in trace.our_files):
-            trace.our_libraries.add("pyscipopt")  # cvxpy imports it on our behalf.
         libraries = {each for name in trace.our_libraries for each in _NUMERICAL.get(name, ())}
         libraries |= _with_requirements(trace.user_libraries - stdlib_module_names)
         files = {str(path): self.file_digest(path) for path in trace.our_files | trace.user_files}

@@ -43,7 +43,10 @@ def test_a_key_holds_the_libraries_that_its_episode_uses(words, libraries):
 
 
 def test_scip_counts_for_exact_and_the_bound_for_a_certificate():
-    assert "pyscipopt" in code_of(settings_of("algorithm=exact").algorithm).parts
+    for solver in ("tree", "scip"):
+        code = code_of(settings_of("algorithm=exact", f"algorithm.solver={solver}").algorithm)
+        assert ("pyscipopt" in code.parts) == (solver == "scip")
+    assert any(Path(file).parts[-2:] == ("cones", "placement.py") for file in code.files)
     for certify in (False, True):
         files = code_of(settings_of("algorithm=lc").algorithm, certify=certify).files
         assert any(file.endswith("bound.py") for file in files) == certify
