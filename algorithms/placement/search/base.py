@@ -4,8 +4,11 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from jc5a.algorithms.core import Options, Plan, Planner, Routes, build_options, part, repair
+from jc5a.algorithms.core import Effort, Options, Plan, Planner, Routes, build_options, part, repair
 from jc5a.envs.common import Count, Floats, Index, Ints
+
+# Trials times ISDs, so that mending an overrun never takes long.
+_REPAIR_WORK = 20_000
 
 
 @part
@@ -29,7 +32,7 @@ class ColumnSearch(ABC):
         )
         start = None if best is None else columns_of(options, best.routes)
         plan = planner(uav_xy_m, options.routes(self._choose(planner, uav_xy_m, options, start)))
-        plan = repair(planner, options, plan)
+        plan = repair(planner, options, plan, effort=Effort(_REPAIR_WORK / len(slot.isds)))
         return plan.routes if slot.association == "free" else plan.sites
 
 

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from jc5a.algorithms.allocation import OptimalShares, new_dual, sweep_tasks
 from jc5a.algorithms.core import (
+    AT_HOME,
     Options,
     Planner,
     Routes,
@@ -43,7 +44,7 @@ _REPACK_NODES = 50_000
 # In units of one task's mean cost: by how much a worse placement is accepted, about, and how far
 # above the best one a minimum is still worth pairs of moves.
 _WANDER, _WANDER_UNPAIRED, _PAIR_WINDOW = 0.5, 0.15, 3.0
-_CONSTRUCTION_PASSES = 6
+_CONSTRUCTION_PASSES, _MENDING_PASSES = 6, 2
 
 # Below the paper's size, effort rises as this power of the size falls, up to the lower of two caps:
 # one in proportion to the size, since a tiny slot has few placements, and a fixed one.
@@ -55,8 +56,8 @@ _MOST_EFFORT_STILL = 4.0
 _RESTART_EFFORT = 0.4
 # Above this multiple of the paper's size, effort falls.
 _FULL_EFFORT_SIZE = 2
-# Kicks with no pairs of moves are cheaper and weaker; so are all kicks where caches are scarce.
-_UNPAIRED_EFFORT = _SCARCE_CACHE_EFFORT = 2.5
+# Kicks are weaker with no pairs of moves, and where caches or energy are scarce.
+_UNPAIRED_EFFORT = _SCARCITY_EFFORT = 2.5
 
 
 @part
@@ -66,7 +67,7 @@ class IteratedLocalSearch(ColumnSearch):
     `kicks` is the effort. It counts steps and not seconds, so results repeat on any machine.
     """
 
-    kicks: Annotated[Index, Field(le=10**6)] = 80
+    kicks: Annotated[Index, Field(le=10**6)] = 70
 
     def __post_init__(self) -> None:
         self.reset(0)
@@ -93,8 +94,10 @@ class IteratedLocalSearch(ColumnSearch):
         effort = search_effort(tasks, slot.reach_m > 0, self._restarts)
         if tasks > _PAIRED_ISDS:
             effort *= _UNPAIRED_EFFORT
-        elif 2 * options.cache_size.sum() < slot.tasks.present.sum():
-            effort *= _SCARCE_CACHE_EFFORT
+        elif 2 * options.cache_size.sum() < slot.tasks.present.sum() or (
+            start is None and options.server_j[:, AT_HOME].sum() > options.spare_j.sum()
+        ):
+            effort *= _SCARCITY_EFFORT
         kicks = int(self.kicks * effort)
         memory = Memory(
             codes=self._rng.integers(2**62, size=options.site.shape),
@@ -114,12 +117,14 @@ def search_effort(tasks: int, flying: bool, restarts: int) -> float:
     `restarts` counts the slot's searches that began from a finished placement, this one included.
     """
     size = tasks / _PAPER_ISDS
-    if restarts and size <= _FULL_EFFORT_SIZE:
-        return _RESTART_EFFORT
+    if restarts and tasks <= _PAIRED_ISDS:
+        return _RESTART_EFFORT / max(size, 1.0)
     if size < 1:
         # A kick is cheap here, and one task is much of the cost. Flight repeats the search.
         most = _MOST_EFFORT_FLYING if flying else _MOST_EFFORT_STILL
         return min(size**-_SMALL_SLOT_POWER, _MOST_EFFORT_PER_SIZE * size, most)
+    if tasks <= _PAIRED_ISDS:
+        return 1 / size  # Each kick's pairs of moves do more, and take longer.
     # In a large slot some kick always gains a little, which keeps the outer loop going.
     # Fewer kicks each time bound the slot's time.
     return float(min(_FULL_EFFORT_SIZE / size, 1.0) ** ((1 + restarts) / 2))
@@ -136,7 +141,7 @@ def _search(
         new_dual(tasks, uavs),
     )
     if construct:
-        _construct(options, search)
+        _construct(options, search, _CONSTRUCTION_PASSES)
     frozen = np.zeros(tasks, dtype=np.bool_)
     short, paired = new_shortlist(tasks, len(search.dual.load)), tasks <= _PAIRED_ISDS
     cost_s = descend(options, search, scratch, memory, frozen, 0)
@@ -156,6 +161,7 @@ def _search(
             repack(options, search, order, draws[turn], best_s, nodes)
         elif paired and turn % 2:
             shake(options, search, draws[turn])
+            _construct(options, search, _MENDING_PASSES)
         else:
             kick(options, search, draws[turn], frozen)
         new_s = descend(
@@ -194,9 +200,9 @@ def _search(
 
 
 @lean_kernel
-def _construct(options: Options, search: Search) -> None:
-    """A first placement: a few passes in which each task takes its cheapest column unchecked."""
-    for _ in range(_CONSTRUCTION_PASSES):
+def _construct(options: Options, search: Search, passes: int) -> None:
+    """Passes in which each task takes its cheapest column unchecked, which is quick but rough."""
+    for _ in range(passes):
         for task in range(len(search.column)):
             column, _price, pull = moves.cheapest(options, search, task, NOWHERE)
             if column != NOWHERE and column != search.column[task]:

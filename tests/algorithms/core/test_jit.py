@@ -134,7 +134,7 @@ def test_a_forked_child_compiles(toy, monkeypatch, parent_is_compiling):
         assert pool.apply_async(total, (0.5,)).get(50) == 11.5
 
 
-@pytest.mark.parametrize(("module", "constant"), [(dual, "SLACK"), (moves, "AT_HOME")])
+@pytest.mark.parametrize(("module", "constant"), [(dual, "SLACK"), (moves, "AT_ISD")])
 def test_a_constant_from_another_file_counts_for_our_own_kernels(monkeypatch, module, constant):
     before = kernel_digest(ils._search)
     monkeypatch.setattr(module, constant, 7)
