@@ -74,10 +74,10 @@ class Alternating:
         self, slot: Slot, uav_xy_m: Floats, uav_altitude_m: Floats | None = None
     ) -> Decision:
         """Decide all but the flight, for UAVs that fly to the given positions."""
-        paced = self.pacing.pace(slot)
-        # The flight is the caller's, whatever climb the pacing had in mind.
-        uavs = replace(paced.uavs, altitude_m=slot.uavs.altitude_m)
-        planner = self._planner(slot, replace(slot, uavs=uavs), uav_xy_m, uav_altitude_m)
+        # The flight is the caller's, so the pacing is shown no climb to plan.
+        level = slot.flight.model_copy(update={"altitude_range_m": None})
+        paced = self.pacing.pace(replace(slot, flight=level) if slot.climb_m else slot)
+        planner = self._planner(slot, replace(slot, uavs=paced.uavs), uav_xy_m, uav_altitude_m)
         plan = planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
         return plan.decision(slot, self.eviction.evict(slot, plan.sites))
 

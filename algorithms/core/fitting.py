@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jc5a.algorithms.core.options import AT_HOME, Options, build_options
+from jc5a.algorithms.core.workload import HOP, UP
 from jc5a.envs import IDLE, STAGES, Decision, Slot
 from jc5a.envs.common import Bools, Floats, Ints
 from jc5a.envs.model import fetch_s, form_breaches, services_run
@@ -79,11 +80,13 @@ def _services_kept(slot: Slot, sites: Ints) -> Bools:
 
 
 def _added_cost_s(options: Options, load: Floats, task: int) -> Floats:
-    """Per column: the task's own delay and lateness, and the delay that it brings on the others."""
+    """Per column: the task's own delay, lateness and energy, and the delay that it causes."""
     root_s = options.root_s[task]
     wait_s = (root_s * load[options.pool[task]]).sum(axis=1)
     delay_s = options.fixed_s[task] + (root_s**2).sum(axis=1) + wait_s
     late_s = np.maximum(delay_s - options.deadline_s[task], 0.0)
     added_s: Floats = delay_s + options.deadline_weight * late_s + wait_s
-    added_s += options.charge_s[task]
+    leg_s = root_s * (root_s + 2 * load[options.pool[task]])
+    added_s += options.isd_toll[task] * leg_s[:, UP] + options.charge_s[task]
+    added_s += options.uav_toll[options.home[task]] * leg_s[:, HOP]
     return added_s
