@@ -67,7 +67,7 @@ class IteratedLocalSearch(ColumnSearch):
     `kicks` is the effort. It counts steps and not seconds, so results repeat on any machine.
     """
 
-    kicks: Annotated[Index, Field(le=10**6)] = 70
+    kicks: Annotated[Index, Field(le=10**6)] = 80
 
     def __post_init__(self) -> None:
         self.reset(0)

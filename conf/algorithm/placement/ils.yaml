@@ -1,4 +1,4 @@
 defaults: [columns, _self_]
 
 _target_: jc5a.algorithms.IteratedLocalSearch
-kicks: 70  # the effort
+kicks: 80  # the effort
