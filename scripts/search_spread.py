@@ -12,7 +12,7 @@ from jc5a.algorithms import Alternating, IteratedLocalSearch, solve_exact
 from jc5a.envs import Episode, Scenario, Slot, evaluate
 
 # Benchmark episodes that no sweep uses. The search was developed on validation episodes.
-_FIRST_EPISODE = 1000
+_FIRST_EPISODE = 2000
 _STILL: dict[str, dict[str, Any]] = {
     "paper": {},
     "free homes": {"association": "free"},

@@ -28,20 +28,28 @@ class Memory(NamedTuple):
 
 @lean_kernel
 def descend(
-    options: Options, search: Search, scratch: Dual, memory: Memory, frozen: Bools, task: int
+    options: Options,
+    search: Search,
+    scratch: Dual,
+    memory: Memory,
+    frozen: Bools,
+    task: int,
+    rough: bool,
 ) -> float:
     """Make improving moves until there is none, and return the cost.
 
     `frozen` tasks thaw once the others have settled, so that a kick is not undone at once.
+    `rough` costs are quicker, but can be too low where many deadlines bind.
     """
     tasks, unmoved, still_frozen, here = len(search.column), 0, 0, 0
     for other in range(tasks):
         here ^= memory.codes[other, search.column[other]]
         still_frozen += frozen[other]
-    cost_s = moves.settle(options, search, math.inf, True)
+    cost_s = moves.settle(options, search, math.inf, rough)
     moves_left = 20 * tasks  # Rough costs could otherwise lead in a circle.
     while (unmoved < tasks or still_frozen) and moves_left > 0:
-        if memory.placement[here % MEMORY_SLOTS] == here and memory.is_minimum[here % MEMORY_SLOTS]:
+        known = memory.placement[here % MEMORY_SLOTS] == here
+        if rough and known and memory.is_minimum[here % MEMORY_SLOTS]:
             break
         task, unmoved = (task + 1) % tasks, unmoved + 1
         if frozen[task] and unmoved > tasks:
@@ -49,7 +57,7 @@ def descend(
         elif frozen[task] or unmoved > tasks:
             continue
         old = search.column[task]
-        new_s = _try_moves(options, search, scratch, memory, here, task, cost_s)
+        new_s = _try_moves(options, search, scratch, memory, here, task, cost_s, rough)
         if new_s < cost_s:
             here ^= memory.codes[task, old] ^ memory.codes[task, search.column[task]]
             cost_s, unmoved, moves_left = new_s, 0, moves_left - 1
@@ -85,7 +93,7 @@ def polish(
         memory.pairs_tried[here % MEMORY_SLOTS] = True
         if not improve_pair(options, search, scratch, short, cost_s, MIN_GAIN * cost_s / tasks):
             break
-        cost_s = descend(options, search, scratch, memory, frozen, 0)
+        cost_s = descend(options, search, scratch, memory, frozen, 0, True)
     return cost_s
 
 
@@ -98,6 +106,7 @@ def _try_moves(
     here: int,
     task: int,
     cost_s: float,
+    rough: bool,
 ) -> float:
     """Take a task's first move that lowers the cost, if it has one, and return the cost."""
     old, margin_s = search.column[task], MIN_GAIN * cost_s / len(search.column)
@@ -114,7 +123,7 @@ def _try_moves(
             continue
         moves.copy_multipliers(search.dual, scratch)
         moves.assign(options, search, task, column, pull)
-        new_s = moves.settle(options, search, cost_s - margin_s, True)
+        new_s = moves.settle(options, search, cost_s - margin_s, rough)
         _remember(memory, there, new_s)
         if new_s < cost_s - margin_s:
             return new_s

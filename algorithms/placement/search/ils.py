@@ -144,7 +144,7 @@ def _search(
         _construct(options, search, _CONSTRUCTION_PASSES)
     frozen = np.zeros(tasks, dtype=np.bool_)
     short, paired = new_shortlist(tasks, len(search.dual.load)), tasks <= _PAIRED_ISDS
-    cost_s = descend(options, search, scratch, memory, frozen, 0)
+    cost_s = descend(options, search, scratch, memory, frozen, 0, True)
     if tasks <= _LARGE_ISDS:
         polish(options, search, scratch, memory, short, frozen, cost_s)
     cost_s = moves.settle(options, search, math.inf, False)
@@ -165,7 +165,7 @@ def _search(
         else:
             kick(options, search, draws[turn], frozen)
         new_s = descend(
-            options, search, scratch, memory, frozen, int(draws[turn, DESCENT_START] * tasks)
+            options, search, scratch, memory, frozen, int(draws[turn, DESCENT_START] * tasks), True
         )
         if paired and new_s < best_s * (1.0 + _PAIR_WINDOW / tasks):
             new_s = polish(options, search, scratch, memory, short, frozen, new_s)
@@ -182,9 +182,11 @@ def _search(
                 if search.column[task] != before[task]:
                     moves.assign(options, search, task, before[task], 1.0)
             moves.copy_multipliers(saved, search.dual)
-    if not paired and tasks <= _LARGE_ISDS:
-        for task in range(tasks):
-            moves.assign(options, search, task, best[task], 1.0)
+    if tasks > _LARGE_ISDS:
+        return best
+    for task in range(tasks):
+        moves.assign(options, search, task, best[task], 1.0)
+    if not paired:
         polish(
             options,
             search,
@@ -194,9 +196,12 @@ def _search(
             frozen,
             moves.settle(options, search, math.inf, False),
         )
-        if moves.settle(options, search, math.inf, False) < best_s:
-            return search.column
-    return best
+    # A rough cost may have hidden a last move.
+    return (
+        search.column
+        if descend(options, search, scratch, memory, frozen, 0, False) < best_s
+        else best
+    )
 
 
 @lean_kernel

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from jc5a.algorithms import Alternating, LeastDemanded, complete
+from jc5a.algorithms import Alternating, LeastDemanded, complete, solve_exact
 from jc5a.algorithms.placement.search.ils import search_effort
-from jc5a.envs import LOCAL, evaluate
+from jc5a.envs import LOCAL, Episode, Scenario, evaluate
 from tests.support import (
     MOVING,
     STILL,
@@ -116,3 +116,9 @@ def test_demand_eviction_keeps_what_was_asked_for():
     cache = eviction.evict(slot, np.array([LOCAL, LOCAL, 0]))[0]
     assert rarest != 12
     assert set(slot.uavs.caches[0]) - set(cache) == {rarest}
+
+
+def test_a_move_that_a_rough_cost_hides_is_still_made():
+    slot = Episode(Scenario(max_speed_mps=0), 1031).slot  # Many of its deadlines bind at once.
+    best_s = evaluate(slot, solve_exact(slot).decision).cost_s
+    assert evaluate(slot, configured("ils").decide(slot)).cost_s == pytest.approx(best_s, rel=1e-4)
