@@ -69,7 +69,7 @@ metrics:  acd apr aschr cost late energy paired paired_cost, or a metric of epis
 
 examples:
   jc5a runs results/isd_sweep""",
-    "speed": """Time the back ends, and local search against the exact solver, side by side.
+    "speed": """Time the back ends, and the exact solver and local search against SCIP.
 
 examples:
   jc5a speed

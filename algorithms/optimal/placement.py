@@ -2,17 +2,20 @@
 
 from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.core import Deadline, Plan, Planner, Routes, part
-from jc5a.algorithms.optimal.columns import check_size
+from jc5a.algorithms.optimal.columns import check_size, choice_count
 from jc5a.algorithms.optimal.proof import Proof
 from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.envs import Slot
 from jc5a.envs.common import Count, Floats, Ints
 
+# Nodes times choices. Most slots are proven within it from one descent, with no need for kicks.
+_QUICK_PROOF = 100_000
+
 
 @part
 class BranchAndBound(IteratedLocalSearch):
-    """Local search, whose placement branch and bound then proves or improves.
+    """Branch and bound, helped by the whole local search where a proof is not quick.
 
     The loop ends at the positions of its last placement, so the proof holds there. `node_limit`
     counts steps and not seconds, so results repeat on any machine.
@@ -35,8 +38,12 @@ class BranchAndBound(IteratedLocalSearch):
         if not isinstance(planner.allocation, OptimalShares):
             judge = Planner(planner.slot, OptimalShares()).at(planner.altitude_m)
         proof = Proof(judge, uav_xy_m, self.node_limit, Deadline())
-        proof.offer(super().place(planner, uav_xy_m, best))
-        proof.search()
+        descent = IteratedLocalSearch(kicks=0, neighbours=self.neighbours, homes=self.homes)
+        proof.offer(descent.place(planner, uav_xy_m, best))
+        proof.search(_QUICK_PROOF // choice_count(planner.slot))
+        if proof.verdict().status != "optimal":
+            proof.offer(super().place(planner, uav_xy_m, proof.plan if best else None))
+            proof.search()
         self._verdict = proof.verdict()
         return proof.plan.routes if planner.slot.association == "free" else proof.plan.sites
 
