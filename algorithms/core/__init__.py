@@ -2,7 +2,7 @@
 
 from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK
 from jc5a.algorithms.core.deadline import Deadline, Effort
-from jc5a.algorithms.core.fitting import checked_draft, fit_caches
+from jc5a.algorithms.core.fitting import checked_draft, fit_caches, within_caches
 from jc5a.algorithms.core.flight import (
     affordable_move,
     affordable_ring_m,
@@ -91,4 +91,5 @@ __all__ = [
     "sample_slot",
     "score",
     "tolled",
+    "within_caches",
 ]

@@ -32,6 +32,12 @@ def checked_draft(
     return draft
 
 
+def within_caches(slot: Slot, sites: Ints) -> bool:
+    """Whether no UAV is asked for more services than its cache holds."""
+    needed = [len(services) for services in services_run(slot, sites)]
+    return bool((needed <= slot.uavs.cache_size).all())
+
+
 def fit_caches(slot: Slot, sites: ArrayLike) -> Ints:
     """The placement with no UAV asked for more services than its cache holds, for `complete`.
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK
 from jc5a.algorithms.core.deadline import Deadline, Effort
+from jc5a.algorithms.core.fitting import within_caches
 from jc5a.algorithms.core.options import AT_ISD, Options, Routes
 from jc5a.algorithms.core.plan import Plan, Planner
 from jc5a.algorithms.core.tables import UP
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
 from jc5a.envs.common import Ints
-from jc5a.envs.model import services_run
 
 # Each trial costs an allocation, so a large system tries only this many tasks a step.
 _MAX_SUSPECTS = 12
@@ -45,7 +45,7 @@ def repair(
                 for routes in moves(options, plan.routes, task):
                     if deadline.passed or effort.spent:
                         break
-                    if _fits_caches(planner, routes.sites):
+                    if within_caches(planner.slot, routes.sites):
                         effort.spend(1)
                         best = min(best, planner(plan.uav_xy_m, routes), key=attrgetter("merit"))
             if best.overrun_j < plan.overrun_j * (1 - 1e-6):
@@ -95,8 +95,3 @@ def _displacing_moves(options: Options, routes: Routes, task: int) -> Iterator[R
                 yield _moved(options, moved, other, AT_ISD)
             elif swap.any():
                 yield _moved(options, moved, other, int(swap.argmax()))
-
-
-def _fits_caches(planner: Planner, sites: Ints) -> bool:
-    needed = [len(services) for services in services_run(planner.slot, sites)]
-    return bool((needed <= planner.slot.uavs.cache_size).all())

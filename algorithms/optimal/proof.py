@@ -5,12 +5,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import SLACK, Deadline, Plan, Planner, Routes
+from jc5a.algorithms.core import SLACK, Deadline, Plan, Planner, Routes, within_caches
 from jc5a.algorithms.optimal.columns import every_option
 from jc5a.algorithms.optimal.tree import Tree
-from jc5a.envs import Slot
 from jc5a.envs.common import Floats, Ints
-from jc5a.envs.model import flight_j, services_run
+from jc5a.envs.model import flight_j
 
 Status = Literal["optimal", "time limit", "node limit", "over budget", "inaccurate"]
 PROVEN_GAP = 1e-4
@@ -62,7 +61,7 @@ class Proof:
     def offer(self, placement: Ints | Routes) -> None:
         """Keep a placement if it is the best so far."""
         plan = self._planner(self.plan.uav_xy_m, placement)
-        if plan.merit < self.plan.merit and _fits_caches(self._planner.slot, plan.sites):
+        if plan.merit < self.plan.merit and within_caches(self._planner.slot, plan.sites):
             self.plan = plan
             self._tree.beat(plan.merit[1] - self._sure_s)
 
@@ -88,8 +87,3 @@ class Proof:
     def _hopeless(self) -> bool:
         plan = self.plan
         return plan.overrun_j > 0 and self._tree.bound_s + self._sure_s > _HOPELESS * plan.cost_s
-
-
-def _fits_caches(slot: Slot, sites: Ints) -> bool:
-    needed = [len(services) for services in services_run(slot, sites)]
-    return bool((needed <= slot.uavs.cache_size).all())

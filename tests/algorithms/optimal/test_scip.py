@@ -55,8 +55,8 @@ def test_only_scip_refuses_a_large_slot():
 
 @pytest.mark.parametrize("budgets", [{}, {"isd_budget_j": 0.04, "mbs_budget_j": 3}])
 def test_building_and_repair_stop_at_the_time_limit(slow_clock, monkeypatch, budgets):
-    slot, trials, fits = first_slot(isds=333, **budgets), [], repairing._fits_caches
-    monkeypatch.setattr(repairing, "_fits_caches", lambda *given: trials.append(1) or fits(*given))
+    slot, trials, fits = first_slot(isds=333, **budgets), [], repairing.within_caches
+    monkeypatch.setattr(repairing, "within_caches", lambda *given: trials.append(1) or fits(*given))
     result = solve_exact(slot, time_limit_s=0.1, solver="scip")
     assert (result.status, result.bound_s) == ("time limit", 0.0)
     assert not evaluate(slot, result.decision).broken_rules
