@@ -8,7 +8,6 @@ _MOVES = (
         "slot decision parameters radio stages energy rules caching referee sites",
     ),
     ("envs", "envs.scenarios", "scenario layout draws seeds episode"),
-    ("envs", "envs.inputs", "files"),
     ("envs", "envs.rl", "gym_env action observation rendering"),
     (
         "algorithms",
@@ -31,6 +30,8 @@ _MOVES = (
 )
 MOVED = {f"{old}.{name}": f"{new}.{name}" for old, new, names in _MOVES for name in names.split()}
 MOVED |= {
+    "envs.files": "envs.inputs",
+    "envs.inputs.files": "envs.inputs",
     "algorithms.part": "algorithms.core.parts",
     "algorithms.placement.repair": "algorithms.core.repairing",
 }

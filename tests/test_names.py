@@ -89,5 +89,17 @@ def test_a_users_broken_package_fails_as_it_would_without_us(tmp_path):
 
 def test_every_moved_module_is_where_the_table_says():
     for new in MOVED.values():
-        assert (ROOT / f"{new.replace('.', '/')}.py").is_file(), new
+        path = ROOT / new.replace(".", "/")
+        assert path.with_suffix(".py").is_file() or (path / "__init__.py").is_file(), new
     assert importlib.import_module("envs.slot") is sys.modules["jc5a.envs.model.slot"]
+
+
+@pytest.mark.parametrize(
+    ("module", "names"),
+    [
+        ("envs.files", "read_slot write_slot read_decision write_decision"),
+        ("jc5a.envs.inputs.files", "SLOT_FORMAT DECISION_FORMAT MissingChannelError"),
+    ],
+)
+def test_a_module_that_was_split_still_has_its_names(module, names):
+    assert set(names.split()) <= set(dir(importlib.import_module(module)))

@@ -1,23 +1,20 @@
 """Reading users' tables and documents, and our slot and decision files."""
 
+from jc5a.envs.inputs.decisions import DECISION_FORMAT, read_decision, write_decision
 from jc5a.envs.inputs.documents import NewerFormatError, parse_versioned
-from jc5a.envs.inputs.files import (
-    MissingChannelError,
-    read_decision,
-    read_slot,
-    write_decision,
-    write_slot,
-)
 from jc5a.envs.inputs.kinds import FileKind, kind_of
 from jc5a.envs.inputs.positions import Positions, read_positions
+from jc5a.envs.inputs.slots import SLOT_FORMAT, MissingChannelError, read_slot, write_slot
 from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
 from jc5a.envs.inputs.text import decode_text, read_bytes
 from jc5a.envs.inputs.traces import Trace, read_trace
 from jc5a.envs.inputs.tracks import HOLD_STILL, Tracks, schedule
 
 __all__ = [
+    "DECISION_FORMAT",
     "HOLD_STILL",
     "PAPER_ISDS",
+    "SLOT_FORMAT",
     "FileKind",
     "MissingChannelError",
     "NewerFormatError",

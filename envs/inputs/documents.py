@@ -3,13 +3,20 @@
 import json
 import re
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from jc5a.envs.common import MAX_JSON_BYTES, MAX_NESTING, InputError, Model, brief
+from pydantic import BeforeValidator
+
+from jc5a.envs.common import MAX_JSON_BYTES, MAX_NESTING, InputError, Model, brief, write_atomically
 from jc5a.envs.inputs.formats import binary_format
 from jc5a.envs.inputs.text import decode_text, read_bytes
 
 Document = TypeVar("Document", bound=Model)
+
+# MATLAB's jsonencode writes a list of one as its element, and null as [].
+T = TypeVar("T")
+Several = Annotated[list[T], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
+Maybe = Annotated[T | None, BeforeValidator(lambda v: None if v == [] else v)]
 
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
 
@@ -26,6 +33,11 @@ def read_versioned(path: Path, expected: str, schema: type[Document]) -> Documen
     text = decode_text(content, path)
     check_nesting(text, path)
     return parse_versioned(text, path, expected, schema)
+
+
+def write_document(path: Path, document: dict[str, Any]) -> None:
+    """Write a document that any language can parse: NaN and infinity raise `ValueError`."""
+    write_atomically(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
 
 
 def parse_versioned(text: str, path: Path, expected: str, schema: type[Document]) -> Document:

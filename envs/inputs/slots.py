@@ -1,38 +1,27 @@
-"""Slot and decision files, so that a solver in any language can be scored."""
+"""Slot files, so that a solver in any language can read the problem."""
 
-import json
 import math
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from jc5a.envs.common import (
     MAX_ISDS,
     MAX_UAVS,
     Count,
-    Finite,
     Floats,
     Index,
     InputError,
-    Integer,
     Model,
     NonNegative,
     Point,
     Positive,
-    write_atomically,
 )
-from jc5a.envs.inputs.documents import read_versioned
+from jc5a.envs.inputs.documents import Maybe, Several, read_versioned, write_document
 from jc5a.envs.model import (
-    AS_IN_SLOT,
-    IDLE,
-    LOCAL,
-    MBS,
-    STAGES,
-    UNUSED,
     Channel,
-    Decision,
     Fading,
     Flight,
     Isds,
@@ -44,16 +33,9 @@ from jc5a.envs.model import (
     Uavs,
     altitude_breaches,
     position_breaches,
-    stage_pools,
 )
 
 SLOT_FORMAT = "jc5a-slot/1"
-DECISION_FORMAT = "jc5a-decision/1"
-
-# MATLAB's jsonencode writes a list of one as its element, and null as [].
-T = TypeVar("T")
-Several = Annotated[list[T], BeforeValidator(lambda v: v if isinstance(v, list) else [v])]
-Maybe = Annotated[T | None, BeforeValidator(lambda v: None if v == [] else v)]
 
 
 class _Task(Model):
@@ -160,45 +142,6 @@ class _SlotFile(Model):
         return self
 
 
-class _Move(Model):
-    xy_m: Point
-    cache: Several[Integer]
-    altitude_m: Maybe[NonNegative] = None
-
-
-class _Assignment(Model):
-    site: Literal["local", "uav", "mbs"]
-    uav: Maybe[Integer] = None
-    home: Maybe[Integer] = None
-    uplink_share: Maybe[Finite] = None
-    relay_share: Maybe[Finite] = None
-    backhaul_share: Maybe[Finite] = None
-    cpu_share: Maybe[Finite] = None
-
-    @model_validator(mode="after")
-    def _names_its_uav(self) -> Self:
-        if self.site == "uav" and self.uav is None:
-            raise ValueError("site 'uav' needs the key 'uav'")
-        return self
-
-    def site_code(self) -> int:
-        if self.site != "uav" or self.uav is None:
-            return LOCAL if self.site == "local" else MBS
-        # A negative index must reach the referee as a missing UAV, not as LOCAL or MBS.
-        return self.uav if self.uav >= 0 else IDLE - 1
-
-    def home_code(self) -> int:
-        if self.home is None:
-            return AS_IN_SLOT
-        return self.home if self.home >= 0 else AS_IN_SLOT - 1
-
-
-class _DecisionFile(Model):
-    format: str
-    uavs: Several[_Move]
-    tasks: Several[Maybe[_Assignment]]
-
-
 def _columns(records: list[Any], *names: str) -> dict[str, Any]:
     return {name: [getattr(record, name, 0) for record in records] for name in names}
 
@@ -285,48 +228,4 @@ def write_slot(path: str | Path, slot: Slot) -> None:
         "isds": [{**isd, "task": task if task["bits"] else None} for isd, task in isds],
         **{key: value for key, value in optional.items() if value},
     }
-    write_atomically(Path(path), json.dumps(document, indent=1, allow_nan=False) + "\n")
-
-
-def read_decision(path: str | Path) -> Decision:
-    """Read a `jc5a-decision/1` file. Raises `InputError`; rules are the referee's to check."""
-    file = read_versioned(Path(path), DECISION_FORMAT, _DecisionFile)
-    shares = [[getattr(task, f"{name}_share", 0) or 0.0 for name in STAGES] for task in file.tasks]
-    homes = np.array([task.home_code() if task else AS_IN_SLOT for task in file.tasks])
-    altitude_m = np.array([AS_IN_SLOT if u.altitude_m is None else u.altitude_m for u in file.uavs])
-    return Decision(
-        uav_xy_m=np.array([uav.xy_m for uav in file.uavs]),
-        caches=tuple(tuple(uav.cache) for uav in file.uavs),
-        sites=np.array([task.site_code() if task else IDLE for task in file.tasks]),
-        shares=np.array(shares),
-        homes=homes if (homes != AS_IN_SLOT).any() else None,
-        uav_altitude_m=altitude_m if (altitude_m != AS_IN_SLOT).any() else None,
-    )
-
-
-def write_decision(path: str | Path, slot: Slot, decision: Decision) -> None:
-    """Write a `jc5a-decision/1` file, with the shares of the stages that each task uses.
-
-    A home is written where it is not the slot's, and altitudes where they may or do change.
-    """
-    if len(decision.sites) != len(slot.isds):
-        raise InputError(f"{path}: the decision is not for this slot")
-    homes = decision.homes_in(slot)
-    used = stage_pools(slot.rehomed(homes), decision.sites) != UNUSED
-    tasks: list[dict[str, Any] | None] = []
-    for isd, site in enumerate(decision.sites.tolist()):
-        named: dict[int, dict[str, Any]] = {LOCAL: {"site": "local"}, MBS: {"site": "mbs"}}
-        task = named.get(site, {"site": "uav", "uav": site})
-        if homes[isd] != slot.isds.home[isd]:
-            task["home"] = int(homes[isd])
-        for stage in np.flatnonzero(used[isd]):
-            task[f"{STAGES[stage]}_share"] = float(decision.shares[isd, stage])
-        tasks.append(None if site == IDLE else task)
-    moves = zip(decision.uav_xy_m.tolist(), decision.caches, strict=True)
-    uavs = [{"xy_m": xy_m, "cache": cache} for xy_m, cache in moves]
-    altitude_m = decision.altitudes_in(slot)
-    if slot.climb_m or not np.array_equal(altitude_m, slot.altitudes()):
-        for uav, own_m in zip(uavs, altitude_m.tolist(), strict=True):
-            uav["altitude_m"] = own_m
-    document = {"format": DECISION_FORMAT, "uavs": uavs, "tasks": tasks}
-    write_atomically(Path(path), json.dumps(document, indent=1, allow_nan=False) + "\n")
+    write_document(Path(path), document)
