@@ -99,6 +99,9 @@ def test_every_moved_module_is_where_the_table_says():
     [
         ("envs.files", "read_slot write_slot read_decision write_decision"),
         ("jc5a.envs.inputs.files", "SLOT_FORMAT DECISION_FORMAT MissingChannelError"),
+        ("envs.scenario", "Scenario Window"),
+        ("algorithms.protocols", "Allocation Placement Trajectory Eviction"),
+        ("algorithms.placement.relaxed", "RelaxedPlacement"),
     ],
 )
 def test_a_module_that_was_split_still_has_its_names(module, names):

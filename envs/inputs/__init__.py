@@ -5,7 +5,7 @@ from jc5a.envs.inputs.documents import NewerFormatError, parse_versioned
 from jc5a.envs.inputs.kinds import FileKind, kind_of
 from jc5a.envs.inputs.positions import Positions, read_positions
 from jc5a.envs.inputs.slots import SLOT_FORMAT, MissingChannelError, read_slot, write_slot
-from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
+from jc5a.envs.inputs.sources import PAPER_ISDS, Sources, Window
 from jc5a.envs.inputs.text import decode_text, read_bytes
 from jc5a.envs.inputs.traces import Trace, read_trace
 from jc5a.envs.inputs.tracks import HOLD_STILL, Tracks, schedule
@@ -22,6 +22,7 @@ __all__ = [
     "Sources",
     "Trace",
     "Tracks",
+    "Window",
     "decode_text",
     "kind_of",
     "parse_versioned",

@@ -21,6 +21,7 @@ from jc5a.envs.common import (
     as_part,
 )
 from jc5a.envs.inputs import Sources
+from jc5a.envs.inputs import Window as Window  # Release 1.0 had it here.
 from jc5a.envs.model import ENVIRONMENTS, LineOfSight, Propulsion
 
 PAPER_SLOTS = 50
