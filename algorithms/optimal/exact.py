@@ -3,26 +3,28 @@
 import importlib.util
 import time
 import warnings
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal, get_args
 
 import numpy as np
 
 from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import (
     Deadline,
+    Plan,
     Planner,
+    Routes,
     SolverWarning,
     affordable_move,
-    call_if_present,
     part,
     sample_slot,
 )
 from jc5a.algorithms.optimal.columns import check_size, choice_count
 from jc5a.algorithms.optimal.proof import Proof, Verdict
 from jc5a.algorithms.optimal.tree import load_tree
-from jc5a.algorithms.pacing import EvenPacing, forgive
+from jc5a.algorithms.pacing import EvenPacing
 from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.envs import Decision, InputError, Slot, next_caches
 from jc5a.envs.common import Count, Floats, Positive
@@ -135,17 +137,17 @@ class Exact:
     pacing: Any = field(default_factory=EvenPacing)
 
     def __post_init__(self) -> None:
-        if not hasattr(self.pacing, "pace"):
-            raise InputError(f"the part {type(self.pacing).__name__} needs a method 'pace'")
+        self._placement = _Solved(self)
+        self._loop = Alternating(placement=self._placement, trajectory=_Still(), pacing=self.pacing)
 
     def reset(self, seed: int) -> None:
         """Pass the episode's seed to the pacing."""
-        call_if_present(self.pacing, "reset", seed)
+        self._loop.reset(seed)
 
     def check(self, slot: Slot) -> None:
         """Refuse a slot that is too large, or a missing SCIP."""
         _check(slot, self.solver)
-        call_if_present(self.pacing, "check", slot)
+        self._loop.check(slot)
 
     def warm_up(self, slot: Slot) -> None:
         """Load the solver."""
@@ -155,24 +157,41 @@ class Exact:
 
     def decide(self, slot: Slot) -> Decision:
         """The best decision found. One that is not proven optimal comes with a warning."""
-        paced, uav_xy_m = self.pacing.pace(slot), slot.uavs.xy_m
-        if paced.uavs.energy_weight.any() or (flight_j(paced, uav_xy_m) > paced.uavs.limit_j).any():
-            uav_xy_m = affordable_move(paced, np.zeros_like(uav_xy_m), thrifty=True)
-        paced = forgive(slot, paced, flight_j(paced, uav_xy_m))
-        result = self._result = solve_exact(
-            paced, uav_xy_m, self.time_limit_s, solver=self.solver, node_limit=self.node_limit
-        )
+        decision, result = self._loop.decide(slot), self._placement.result
         if not result.optimal:
             message = f"exact: not proven optimal ({result.status}); bound {result.bound_s:.6g} s"
             warnings.warn(message, SolverWarning, stacklevel=2)
-        if paced.climb_m != slot.climb_m:  # The pacing has settled the climb.
-            return replace(result.decision, uav_altitude_m=paced.altitudes())
-        return result.decision
+        return decision
 
     def diagnostics(self) -> dict[str, float]:
         """Whether the last decision was proven optimal, the solver's bound, and its nodes."""
+        result = self._placement.result
         return {
-            "proven_ratio": float(self._result.optimal),
-            "solver_bound_s": self._result.bound_s,
-            "nodes": float(self._result.nodes),
+            "proven_ratio": float(result.optimal),
+            "solver_bound_s": result.bound_s,
+            "nodes": float(result.nodes),
         }
+
+
+class _Still:
+    """The trajectory of `Exact`."""
+
+    def start(self, slot: Slot) -> Floats:
+        uavs = slot.uavs
+        if uavs.energy_weight.any() or (flight_j(slot, uavs.xy_m) > uavs.limit_j).any():
+            return affordable_move(slot, np.zeros_like(uavs.xy_m), thrifty=True)
+        return uavs.xy_m
+
+
+class _Solved:
+    """The placement of `Exact`, which keeps its last result."""
+
+    def __init__(self, settings: Exact) -> None:
+        self._settings = settings
+
+    def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Routes:
+        slot, given = planner.slot, self._settings
+        self.result = solve_exact(
+            slot, uav_xy_m, given.time_limit_s, solver=given.solver, node_limit=given.node_limit
+        )
+        return Routes(self.result.decision.sites, self.result.decision.homes_in(slot))

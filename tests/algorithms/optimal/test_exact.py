@@ -221,3 +221,8 @@ def test_no_decision_within_budget_beats_the_bound(seed):
     for decision in decisions:
         outcome = evaluate(slot, decision)
         assert lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget) <= outcome.cost_s
+
+
+def test_exact_refuses_a_pacing_that_cannot_pace():
+    with pytest.raises(ValueError, match="the part str needs a method 'pace'"):
+        Exact(pacing="even")
