@@ -1,7 +1,7 @@
 """SP2: bandwidth and CPU shares for a fixed placement."""
 
 from jc5a.algorithms.allocation.dual import Dual, ascend, new_dual, sweep_tasks
-from jc5a.algorithms.allocation.shares import EqualShares, OptimalShares
+from jc5a.algorithms.allocation.shares import EqualShares, OptimalShares, with_optimal_shares
 
 __all__ = [
     "Dual",
@@ -10,4 +10,5 @@ __all__ = [
     "ascend",
     "new_dual",
     "sweep_tasks",
+    "with_optimal_shares",
 ]

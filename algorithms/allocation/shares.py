@@ -3,7 +3,7 @@
 import numpy as np
 
 from jc5a.algorithms.allocation.dual import optimal_shares
-from jc5a.algorithms.core import HOP, SLACK, UP, Backend, Workload, part, score
+from jc5a.algorithms.core import HOP, SLACK, UP, Backend, Planner, Workload, part, score
 from jc5a.envs.common import Floats
 from jc5a.envs.model import split_pools
 
@@ -26,6 +26,13 @@ class OptimalShares:
 
             return solve_allocation(work)
         return optimal_shares(work, _DUALITY_GAP, _MAX_SWEEPS)
+
+
+def with_optimal_shares(planner: Planner, backend: Backend = "fast") -> Planner:
+    """The planner if its shares are optimal, and else one like it whose shares are."""
+    if isinstance(planner.allocation, OptimalShares):
+        return planner
+    return Planner(planner.slot, OptimalShares(backend=backend)).at(planner.altitude_m)
 
 
 class EqualShares:

@@ -41,6 +41,12 @@ class Plan:
         return Routes(self.sites, self.workload.home)
 
     @property
+    def delay_s(self) -> Floats:
+        """Each task's delay; 0 for an idle ISD."""
+        delay_s: Floats = self.leg_s.sum(axis=1) + self.workload.fixed_s
+        return delay_s
+
+    @property
     def merit(self) -> tuple[bool, float]:
         """Lower is better: any plan within budget comes before any that is not."""
         return self.overrun_j > 0, self.cost_s + self.workload.overrun_price * self.overrun_j

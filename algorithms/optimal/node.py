@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import AT_ISD, Options
+from jc5a.algorithms.core import AT_ISD, Options, pool_count
 from jc5a.envs.common import Bools, Floats, Ints
 
 
@@ -62,7 +62,7 @@ def root_node(options: Options) -> Node:
     """Every allowed column, at a first guess of the prices."""
     (tasks, columns), uavs = options.site.shape, len(options.cache_size)
     services, listed = int(options.service.max()) + 1, int(options.allowed.sum())
-    energy_row = 2 * uavs + 4
+    energy_row = pool_count(uavs)
     room_row = energy_row + uavs + 2
     rows = room_row + uavs
     flags = np.concatenate([options.allowed.ravel(), np.zeros(uavs * services, dtype=bool)])

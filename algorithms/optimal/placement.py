@@ -1,6 +1,6 @@
 """The proof as a placement part, for UAVs that fly."""
 
-from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.allocation import with_optimal_shares
 from jc5a.algorithms.core import Deadline, Plan, Planner, Routes, part
 from jc5a.algorithms.optimal.columns import check_size, choice_count
 from jc5a.algorithms.optimal.proof import Proof
@@ -34,10 +34,7 @@ class BranchAndBound(IteratedLocalSearch):
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints | Routes:
         """The best placement for optimal shares, unless the node limit comes first."""
-        judge = planner
-        if not isinstance(planner.allocation, OptimalShares):
-            judge = Planner(planner.slot, OptimalShares()).at(planner.altitude_m)
-        proof = Proof(judge, uav_xy_m, self.node_limit, Deadline())
+        proof = Proof(with_optimal_shares(planner), uav_xy_m, self.node_limit, Deadline())
         descent = IteratedLocalSearch(kicks=0, neighbours=self.neighbours, homes=self.homes)
         proof.offer(descent.place(planner, uav_xy_m, best))
         proof.search(_QUICK_PROOF // choice_count(planner.slot))

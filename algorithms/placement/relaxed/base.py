@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from jc5a.algorithms.allocation import EqualShares, OptimalShares
+from jc5a.algorithms.allocation import EqualShares, with_optimal_shares
 from jc5a.algorithms.core import (
     Backend,
     Effort,
@@ -23,9 +23,9 @@ from jc5a.algorithms.placement.relaxed.relaxation import BlockRelaxation, Relaxa
 from jc5a.algorithms.placement.relaxed.rounding import Rerounding
 from jc5a.envs import Slot
 from jc5a.envs.common import Count, Floats, Fraction, Index, Ints, Positive
+from jc5a.envs.inputs import PAPER_ISDS
 
 _WHOLE = 0.95
-_PAPER_ISDS = 30
 _PAPER_CHOICES = 180
 # Where so many tasks must all be offloaded, the usual penalty leaves the cycles swinging.
 _STIFFENED_ISDS, _STIFFENING = 300, 3.0
@@ -88,7 +88,7 @@ class RelaxedPlacement(ABC):
             return ConeRelaxation(options)
         proximal_weight, distributed = self._blocks()
         # The tolerances are for the paper's 30 ISDs; both rules sum over all tasks.
-        size = max(len(options.home) / _PAPER_ISDS, 1.0)
+        size = max(len(options.home) / PAPER_ISDS, 1.0)
         forced = not self.allow_local and len(options.home) > _STIFFENED_ISDS
         settings = Settings(
             proximal_weight=proximal_weight,
@@ -134,11 +134,7 @@ class RelaxedPlacement(ABC):
                 tasks = max(int(np.count_nonzero(planner.slot.tasks.bits)), 1)
                 self._curves["lagrangian_per_task_s"] = (relaxation.history / tasks).tolist()
         # Roundings are judged as SP1 states its cost, with optimal shares, whatever the loop uses.
-        judge = planner
-        if not isinstance(planner.allocation, OptimalShares):
-            judge = Planner(planner.slot, OptimalShares(backend=self.backend)).at(
-                planner.altitude_m
-            )
+        judge = with_optimal_shares(planner, self.backend)
         plan = judge(uav_xy_m, options.sites(self._make_whole(options, relaxation, fraction)))
         plan = repair(judge, options, plan, effort=progress.trials)
         if first or plan.overrun_j > 0:
@@ -148,7 +144,7 @@ class RelaxedPlacement(ABC):
             if retries and self._figures["retried_ratio"]:
                 plan = self._round_again(judge, options, relaxation, plan, relaxed_s, progress)
         if first:
-            late_s = (plan.leg_s.sum(axis=1) + plan.workload.fixed_s - options.deadline_s).max()
+            late_s = (plan.delay_s - options.deadline_s).max()
             self._figures["integrality_gap"] = _gap(relaxed_s, plan.cost_s - plan.flight_s)
             self._figures["rounding_ratio"] = (
                 relaxed_s / (relaxed_s + max(float(late_s), 0.0)) if relaxed_s > 0 else 1.0

@@ -33,8 +33,8 @@ from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
 from jc5a.algorithms.placement.search.pairs import new_shortlist
 from jc5a.envs import Slot
 from jc5a.envs.common import Floats, Index, Ints
+from jc5a.envs.inputs import PAPER_ISDS
 
-_PAPER_ISDS = 30
 _LARGE_ISDS = 200
 # Pairs of moves take the square of the size, so past this only the first and last minima get them,
 # and past the size above none does.
@@ -116,7 +116,7 @@ def search_effort(tasks: int, flying: bool, restarts: int) -> float:
 
     `restarts` counts the slot's searches that began from a finished placement, this one included.
     """
-    size = tasks / _PAPER_ISDS
+    size = tasks / PAPER_ISDS
     if restarts and tasks <= _PAIRED_ISDS:
         return _RESTART_EFFORT / max(size, 1.0)
     if size < 1:
@@ -149,15 +149,13 @@ def _search(
         polish(options, search, scratch, memory, short, frozen, cost_s)
     cost_s = moves.settle(options, search, math.inf, False)
     best, best_s, before = search.column.copy(), cost_s, search.column.copy()
-    wander_s = (
-        (_WANDER if paired else _WANDER_UNPAIRED) * min(_PAPER_ISDS / tasks, 1.0) ** 2 / tasks
-    )
+    wander_s = (_WANDER if paired else _WANDER_UNPAIRED) * min(PAPER_ISDS / tasks, 1.0) ** 2 / tasks
     for turn in range(len(draws)):
         for task in range(tasks):
             before[task] = search.column[task]
         moves.copy_multipliers(search.dual, saved)
         if turn % _REPACK_EVERY == _REPACK_EVERY // 2 and energy_is_tight(options, search, cost_s):
-            nodes = _REPACK_NODES * _PAPER_ISDS // max(tasks, _PAPER_ISDS)
+            nodes = _REPACK_NODES * PAPER_ISDS // max(tasks, PAPER_ISDS)
             repack(options, search, order, draws[turn], best_s, nodes)
         elif paired and turn % 2:
             shake(options, search, draws[turn])
