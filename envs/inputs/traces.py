@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -82,12 +83,17 @@ class Trace:
         else:
             _, present, isds = np.intersect1d(self.device[rows], devices, return_indices=True)
             rows = rows[present]
-        filled = [np.zeros(len(devices)), np.zeros(len(devices)), service.copy(), deadline_s.copy()]
-        filled[1][isds] = np.broadcast_to(cycles_per_bit, len(devices))[isds]
-        given = (self.bits, self.cycles_per_bit, self.service, self.deadline_s)
-        for target, column in zip(filled, given, strict=True):
-            target[isds] = np.where(np.isnan(column[rows]), target[isds], column[rows])
-        return Tasks(*filled)  # type: ignore[arg-type]
+        filled: dict[str, Any] = {
+            "bits": np.zeros(len(devices)),
+            "cycles_per_bit": np.zeros(len(devices)),
+            "service": service.copy(),
+            "deadline_s": deadline_s.copy(),
+        }
+        filled["cycles_per_bit"][isds] = np.broadcast_to(cycles_per_bit, len(devices))[isds]
+        for name, column in filled.items():
+            given = getattr(self, name)[rows]
+            column[isds] = np.where(np.isnan(given), column[isds], given)
+        return Tasks(**filled)
 
 
 def task_columns(scenario: Sources) -> Columns:

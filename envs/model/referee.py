@@ -12,6 +12,7 @@ from jc5a.envs.model.slot import Slot
 from jc5a.envs.model.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
 
 DELAY_PARTS = (*STAGES, "fetch", "local")
+_FETCHING, _AT_ISD = map(DELAY_PARTS.index, ("fetch", "local"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +62,8 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
             out=parts_s[:, : len(STAGES)],
             where=(pools != UNUSED) & (decision.shares > 0),
         )
-    parts_s[:, -2] = fetch_s(slot) * (on_uav & ~cache_hit)
-    parts_s[:, -1] = slot.local_s * local
+    parts_s[:, _FETCHING] = fetch_s(slot) * (on_uav & ~cache_hit)
+    parts_s[:, _AT_ISD] = slot.local_s * local
     delay_s = parts_s.sum(axis=1)
     if not np.isfinite(delay_s).all():
         return _unscorable(slot, [*broken, "share: a share is so small that its task never ends"])

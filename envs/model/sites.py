@@ -27,4 +27,6 @@ SITE_KINDS = (
 
 def site_kinds(sites: Ints, home: Ints) -> Ints:
     """Each ISD's index into `SITE_KINDS`."""
-    return np.select([sites == LOCAL, sites == home, sites == MBS, sites == IDLE], [0, 1, 3, 4], 2)
+    local, home_uav, other_uav, mbs, idle = range(len(SITE_KINDS))
+    cases = [sites == LOCAL, sites == home, sites == MBS, sites == IDLE]
+    return np.select(cases, [local, home_uav, mbs, idle], other_uav)

@@ -49,9 +49,10 @@ class Draws:
     def tasks(self, slot_index: int, xy_m: Floats | None = None) -> Tasks:
         """The tasks of one slot, which depend on no decision. Ask for each once, in order."""
         scenario = self._scenario
-        uniform = stream(*self._name, "tasks", slot_index).random((len(self.isds), 4)).T
+        uniform = stream(*self._name, "tasks", slot_index).random((len(self.isds), 4))
+        lottery, for_bits, for_cycles, for_service = uniform.T
         probability = np.full(len(self.isds), scenario.task_probability)
-        service = np.searchsorted(self._popularity_cdf, uniform[3], side="right")
+        service = np.searchsorted(self._popularity_cdf, for_service, side="right")
         if scenario.hotspots:
             # Each period wakes a fresh half of the hotspots and promotes other services.
             period = slot_index // scenario.hotspot_period_slots
@@ -61,13 +62,13 @@ class Draws:
             )
             service = (service + period * max(scenario.services // 4, 1)) % scenario.services
         drawn = Tasks(
-            bits=1e6 * _between(scenario.task_mbit, uniform[1]),
-            cycles_per_bit=_between(scenario.cycles_per_bit, uniform[2]),
+            bits=1e6 * _between(scenario.task_mbit, for_bits),
+            cycles_per_bit=_between(scenario.cycles_per_bit, for_cycles),
             service=service,
             deadline_s=self._deadline_s,
         )
         devices = self._devices(slot_index, self.isds.xy_m if xy_m is None else xy_m)
-        demand = Demand(devices, scenario.services, drawn, probability, lottery=uniform[0])
+        demand = Demand(devices, scenario.services, drawn, probability, lottery)
         return self._arrivals.tasks(demand, stream(*self._name, "arrivals", slot_index))
 
     def _devices(self, slot_index: int, xy_m: Floats) -> Devices:
@@ -110,13 +111,13 @@ class Draws:
 
     def _draw_uavs(self) -> Uavs:
         scenario, count = self._scenario, self._scenario.uavs
-        uniform = stream(*self._name, "uavs").random((count, 3)).T
-        sizes = np.rint(_around(scenario.uav_cache, scenario.uav_cache_spread, uniform[2]))
+        for_cpu, for_power, for_cache = stream(*self._name, "uavs").random((count, 3)).T
+        sizes = np.rint(_around(scenario.uav_cache, scenario.uav_cache_spread, for_cache))
         mean_j = scenario.uav_mean_budget_j
         return Uavs(
             xy_m=self._layout.uav_xy_m,
-            cpu_hz=1e9 * _around(scenario.uav_cpu_ghz, scenario.uav_cpu_spread_ghz, uniform[0]),
-            tx_w=_watts(_between(scenario.uav_tx_dbm, uniform[1])),
+            cpu_hz=1e9 * _around(scenario.uav_cpu_ghz, scenario.uav_cpu_spread_ghz, for_cpu),
+            tx_w=_watts(_between(scenario.uav_tx_dbm, for_power)),
             cache_size=sizes.astype(np.int64),
             caches=tuple(tuple(range(min(int(size), scenario.services))) for size in sizes),
             j_per_cycle=np.full(count, scenario.uav_j_per_cycle),
@@ -127,14 +128,15 @@ class Draws:
 
     def _draw_isds(self) -> tuple[Isds, Floats, Ints]:
         scenario, layout, count = self._scenario, self._layout, self._layout.isds
-        uniform = stream(*self._name, "isds").random((count, 5)).T
+        uniform = stream(*self._name, "isds").random((count, 5))
+        for_x, for_y, for_cpu, for_power, for_deadline = uniform.T
         values = {
-            "cpu": 1e9 * _between(scenario.isd_cpu_ghz, uniform[2]),
-            "power": _watts(_between(scenario.isd_tx_dbm, uniform[3])),
-            "deadline": _between(scenario.deadline_s, uniform[4]),
+            "cpu": 1e9 * _between(scenario.isd_cpu_ghz, for_cpu),
+            "power": _watts(_between(scenario.isd_tx_dbm, for_power)),
+            "deadline": _between(scenario.deadline_s, for_deadline),
             "budget": np.full(count, scenario.isd_budget_j),
         }
-        xy_m = uniform[:2].T * layout.area_m
+        xy_m = np.column_stack([for_x, for_y]) * layout.area_m
         hotspot = np.arange(count) % max(scenario.hotspots, 1)
         if scenario.hotspots:
             centres = stream(*self._name, "hotspots").random((scenario.hotspots, 2)) * layout.area_m
