@@ -9,12 +9,16 @@ from jc5a.envs.common import Floats, Ints, freeze
 from jc5a.envs.model.slot import Caches, Slot
 
 LOCAL = -1
+"""The site of a task that runs on its own ISD. A UAV's site is its index."""
 MBS = -2
+"""The site of a task that runs on the base station."""
 IDLE = -3
+"""The site of an ISD that has no task."""
 AS_IN_SLOT = -1
 """A home or an altitude that a decision leaves as it is."""
 
 STAGES = ("uplink", "relay", "backhaul", "cpu")
+"""The columns of `Decision.shares`."""
 UPLINK, RELAY, BACKHAUL, CPU = range(len(STAGES))
 
 

@@ -12,6 +12,7 @@ from jc5a.envs.model.slot import Slot
 from jc5a.envs.model.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
 
 DELAY_PARTS = (*STAGES, "fetch", "local")
+"""The columns of `Outcome.parts_s`."""
 _FETCHING, _AT_ISD = map(DELAY_PARTS.index, ("fetch", "local"))
 
 

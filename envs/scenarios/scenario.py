@@ -1,4 +1,4 @@
-"""The parameters that episodes are drawn from. `conf/scenario/paper.yaml` explains each."""
+"""The parameters that episodes are drawn from."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -67,7 +67,10 @@ _WIDER = {
 
 
 class Scenario(Sources):
-    """A family of episodes. The defaults are the paper's; `None` follows the user's files."""
+    """A family of episodes. The defaults are the paper's; `None` follows the user's files.
+
+    `conf/scenario/paper.yaml` explains each key.
+    """
 
     uavs: Count = Field(default=4, le=MAX_UAVS)
     area_m: Annotated[tuple[Positive, Positive], RANGE] | None = None
