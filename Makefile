@@ -5,10 +5,10 @@ TASK = $(or $(STARTER),$(error this needs Python 3.11 to 3.13, and none was foun
 BIN := .venv/bin
 BENCH := $(BIN)/python -m jc5a
 
-.PHONY: run test test-lowest test-3.13 setup-train setup-test setup-dev
+.PHONY: run docs test test-lowest test-3.13 setup-train setup-test setup-dev
 .PHONY: lint system-test figures agents
 
-run test test-lowest test-3.13:
+run docs test test-lowest test-3.13:
 	@$(TASK) $@ $(ARGS)
 
 setup-train setup-test setup-dev:

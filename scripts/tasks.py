@@ -2,6 +2,7 @@
 
     python scripts/tasks.py run [key=value ...]   the main sweep
     python scripts/tasks.py test [pytest's arguments]
+    python scripts/tasks.py docs                  the manual, as a site in build/site
 
 This file runs on older Pythons too, so that it can look for a supported one.
 """
@@ -33,6 +34,7 @@ _SCORING = Environment(".venv", ("--no-training",))
 _PYTEST = ("-m", "pytest", "-n", "2")
 TASKS: dict[str, tuple[Environment, tuple[str, ...]]] = {
     "run": (_SCORING, ("-m", "jc5a", "+experiment=isd_sweep")),
+    "docs": (Environment(".venv", ("docs", "--no-training")), ("-m", "mkdocs", "build")),
     "test": (Environment(".venv", ("test",)), _PYTEST),
     "test-lowest": (Environment(".venv-lowest", ("test", "--lowest"), SUPPORTED[:1]), _PYTEST),
     "test-3.13": (Environment(".venv-3.13", ("test", "--no-training"), ("3.13",)), _PYTEST),

@@ -13,10 +13,12 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """An offline tab. A script's error fails the test, and so does a request for no local file."""
-    page, faults = browser.new_page(offline=True), []
+    """An offline tab. A script's error fails the test, and so does a failed request."""
+    page, faults, failures = browser.new_page(offline=True), [], []
     page.on("pageerror", lambda error: faults.append(error))
-    page.on("requestfailed", lambda request: faults.append(request.url))
+    page.on("requestfailed", lambda request: failures.append(request))
     yield page
     page.close()
     assert faults == []
+    # Leaving a page aborts what it was still loading.
+    assert [each.url for each in failures if each.failure != "net::ERR_ABORTED"] == []
