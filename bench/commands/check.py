@@ -1,4 +1,4 @@
-"""`bench check`: have the referee score a decision file."""
+"""`jc5a check`: have the referee score a decision file."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""`bench inspect`: show how a file is read, and run nothing."""
+"""`jc5a inspect`: show how a file is read, and run nothing."""
 
 from argparse import Namespace
 from collections import Counter

@@ -1,4 +1,4 @@
-"""`bench solve`: decide slot files."""
+"""`jc5a solve`: decide slot files."""
 
 import os
 import sys

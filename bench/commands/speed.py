@@ -1,5 +1,6 @@
 """`jc5a speed`: time pairs of algorithms in one process, on the same slots."""
 
+import importlib.util
 from argparse import Namespace
 from statistics import fmean, median
 
@@ -27,6 +28,8 @@ def run(arguments: Namespace) -> int:
     """Print each comparison. The first line of a table is what the others are measured against."""
     if not 1 <= arguments.slots <= 10_000:
         raise InputError("--slots: should be from 1 to 10000")
+    if not arguments.no_exact and importlib.util.find_spec("pyscipopt") is None:
+        raise InputError('speed needs SCIP: run pip install ".[exact]", or pass --no-exact')
     print(f"{arguments.slots} slots of the paper's size, one thread, on {machine()}")
     announce_compiling()
     _compare("Back ends, UAVs flying", _BACK_ENDS, Scenario(), arguments.slots)
@@ -42,9 +45,7 @@ def run(arguments: Namespace) -> int:
 
 def _compare(title: str, contenders: tuple[str, ...], scenario: Scenario, count: int) -> None:
     slots, composer = [Episode(scenario, seed).slot for seed in range(count)], Composer()
-    configs = [
-        expand(composer, line.split()).grids[0].cells[0].settings.algorithm for line in contenders
-    ]
+    configs = [expand(composer, line.split()).cells[0].settings.algorithm for line in contenders]
     algorithms = [build_algorithm(config) for config in configs]
     for algorithm in algorithms:
         call_if_present(algorithm, "warm_up", slots[0])

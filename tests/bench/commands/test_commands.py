@@ -161,6 +161,13 @@ def test_training_survives_open_files_and_no_locks(bench_here, training_stack, m
     assert ' "train.hidden=[8]" ' in made_by
 
 
+def test_speed_without_scip_is_refused_before_anything_is_timed(bench_here, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyscipopt", None)
+    code, out, err = bench_here("speed", "--slots", "1")
+    assert (code, out) == (2, "")
+    assert "--no-exact" in err
+
+
 def test_speed_compares_side_by_side(bench_here):
     code, out, _ = bench_here("speed", "--slots", "1", "--no-exact")
     costs_s = [float(line.split()[-3]) for line in out.splitlines() if "jc5a" in line]
