@@ -21,6 +21,7 @@ FigureKind = Literal[
     "journal",
     "altitude",
     "reach",
+    "leaderboard",
 ]
 
 _SEED_COUNT: TypeAdapter[int] = TypeAdapter(Annotated[Count, Field(le=MAX_SEEDS)])
@@ -52,6 +53,8 @@ class Settings(Model):
     weights: dict[Literal["ppo", "ddpg", "dutc"], str | None]
     figure: FigureKind
     parts: tuple[str, ...]
+    published: tuple[str, ...] = ()
+    """The built-in algorithms that have rows on the leaderboard."""
     styles: dict[str, Style]
     roles: Roles
     scenario: Scenario

@@ -51,6 +51,9 @@ class Grid:
     name: str
     axes: tuple[str, ...]
     cells: tuple[Cell, ...]
+    """None at all for the leaderboard alone."""
+    settings: Settings
+    """Those of its first point, for the keys that hold throughout."""
 
 
 @dataclass(frozen=True)
@@ -71,9 +74,14 @@ class Sweep:
         return [cell for grid in self.grids for cell in grid.cells]
 
     @property
+    def settings(self) -> Settings:
+        """The first experiment's, for the keys that hold for the whole run."""
+        return self.grids[0].settings
+
+    @property
     def out(self) -> Path:
         """The output folder."""
-        return Path(os.path.expanduser(self.cells[0].settings.out or Path("results", self.name)))
+        return Path(os.path.expanduser(self.settings.out or Path("results", self.name)))
 
 
 def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None = None) -> Sweep:
@@ -154,6 +162,8 @@ def _expand_part(
             raise InputError(f"{key}: cannot be swept; {reason}")
     algorithms = _algorithms(base, overrides.pop("algorithm", None), overrides.pop("add", None))
     algorithms = list(dict.fromkeys([*algorithms, *own]))
+    if not algorithms:
+        _check_published_alone(base, given)
     if len(algorithms) * math.prod(len(each.values) for each in overrides.values()) > MAX_JOBS:
         raise InputError(f"the sweep has more than the limit of {MAX_JOBS} jobs")
     groups = [each for key, each in overrides.items() if composer.options(key)]
@@ -166,7 +176,9 @@ def _expand_part(
     ]
 
     cells, configs, taken = [], [], set[str]()
-    for algorithm, choices in product(algorithms, _combinations(groups)):
+    # With no algorithm, the default one's cells give the settings, and are then dropped.
+    stand_in = [base.hydra.runtime.choices.algorithm]
+    for algorithm, choices in product(algorithms or stand_in, _combinations(groups)):
         config = _compose_cell(composer, name, algorithm, choices, own)
         configs.append(config)
         is_class = algorithm not in composer.options("algorithm")
@@ -193,7 +205,19 @@ def _expand_part(
             settings = Settings.parse(plain)
             cells.append(Cell(algorithm, {key: picked[key] for key in axes}, settings, offered))
     refuse_unused([each.key for each in values if each.prefix != "~"], taken)
-    return Grid(_stem(name) or "run", tuple(axes), tuple(cells)), configs
+    kept = tuple(cells) if algorithms else ()
+    return Grid(_stem(name) or "run", tuple(axes), kept, cells[0].settings), configs
+
+
+def _check_published_alone(base: DictConfig, given: dict[str, Override]) -> None:
+    """Only the leaderboard has something to show with no algorithm, and nothing can change that."""
+    if (given["figure"].values[0] if "figure" in given else base.figure) != "leaderboard":
+        raise InputError("algorithm: there is none to run; name one with algorithm= or add=")
+    for key in given:
+        if key.startswith(("scenario", "seeds", "weights", "algorithm.", "algorithm/")):
+            raise InputError(
+                f"{key}: cannot change the published rows; name an algorithm to run with add="
+            )
 
 
 def _resolved(config: DictConfig, key: str, value: Any) -> Any:

@@ -30,7 +30,7 @@ def run_sweep(
     sweep: Sweep, command: str, live: Mapping[str, LiveAlgorithm] | None = None
 ) -> tuple[Path, Manifest]:
     """Run every episode that the output folder lacks. Raises `InputError` before any starts."""
-    settings, out = sweep.cells[0].settings, sweep.out
+    settings, out = sweep.settings, sweep.out
     place, store = Place.here(), Store(out.absolute())
     launcher = Launcher(sweep.hydra_config, store.folder, place)
     own_path = sys.path.copy()
