@@ -1,7 +1,7 @@
 """From a sweep to its jobs and manifest. All input is checked here, before any job starts."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,16 @@ from jc5a.bench.playing import answer
 from jc5a.bench.running.naming import check_styled, reference_of, roles_of, table_names
 from jc5a.bench.running.reuse import WORK_DIGITS
 from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
-from jc5a.bench.storage import EPISODE_FORMAT, CellEntry, ExperimentEntry, Manifest
+from jc5a.bench.storage import (
+    EPISODE_FORMAT,
+    CellEntry,
+    ExperimentEntry,
+    Leaderboard,
+    Manifest,
+    Pin,
+    pin_of,
+    read_leaderboard,
+)
 from jc5a.envs import InputError
 from jc5a.envs.common import short_path
 from jc5a.envs.scenarios import lay_out
@@ -44,7 +53,10 @@ def plan_run(
         raise InputError(f"the sweep has more than the limit of {MAX_EPISODES} episodes")
     notes = [note for cell in cells for note in lay_out(cell.settings.scenario).notes]
     names = table_names([cell.algorithm for cell in cells], live)
-    reference, roles = reference_of(cells[0].settings, names), roles_of(cells[0].settings, names)
+    ranked = {grid.name for grid in sweep.grids if grid.settings.figure == "leaderboard"}
+    published = read_leaderboard() if ranked else None
+    rivals = {name: name for name in published.styles} if published else {}
+    reference, roles = reference_of(sweep.settings, rivals | names), roles_of(sweep.settings, names)
     check_styled(sweep.restyled, names)
     has_own = not all(is_built_in(cell.settings.algorithm) for cell in cells)
     maker = _JobMaker(out, place, live, has_own)
@@ -54,10 +66,13 @@ def plan_run(
             entries = []
             for cell in grid.cells:
                 job = maker.job(cell, names[cell.algorithm], grid.name)
-                entries.append(_entry(cell, names[cell.algorithm], job))
+                pin = maker.pin(cell) if grid.name in ranked else None
+                entries.append(_entry(cell, names[cell.algorithm], job, pin))
                 keys = {seed: key for seed, key in job.keys.items() if key not in planned}
                 jobs.append(job if job.export_to else replace(job, keys=keys))
                 planned.update(keys.values())
+            if published and grid.name in ranked:
+                notes += _misfits(published, entries)
             assumed: dict[str, Any] = {}
             for cell in grid.cells:
                 for key, value in cell.settings.scenario.assumed().items():
@@ -65,7 +80,7 @@ def plan_run(
             experiments.append(
                 ExperimentEntry(
                     name=grid.name,
-                    figure=grid.cells[0].settings.figure,
+                    figure=grid.settings.figure,
                     axes=grid.axes,
                     assumed=assumed,
                     cells=entries,
@@ -90,11 +105,20 @@ def _style(cell: Cell, name: str) -> Style:
     return style if label is None else style.model_copy(update={"label": str(label)})
 
 
-def _entry(cell: Cell, name: str, job: Job) -> CellEntry:
+def _misfits(published: Leaderboard, entries: Sequence[CellEntry]) -> Iterator[str]:
+    """So that nobody waits for a place that will not come."""
+    for name in dict.fromkeys(entry.algorithm for entry in entries):
+        if misfit := published.match([each for each in entries if each.algorithm == name]).misfit:
+            yield f"These episodes are not the leaderboard's, and will not be ranked: {misfit}."
+
+
+def _entry(cell: Cell, name: str, job: Job, pin: Pin | None) -> CellEntry:
     scenario, layout = job.scenario, lay_out(job.scenario)
     sizes = {"isds": layout.isds, "uavs": scenario.uavs, "slots": layout.slots}
     means = {"uav_cpu_ghz": scenario.uav_cpu_ghz, "uav_cache": scenario.uav_cache}
-    return CellEntry(algorithm=name, point=cell.point, sizes={**sizes, **means}, episodes=job.keys)
+    return CellEntry(
+        algorithm=name, point=cell.point, sizes={**sizes, **means}, episodes=job.keys, pin=pin
+    )
 
 
 class _JobMaker:
@@ -107,6 +131,13 @@ class _JobMaker:
         self._out, self._live, self._has_own = out, live, has_own
         self._finder, self._run_id = CodeFinder(place.search_path), place.run_id
         self._answers: dict[str, dict[str, Any]] = {}
+        self._pins: dict[str, Pin] = {}
+
+    def pin(self, cell: Cell) -> Pin:
+        scenario, seeds = cell.settings.scenario, cell.settings.seeds
+        if (name := digest([scenario.model_dump(mode="json"), seeds])) not in self._pins:
+            self._pins[name] = pin_of(scenario, seeds)
+        return self._pins[name]
 
     def parameters(self, cell: Cell) -> Parameters:
         # A class that cannot even be asked gets every value, and its job says what went wrong.

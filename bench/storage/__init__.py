@@ -8,15 +8,26 @@ from jc5a.bench.storage.episode import (
     Replay,
     Status,
 )
+from jc5a.bench.storage.leaderboard import (
+    LEADERBOARD_PATH,
+    OPENING_SLOTS,
+    Leaderboard,
+    PublishedRow,
+    read_leaderboard,
+    write_leaderboard,
+)
 from jc5a.bench.storage.locking import folder_lock
 from jc5a.bench.storage.manifest import CellEntry, ExperimentEntry, Manifest, file_stem
 from jc5a.bench.storage.metrics import OWN_PREFIX, SITE_NAMES, episode_metrics, slot_metrics
 from jc5a.bench.storage.outputs import WHOLE_RUN, Batch, OutputFolder, content_of
+from jc5a.bench.storage.pins import Pin, pin_of
 from jc5a.bench.storage.provenance import commit, machine, versions
 from jc5a.bench.storage.store import Store, open_run
 
 __all__ = [
     "EPISODE_FORMAT",
+    "LEADERBOARD_PATH",
+    "OPENING_SLOTS",
     "OWN_PREFIX",
     "SITE_NAMES",
     "WHOLE_RUN",
@@ -24,10 +35,13 @@ __all__ = [
     "CellEntry",
     "EpisodeRecord",
     "ExperimentEntry",
+    "Leaderboard",
     "Manifest",
     "OutputFolder",
     "PackedArray",
+    "Pin",
     "Provenance",
+    "PublishedRow",
     "Replay",
     "Status",
     "Store",
@@ -38,6 +52,9 @@ __all__ = [
     "folder_lock",
     "machine",
     "open_run",
+    "pin_of",
+    "read_leaderboard",
     "slot_metrics",
     "versions",
+    "write_leaderboard",
 ]

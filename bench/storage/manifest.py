@@ -8,9 +8,10 @@ from pydantic import field_validator
 
 from jc5a.bench.config import FigureKind, Roles, Style, told_apart
 from jc5a.bench.storage.documents import read_stored
+from jc5a.bench.storage.pins import Pin
 from jc5a.envs.common import Model
 
-RUN_FORMAT = "jc5a-run/2"
+RUN_FORMAT = "jc5a-run/3"
 
 
 class CellEntry(Model):
@@ -20,6 +21,8 @@ class CellEntry(Model):
     point: dict[str, Any]
     sizes: dict[str, int | float]
     episodes: dict[int, str]
+    pin: Pin | None = None
+    """For the leaderboard, what its episodes were where the run was planned."""
 
 
 class ExperimentEntry(Model):

@@ -1,6 +1,7 @@
 """Where episodes come from: devices, motion, tasks and fading."""
 
 from jc5a.envs.scenarios.arrivals import Arrivals, Demand
+from jc5a.envs.scenarios.draws import Draws
 from jc5a.envs.scenarios.episode import Episode, RuleError
 from jc5a.envs.scenarios.layout import lay_out
 from jc5a.envs.scenarios.motion import Devices, GaussMarkov, Motion
@@ -13,6 +14,7 @@ __all__ = [
     "Arrivals",
     "Demand",
     "Devices",
+    "Draws",
     "Episode",
     "GaussMarkov",
     "Motion",
