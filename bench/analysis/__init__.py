@@ -1,6 +1,7 @@
 """Stored episodes as tables, and their statistics."""
 
 from jc5a.bench.analysis.arranging import along, columns_of, like_with_like, narrowed
+from jc5a.bench.analysis.board import Board, Standing, board_of
 from jc5a.bench.analysis.catalogue import (
     HELD_LEVEL,
     OPTIMAL,
@@ -41,12 +42,15 @@ __all__ = [
     "PROOF_NOTE",
     "RANGES",
     "TIE",
+    "Board",
     "Estimate",
     "Experiment",
     "Quantity",
     "Results",
+    "Standing",
     "View",
     "along",
+    "board_of",
     "columns_of",
     "estimate",
     "has_yardstick",

@@ -8,7 +8,7 @@ import pandas as pd
 from jc5a.bench.analysis.experiment import Experiment, describe
 from jc5a.bench.analysis.variants import find_variants, is_setting, plain, variant_styles
 from jc5a.bench.analysis.view import View
-from jc5a.bench.config import Roles, Style, Styles
+from jc5a.bench.config import Roles, Styles
 from jc5a.bench.storage import EpisodeRecord, ExperimentEntry
 
 
@@ -46,9 +46,9 @@ def arrange(
         )
         for cell in entry.cells
     ]
-    own = {name: _restyled(name, style, view) for name, style in styles.items()}
+    own = {name: view.restyled(name, style) for name, style in styles.items()}
     looks = variant_styles(variants, own)
-    looks = {name: _restyled(name, style, view) for name, style in looks.items()}
+    looks = {name: view.restyled(name, style) for name, style in looks.items()}
     rows = episodes.assign(
         algorithm=[names[cell] for cell in episodes.index],
         label=[looks[names[cell]].label for cell in episodes.index],
@@ -58,11 +58,6 @@ def arrange(
     episodes = episodes.assign(label=[own[name].label for name in episodes["algorithm"]])
     styles = {**own, **looks}
     return Experiment(entry, axes, rows, records, styles, roles, variants, view, episodes)
-
-
-def _restyled(name: str, style: Style, view: View) -> Style:
-    style = style.overlaid(view.styles.get(name, Style()))
-    return style.overlaid(Style(label=view.labels.get(name, "")))
 
 
 def along(experiment: Experiment, x: str | None) -> Experiment:

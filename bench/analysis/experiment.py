@@ -15,7 +15,7 @@ from jc5a.bench.analysis.statistics import percent_above
 from jc5a.bench.analysis.variants import Variant
 from jc5a.bench.analysis.view import View
 from jc5a.bench.config import Roles, Style
-from jc5a.bench.storage import EpisodeRecord, ExperimentEntry
+from jc5a.bench.storage import EpisodeRecord, ExperimentEntry, Leaderboard
 
 OVERRUN_MARK = "\u2020"
 RANGES = (
@@ -44,6 +44,8 @@ class Experiment:
     view: View = field(default_factory=View)
     episodes: pd.DataFrame = field(default_factory=pd.DataFrame)
     """As in `episodes.csv`: under the algorithm's own name, once for each swept value."""
+    published: Leaderboard | None = None
+    """The rows that it is to be placed among. `board_of` joins them to its own."""
 
     def variant(self, name: str) -> Variant:
         """What a name in `rows` stands for."""
@@ -64,6 +66,11 @@ class Experiment:
     def algorithms(self) -> list[str]:
         """The variants to show, in the order asked for."""
         return self.named(*self.view.algorithms) if self.view.algorithms else list(self._rows_of)
+
+    @property
+    def is_shown(self) -> bool:
+        """Whether it has anything that the view asks for."""
+        return bool(self.algorithms or self.published)
 
     @cached_property
     def ok(self) -> pd.DataFrame:

@@ -7,17 +7,19 @@ from jc5a.bench.analysis.arranging import columns_of
 from jc5a.bench.analysis.catalogue import quantities
 from jc5a.bench.analysis.variants import find_variants, short_keys
 from jc5a.bench.analysis.view import View
+from jc5a.bench.config import Styles
 from jc5a.bench.storage import Manifest
 from jc5a.envs.common import InputError, suggestion
 
 
-def checked(view: View, manifest: Manifest, columns: Sequence[str]) -> View:
+def checked(view: View, manifest: Manifest, columns: Sequence[str], published: Styles) -> View:
     """The view with the run's reference, and the run's own name for each thing that it names."""
     if view.is_plain:
         return View(reference=manifest.reference)
-    names = [*manifest.styles]
+    styles = {**published, **manifest.styles}
+    names = [*styles]
     names += [name for entry in manifest.experiments for name in find_variants(entry)[1]]
-    algorithms = {style.label: name for name, style in manifest.styles.items()}
+    algorithms = {style.label: name for name, style in styles.items()}
     algorithms |= {name: name for name in names}
 
     def algorithm(key: str, word: str) -> str:

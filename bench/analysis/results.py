@@ -1,6 +1,6 @@
 """A run's stored episodes as tables."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,14 @@ from jc5a.bench.analysis.experiment import Experiment
 from jc5a.bench.analysis.naming import checked
 from jc5a.bench.analysis.variants import plain
 from jc5a.bench.analysis.view import View
-from jc5a.bench.storage import EpisodeRecord, ExperimentEntry, Manifest, Store, episode_metrics
+from jc5a.bench.storage import (
+    EpisodeRecord,
+    ExperimentEntry,
+    Manifest,
+    Store,
+    episode_metrics,
+    read_leaderboard,
+)
 from jc5a.bench.terminal import say
 from jc5a.envs import InputError
 from jc5a.envs.inputs import NewerFormatError
@@ -33,11 +40,11 @@ class Results:
 
     def episodes(self) -> pd.DataFrame:
         """The rows of `episodes.csv`."""
-        return pd.concat([each.episodes for each in self.experiments], ignore_index=True)
+        return _stacked([each.episodes for each in self.experiments])
 
     def distinct(self) -> pd.DataFrame:
         """A row for each variant, point and seed."""
-        return pd.concat([each.rows for each in self.experiments], ignore_index=True)
+        return _stacked([each.rows for each in self.experiments])
 
     def unfinished(self) -> pd.DataFrame:
         """Those that failed or have not been run."""
@@ -57,7 +64,12 @@ class Results:
 
     def shown(self) -> list[Experiment]:
         """The experiments that have any of the algorithms asked for."""
-        return [each for each in self.experiments if each.algorithms]
+        return [each for each in self.experiments if each.is_shown]
+
+
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """An empty table, such as that of the leaderboard alone, would blur the others' types."""
+    return pd.concat([each for each in tables if len(each)] or tables, ignore_index=True)
 
 
 def load_results(
@@ -75,10 +87,17 @@ def load_results(
         except InputError as error:
             say(f"warning: {error}; it is damaged, and counts as missing")
     tables = [_episodes(each, manifest, records) for each in manifest.experiments]
-    view = checked(view or View(), manifest, [name for table in tables for name in table.columns])
+    ranked = any(each.figure == "leaderboard" for each in manifest.experiments)
+    published = read_leaderboard() if ranked else None
+    columns = [name for table in tables for name in table.columns]
+    view = checked(view or View(), manifest, columns, published.styles if published else {})
     experiments = [
         arrange(entry, table, records, manifest.styles, manifest.roles, view)
         for entry, table in zip(manifest.experiments, tables, strict=True)
+    ]
+    experiments = [
+        replace(each, published=published) if each.entry.figure == "leaderboard" else each
+        for each in experiments
     ]
     return Results(manifest, experiments, records)
 
@@ -110,7 +129,8 @@ def _episodes(
                     "key": key,
                 }
             )
-    return pd.DataFrame(rows, index=cells)
+    bare = ["experiment", "algorithm", "label", "seed", *columns.values(), *_outcome(None), "key"]
+    return pd.DataFrame(rows, index=cells, columns=None if rows else bare)
 
 
 def _outcome(record: EpisodeRecord | None) -> dict[str, Any]:

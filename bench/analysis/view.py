@@ -42,6 +42,11 @@ class View(Model):
         """Whether it changes nothing."""
         return not self.model_dump(exclude_defaults=True)
 
+    def restyled(self, name: str, style: Style) -> Style:
+        """An algorithm's style, with what this view states of it."""
+        style = style.overlaid(self.styles.get(name, Style()))
+        return style.overlaid(Style(label=self.labels.get(name, "")))
+
 
 def parse_settings(lines: Sequence[str], also: Sequence[str] = ()) -> tuple[View, dict[str, str]]:
     """A view from `key=value` lines, and the values of the keys in `also`. Text stays as typed."""

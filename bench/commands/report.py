@@ -2,10 +2,12 @@
 
 from argparse import Namespace
 
-from jc5a.bench.report import print_files, print_results, redraw
+from jc5a.bench.report import print_files, print_places, print_results, redraw
 
 
 def run(arguments: Namespace) -> int:
     """Rebuild. A partial run, or one with failures, still gets its report."""
-    print_files(redraw(arguments.folder, arguments.settings, on_loaded=print_results))
+    results = redraw(arguments.folder, arguments.settings, on_loaded=print_results)
+    print_files(results)
+    print_places(results)
     return 0

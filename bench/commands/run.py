@@ -22,7 +22,7 @@ _FOR_FIGURES = (
 def run(arguments: Namespace) -> int:
     """Run what is missing, publish, and return 1 if any episode failed."""
     sweep = expand(Composer(arguments.config_dir), arguments.overrides)
-    settings = sweep.cells[0].settings
+    settings = sweep.settings
     if arguments.cfg:
         plain = settings.model_dump(mode="json", exclude={"styles"})
         print(yaml.safe_dump(plain, sort_keys=False, default_flow_style=None), end="")
@@ -39,10 +39,11 @@ def run(arguments: Namespace) -> int:
         out, manifest = run_sweep(sweep, command)
     finally:
         importer.join()
-    from jc5a.bench.report import print_files, print_results, publish
+    from jc5a.bench.report import print_files, print_places, print_results, publish
 
     results = publish(out, manifest, on_loaded=print_results)
     print_files(results)
+    print_places(results)
     return int(len(results.unfinished()) > 0)
 
 

@@ -7,8 +7,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from jc5a.bench.analysis import Experiment, along, optimality_gaps, quantities, shown_x, slices
+from jc5a.bench.analysis import (
+    Experiment,
+    along,
+    board_of,
+    optimality_gaps,
+    quantities,
+    shown_x,
+    slices,
+)
 from jc5a.bench.figures import panels
+from jc5a.bench.figures.board import draw_board
 from jc5a.bench.figures.fronts import draw_fronts
 from jc5a.bench.figures.labels import axis_label
 from jc5a.bench.figures.layout import caption, frame, label_of, legend_entries, new_figure
@@ -39,6 +48,12 @@ def render_experiment(experiment: Experiment, stem: str) -> tuple[dict[str, byte
 
 def draw_experiment(experiment: Experiment) -> Iterator[Drawing]:
     """An experiment's figures: of its own kind where its results allow that, else a sweep's."""
+    board, own_panels = board_of(experiment), experiment.view.metrics and experiment.algorithms
+    if board and board.shown and not own_panels:
+        yield Drawing("", draw_board(board), "")
+        return
+    if not experiment.algorithms:
+        return
     special = {
         "convergence": _convergence,
         "trajectory": draw_paths,

@@ -11,7 +11,7 @@ from pathlib import Path
 from jc5a.bench.analysis import Experiment, Results, load_results, parse_settings
 from jc5a.bench.report.formats import safe_csv
 from jc5a.bench.report.page import Section, render_page
-from jc5a.bench.report.tables import curves, experiment_tables, per_point
+from jc5a.bench.report.tables import csv_tables, experiment_tables
 from jc5a.bench.storage import (
     WHOLE_RUN,
     Batch,
@@ -75,16 +75,14 @@ def _write(results: Results, paths: Sequence[Path], shaped_by: str = "") -> Resu
     batches, sections = {}, []
     for experiment in results.experiments:
         name = file_stem(experiment.entry.name)
-        if not experiment.algorithms:
+        if not experiment.is_shown:
             batches[name] = Batch(files={})
             continue
         figures, tables = (
             _figures(results.manifest, experiment, folders),
             experiment_tables(experiment),
         )
-        texts = {f"{name}.csv": safe_csv(per_point(experiment))}
-        if len(points := curves(experiment)):
-            texts[f"{name}_curves.csv"] = safe_csv(points)
+        texts = {f"{name}{end}.csv": safe_csv(each) for end, each in csv_tables(experiment).items()}
         for table in tables:
             texts[f"{name}_{table.name}.csv"] = table.to_csv()
             texts[f"{name}_{table.name}.tex"] = table.to_latex()
@@ -113,6 +111,7 @@ def _figures(manifest: Manifest, experiment: Experiment, folders: Sequence[Outpu
         manifest.contents(),
         experiment.view.model_dump_json(),
         experiment.episodes.to_csv(),
+        experiment.published.model_dump_json() if experiment.published else "",
         *(Path(sheet).read_text(errors="replace") for sheet in sheets if os.path.isfile(sheet)),
     ]
     stamp = hashlib.sha256(_encoded("\0".join(made_from))).hexdigest()

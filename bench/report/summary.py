@@ -1,9 +1,13 @@
 """What the terminal shows of a run."""
 
+import sys
+import textwrap
 from dataclasses import replace
 from pathlib import Path
 
-from jc5a.bench.analysis import OVERRUN_MARK, PROOF_NOTE, Results, has_yardstick
+from jc5a.bench.analysis import OVERRUN_MARK, PROOF_NOTE, Results, board_of, has_yardstick
+from jc5a.bench.report import board_tables
+from jc5a.bench.report.formats import Table
 from jc5a.bench.report.tables import main_table
 from jc5a.bench.terminal import say, show, show_table
 
@@ -11,8 +15,13 @@ from jc5a.bench.terminal import say, show, show_table
 def print_results(results: Results) -> None:
     """The rankings, and every failure."""
     for experiment in results.shown():
-        table = main_table(experiment)
-        show_table(experiment.entry.name, table.header, table.text_rows())
+        board = board_of(experiment)
+        if experiment.algorithms and (board is None or board.misfits):
+            table = main_table(experiment)
+            show_table(experiment.entry.name, table.header, table.text_rows())
+        if board and board.shown:
+            _print_with_note(board_tables.profile(board))
+            _print_with_note(board_tables.standings(board, narrow=True))
     episodes, unfinished = results.distinct(), results.unfinished()
     if any((each.ok["overruns"] > 0).any() for each in results.shown()):
         show(f"{OVERRUN_MARK} Overran an energy budget; see the column overruns.")
@@ -31,6 +40,13 @@ def print_results(results: Results) -> None:
         show(f"Partial: {missing} of {len(episodes)} episodes have not been run.")
 
 
+def _print_with_note(table: Table) -> None:
+    """On a terminal the headings are broken, so that the rows fit into 80 columns."""
+    broken = [textwrap.fill(name, 9, break_long_words=False) for name in table.header]
+    show_table(table.title, broken if sys.stdout.isatty() else table.header, table.text_rows())
+    show(f"{table.note}\n")
+
+
 def print_files(results: Results) -> None:
     """Where the outputs went."""
     out = results.folders[-1]
@@ -46,7 +62,18 @@ def print_files(results: Results) -> None:
     show_table("Files", ("what", "where"), rows)
 
 
+def print_places(results: Results) -> None:
+    """Where the run's algorithms stand on the leaderboard, which is the last word."""
+    for board in filter(None, map(board_of, results.experiments)):
+        rows = board_tables.places(board).rows
+        for label, result in rows:
+            show(f"{label}: {result}")
+        if not rows:
+            show("Nothing was run. To place an algorithm of your own, give add=module.Class.")
+
+
 def print_summary(out: Path, results: Results) -> None:
-    """Both, for results that were published to `out`."""
+    """All three, for results that were published to `out`."""
     print_results(results)
     print_files(replace(results, folders=results.folders or (out,)))
+    print_places(results)

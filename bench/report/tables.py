@@ -10,6 +10,7 @@ from jc5a.bench.analysis import (
     TIE,
     Estimate,
     Experiment,
+    board_of,
     columns_of,
     estimate,
     over_points,
@@ -18,7 +19,7 @@ from jc5a.bench.analysis import (
     uav_altitudes_m,
     uav_paths_m,
 )
-from jc5a.bench.report import study_tables
+from jc5a.bench.report import board_tables, study_tables
 from jc5a.bench.report.claims import claims_title, judge_claims
 from jc5a.bench.report.formats import Table
 from jc5a.bench.storage import OWN_PREFIX, SITE_NAMES, EpisodeRecord
@@ -155,6 +156,18 @@ def main_table(experiment: Experiment) -> Table:
 
 def experiment_tables(experiment: Experiment) -> list[Table]:
     """The tables of one experiment that have anything to show."""
+    tables = _own_tables(experiment) if experiment.algorithms else []
+    if board := board_of(experiment):
+        tables[:0] = [
+            board_tables.places(board),
+            board_tables.standings(board),
+            board_tables.by_scenario(board),
+            board_tables.profile(board),
+        ]
+    return [table for table in tables if table.rows]
+
+
+def _own_tables(experiment: Experiment) -> list[Table]:
     tables = [main_table(experiment), _claims(experiment)]
     if tables[0].name == "ranking":
         tables += [_conduct(experiment), study_tables.wider(experiment), _breakdown(experiment)]
@@ -162,7 +175,7 @@ def experiment_tables(experiment: Experiment) -> list[Table]:
         tables.insert(0, study_tables.gaps(experiment))
     else:
         tables.insert(1, study_tables.left_to_gain(experiment))
-    return [table for table in tables if table.rows]
+    return tables
 
 
 def per_point(experiment: Experiment) -> pd.DataFrame:
@@ -203,6 +216,14 @@ def _which(experiment: Experiment, row: dict[Any, Any]) -> dict[str, Any]:
     return {"algorithm": algorithm} | {
         name: row[name] if name in experiment.axes else settings.get(name) for name in swept
     }
+
+
+def csv_tables(experiment: Experiment) -> dict[str, pd.DataFrame]:
+    """The numbers that no page shows, by the end of their file's name."""
+    tables = {"": per_point(experiment), "_curves": curves(experiment)}
+    if (board := board_of(experiment)) and board.shown:
+        tables["_episodes"] = board_tables.board_episodes(board)
+    return {end: table for end, table in tables.items() if len(table)}
 
 
 def curves(experiment: Experiment) -> pd.DataFrame:
