@@ -34,6 +34,7 @@ figures: setup-test
 	$(BENCH) +experiment=reach hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=optimality hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=scale hydra.launcher.n_jobs=1
+	$(BIN)/python -m jc5a.bench.published leaderboard
 	$(BIN)/python -m jc5a.bench.published figures
 
 # Retrains the shipped weights, which are those of training seed 0. Run `make figures` after it.

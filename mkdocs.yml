@@ -9,6 +9,7 @@ nav:
   - How-to:
       - installing.md
       - own-algorithm.md
+      - leaderboard.md
       - own-parts.md
       - own-scenarios.md
       - learning.md

@@ -1,4 +1,4 @@
-"""The last step of `make figures` and `make agents`: filling `figures/` from `results/`."""
+"""The last steps of `make figures` and `make agents`: filling `figures/` from `results/`."""
 
 import shutil
 import sys
@@ -9,9 +9,22 @@ import pandas as pd
 from jc5a.algorithms import Agent, Alternating, Pilot
 from jc5a.bench.analysis import estimate, load_results, percent_above
 from jc5a.bench.api import compare
-from jc5a.bench.config import Composer, expand
+from jc5a.bench.config import Composer, Sweep, expand
 from jc5a.bench.figures import draw_learning, save_figure
-from jc5a.bench.storage import SITE_NAMES, Store
+from jc5a.bench.report import publish
+from jc5a.bench.running import run_sweep
+from jc5a.bench.storage import (
+    LEADERBOARD_PATH,
+    OPENING_SLOTS,
+    SITE_NAMES,
+    Leaderboard,
+    Pin,
+    PublishedRow,
+    Store,
+    pin_of,
+    read_leaderboard,
+    write_leaderboard,
+)
 
 RESULTS, FIGURES = Path("results"), Path("figures")
 _LEARNING = FIGURES / "learning"
@@ -20,6 +33,47 @@ _TABLES = ("", "_ranking", "_claims", "_gaps", "_left", "_wider", "_reach", "_cu
 _AGENTS = ("ppo", "ddpg", "dutc")
 _TRAINING_SEEDS = (0, 1, 2)
 _MEANS = ("cost_s", "acd_s", *(f"{site}_ratio" for site in SITE_NAMES), "info_saturated_ratio")
+
+
+def publish_leaderboard() -> None:
+    """Run the built-in algorithms on the pinned episodes, ship their rows, and draw the table."""
+    words, folder = ["+experiment=leaderboard"], RESULTS / "leaderboard"
+    alone = expand(Composer(), words)
+    # As a plain sweep, which needs no published rows.
+    words += ["figure=sweep", f"algorithm={','.join(alone.settings.published)}"]
+    sweep = expand(Composer(), words)
+    pins = _pins(sweep)
+    results = load_results(Store(folder), run_sweep(sweep, " ".join(["jc5a", *words]))[1])
+    if len(results.unfinished()):
+        sys.exit(f"{folder}: some episodes failed; see jc5a report {folder}")
+    rows = []
+    for row in results.episodes().to_dict("records"):
+        row["opening_cost_s"] = sum(results.records[row["key"]].slots["cost_s"][:OPENING_SLOTS])
+        rows.append(PublishedRow.parse({name: row[name] for name in PublishedRow.model_fields}))
+    made = max((each.provenance for each in results.records.values()), key=lambda it: it.finished)
+    origin = made.model_dump(include={"machine", "versions", "commit", "finished"})
+    write_leaderboard(Leaderboard(**origin, styles=results.manifest.styles, pins=pins, rows=rows))
+
+    files = publish(*run_sweep(alone, f"jc5a {words[0]}")).files
+    (FIGURES / "leaderboard").mkdir(parents=True, exist_ok=True)
+    for path in files.values():
+        if path.name.startswith("leaderboard") and path.suffix != ".tex":
+            shutil.copy(path, FIGURES / "leaderboard")
+
+
+def _pins(sweep: Sweep) -> dict[str, Pin]:
+    """The shipped pins, which today's episodes must meet. Only deleting the file makes new ones."""
+    points = {cell.point["scenario"]: cell.settings for cell in sweep.cells}
+    pins = {name: pin_of(each.scenario, each.seeds) for name, each in points.items()}
+    shipped = read_leaderboard().pins if LEADERBOARD_PATH.exists() else pins
+    if pins.keys() != shipped.keys() or any(
+        pin.departures(shipped[name]) or shipped[name].departures(pin) for name, pin in pins.items()
+    ):
+        sys.exit(
+            f"{LEADERBOARD_PATH}: today's episodes are not the pinned ones. Delete it to start "
+            "a new suite, whose numbers will not compare with those that papers cite."
+        )
+    return shipped
 
 
 def collect_figures() -> None:
@@ -102,4 +156,8 @@ def _score(episodes: pd.DataFrame, agent: str, seed: int) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    {"figures": collect_figures, "agents": collect_agents}[sys.argv[1]]()
+    {
+        "leaderboard": publish_leaderboard,
+        "figures": collect_figures,
+        "agents": collect_agents,
+    }[sys.argv[1]]()

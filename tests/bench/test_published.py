@@ -43,7 +43,7 @@ def test_every_experiment_is_published_under_a_name_of_its_own():
     published_names = [Path(part).name for run in published._RUNS for part in parts(run)]
     files = {path.stem for path in (ROOT / "conf" / "experiment").rglob("*.yaml")}
     assert len(set(published_names)) == len(published_names)
-    assert {*published_names, *published._RUNS} == files
+    assert {*published_names, *published._RUNS, "leaderboard"} == files
 
 
 def test_each_experiment_gets_a_folder(tmp_path, monkeypatch):
