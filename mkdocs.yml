@@ -15,6 +15,7 @@ nav:
       - learning.md
       - running.md
       - figures.md
+      - suite.md
       - contributing.md  # CONTRIBUTING.md
   - The model:
       - model.md

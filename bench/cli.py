@@ -29,7 +29,7 @@ examples:
   jc5a scenario.channel=rician.Rician scenario.channel.k_factor=1,10
 
 {choices}
-commands:     solve check inspect train report runs speed, each with its own --help
+commands:     solve check suite inspect train report runs speed, each with its own --help
 
 `python -m jc5a` is the same program. A rerun does only what is missing.
 Exit codes: 0 done, 1 a job failed or a rule was broken, 2 unusable input.""",
@@ -43,6 +43,16 @@ examples:
 examples:
   jc5a check A.slot.json A.decision.json
   jc5a check A.slot.json A.decision.json --json --certify""",
+    "suite": """Export the slot suite, or score a folder of decisions against its records.
+
+examples:
+  jc5a suite export suite
+  jc5a solve suite/*.slot.json --algorithm ils --out mine
+  jc5a suite score mine
+  jc5a suite score mine --family paper,flying --each
+
+export never replaces a file. score reads NAME.decision.json for each slot NAME.
+Exit codes: 0 done, 1 a slot has no decision within rules and budgets, 2 unusable input.""",
     "inspect": """Show how a table or a slot file is read. Nothing is run.
 
 examples:
@@ -141,6 +151,12 @@ def _parser(command: str) -> _Parser:
         add(
             "--certify", action="store_true", help="add the lower bound at the decision's positions"
         )
+    elif command == "suite":
+        add("action", choices=["export", "score"])
+        add("folder", type=Path, metavar="DIR")
+        add("--family", action="append", default=[], metavar="A,B", help="score only these")
+        add("--each", action="store_true", help="add a row for each slot")
+        add("--json", action="store_true", help="print one JSON object")
     elif command == "report":
         add("folder", type=Path, metavar="DIR")
         add("settings", nargs="*", metavar="key=value", help="what to show, and how")
