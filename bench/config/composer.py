@@ -1,6 +1,5 @@
 """Composing configs with Hydra, from our `conf` and the user's own folders."""
 
-import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, cast
@@ -17,15 +16,11 @@ from jc5a.bench.config.parts import PART_KEY
 from jc5a.bench.config.source import tolerant_files
 from jc5a.envs import InputError
 from jc5a.envs.common import TARGET, closest, suggestion
+from jc5a.envs.scenarios import FORMULAS
 
 # By path and not by import, which a user's own `conf` package could shadow.
 CONF_FOLDER = Path(__file__).parents[2] / "conf"
 
-_RESOLVERS: dict[str, Any] = {
-    "grid_uavs": lambda isds, per_uav: max(2, round(math.sqrt(isds / per_uav))) ** 2,
-    "grid_side_m": lambda uavs, cell_m: math.ceil(math.sqrt(uavs)) * cell_m,
-    "times": lambda first, second: float(first) * float(second),
-}
 # In release 1.0 these names were ours. Any name that we took later may be theirs already.
 _RESERVED = {
     "algorithm": "ao ddpg dutc ebcc exact ils jc5a lc ppo psca random su",
@@ -47,7 +42,7 @@ class Composer:
 
     def __init__(self, config_dirs: Sequence[str | Path] = ()) -> None:
         setup_globals()
-        for name, resolver in _RESOLVERS.items():
+        for name, resolver in FORMULAS.items():
             OmegaConf.register_new_resolver(name, resolver, replace=True)
         search_path = create_config_search_path(f"file://{CONF_FOLDER}")
         self._stand_ins: dict[Path, Path] = {}

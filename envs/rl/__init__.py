@@ -10,6 +10,7 @@ from jc5a.envs.rl.observation import (
     observation_length,
     observe,
 )
+from jc5a.envs.rl.stepping import checked_split, chosen_scenario, slot_info, start_episode
 from jc5a.envs.rl.wider import WiderObservation, WiderOptions
 
 __all__ = [
@@ -25,10 +26,14 @@ __all__ = [
     "WiderObservation",
     "WiderOptions",
     "action_length",
+    "checked_split",
+    "chosen_scenario",
     "decode",
     "feature_columns",
     "fly",
     "move",
     "observation_length",
     "observe",
+    "slot_info",
+    "start_episode",
 ]

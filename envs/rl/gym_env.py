@@ -1,7 +1,6 @@
 """The problem as a Gymnasium environment."""
 
-from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any
 
 import gymnasium
 import numpy as np
@@ -13,8 +12,9 @@ from jc5a.envs.model import Decision, Slot
 from jc5a.envs.rl.action import action_length, decode
 from jc5a.envs.rl.blocks import Sizes
 from jc5a.envs.rl.observation import observation_length, observe
+from jc5a.envs.rl.stepping import checked_split, chosen_scenario, slot_info, start_episode
 from jc5a.envs.rl.wider import WiderOptions
-from jc5a.envs.scenarios import Episode, Scenario, Split
+from jc5a.envs.scenarios import Episode, ScenarioLike, Split, as_scenario
 
 Vector = NDArray[np.float32]
 Step = tuple[Vector, float, bool, bool, dict[str, Any]]
@@ -25,17 +25,18 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
 
     ## Actions
     A flat `Box(-1, 1)`: site scores, claims on the pools, velocities and keep scores, laid out
-    as `envs.Action` says. Home scores and climbs follow where the scenario allows them, as
-    `envs.rl.WiderAction` says. Every finite action keeps the rules; NaN raises `ValueError`.
+    as `jc5a.envs.Action` says. Home scores and climbs follow where the scenario allows them, as
+    `jc5a.envs.rl.WiderAction` says. Every finite action keeps the rules; NaN raises `ValueError`.
 
     ## Observations
-    A flat `Box(-1, 1)` of fixed scaling, laid out as `envs.Observation` says. Rates to other
-    homes, altitudes, batteries and prices follow where they apply: `envs.rl.WiderObservation`.
+    A flat `Box(-1, 1)` of fixed scaling, laid out as `jc5a.envs.Observation` says. Rates to other
+    homes, altitudes, batteries and prices follow where they apply: `jc5a.envs.rl.WiderObservation`.
 
     ## Reward
     Minus the referee's cost of the slot, in seconds, with whatever energy the scenario prices.
     Budgets and batteries are no part of it: `info["overruns"]` counts those overrun. `info` also
-    holds `cost_s`; the attributes `decision` and `outcome` hold the last slot in full.
+    holds the slot's `cost_s`, `tasks`, `delay_s`, `late_tasks`, `isd_energy_j`, `uav_energy_j` and
+    `mbs_energy_j`; the attributes `decision` and `outcome` hold the last slot in full.
 
     ## Start
     `reset(seed=s)` starts episode `s` of the environment's `split`. The default, `"training"`,
@@ -46,29 +47,28 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
     The episode is truncated after its last slot. It never terminates.
 
     ## Arguments
-    `scenario` is a `Scenario` or a mapping of its keys. Further keywords override them.
+    `scenario` is a preset's name, a `Scenario` or a mapping of its keys. Further keywords
+    override them.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
 
     def __init__(
         self,
-        scenario: Scenario | Mapping[str, Any] | None = None,
+        scenario: ScenarioLike = None,
         split: Split = "training",
         render_mode: str | None = None,
         **overrides: Any,
     ) -> None:
-        if split not in get_args(Split):
-            raise InputError(f"split: should be one of {get_args(Split)}, not {split!r}")
         if render_mode not in (None, "rgb_array"):
             raise InputError(f"render_mode: only 'rgb_array' is offered, not {render_mode!r}")
-        self.scenario = Scenario.parse({**dict(scenario or {}), **overrides}, "scenario")
-        self.split: Split = split
+        self.scenario = as_scenario(scenario, **overrides)
+        self.split = checked_split(split)
         self.render_mode = render_mode
         self._shown = Episode(self.scenario, 0, split).slot
         self.sizes, self.wider = Sizes.of(self._shown), WiderOptions.of(self._shown)
-        self.observation_space = _box(observation_length(self.sizes, self.wider))
-        self.action_space = _box(action_length(self.sizes, self.wider))
+        self.observation_space = unit_box(observation_length(self.sizes, self.wider))
+        self.action_space = unit_box(action_length(self.sizes, self.wider))
         self.decision: Decision | None = None
         self._episode: Episode | None = None
 
@@ -89,11 +89,8 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
     ) -> tuple[Vector, dict[str, Any]]:
         """Start an episode. Without a seed, the next one follows from the last seed given."""
         super().reset(seed=seed)
-        scenario = self.scenario
-        if options and "scenario" in options:
-            scenario = Scenario.parse(dict(options["scenario"]), "scenario")
-        episode_seed = int(self.np_random.integers(2**62)) if seed is None else seed
-        episode = Episode(scenario, episode_seed, self.split)
+        scenario = chosen_scenario(options, self.scenario)
+        episode, info = start_episode(scenario, self.split, seed, self.np_random)
         if Sizes.of(episode.slot) != self.sizes:
             raise InputError(f"scenario: its sizes differ from this environment's {self.sizes}")
         if (wider := WiderOptions.of(episode.slot)) != self.wider:
@@ -102,7 +99,7 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
                 f"({self.wider}), and so would its spaces"
             )
         self.scenario, self._episode, self.decision = scenario, episode, None
-        return observe(self.slot), {"seed": episode_seed}
+        return observe(self.slot), info
 
     def step(self, action: Vector) -> Step:
         """Decode an action and play it."""
@@ -110,11 +107,15 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
 
     def play(self, decision: Decision) -> Step:
         """Like `step`, for a decision made elsewhere. Raises `RuleError` if it breaks a rule."""
+        info = self.advance(decision)
+        return observe(self.slot), -self.outcome.cost_s, False, self.episode.done, info
+
+    def advance(self, decision: Decision) -> dict[str, Any]:
+        """Like `play`, for those who observe in their own way. Returns `info` alone."""
         slot = self.slot
         self.outcome = self.episode.advance(decision)
         self._shown, self.decision = slot, decision
-        info = {"cost_s": self.outcome.cost_s, "overruns": len(self.outcome.over_budget)}
-        return observe(self.slot), -self.outcome.cost_s, False, self.episode.done, info
+        return slot_info(slot, self.outcome)
 
     def render(self) -> Any:
         """A map of the last slot as it was decided, or of the first before any step."""
@@ -125,5 +126,6 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
         return draw_frame(self._shown if self.decision else self.slot, self.decision)
 
 
-def _box(length: int) -> Any:
+def unit_box(length: int) -> Any:
+    """A flat `Box(-1, 1)`."""
     return Box(-1.0, 1.0, (length,), np.float32)

@@ -121,3 +121,35 @@ def test_subprocess_environments_equal_serial_ones():
         rewards.append([envs.step(envs.action_space.sample())[1] for _ in range(5)])
         envs.close()
     assert np.array_equal(*rewards)
+
+
+def test_info_has_the_referees_totals():
+    env = gymnasium.make(ID, isds=2, uavs=1, task_mbit=1, cycles_per_bit=500, isd_cpu_ghz=1)
+    env.reset(seed=0, options={"scenario": dict(env.unwrapped.scenario) | {"deadline_s": 0.4}})
+    action = Action(*map(np.zeros, Action.shapes(env.unwrapped.sizes)))
+    assert env.step(action.to_vector())[-1] == pytest.approx(
+        {
+            "cost_s": 2 * (0.5 + 10 * 0.1),
+            "tasks": 2,
+            "delay_s": 1.0,
+            "late_tasks": 2,
+            "overruns": 0,
+            "isd_energy_j": 2 * 1e-28 * 1e18 * 5e8,
+            "uav_energy_j": 168.49,
+            "mbs_energy_j": 0,
+        },
+        rel=1e-4,
+    )
+
+
+def test_a_preset_is_taken_by_name():
+    env = gymnasium.make(ID, scenario="hotspots", isds=12)
+    assert env.unwrapped.scenario == Scenario(hotspots=6, isds=12)
+    env = gymnasium.make(ID)
+    env.reset(seed=0, options={"scenario": "tight_energy"})
+    assert env.unwrapped.slot.mbs.budget_j == 2
+
+
+def test_an_unknown_option_gets_a_warning():
+    with pytest.warns(UserWarning, match="ignores the option 'scenaro'; did you mean 'scenario'"):
+        gymnasium.make(ID).reset(seed=0, options={"scenaro": "hotspots"})

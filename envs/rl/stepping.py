@@ -1,0 +1,48 @@
+"""What all the environments share: how an episode starts, and what a slot reports."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any, get_args
+
+import numpy as np
+
+from jc5a.envs.common import InputError, brief, suggestion
+from jc5a.envs.model import Outcome, Slot
+from jc5a.envs.scenarios import Episode, Scenario, Split, as_scenario
+
+
+def checked_split(split: Split) -> Split:
+    """Raises `InputError` for what is no family of episodes."""
+    if split not in get_args(Split):
+        raise InputError(f"split: should be one of {get_args(Split)}, not {split!r}")
+    return split
+
+
+def chosen_scenario(options: Mapping[str, Any] | None, present: Scenario) -> Scenario:
+    """The scenario that `reset`'s options ask for. Any other option gets a warning."""
+    for key in (options or {}).keys() - {"scenario"}:
+        hint = suggestion(str(key), ["scenario"]) or "; the only one is 'scenario'"
+        warnings.warn(f"reset ignores the option {brief(key)}{hint}", stacklevel=3)
+    return as_scenario(options["scenario"]) if options and "scenario" in options else present
+
+
+def start_episode(
+    scenario: Scenario, split: Split, seed: int | None, rng: np.random.Generator
+) -> tuple[Episode, dict[str, Any]]:
+    """The episode of this seed, or of one that is drawn; and `reset`'s info."""
+    seed = int(rng.integers(2**62)) if seed is None else seed
+    return Episode(scenario, seed, split), {"seed": seed}
+
+
+def slot_info(slot: Slot, outcome: Outcome) -> dict[str, Any]:
+    """The referee's totals for one slot."""
+    return {
+        "cost_s": outcome.cost_s,
+        "overruns": len(outcome.over_budget),
+        "tasks": int(slot.tasks.present.sum()),
+        "delay_s": float(outcome.delay_s.sum()),
+        "late_tasks": int(outcome.late.sum()),
+        "isd_energy_j": float(outcome.isd_energy_j.sum()),
+        "uav_energy_j": float(outcome.uav_energy_j.sum()),
+        "mbs_energy_j": outcome.mbs_energy_j,
+    }
