@@ -1,5 +1,6 @@
 """The paper's outer loop, over parts that can each be exchanged."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from jc5a.algorithms.core import (
     Placement,
     Plan,
     Planner,
+    Routes,
     Trajectory,
     call_if_present,
     sample_slot,
@@ -24,8 +26,10 @@ from jc5a.algorithms.pacing import EvenPacing, forgive
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.trajectory import Sca
 from jc5a.envs import Decision, InputError, Slot
-from jc5a.envs.common import Count, Floats, Model, Positive
+from jc5a.envs.common import Count, Floats, Ints, Model, Positive
 from jc5a.envs.model import flight_j
+
+_Place = Callable[[Planner, Floats, Plan | None], Ints | Routes]
 
 
 class _Stopping(Model):
@@ -74,17 +78,29 @@ class Alternating:
         self, slot: Slot, uav_xy_m: Floats, uav_altitude_m: Floats | None = None
     ) -> Decision:
         """Decide all but the flight, for UAVs that fly to the given positions."""
+        plan = self.plan_at(slot, uav_xy_m, uav_altitude_m)
+        return plan.decision(slot, self.eviction.evict(slot, plan.sites))
+
+    def decide_for(self, slot: Slot, sites: Ints) -> Decision:
+        """Decide all but the sites, which must fit the caches."""
+        plan = self._plan(slot, lambda *_: sites)
+        return plan.decision(slot, self.eviction.evict(slot, plan.sites))
+
+    def plan_at(self, slot: Slot, uav_xy_m: Floats, uav_altitude_m: Floats | None = None) -> Plan:
+        """The sites and shares behind `decide_at`."""
         # The flight is the caller's, so the pacing is shown no climb to plan.
         level = slot.flight.model_copy(update={"altitude_range_m": None})
         paced = self.pacing.pace(replace(slot, flight=level) if slot.climb_m else slot)
         planner = self._planner(slot, replace(slot, uavs=paced.uavs), uav_xy_m, uav_altitude_m)
-        plan = planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
-        return plan.decision(slot, self.eviction.evict(slot, plan.sites))
+        return planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
 
     def plan(self, slot: Slot) -> Plan:
         """Run the loop, on the slot as the pacing shows it."""
+        return self._plan(slot, self.placement.place)
+
+    def _plan(self, slot: Slot, place: _Place) -> Plan:
         paced = self.pacing.pace(slot)
-        best = self._alternate(slot, paced)
+        best = self._alternate(slot, paced, place)
         if best.uav_altitude_m is None and paced.climb_m != slot.climb_m:
             return replace(best, uav_altitude_m=paced.altitudes())
         return best
@@ -96,12 +112,12 @@ class Alternating:
             paced = forgive(slot, paced, flight_j(paced, uav_xy_m, altitude_m))
         return Planner(paced, self.allocation).at(altitude_m)
 
-    def _alternate(self, slot: Slot, paced: Slot) -> Plan:
+    def _alternate(self, slot: Slot, paced: Slot, place: _Place) -> Plan:
         uav_xy_m, altitude_m = np.asarray(self.trajectory.start(paced)), None
         if uav_xy_m.shape[1:] == (ALTITUDE + 1,):
             uav_xy_m, altitude_m = uav_xy_m[:, :ALTITUDE], uav_xy_m[:, ALTITUDE]
         planner = self._planner(slot, paced, uav_xy_m, altitude_m)
-        best = planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
+        best = planner(uav_xy_m, place(planner, uav_xy_m, None))
         self._history = [best]
         for _ in range(self._stopping.max_rounds):
             planner = planner.at(best.uav_altitude_m, best.workload.home)
@@ -109,7 +125,7 @@ class Alternating:
             if flown.merit >= best.merit:
                 break  # At the same positions, SP1 would only repeat itself.
             planner = planner.at(flown.uav_altitude_m)
-            placed = planner(flown.uav_xy_m, self.placement.place(planner, flown.uav_xy_m, flown))
+            placed = planner(flown.uav_xy_m, place(planner, flown.uav_xy_m, flown))
             best = min(flown, placed, key=lambda plan: plan.merit)
             self._history += [flown, best]
             if best.gain_over(flown) < self._stopping.tolerance_s:
@@ -123,7 +139,7 @@ class Alternating:
         conic = any(getattr(part, "backend", None) == "cvxpy" for part in self._parts)
         sample = slot if conic else sample_slot()
         flying = replace(sample, flight=sample.flight.model_copy(update={"max_speed_mps": 50.0}))
-        self._alternate(flying, EvenPacing().pace(flying))
+        self._alternate(flying, EvenPacing().pace(flying), self.placement.place)
 
     def reset(self, seed: int) -> None:
         """Pass the episode's seed to the parts that keep state."""
@@ -134,6 +150,14 @@ class Alternating:
         """Let each part refuse the scenario."""
         for part in self._parts:
             call_if_present(part, "check", slot)
+
+    def cautions(self, slot: Slot) -> list[str]:
+        """The parts' warnings about the scenario."""
+        return [
+            text
+            for part in self._parts
+            for text in call_if_present(part, "cautions", slot, default=[])
+        ]
 
     def input_files(self) -> list[Path]:
         """The files that the parts read."""
@@ -148,7 +172,7 @@ class Alternating:
 
     def traces(self) -> dict[str, list[float]]:
         """Cost and mean delay after each placement and each flight, and the parts' own curves."""
-        delays_s = [plan.leg_s.sum(axis=1) + plan.workload.fixed_s for plan in self._history]
+        delays_s = [plan.delay_s for plan in self._history]
         tasks = max(int(np.count_nonzero(delays_s[0])), 1)
         own = {
             "step_cost_per_task_s": [plan.cost_s / tasks for plan in self._history],

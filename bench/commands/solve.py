@@ -35,6 +35,8 @@ def run(arguments: Namespace) -> int:
             raise InputError(f"{slots[name][0]} and {path} would both be written to {name}")
         slots[name] = (path, read_with_channel(path, arguments.set))
         call_if_present(algorithm, "check", slots[name][1])
+        for text in call_if_present(algorithm, "cautions", slots[name][1], default=[]):
+            say(f"warning: {path}: {text}")
     out = writable_folder(arguments.out, "--out")
     announce_compiling()
     solved = [_solve(config, arguments.seed, *slots[name], out / name) for name in slots]

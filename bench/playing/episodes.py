@@ -34,9 +34,13 @@ def answer(job: Job, question: str) -> dict[str, Any]:
         if question == "parts":
             return {"files": try_parts(job)}
         algorithm = build_algorithm(job.algorithm, job.live)
-        if hasattr(algorithm, "check"):
-            algorithm.check(Episode(job.scenario, 0).slot)
-        return {"files": [*map(str, call_if_present(algorithm, "input_files", default=[]))]}
+        cautions = []
+        if hasattr(algorithm, "check") or hasattr(algorithm, "cautions"):
+            slot = Episode(job.scenario, 0).slot
+            call_if_present(algorithm, "check", slot)
+            cautions = [*map(str, call_if_present(algorithm, "cautions", slot, default=[]))]
+        files = [*map(str, call_if_present(algorithm, "input_files", default=[]))]
+        return {"files": files, "cautions": cautions}
     except InputError as error:
         return {"refusal": str(error)}
     except BaseException as error:

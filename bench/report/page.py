@@ -11,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from jc5a.bench.analysis import Experiment, Results
 from jc5a.bench.report.formats import Table
+from jc5a.bench.storage import WARNING
 from jc5a.envs.model import SITE_KINDS
 
 _TEMPLATES = Environment(
@@ -41,9 +42,11 @@ def render_page(results: Results, sections: Sequence[Section], shaped_by: str = 
     for row in failures:
         if text := records[row["key"]].traceback:
             tracebacks.setdefault(text, []).append(_title(row["label"], row))
+    notes = results.manifest.notes
     return _TEMPLATES.get_template("report.html.j2").render(
         shaped_by=shaped_by,
-        notes=_by_file(results.manifest.notes),
+        notes=_by_file([note for note in notes if not note.startswith(WARNING)]),
+        cautions=[note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)],
         tracebacks=tracebacks,
         manifest=results.manifest,
         sections=sections,

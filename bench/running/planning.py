@@ -21,6 +21,7 @@ from jc5a.bench.running.reuse import WORK_DIGITS
 from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
 from jc5a.bench.storage import (
     EPISODE_FORMAT,
+    WARNING,
     CellEntry,
     ExperimentEntry,
     Leaderboard,
@@ -91,7 +92,7 @@ def plan_run(
     manifest = Manifest(
         name=sweep.name,
         command=command,
-        notes=list(dict.fromkeys(notes)),
+        notes=list(dict.fromkeys([*notes, *maker.cautions()])),
         styles={names[cell.algorithm]: _style(cell, names[cell.algorithm]) for cell in cells},
         roles=roles,
         reference=reference,
@@ -143,6 +144,11 @@ class _JobMaker:
         # A class that cannot even be asked gets every value, and its job says what went wrong.
         unknown = {"names": list(cell.offered), "takes_any": False}
         return Parameters(**self._ask(self._draft(cell), "parameters") or unknown)
+
+    def cautions(self) -> list[str]:
+        """What the algorithms have said against their scenarios."""
+        replies = self._answers.values()
+        return [WARNING + text for reply in replies for text in reply.get("cautions", [])]
 
     def job(self, cell: Cell, name: str, experiment: str) -> Job:
         job, settings, scenario = self._draft(cell), cell.settings, cell.settings.scenario

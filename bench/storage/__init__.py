@@ -17,7 +17,7 @@ from jc5a.bench.storage.leaderboard import (
     write_leaderboard,
 )
 from jc5a.bench.storage.locking import folder_lock
-from jc5a.bench.storage.manifest import CellEntry, ExperimentEntry, Manifest, file_stem
+from jc5a.bench.storage.manifest import WARNING, CellEntry, ExperimentEntry, Manifest, file_stem
 from jc5a.bench.storage.metrics import OWN_PREFIX, SITE_NAMES, episode_metrics, slot_metrics
 from jc5a.bench.storage.outputs import WHOLE_RUN, Batch, OutputFolder, content_of
 from jc5a.bench.storage.pins import Pin, pin_of
@@ -30,6 +30,7 @@ __all__ = [
     "OPENING_SLOTS",
     "OWN_PREFIX",
     "SITE_NAMES",
+    "WARNING",
     "WHOLE_RUN",
     "Batch",
     "CellEntry",

@@ -12,6 +12,8 @@ from jc5a.bench.storage.pins import Pin
 from jc5a.envs.common import Model
 
 RUN_FORMAT = "jc5a-run/3"
+WARNING = "warning: "
+"""How a note starts that is not about an input file."""
 
 
 class CellEntry(Model):
