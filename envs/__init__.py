@@ -1,4 +1,4 @@
-"""The problem: slots, decisions, the referee, scenarios and the Gymnasium environment.
+"""The problem: slots, decisions, the referee, scenarios and the environments for agents.
 
 The names in `__all__` are the public interface.
 """
@@ -23,7 +23,17 @@ from jc5a.envs.model import (
     evaluate,
     next_caches,
 )
-from jc5a.envs.rl import Action, IcpsEnv, Observation, Sizes, decode, fly, move, observe
+from jc5a.envs.rl import (
+    Action,
+    IcpsEnv,
+    Observation,
+    Sizes,
+    decode,
+    fly,
+    move,
+    observe,
+    parallel_env,
+)
 from jc5a.envs.scenarios import (
     Arrivals,
     Demand,
@@ -70,6 +80,7 @@ __all__ = [
     "move",
     "next_caches",
     "observe",
+    "parallel_env",
     "read_decision",
     "read_slot",
     "write_decision",

@@ -2,7 +2,10 @@
 
 from jc5a.envs.rl.action import Action, WiderAction, action_length, decode, fly, move
 from jc5a.envs.rl.blocks import LOG_RANGE, Sizes, feature_columns
+from jc5a.envs.rl.fleet import COMMANDS, Follower, decide_for_fleet, observe_fleet
 from jc5a.envs.rl.gym_env import IcpsEnv, Vector
+from jc5a.envs.rl.local import FLIGHT_FEATURES
+from jc5a.envs.rl.making import parallel_env
 from jc5a.envs.rl.observation import (
     ISD_FEATURES,
     UAV_FEATURES,
@@ -14,10 +17,13 @@ from jc5a.envs.rl.stepping import checked_split, chosen_scenario, slot_info, sta
 from jc5a.envs.rl.wider import WiderObservation, WiderOptions
 
 __all__ = [
+    "COMMANDS",
+    "FLIGHT_FEATURES",
     "ISD_FEATURES",
     "LOG_RANGE",
     "UAV_FEATURES",
     "Action",
+    "Follower",
     "IcpsEnv",
     "Observation",
     "Sizes",
@@ -28,12 +34,15 @@ __all__ = [
     "action_length",
     "checked_split",
     "chosen_scenario",
+    "decide_for_fleet",
     "decode",
     "feature_columns",
     "fly",
     "move",
     "observation_length",
     "observe",
+    "observe_fleet",
+    "parallel_env",
     "slot_info",
     "start_episode",
 ]
