@@ -16,7 +16,7 @@ from jc5a.algorithms.core import (
     fit_caches,
 )
 from jc5a.algorithms.eviction import LeastDemanded, Lru
-from jc5a.algorithms.learning import Agent, Pilot
+from jc5a.algorithms.learning import Agent, Autopilot, FleetPolicy, Pilot, RowsEnv, RowsPolicy
 from jc5a.algorithms.optimal import BranchAndBound, Exact, ExactResult, lower_bound_s, solve_exact
 from jc5a.algorithms.pacing import EvenPacing, Lookahead, Lyapunov
 from jc5a.algorithms.placement.relaxed import Bsumm, PenaltySca
@@ -36,6 +36,7 @@ __all__ = [
     "Algorithm",
     "AllLocal",
     "Alternating",
+    "Autopilot",
     "BestResponse",
     "BranchAndBound",
     "Bsumm",
@@ -43,6 +44,7 @@ __all__ = [
     "EvenPacing",
     "Exact",
     "ExactResult",
+    "FleetPolicy",
     "Genetic",
     "Greedy",
     "Hover",
@@ -59,6 +61,8 @@ __all__ = [
     "Planner",
     "RandomActions",
     "Routes",
+    "RowsEnv",
+    "RowsPolicy",
     "Sca",
     "SolverError",
     "SolverWarning",
