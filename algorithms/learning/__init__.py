@@ -8,14 +8,16 @@ from jc5a.algorithms.learning.credit import (
     flight_gain_s,
     marginal_cost_s,
 )
+from jc5a.algorithms.learning.experience import ranges_over
 from jc5a.algorithms.learning.policies import FleetPolicy, RowsPolicy
 from jc5a.algorithms.learning.rows import Rows
 from jc5a.algorithms.learning.rows_env import RowsEnv
-from jc5a.algorithms.learning.settings import TrainSettings
+from jc5a.algorithms.learning.settings import APPROACHES, TrainSettings
 from jc5a.algorithms.learning.steering import Autopilot
 from jc5a.algorithms.learning.turns import COLUMNS, DORMANT, SITES
 
 __all__ = [
+    "APPROACHES",
     "COLUMNS",
     "DORMANT",
     "SITES",
@@ -34,6 +36,7 @@ __all__ = [
     "eviction_gain_s",
     "flight_gain_s",
     "marginal_cost_s",
+    "ranges_over",
     "read_tensors",
     "write_tensors",
 ]

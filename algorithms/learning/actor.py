@@ -4,20 +4,22 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import safetensors.numpy
 from numpy.typing import NDArray
-from pydantic import SerializerFunctionWrapHandler, model_serializer
+from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from jc5a.algorithms.learning.rows import ROW_INPUTS, ROW_OUTPUTS
+from jc5a.algorithms.learning.settings import FLEET_METHODS, Method, Policy
+from jc5a.algorithms.learning.turns import COLUMNS, OUTPUTS, Decides, Rounds
 from jc5a.envs import InputError, Sizes
-from jc5a.envs.common import Floats, Index, Model, write_atomically
+from jc5a.envs.common import Finite, Floats, Index, Model, write_atomically
 from jc5a.envs.inputs import parse_versioned, read_bytes
-from jc5a.envs.rl import WiderOptions, action_length, observation_length
+from jc5a.envs.rl import COMMANDS, FLIGHT_FEATURES, WiderOptions, action_length, observation_length
 
-WEIGHTS_FORMAT = "jc5a-weights/1"
+WEIGHTS_FORMAT = "jc5a-weights/2"
 Tensors = dict[str, NDArray[Any]]
 Write = Callable[[Path, str | bytes], object]
 
@@ -25,30 +27,50 @@ _MAX_WEIGHTS_BYTES = 2**28
 
 
 class WeightsInfo(Model):
-    """What a network is for, and how it was made. `sizes` and `wider` bind a plain MLP."""
+    """What a network is for, and how it was made.
+
+    `sizes` and `wider` bind a plain MLP. A policy in turns climbs only if `wider` says so.
+    """
 
     format: str = WEIGHTS_FORMAT
-    method: Literal["ppo", "ddpg"]
-    controls: Literal["all", "flight"]
-    policy: Literal["shared", "mlp"]
+    method: Method
+    controls: Literal["all", "sites", "flight"]
+    policy: Policy
     sizes: Sizes | None = None
     wider: WiderOptions = WiderOptions()
+    rounds: Rounds | None = None
     seed: Index
     steps: Index
+    trained_on: dict[str, tuple[Finite, Finite]] = {}  # noqa: RUF012
     command: str = ""
     config: dict[str, Any] = {}  # noqa: RUF012
     versions: dict[str, str] = {}  # noqa: RUF012
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if (self.policy == "fleet") != (self.method in FLEET_METHODS):
+            raise ValueError(f"policy: {self.method} has no policy '{self.policy}'")
+        for key, policy in (("sizes", "mlp"), ("rounds", "turns")):
+            if (getattr(self, key) is None) == (self.policy == policy):
+                raise ValueError(f"{key}: goes with the policy '{policy}', and only with it")
+        return self
+
     @model_serializer(mode="wrap")
-    def _with_wider_only_if_used(self, serialise: SerializerFunctionWrapHandler) -> Any:
-        return {
-            key: value
-            for key, value in serialise(self).items()
-            if key != "wider" or any(self.wider)
-        }
+    def _with_later_keys_only_if_used(self, serialise: SerializerFunctionWrapHandler) -> Any:
+        used = {"wider": any(self.wider), "rounds": self.rounds, "trained_on": self.trained_on}
+        return {key: value for key, value in serialise(self).items() if used.get(key, True)}
+
+    @property
+    def decides(self) -> Decides:
+        """`controls`, as the config calls it."""
+        return "everything" if self.controls == "all" else self.controls
 
     def widths(self) -> tuple[int, int]:
         """How many inputs and outputs the network has."""
+        if self.policy == "turns":
+            return len(COLUMNS), OUTPUTS[self.decides]
+        if self.policy == "fleet":
+            return len(FLIGHT_FEATURES), len(COMMANDS)
         if self.sizes is None:
             return ROW_INPUTS, 2 if self.controls == "flight" else ROW_OUTPUTS
         return observation_length(self.sizes, self.wider), action_length(self.sizes, self.wider)
@@ -56,19 +78,19 @@ class WeightsInfo(Model):
 
 @dataclass(frozen=True, eq=False)
 class Actor:
-    """The deterministic action of a stable-baselines3 MLP: PPO's mean, or DDPG's actor."""
+    """An MLP's deterministic action: the mean of PPO's kind, or the squashed output of the rest."""
 
     info: WeightsInfo
     layers: tuple[tuple[Floats, Floats], ...]
 
     def __call__(self, inputs: Floats) -> Floats:
-        ppo = self.info.method == "ppo"
+        ppo = self.info.method in ("ppo", "mappo")
         for weight, bias in self.layers[:-1]:
             inputs = inputs @ weight.T + bias
             inputs = np.tanh(inputs) if ppo else np.maximum(inputs, 0.0)
         weight, bias = self.layers[-1]
         outputs = inputs @ weight.T + bias
-        return outputs.clip(-1.0, 1.0) if ppo else np.tanh(outputs)
+        return np.minimum(np.maximum(outputs, -1.0), 1.0) if ppo else np.tanh(outputs)
 
     def save(self, path: Path, write: Write = write_atomically) -> None:
         """Write the weights, and beside them a readable copy of their metadata."""
