@@ -64,6 +64,8 @@ examples:
 examples:
   jc5a train algorithm=ppo
   jc5a train algorithm=ddpg train.seed=1 train.steps=50000 out=my_agent
+  jc5a train algorithm=sac train.decides=flight train.tensorboard=true
+  jc5a train algorithm=mappo scenario=dynamic
   jc5a train algorithm=ppo train.policy=mlp scenario.isds=10""",
     "report": """Rebuild a run's tables, figures and report from its stored results.
 

@@ -1,83 +1,99 @@
 """A training run: stretches of learning, each followed by validation and a checkpoint."""
 
-import json
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from jc5a.algorithms import Alternating
 from jc5a.algorithms.core import call_if_present
-from jc5a.algorithms.learning import TrainSettings, read_tensors, write_tensors
+from jc5a.algorithms.learning import TrainSettings, write_tensors
+from jc5a.bench.checkpoints import CHECKPOINT_FORMAT, Checkpoint, Point, Progress
+from jc5a.bench.playing import build_algorithm
 from jc5a.bench.storage import SITE_NAMES, episode_metrics, slot_metrics, versions
 from jc5a.bench.terminal import write_output
-from jc5a.envs import Episode, InputError, Scenario
-from jc5a.envs.common import Model
-from jc5a.envs.inputs import parse_versioned
+from jc5a.envs import Episode, Scenario
+from jc5a.envs.common import one_line
+from jc5a.envs.scenarios import as_scenario
 
-CHECKPOINT_FORMAT = "jc5a-checkpoint/1"
-_MAX_CHECKPOINT_BYTES = 2**33
-_CURVE_METRICS = ("cost_s", "acd_s", "miss_ratio", *(f"{name}_ratio" for name in SITE_NAMES))
+if TYPE_CHECKING:
+    from jc5a.algorithms.training import Learner, Solver
+
+_CURVE_METRICS = (
+    *("cost_s", "acd_s", "miss_ratio", "overruns"),
+    *(f"{name}_ratio" for name in SITE_NAMES),
+)
 
 
-class Progress(Model):
-    """The part of a checkpoint that is not tensors."""
+class Order(NamedTuple):
+    """What `jc5a train` was asked for."""
 
-    format: str = CHECKPOINT_FORMAT
-    config: dict[str, Any]
-    curve: list[dict[str, float | None]]
+    settings: TrainSettings
+    scenario: Scenario
+    solver: dict[str, Any] | None
+    """The config of what decides the rest, if not J-C5A's parts."""
+    given: frozenset[str]
+    """The keys that the command line sets."""
+    command: str
 
 
 class TrainingRun:
     """Training into one folder. It resumes from the checkpoint there, if there is one."""
 
-    def __init__(
-        self, settings: TrainSettings, scenario: Scenario, out: Path, command: str
-    ) -> None:
-        from jc5a.algorithms.training import Trainer
-
-        # What the user has set is trained at that value, not over the swept range.
-        pinned = [
-            key
-            for key in ("uav_cpu_ghz", "uav_cache")
-            if getattr(scenario, key) != getattr(Scenario(), key)
-        ]
-        self.settings = settings.model_copy(update=dict.fromkeys(pinned))
-        one_size = scenario.isds or scenario.positions or scenario.tasks or settings.policy == "mlp"
-        sized = [Scenario.parse(dict(scenario) | {"isds": isds}, "train") for isds in settings.isds]
-        self._scenarios = [scenario] if one_size else sized
+    def __init__(self, order: Order, out: Path) -> None:
+        self._out, self._command = out, order.command
+        self._checkpoint, scenario = out / "checkpoint.safetensors", order.scenario
+        earlier = Checkpoint.read(self._checkpoint) if self._checkpoint.exists() else None
+        self._format = earlier.progress.format if earlier else CHECKPOINT_FORMAT
+        settings = earlier.settings(order.settings, order.given) if earlier else order.settings
         self._config = {
             "train": settings.model_dump(mode="json"),
             "scenario": scenario.model_dump(mode="json"),
+            **({"rest_by": order.solver} if order.solver else {}),
         }
-        self._out, self._command = out, command
-        self._checkpoint = out / "checkpoint.safetensors"
-        self.trainer = Trainer(self.settings, self._scenarios)
-        self.curve: list[dict[str, float | None]] = []
-        if self._checkpoint.exists():
-            self._resume()
+        if earlier:
+            earlier.check_same(self._config)
+        self.settings = settings.model_copy(update=dict.fromkeys(_pinned(order)))
+        one_size = scenario.isds or scenario.positions or scenario.tasks or settings.policy == "mlp"
+        sized = [Scenario.parse(dict(scenario) | {"isds": isds}, "train") for isds in settings.isds]
+        lanes = len(sized) if settings.policy == "fleet" else 1
+        scenarios = [scenario] * lanes if one_size else sized
+        self._scenarios = list({each.isds: each for each in scenarios}.values())
+        solver = partial(build_algorithm, order.solver) if order.solver else Alternating
+        self.trainer = _trainer(self.settings, scenarios, solver)
+        self.curve = earlier.progress.curve if earlier else []
+        if earlier:
+            try:
+                self.trainer.restore(earlier.tensors, int(self.curve[-1]["steps"] or 0))
+            except (LookupError, RuntimeError, TypeError, ValueError) as error:
+                cause = f"its tensors do not fit its config ({one_line(error)})"
+                raise earlier.refusal(cause) from None
 
-    def stretches(self) -> Iterator[dict[str, float | None]]:
+    def stretches(self) -> Iterator[Point]:
         """Train to the end, yielding each new point of the learning curve."""
         if not self.curve:
             self._save_weights("untrained")
             yield self._validate(0.0, 0.0)
         every = self.settings.evaluate_every
         while self.trainer.steps < self.settings.steps:
-            started, busy_s = time.perf_counter(), self.trainer.env.busy_s
+            started, environment_s = time.perf_counter(), self.trainer.environment_s
             self.trainer.train_until(
                 min((self.trainer.steps // every + 1) * every, self.settings.steps)
             )
-            yield self._validate(time.perf_counter() - started, self.trainer.env.busy_s - busy_s)
+            elapsed_s = time.perf_counter() - started
+            yield self._validate(elapsed_s, self.trainer.environment_s - environment_s)
 
-    def _validate(self, training_s: float, environment_s: float) -> dict[str, float | None]:
+    def _validate(self, training_s: float, environment_s: float) -> Point:
         """Score the frozen policy, keep it if it is the best so far, and write a checkpoint."""
         algorithm, rows, saturated = self.trainer.algorithm(), [], []
         for scenario in self._scenarios:
             for seed in range(self.settings.validation_seeds):
                 episode, series = Episode(scenario, seed, "validation"), defaultdict(list)
+                call_if_present(algorithm, "reset", seed)
                 while not episode.done:
                     slot, decision = episode.slot, algorithm.decide(episode.slot)
                     for name, value in slot_metrics(
@@ -87,7 +103,7 @@ class TrainingRun:
                     saturated.append(call_if_present(algorithm, "diagnostics")["saturated_ratio"])
                 rows.append(episode_metrics(series))
         last = self.curve[-1] if self.curve else {}
-        point: dict[str, float | None] = {
+        point: Point = {
             "steps": self.trainer.steps,
             "training_s": (last.get("training_s") or 0.0) + training_s,
             "environment_s": (last.get("environment_s") or 0.0) + environment_s,
@@ -101,33 +117,46 @@ class TrainingRun:
         if all(cost_s < (earlier["cost_s"] or 0.0) for earlier in self.curve):
             self._save_weights("weights")
         self.curve.append(point)
-        progress = Progress(config=self._config, curve=self.curve)
+        progress = Progress(format=self._format, config=self._config, curve=self.curve)
         write_tensors(
             self._checkpoint, self.trainer.state(), progress.model_dump_json(), write_output
         )
+        if self.settings.tensorboard:
+            self._log(point)
         return point
+
+    def _log(self, point: Point) -> None:
+        from torch.utils.tensorboard import SummaryWriter
+
+        scalars = {f"validation/{name}": value for name, value in point.items() if name != "steps"}
+        scalars |= {f"train/{name}": value for name, value in self.trainer.losses().items()}
+        with SummaryWriter(str(self._out / "tensorboard")) as writer:
+            for name, value in scalars.items():
+                writer.add_scalar(name, value, self.trainer.steps)
 
     def _save_weights(self, name: str) -> None:
         actor = self.trainer.actor(command=self._command, config=self._config, versions=versions())
         actor.save(self._out / f"{name}.safetensors", write_output)
 
-    def _resume(self) -> None:
-        tensors, text = read_tensors(self._checkpoint, _MAX_CHECKPOINT_BYTES)
-        progress = parse_versioned(text, self._checkpoint, CHECKPOINT_FORMAT, Progress)
-        # A key that came after the checkpoint was written had its default then.
-        defaults = {"scenario": Scenario().model_dump(mode="json"), "train": {}}
-        for group, values in json.loads(json.dumps(self._config)).items():
-            for key, stored in (defaults[group] | progress.config.get(group, {})).items():
-                if key != "steps" and _without_nulls(stored) != _without_nulls(values.get(key)):
-                    raise InputError(
-                        f"{self._checkpoint}: was trained with {group}.{key}={stored}, not "
-                        f"{values.get(key)}; choose another out, or delete that folder"
-                    )
-        self.trainer.restore(tensors)
-        self.curve = progress.curve
+
+def _pinned(order: Order) -> list[str]:
+    """What the user has set is trained at that value, not over the swept range."""
+    scenario, key = order.scenario, "uav_mean_budget_j"
+    pinned = [
+        key
+        for key in ("uav_cpu_ghz", "uav_cache")
+        if getattr(scenario, key) != getattr(Scenario(), key)
+    ]
+    usual = scenario.uav_mean_budget_j == as_scenario("dynamic").uav_mean_budget_j
+    swept = f"train.{key}" in order.given or (usual and f"scenario.{key}" not in order.given)
+    return pinned if swept and scenario.uav_mean_budget_j is not None else [*pinned, key]
 
 
-def _without_nulls(value: Any) -> Any:
-    if not isinstance(value, dict):
-        return value
-    return {key: _without_nulls(each) for key, each in value.items() if each is not None}
+def _trainer(settings: TrainSettings, scenarios: list[Scenario], solver: "Solver") -> "Learner":
+    if settings.policy == "fleet":
+        from jc5a.algorithms.fleet_training import Maddpg, Mappo
+
+        return (Mappo if settings.method == "mappo" else Maddpg)(settings, scenarios, solver)
+    from jc5a.algorithms.training import Trainer
+
+    return Trainer(settings, scenarios, solver)

@@ -9,10 +9,14 @@ debug: false         # run your own algorithm in this process, where a debugger 
 measure_memory: false  # run each job in a fresh process and record its peak memory
 timeout_s: 300       # the longest that one decision may take
 
-weights:             # your own files from `bench train`, in place of the shipped ones
+weights:             # your own files from `jc5a train`, in place of the shipped ones
   ppo: null
   ddpg: null
   dutc: null
+  mappo: null
+  maddpg: null
+  sac: null
+  td3: null
 
 # For experiment files.
 figure: sweep        # docs/figures.md lists the kinds

@@ -22,7 +22,7 @@ _MOVES = (
     ("algorithms.placement", "algorithms.placement.search", "descent ils kicks moves packing"),
     ("algorithms", "algorithms.optimal", "exact bound"),
     ("algorithms.cones", "algorithms.optimal", "integer"),
-    ("algorithms.learning", "algorithms.training", "credit trainer vector_env"),
+    ("algorithms.learning", "algorithms.training", "trainer vector_env"),
     ("bench", "bench.storage", "store provenance metrics"),
     ("bench", "bench.analysis", "results statistics"),
     ("bench.running", "bench.jobs", "job fingerprint"),

@@ -1,4 +1,4 @@
-"""The Gymnasium environment as stable-baselines3 trains on it."""
+"""A vector environment in which all devices act at once: `train.policy=shared` and `mlp`."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -10,17 +10,22 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from jc5a.algorithms.core import affordable_move
-from jc5a.algorithms.learning import Rows, TrainSettings
+from jc5a.algorithms.learning import (
+    RequestRate,
+    Rows,
+    TrainSettings,
+    eviction_gain_s,
+    flight_gain_s,
+    marginal_cost_s,
+)
 from jc5a.algorithms.pacing import EvenPacing
-from jc5a.algorithms.training import credit
+from jc5a.algorithms.training.learner import drawn_scenario
 from jc5a.envs import Decision, IcpsEnv, Observation, Scenario, Slot
 from jc5a.envs.common import Floats
 from jc5a.envs.rl import Vector
 
 DecideAt = Callable[[Slot, Floats], Decision]
 """Decides all but the flight, given the UAVs' new positions."""
-
-_DEMAND_MEMORY = 0.95
 
 
 class Player:
@@ -36,10 +41,8 @@ class Player:
     def restart(self, rng: np.random.Generator) -> None:
         """Begin an episode at a random point of the swept ranges."""
         self._rng = rng
-        ranges = {"uav_cpu_ghz": self._settings.uav_cpu_ghz, "uav_cache": self._settings.uav_cache}
-        point = {key: float(rng.uniform(*bounds)) for key, bounds in ranges.items() if bounds}
-        options = {"scenario": self.env.scenario.model_copy(update=point)}
-        self._request_rate = np.zeros(self.env.sizes.services)
+        options = {"scenario": drawn_scenario(self.env.scenario, self._settings, rng)}
+        self._requests = RequestRate()
         self._see(self.env.reset(seed=int(rng.integers(2**62)), options=options)[0])
 
     def play(self, outputs: Floats) -> tuple[Floats, Floats | None]:
@@ -73,15 +76,13 @@ class Player:
         assert decision is not None
         if settings.policy == "mlp":
             return -np.log1p([outcome.cost_s / len(slot.isds) / settings.cost_scale_s])
-        gain_s = credit.flight_gain_s(slot, decision, outcome)
+        gain_s = flight_gain_s(slot, decision, outcome)
         if self._decide_at:
             return settings.uav_credit_gain * gain_s
-        requests = np.bincount(slot.tasks.service, slot.tasks.present, slot.services.count)
-        self._request_rate += max(1 - _DEMAND_MEMORY, 1 / self.env.episode.index) * (
-            requests - self._request_rate
-        )
-        gain_s += credit.eviction_gain_s(slot, decision, self._request_rate)
-        marginal_s = credit.marginal_cost_s(slot, decision, outcome)
+        self._requests.note(slot)
+        kept = slot, decision.sites, decision.caches
+        gain_s += eviction_gain_s(*kept, self._requests.per_slot)
+        marginal_s = marginal_cost_s(slot, decision, outcome)
         # Priced lateness has a long tail, which the logarithm keeps from swamping the rest.
         task_rewards = -np.log1p(np.maximum(marginal_s, 0.0) / settings.cost_scale_s)
         return np.concatenate([task_rewards, settings.uav_credit_gain * gain_s])
@@ -92,8 +93,7 @@ class RowsVecEnv(VecEnv):
 
     def __init__(self, players: Sequence[Player], inputs: int, outputs: int) -> None:
         self.players = players
-        self.busy_s = 0.0
-        self.on_step: Callable[[], None] = lambda: None
+        self.on_step: Callable[[int, float], None] | None = None
         self._counts = [len(player.inputs) for player in players]
         observation_space = Box(-3.0, 3.0, (inputs,), np.float32)
         super().__init__(sum(self._counts), observation_space, Box(-1, 1, (outputs,), np.float32))
@@ -123,8 +123,8 @@ class RowsVecEnv(VecEnv):
             for row in range(count)
         ]
         result: VecEnvStepReturn = self.reset(), rewards, ended, infos
-        self.busy_s += time.perf_counter() - started
-        self.on_step()
+        if self.on_step:
+            self.on_step(len(self.players), time.perf_counter() - started)
         return result
 
     def close(self) -> None:

@@ -50,7 +50,7 @@ class Settings(Model):
     debug: bool
     measure_memory: bool
     timeout_s: Positive = Field(le=1e6)
-    weights: dict[Literal["ppo", "ddpg", "dutc"], str | None]
+    weights: dict[Literal["ppo", "ddpg", "dutc", "mappo", "maddpg", "sac", "td3"], str | None]
     figure: FigureKind
     parts: tuple[str, ...]
     published: tuple[str, ...] = ()

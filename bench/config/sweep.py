@@ -200,6 +200,7 @@ def _expand_part(
                     offered[argument] = _resolved(config, override.key, value)
             picked = {override.key: value for override, value in (*choices, *setting)}
             plain = resolve(config)
+            _spell_out_rest(composer, plain["algorithm"])
             arguments = {key: _resolved(config, key, value) for key, value in arguments.items()}
             taken |= give_arguments(plain, arguments)
             settings = Settings.parse(plain)
@@ -207,6 +208,14 @@ def _expand_part(
     refuse_unused([each.key for each in values if each.prefix != "~"], taken)
     kept = tuple(cells) if algorithms else ()
     return Grid(_stem(name) or "run", tuple(axes), kept, cells[0].settings), configs
+
+
+def _spell_out_rest(composer: Composer, algorithm: dict[str, Any]) -> None:
+    """Our agents name the algorithm that decides the rest by its config file."""
+    name = algorithm.get("rest_by")
+    if isinstance(name, str) and algorithm.get("_target_") == "jc5a.algorithms.Agent":
+        rest = resolve(composer.compose(_select("algorithm", name)))["algorithm"]
+        algorithm["rest_by"] = {key: value for key, value in rest.items() if key != "label"}
 
 
 def _check_published_alone(base: DictConfig, given: dict[str, Override]) -> None:

@@ -1,16 +1,17 @@
-defaults: [common, _self_]
+defaults: [turns, _self_]
 
 approach: ddpg
-steps: 100000
+steps: 20000
+evaluate_every: 4000
 learning_rate: 1.0e-3
-final_learning_rate: 5.0e-5
+final_learning_rate: 3.0e-5
 batch_rows: 256
-action_penalty: 0.2         # times the mean squared output; keeps the actor off its bounds
+action_penalty: 0.3         # times the mean squared output; keeps the actor off its bounds
 ddpg:
-  buffer_rows: 100000
+  buffer_rows: 200000
   warm_up_rows: 10000
-  updates_per_step: 3       # per slot of all environments together
+  updates_per_step: 1       # per step of all environments together
   target_update: 0.005
-  exploring_ratio: 0.25     # of the rows; the rest get a tenth of the noise
-  initial_noise: 0.5
-  final_noise: 0.25
+  exploring_ratio: 0.5      # of the rows; the rest get a tenth of the noise
+  initial_noise: 0.3
+  final_noise: 0.15

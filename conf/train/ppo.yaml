@@ -1,14 +1,15 @@
-defaults: [common, _self_]
+defaults: [turns, _self_]
 
 approach: ppo
-steps: 100000
-learning_rate: 1.0e-3
-final_learning_rate: 5.0e-5
+learning_rate: 1.5e-3
+final_learning_rate: 3.0e-5
 batch_rows: 512
-action_penalty: 0.1         # times the mean squared output; keeps every site within reach of the noise
+action_penalty: 0.05        # times the mean squared output; keeps every site within reach of the noise
+turns:
+  environments: 128
 ppo:
   rollout_steps: 32         # per environment
-  epochs: 12
+  epochs: 4
   clip_range: 0.2
   gae_lambda: 0.95
   entropy_weight: 0.0

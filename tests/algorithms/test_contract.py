@@ -11,7 +11,10 @@ from tests.support import configured
 BRIEF = dict.fromkeys(
     ("ga", "pso"), ("algorithm.placement.evaluations=24", "algorithm.placement.population=8")
 )
-ALGORITHMS = [(name, *BRIEF.get(name, ())) for name in Composer().options("algorithm")]
+# These ship no weights; with some, they are `ddpg` in all that is tested here.
+UNTRAINED = ("sac", "td3")
+NAMES = [name for name in Composer().options("algorithm") if name not in UNTRAINED]
+ALGORITHMS = [(name, *BRIEF.get(name, ())) for name in NAMES]
 ALGORITHMS.append(("jc5a", "algorithm.backend=cvxpy"))
 OPTIMISERS = {wiring[0] for wiring in ALGORITHMS} - {"lc", "ao", "random", "ppo", "ddpg"}
 ONE_POINT = {"hotspots": 1, "hotspot_radius_m": 0}

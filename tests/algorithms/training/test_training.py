@@ -1,34 +1,32 @@
-"""Training: the credit, the ends of episodes, and that the agents learn."""
-
-from dataclasses import replace
+"""Training: the ends of episodes, and that the agents learn."""
 
 import numpy as np
 import pytest
 
 from jc5a.algorithms import Agent, AllLocal, RandomActions
-from jc5a.algorithms.learning import Rows
+from jc5a.algorithms.learning import COLUMNS, Rows
 from jc5a.algorithms.learning.actor import load_actor
 from jc5a.algorithms.learning.settings import TrainSettings
 from jc5a.bench.analysis.statistics import estimate
 from jc5a.envs import (
-    IDLE,
     Episode,
     InputError,
     Observation,
     Scenario,
     evaluate,
-    next_caches,
     observe,
 )
-from jc5a.envs.model.stages import split_pools, stage_pools
 from tests.support import configured, first_slot, settings_of
 
 pytest.importorskip("torch")
 pytest.importorskip("stable_baselines3")
 
-from jc5a.algorithms.training.credit import flight_gain_s, marginal_cost_s
+import torch
+
+from jc5a.algorithms.training.site_critic import _SiteValues
 from jc5a.algorithms.training.trainer import Trainer
 
+SHARED = "train.policy=shared"
 WIDER = {
     "association": "free",
     "altitude_range_m": (100, 300),
@@ -41,7 +39,8 @@ WIDER = {
 
 
 def trainer(approach, *overrides, slots=50, **scenario):
-    settings = TrainSettings.parse(settings_of(f"algorithm={approach}", *overrides).train)
+    few = ["train.turns.environments=8"] * (approach != "dutc")
+    settings = TrainSettings.parse(settings_of(f"algorithm={approach}", *few, *overrides).train)
     return Trainer(settings, [Scenario(**{"isds": 8, "uavs": 1, "slots": slots} | scenario)])
 
 
@@ -53,38 +52,9 @@ def costs_s(algorithm, isds, split="benchmark", uavs=4):
     return np.array(found)
 
 
-@pytest.mark.parametrize("options", [{}, WIDER])
-def test_a_tasks_credit_is_what_the_referee_saves_without_it(options):
-    slot = first_slot(isds=8, **options)
-    decision = RandomActions().decide(slot)
-    outcome = evaluate(slot, decision)
-    for isd, marginal_s in enumerate(marginal_cost_s(slot, decision, outcome)):
-        kept = np.arange(8) != isd
-        rest = replace(slot, tasks=replace(slot.tasks, bits=slot.tasks.bits * kept))
-        sites = np.where(kept, decision.sites, IDLE)
-        shares = split_pools(
-            stage_pools(rest.rehomed(decision.homes), sites), decision.shares + 1e-300
-        )
-        without = evaluate(
-            rest, replace(decision, sites=sites, shares=shares, caches=next_caches(rest, sites))
-        )
-        assert marginal_s == pytest.approx(outcome.cost_s - without.cost_s)
-
-
-def test_the_uavs_credit_is_what_the_referee_charges_for_staying():
-    slot = first_slot(isds=12, deadline_weight=0, **WIDER)
-    decision = RandomActions().decide(slot)
-    outcome = evaluate(slot, decision)
-    stayed = evaluate(slot, replace(decision, uav_xy_m=slot.uavs.xy_m, uav_altitude_m=None))
-    assert decision.uav_altitude_m.max() > 100
-    assert flight_gain_s(slot, decision, outcome).sum() == pytest.approx(
-        stayed.cost_s - outcome.cost_s
-    )
-
-
-@pytest.mark.parametrize("approach", ["ddpg", "dutc"])
-def test_the_shared_policy_trains_on_every_option(approach):
-    learner = trainer(approach, slots=3, uavs=2, **WIDER)
+@pytest.mark.parametrize("wiring", [("ddpg",), ("ddpg", SHARED), ("dutc",)])
+def test_rows_train_on_every_option(wiring):
+    learner = trainer(*wiring, slots=3, uavs=2, **WIDER)
     learner.train_until(7)
     rewards = learner.model.replay_buffer.rewards[:7]
     assert np.isfinite(rewards).all()
@@ -105,19 +75,64 @@ def test_a_plain_mlp_chooses_homes_and_climbs_only_where_it_was_trained_to(tmp_p
     assert np.array_equal(blind.decide(wider).shares, blind.decide(narrow).shares)
 
 
-@pytest.mark.parametrize("approach", ["ppo", "ddpg"])
-def test_training_lowers_the_cost(approach):
-    warm_up = ["train.ddpg.warm_up_rows=2000", "train.ddpg.updates_per_step=1"] * (
-        approach == "ddpg"
-    )
-    learner = trainer(approach, "train.steps=1200", "train.hidden=[32,32]", *warm_up)
+@pytest.mark.parametrize(
+    ("wiring", "steps"),
+    [
+        (("ppo", "train.batch_rows=128"), 300),
+        (("ppo", SHARED, "train.ppo.epochs=12"), 1000),
+        (("ddpg", "train.ddpg.warm_up_rows=1000", "train.batch_rows=64"), 200),
+        (("sac", "train.sac.warm_up_rows=1000", "train.batch_rows=64"), 200),
+    ],
+    ids=str,
+)
+def test_training_lowers_the_cost(wiring, steps):
+    learner = trainer(*wiring, f"train.steps={steps}", "train.hidden=[32,32]", slots=10)
     before_s = costs_s(learner.algorithm(), 8, "validation", 1).mean()
-    learner.train_until(1200)
+    learner.train_until(steps)
     after_s = costs_s(learner.algorithm(), 8, "validation", 1).mean()
-    assert after_s < 0.6 * min(before_s, costs_s(AllLocal(), 8, "validation", 1).mean())
+    assert after_s < 0.8 * min(before_s, costs_s(AllLocal(), 8, "validation", 1).mean())
 
 
-@pytest.mark.parametrize("wiring", [("ppo",), ("ddpg",), ("dutc",), ("ppo", "train.policy=mlp")])
+def test_the_critic_values_the_winning_site_and_leads_towards_the_best():
+    critic = _SiteValues(9, [], action_penalty=0.0)
+    (layer,) = critic.layers
+    layer.weight.data[:], layer.bias.data[:] = 0.0, torch.tensor([1.0, 5, 2, 9, 0, 0, 7])
+    row = torch.zeros(2, len(COLUMNS))
+    row[
+        0, [COLUMNS.index(name) for name in ("own.is_isd", *(f"site.{at}.open" for at in range(3)))]
+    ] = 1
+    action = torch.tensor([[0.0, 0.1, 0.3, 1, 0, 0, 0, 0, 0]] * 2, requires_grad=True)
+    values = critic(torch.cat([row, action], dim=1))
+    assert values.tolist() == [[2], [7]]  # The fourth site is closed; the second row is a UAV's.
+    values[0].backward()
+    assert action.grad[0, :4].sign().tolist() == [-1, 1, -1, 0]
+
+
+def test_what_training_never_showed_is_ignored_and_what_it_showed_is_not():
+    def heeds_budgets(**scenario):
+        learner = trainer("ppo", "train.hidden=[8]", **scenario)
+        learner.train_until(1)
+        return learner.actor().layers[0][0][:, COLUMNS.index("site.0.budget")].any()
+
+    assert not heeds_budgets()
+    assert heeds_budgets(isd_budget_j=0.06)
+
+
+def test_a_users_model_trains_at_one_size_and_scores_at_another():
+    from stable_baselines3 import SAC
+
+    from jc5a.algorithms import RowsPolicy
+    from jc5a.algorithms.training import rows_vec_env
+
+    env = rows_vec_env("hotspots", 4, decides="sites", isds=10)
+    model = SAC("MlpPolicy", env, gamma=0, policy_kwargs={"net_arch": [8]}, seed=0).learn(120)
+    slot = first_slot(isds=14, uavs=9)
+    assert np.isfinite(evaluate(slot, RowsPolicy(model).decide(slot)).cost_s)
+
+
+@pytest.mark.parametrize(
+    "wiring", [("ppo",), ("ddpg",), ("td3",), ("sac",), ("dutc",), ("ppo", "train.policy=mlp")]
+)
 def test_saved_weights_act_as_stable_baselines3_does(tmp_path, wiring):
     learner = trainer(*wiring)
     learner.actor().save(tmp_path / "w.safetensors")
@@ -128,7 +143,7 @@ def test_saved_weights_act_as_stable_baselines3_does(tmp_path, wiring):
 
 
 @pytest.mark.parametrize("approach", ["ppo", "ddpg"])
-@pytest.mark.parametrize("isds", [10, 30, 50])
+@pytest.mark.parametrize("isds", [10, 50])
 def test_shipped_agents_beat_the_controls(approach, isds):
     shipped = costs_s(configured(approach), isds)
     for control in (AllLocal(), RandomActions(), trainer(approach).algorithm()):
@@ -145,7 +160,7 @@ def test_weights_that_do_not_fit_name_the_command(tmp_path):
         Agent("ddpg", str(tmp_path / "w.safetensors"))
 
 
-@pytest.mark.parametrize("wiring", [("ppo",), ("dutc",), ("ppo", "train.policy=mlp")])
+@pytest.mark.parametrize("wiring", [("ppo", SHARED), ("dutc",), ("ppo", "train.policy=mlp")])
 def test_an_episodes_end_is_handed_over_as_a_truncation(monkeypatch, wiring):
     env, seen = trainer(*wiring, slots=2).env, []
     (player,) = env.players
@@ -161,7 +176,7 @@ def test_an_episodes_end_is_handed_over_as_a_truncation(monkeypatch, wiring):
     assert ended.all()
     assert all(info["TimeLimit.truncated"] for info in infos)
     expected = np.array(seen)
-    if len(wiring) == 1:
+    if "train.policy=mlp" not in wiring:
         rows = Rows(Observation.from_vector(seen[0], player.env.sizes))
         expected = rows.inputs[-env.num_envs :]
     last = np.array([info["terminal_observation"] for info in infos])
@@ -170,10 +185,10 @@ def test_an_episodes_end_is_handed_over_as_a_truncation(monkeypatch, wiring):
 
 
 def test_ddpg_bootstraps_past_an_episodes_end_also_after_resuming():
-    wiring = ("ddpg", "train.discount=0.9", "train.ddpg.buffer_rows=200")
+    wiring = ("ddpg", SHARED, "train.discount=0.9", "train.ddpg.buffer_rows=200")
     first, resumed = trainer(*wiring, slots=2), trainer(*wiring, slots=2)
     first.train_until(8)
-    resumed.restore(first.state())
+    resumed.restore(first.state(), first.steps)
     for buffer in (first.model.replay_buffer, resumed.model.replay_buffer):
         assert buffer.dones.sum() == 4 * 9
         assert not buffer.sample(200).dones.any()

@@ -1,0 +1,97 @@
+"""A training's checkpoint, and whether a command may go on from it."""
+
+import copy
+import json
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from pydantic import Field
+
+from jc5a.algorithms.learning import Tensors, TrainSettings, read_tensors
+from jc5a.bench.terminal import say
+from jc5a.envs import InputError, Scenario
+from jc5a.envs.common import Model
+from jc5a.envs.inputs import parse_versioned
+
+CHECKPOINT_FORMAT = "jc5a-checkpoint/2"
+Config = dict[str, dict[str, Any]]
+Point = dict[str, float | None]
+
+_FIRST_FORMAT = "jc5a-checkpoint/1"
+_MAX_BYTES = 2**33
+_FREE_TO_CHANGE = ("steps", "tensorboard")
+
+
+class Progress(Model):
+    """The part of a checkpoint that is not tensors."""
+
+    format: str = CHECKPOINT_FORMAT
+    config: Config
+    curve: list[Point] = Field(min_length=1)
+
+
+class Checkpoint(NamedTuple):
+    """One that has been read."""
+
+    path: Path
+    tensors: Tensors
+    progress: Progress
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        """Raises `InputError`."""
+        tensors, text = read_tensors(path, _MAX_BYTES)
+        return cls(path, tensors, parse_versioned(text, path, CHECKPOINT_FORMAT, Progress))
+
+    def settings(self, asked: TrainSettings, given: Collection[str]) -> TrainSettings:
+        """Those to go on with. Release 1.0 had other defaults, which its runs keep.
+
+        `given` holds the keys that the command line sets.
+        """
+        stored = self.progress.config.get("train", {})
+        if self.progress.format != _FIRST_FORMAT or stored.get("approach") != asked.approach:
+            return asked
+        merged = copy.deepcopy(stored) | {"steps": asked.steps}
+        if isinstance(stored.get("steps"), int):
+            merged["steps"] = max(asked.steps, stored["steps"])
+        for name, value in asked.model_dump(mode="json").items():
+            if f"train.{name}" in given:
+                merged[name] = value
+            elif isinstance(value, dict) and isinstance(merged.get(name), dict):
+                merged[name] |= {key: value[key] for key in value if f"train.{name}.{key}" in given}
+        try:
+            settings = TrainSettings.parse(merged, "train")
+        except InputError as error:
+            raise InputError(f"{self.path}: is from release 1.0: {error}") from None
+        if settings.policy != asked.policy:
+            say(
+                f"{self.path} is from release 1.0, and goes on with its own settings "
+                f"(train.policy={settings.policy}). For today's, choose another out."
+            )
+        return settings
+
+    def check_same(self, config: Config) -> None:
+        """Refuse to go on with another config."""
+        # A key that came after the checkpoint was written had its default then.
+        defaults: Config = {
+            "train": {"decides": "everything"},
+            "scenario": Scenario().model_dump(mode="json"),
+            "rest_by": dict.fromkeys(config.get("rest_by", ())),
+        }
+        config = json.loads(json.dumps(config))
+        for group, default in defaults.items():
+            for key, stored in (default | self.progress.config.get(group, {})).items():
+                value = config.get(group, {}).get(key)
+                if key not in _FREE_TO_CHANGE and _without_nulls(stored) != _without_nulls(value):
+                    raise self.refusal(f"was trained with {group}.{key}={stored}, not {value}")
+
+    def refusal(self, cause: str) -> InputError:
+        """An error that says what to do."""
+        return InputError(f"{self.path}: {cause}; choose another out, or delete that folder")
+
+
+def _without_nulls(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    return {key: _without_nulls(each) for key, each in value.items() if each is not None}

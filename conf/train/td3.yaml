@@ -1,0 +1,3 @@
+defaults: [ddpg, _self_]
+
+approach: td3
