@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 PYPROJECT = Path(__file__).resolve().parents[1] / "pyproject.toml"
+_TRAINING = ("train", "torchrl", "tensorboard")
 
 
 def requirements(extras: Iterable[str], training: bool = True, lowest: bool = False) -> list[str]:
@@ -19,7 +20,8 @@ def requirements(extras: Iterable[str], training: bool = True, lowest: bool = Fa
             ours = re.fullmatch(r"jc5a\[(.*)\]", line)
             yield from expanded(ours[1].split(",")) if ours else [line]
 
-    left_out = set() if training else {_name(line) for line in groups["train"]}
+    left_out = set() if training else {_name(line) for line in expanded(_TRAINING)}
+    left_out |= {"torchrl"} if lowest else set()  # It needs a newer torch than all else does.
     lines = [*project["dependencies"], *expanded(extras)]
     kept = [line for line in dict.fromkeys(lines) if _name(line) not in left_out]
     return [line.replace(">=", "==", 1) for line in kept] if lowest else kept

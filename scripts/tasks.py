@@ -38,7 +38,7 @@ TASKS: dict[str, tuple[Environment, tuple[str, ...]]] = {
     "test": (Environment(".venv", ("test",)), _PYTEST),
     "test-lowest": (Environment(".venv-lowest", ("test", "--lowest"), SUPPORTED[:1]), _PYTEST),
     "test-3.13": (Environment(".venv-3.13", ("test", "--no-training"), ("3.13",)), _PYTEST),
-    "setup-train": (Environment(".venv", ()), ()),
+    "setup-train": (Environment(".venv", ("torchrl", "tensorboard")), ()),
     "setup-test": (Environment(".venv", ("test",)), ()),
     "setup-dev": (Environment(".venv", ("dev",)), ()),
 }

@@ -11,7 +11,7 @@ from jc5a.bench.version import VERSION
 
 _LIBRARIES = (
     *("numpy", "scipy", "numba", "gymnasium", "pyproj", "cvxpy", "clarabel", "pyscipopt"),
-    *("torch", "stable-baselines3", "hydra-core"),
+    *("torch", "stable-baselines3", "torchrl", "pymoo", "hydra-core"),
 )
 
 

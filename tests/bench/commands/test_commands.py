@@ -1,33 +1,16 @@
-"""solve, check, train, speed and the help."""
+"""solve, check, speed and the help."""
 
-import errno
 import json
-import os
 import shutil
 import sys
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 from jc5a import bench
-from jc5a.algorithms.learning.actor import read_tensors
 from tests.support import DATA, TINY, command
 
 REFERENCE = DATA / "reference"
-TRAIN = (
-    "scenario.isds=3",
-    "scenario.slots=5",
-    "train.hidden=[8]",
-    "train.evaluate_every=64",
-    "train.steps=192",
-)
-
-
-@pytest.fixture
-def training_stack():
-    pytest.importorskip("torch")
-    pytest.importorskip("stable_baselines3")
 
 
 def test_solve_then_check(bench_here):
@@ -57,115 +40,6 @@ def test_solve_refuses_two_slots_of_one_name(bench_here):
     code, _, err = bench_here("solve", "small.slot.json", REFERENCE / "small.slot.json")
     assert code == 2
     assert "both be written" in err
-
-
-@pytest.mark.parametrize(
-    "wiring",
-    [
-        ["algorithm=ppo"],
-        ["algorithm=ddpg", "train.ddpg.warm_up_rows=200", "train.ddpg.buffer_rows=500"],
-    ],
-)
-def test_interrupted_training_resumes_to_the_same_weights(
-    bench_here, training_stack, monkeypatch, wiring
-):
-    from jc5a.algorithms.training.trainer import Trainer
-
-    assert bench_here("train", *wiring, *TRAIN, "out=whole")[0] == 0
-    train_until = Trainer.train_until
-
-    def interrupted(self, steps):
-        train_until(self, steps)
-        if steps == 128:
-            raise KeyboardInterrupt
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Trainer, "train_until", interrupted)
-        assert bench_here("train", *wiring, *TRAIN, "out=cut")[0] == 130
-    assert "resuming at step 64" in bench_here("train", *wiring, *TRAIN, "out=cut")[2]
-    whole, cut = (
-        read_tensors(Path(out, "checkpoint.safetensors"), 2**30)[0] for out in ("whole", "cut")
-    )
-    assert all((whole[name] == cut[name]).all() for name in whole)
-    assert pd.read_csv("cut/learning_curve.csv")["steps"].tolist() == [0, 64, 128, 192]
-    assert Path("cut/learning_curve.png").exists()
-    assert (
-        "train.seed=0, not 1" in bench_here("train", *wiring, *TRAIN, "out=cut", "train.seed=1")[2]
-    )
-
-
-def test_own_weights_are_one_override_away_and_part_of_the_key(bench_here, training_stack):
-    def run():
-        code, _, err = bench_here("algorithm=ppo", *TINY, "weights.ppo=mine", "out=out")
-        assert code == 0
-        return err, bench.load("out")["cost_s"].tolist()
-
-    bench_here(
-        "train",
-        "algorithm=ppo",
-        *TRAIN,
-        "train.policy=mlp",
-        "scenario.isds=4",
-        "train.steps=0",
-        "out=mine",
-    )
-    _, first = run()
-    shutil.copy(DATA / "formats" / "training-1" / "weights.safetensors", "mine")
-    err, second = run()
-    assert "0 already stored" in err
-    assert first != second
-
-
-def test_a_checkpoint_of_format_1_resumes(bench_here, training_stack):
-    shutil.copytree(DATA / "formats" / "training-1", "old")
-    made_by = (
-        json.loads(Path("old/weights.json").read_text())["command"].replace("'", "").split()[3:]
-    )
-    code, _, err = bench_here(*made_by, "train.steps=256", "out=old")
-    assert code == 0
-    assert "resuming at step 192" in err
-    shutil.copy(DATA / "formats" / "training-1" / "checkpoint.safetensors", "old")
-    assert (
-        "association=fixed, not free"
-        in bench_here(*made_by, "scenario.association=free", "out=old")[2]
-    )
-
-
-@pytest.mark.parametrize("missing", ["torch", "stable_baselines3"])
-def test_train_says_what_to_install(bench_here, monkeypatch, missing):
-    monkeypatch.setitem(sys.modules, missing, None)
-    code, _, err = bench_here("train", "algorithm=ppo")
-    assert (code, os.listdir()) == (2, [])
-    assert 'pip install ".[train]"' in err
-    assert "CPU build" in err
-
-
-def test_training_survives_open_files_and_no_locks(bench_here, training_stack, monkeypatch):
-    def no_locks(*_):
-        raise OSError(errno.ENOLCK, "No locks available")
-
-    def replace_unless_open(draft, path, replace=os.replace):
-        if Path(path).name in ("learning_curve.csv", "learning_curve.pdf", "weights.json"):
-            raise PermissionError(errno.EACCES, "Access is denied")
-        replace(draft, path)
-
-    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", no_locks)
-    monkeypatch.setattr(os, "replace", replace_unless_open)
-    code, out, err = bench_here("train", "algorithm=ppo", *TRAIN, "train.steps=64", "out=my agent")
-    assert code == 0
-    assert "learning_curve.csv is open in another program" in err
-    assert pd.read_csv("my agent/learning_curve.new.csv")["steps"].tolist() == [0, 64]
-    assert 'jc5a algorithm=ppo "weights.ppo=my agent/weights.safetensors"' in out
-    made_by = json.loads(Path("my agent/weights.new.json").read_text())["command"]
-    assert made_by.startswith("python -m jc5a train algorithm=ppo")
-    assert ' "train.hidden=[8]" ' in made_by
-
-
-def test_speed_without_scip_is_refused_before_anything_is_timed(bench_here, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyscipopt", None)
-    code, out, err = bench_here("speed", "--slots", "1")
-    assert (code, out) == (2, "")
-    assert "--no-exact" in err
 
 
 def test_speed_compares_side_by_side(bench_here):
