@@ -6,17 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from jc5a.algorithms import Agent, Alternating, Pilot
-from jc5a.bench.analysis import estimate, load_results, percent_above
-from jc5a.bench.api import compare
+from jc5a.bench.analysis import load_results
 from jc5a.bench.config import Composer, Sweep, expand
 from jc5a.bench.figures import draw_learning, save_figure
+from jc5a.bench.published_agents import collect_agents
 from jc5a.bench.report import publish
 from jc5a.bench.running import run_sweep
 from jc5a.bench.storage import (
     LEADERBOARD_PATH,
     OPENING_SLOTS,
-    SITE_NAMES,
     Leaderboard,
     Pin,
     PublishedRow,
@@ -30,9 +28,6 @@ RESULTS, FIGURES = Path("results"), Path("figures")
 _LEARNING = FIGURES / "learning"
 _RUNS = ("paper", "sensitivity", "optimality", "scale", "dynamic", "energy", "journal", "reach")
 _TABLES = ("", "_ranking", "_claims", "_gaps", "_left", "_wider", "_reach", "_curves")
-_AGENTS = ("ppo", "ddpg", "dutc")
-_TRAINING_SEEDS = (0, 1, 2)
-_MEANS = ("cost_s", "acd_s", *(f"{site}_ratio" for site in SITE_NAMES), "info_saturated_ratio")
 
 
 def publish_leaderboard() -> None:
@@ -95,69 +90,14 @@ def collect_figures() -> None:
             ):
                 if path.exists():
                     shutil.copy(path, FIGURES / name)
-    styles = expand(Composer(), []).grids[0].cells[0].settings.styles
+    styles = expand(Composer(), []).settings.styles
     save_figure(
         draw_learning(pd.read_csv(_LEARNING / "learning.csv"), styles), _LEARNING / "learning"
     )
 
 
-def collect_agents() -> None:
-    """Ship training seed 0, and score every seed and its untrained network on benchmark seeds."""
-    own: dict[str, object] = {}
-    learning = []
-    for agent in _AGENTS:
-        for seed in _TRAINING_SEEDS:
-            folder = RESULTS / "train" / f"{agent}-{seed}"
-            learning.append(pd.read_csv(folder / "learning_curve.csv"))
-            for state in ("weights", "untrained"):
-                path = str(folder / f"{state}.safetensors")
-                flies_only = agent == "dutc"
-                own[f"{agent} {seed} {state}"] = (
-                    Alternating(trajectory=Pilot(path)) if flies_only else Agent(agent, path)
-                )
-        for suffix in ("safetensors", "json"):
-            shipped = Path("algorithms/learning/weights") / f"{agent}.{suffix}"
-            shutil.copy(RESULTS / "train" / f"{agent}-0" / f"weights.{suffix}", shipped)
-    pd.concat(learning).to_csv(_LEARNING / "learning.csv", index=False, float_format="%.6g")
-    episodes = compare(
-        "algorithm=jc5a,lc,random",
-        "scenario.isds=10,30,50",
-        f"out={RESULTS / 'agents'}",
-        algorithms=own,
-    )
-    rows = [
-        _score(episodes[episodes["isds"] == isds], agent, seed) | {"isds": isds}
-        for agent in _AGENTS
-        for isds in episodes["isds"].unique()
-        for seed in _TRAINING_SEEDS
-    ]
-    pd.DataFrame(rows).to_csv(_LEARNING / "agents.csv", index=False, float_format="%.5g")
-
-
-def _score(episodes: pd.DataFrame, agent: str, seed: int) -> dict[str, object]:
-    """One trained agent at one size: its means, and its paired differences in per cent."""
-    name = f"{agent} {seed} weights"
-    row: dict[str, object] = {"algorithm": agent, "training_seed": seed}
-    row |= {metric: episodes.loc[episodes["algorithm"] == name, metric].mean() for metric in _MEANS}
-    rivals = {
-        "jc5a": "jc5a",
-        "lc": "lc",
-        "random": "random",
-        "untrained": f"{agent} {seed} untrained",
-    }
-    for metric, against in (("acd_s", "jc5a"), *(("cost_s", each) for each in rivals)):
-        table = episodes.pivot(index="seed", columns="algorithm", values=metric)
-        effect = estimate(
-            percent_above(table[name].to_frame(""), table[rivals[against]].to_frame(""))[""]
-        )
-        column = f"{metric.removesuffix('_s')}_vs_{against}_percent"
-        row[column], row[f"{column}_half_width"] = effect.mean, effect.half_width
-    return row
-
-
 if __name__ == "__main__":
-    {
-        "leaderboard": publish_leaderboard,
-        "figures": collect_figures,
-        "agents": collect_agents,
-    }[sys.argv[1]]()
+    if sys.argv[1] == "agents":
+        collect_agents(RESULTS, _LEARNING)
+    else:
+        {"leaderboard": publish_leaderboard, "figures": collect_figures}[sys.argv[1]]()

@@ -9,4 +9,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: jc5a,ils,lyapunov
+      algorithm: jc5a,ils,lyapunov,mappo
