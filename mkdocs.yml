@@ -13,6 +13,8 @@ nav:
       - own-parts.md
       - own-scenarios.md
       - learning.md
+      - own-agent.md
+      - multi-agent.md
       - running.md
       - figures.md
       - suite.md
