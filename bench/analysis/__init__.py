@@ -5,7 +5,6 @@ from jc5a.bench.analysis.board import Board, Standing, board_of
 from jc5a.bench.analysis.catalogue import (
     HELD_LEVEL,
     OPTIMAL,
-    PANELS,
     PAPERS_PANELS,
     Quantity,
     quantities,
@@ -30,14 +29,13 @@ from jc5a.bench.analysis.series import (
 )
 from jc5a.bench.analysis.showing import PROOF_NOTE, has_yardstick, shown_quantities, shown_x
 from jc5a.bench.analysis.statistics import TIE, Estimate, estimate, over_points, percent_above
-from jc5a.bench.analysis.variants import is_setting, plain
+from jc5a.bench.analysis.variants import plain
 from jc5a.bench.analysis.view import View, parse_settings
 
 __all__ = [
     "HELD_LEVEL",
     "OPTIMAL",
     "OVERRUN_MARK",
-    "PANELS",
     "PAPERS_PANELS",
     "PROOF_NOTE",
     "RANGES",
@@ -54,7 +52,6 @@ __all__ = [
     "columns_of",
     "estimate",
     "has_yardstick",
-    "is_setting",
     "like_with_like",
     "load_results",
     "narrowed",

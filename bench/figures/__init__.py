@@ -1,6 +1,5 @@
 """The figures, each drawn from a table of results. Importing this imports Matplotlib."""
 
-from jc5a.bench.analysis import optimality_gaps, slices
 from jc5a.bench.figures.layout import add_legend, label_of, legend_entries
 from jc5a.bench.figures.learning import draw_learning
 from jc5a.bench.figures.panels import draw_panel, drawn, panel_of
@@ -20,9 +19,7 @@ __all__ = [
     "drawn",
     "label_of",
     "legend_entries",
-    "optimality_gaps",
     "panel_of",
     "render_experiment",
     "save_figure",
-    "slices",
 ]

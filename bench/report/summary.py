@@ -2,8 +2,6 @@
 
 import sys
 import textwrap
-from dataclasses import replace
-from pathlib import Path
 
 from jc5a.bench.analysis import OVERRUN_MARK, PROOF_NOTE, Results, board_of, has_yardstick
 from jc5a.bench.report import board_tables
@@ -70,10 +68,3 @@ def print_places(results: Results) -> None:
             show(f"{label}: {result}")
         if not rows:
             show("Nothing was run. To place an algorithm of your own, give add=module.Class.")
-
-
-def print_summary(out: Path, results: Results) -> None:
-    """All three, for results that were published to `out`."""
-    print_results(results)
-    print_files(replace(results, folders=results.folders or (out,)))
-    print_places(results)

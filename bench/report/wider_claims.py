@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from jc5a.bench.analysis import HELD_LEVEL, Estimate, Experiment, over_points, proven_shares
+from jc5a.bench.figures import label_of
 from jc5a.bench.report.judging import (
     FAILS,
     HOLDS,
@@ -27,10 +28,7 @@ _TRENDS = {
 
 
 def _labels(experiment: Experiment) -> dict[str, str]:
-    return {
-        name: experiment.style(name).label.replace(" (not in the paper)", "")
-        for name in experiment.algorithms
-    }
+    return {name: label_of(experiment, name) for name in experiment.algorithms}
 
 
 def _has_numbers(experiment: Experiment) -> bool:
