@@ -27,7 +27,13 @@ from jc5a.bench.analysis.series import (
     uav_altitudes_m,
     uav_paths_m,
 )
-from jc5a.bench.analysis.showing import PROOF_NOTE, has_yardstick, shown_quantities, shown_x
+from jc5a.bench.analysis.showing import (
+    PROOF_NOTE,
+    has_yardstick,
+    label_of,
+    shown_quantities,
+    shown_x,
+)
 from jc5a.bench.analysis.statistics import TIE, Estimate, estimate, over_points, percent_above
 from jc5a.bench.analysis.variants import plain
 from jc5a.bench.analysis.view import View, parse_settings
@@ -52,6 +58,7 @@ __all__ = [
     "columns_of",
     "estimate",
     "has_yardstick",
+    "label_of",
     "like_with_like",
     "load_results",
     "narrowed",

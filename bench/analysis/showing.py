@@ -38,3 +38,8 @@ def has_yardstick(experiment: Experiment) -> bool:
     """Whether optimal placement is shown beside something that it can measure."""
     optimal = set(experiment.named(OPTIMAL))
     return bool(optimal & {*experiment.algorithms}) and bool({*experiment.algorithms} - optimal)
+
+
+def label_of(experiment: Experiment, name: str) -> str:
+    """An algorithm's name in a figure, which may well end up in another paper."""
+    return experiment.style(name).label.replace(" (not in the paper)", "")

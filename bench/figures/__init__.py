@@ -1,6 +1,6 @@
 """The figures, each drawn from a table of results. Importing this imports Matplotlib."""
 
-from jc5a.bench.figures.layout import add_legend, label_of, legend_entries
+from jc5a.bench.figures.layout import add_legend, legend_entries
 from jc5a.bench.figures.learning import draw_learning
 from jc5a.bench.figures.panels import draw_panel, drawn, panel_of
 from jc5a.bench.figures.paths import draw_map
@@ -17,7 +17,6 @@ __all__ = [
     "draw_panel",
     "draw_slots",
     "drawn",
-    "label_of",
     "legend_entries",
     "panel_of",
     "render_experiment",

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from jc5a.bench.analysis import Board, estimate, over_points
-from jc5a.bench.figures.layout import caption, frame, label_of, new_figure
+from jc5a.bench.analysis import Board, estimate, label_of, over_points
+from jc5a.bench.figures.layout import caption, frame, new_figure
 from jc5a.bench.figures.panels import bar_style
 from jc5a.bench.figures.scales import signed_log_axis
 from jc5a.bench.figures.style import PAGE_IN, line_style

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from jc5a.bench.analysis import Experiment, percent_above, quantities
+from jc5a.bench.analysis import Experiment, label_of, percent_above, quantities
 from jc5a.bench.figures import panels
-from jc5a.bench.figures.layout import caption, frame, label_of, legend_entries, new_figure
+from jc5a.bench.figures.layout import caption, frame, legend_entries, new_figure
 from jc5a.bench.figures.scales import abscissa, log_axis, signed_log_axis
 from jc5a.bench.figures.style import PAGE_IN, line_style
 

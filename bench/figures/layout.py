@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
-from jc5a.bench.analysis import OVERRUN_MARK, Experiment
+from jc5a.bench.analysis import OVERRUN_MARK, Experiment, label_of
 from jc5a.bench.figures.style import DPI, line_style
 
 Entries = Sequence[tuple[Artist, str]]
@@ -30,11 +30,6 @@ def new_figure(width_in: float, height_in: float) -> Figure:
     figure = Figure(figsize=(width_in, height_in), dpi=DPI)
     FigureCanvasAgg(figure)
     return figure
-
-
-def label_of(experiment: Experiment, name: str) -> str:
-    """An algorithm's name in a figure, which may well end up in another paper."""
-    return experiment.style(name).label.replace(" (not in the paper)", "")
 
 
 def legend_entries(experiment: Experiment, names: Sequence[str]) -> Entries:

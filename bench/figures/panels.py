@@ -10,9 +10,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from jc5a.bench.analysis import OVERRUN_MARK, PAPERS_PANELS, Experiment, Quantity, estimate
+from jc5a.bench.analysis import (
+    OVERRUN_MARK,
+    PAPERS_PANELS,
+    Experiment,
+    Quantity,
+    estimate,
+    label_of,
+)
 from jc5a.bench.config import BEYOND_THE_PAPER, CONTROLS
-from jc5a.bench.figures.layout import label_of
 from jc5a.bench.figures.scales import abscissa, log_axis, set_abscissa, signed_log_axis
 from jc5a.bench.figures.style import line_style
 from jc5a.envs.common import Floats, InputError

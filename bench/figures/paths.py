@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from jc5a.bench.analysis import Experiment, uav_altitudes_m, uav_paths_m
-from jc5a.bench.figures.layout import frame, label_of, new_figure
+from jc5a.bench.analysis import Experiment, label_of, uav_altitudes_m, uav_paths_m
+from jc5a.bench.figures.layout import frame, new_figure
 from jc5a.bench.figures.panels import drawn
 from jc5a.bench.figures.style import COLUMN_IN, CURVE_LOOKS, PAGE_IN
 from jc5a.bench.storage import EpisodeRecord, Replay

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from jc5a.bench.analysis import Experiment, proven_shares
+from jc5a.bench.analysis import Experiment, label_of, proven_shares
 from jc5a.bench.figures.labels import axis_label
-from jc5a.bench.figures.layout import frame, label_of, new_figure
+from jc5a.bench.figures.layout import frame, new_figure
 from jc5a.bench.figures.panels import bar_style
 from jc5a.bench.figures.scales import Abscissa, log_axis, set_abscissa
 from jc5a.bench.figures.style import CURVE_LOOKS, PAGE_IN, line_style

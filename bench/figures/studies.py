@@ -11,6 +11,7 @@ from jc5a.bench.analysis import (
     Experiment,
     along,
     board_of,
+    label_of,
     optimality_gaps,
     quantities,
     shown_x,
@@ -20,7 +21,7 @@ from jc5a.bench.figures import panels
 from jc5a.bench.figures.board import draw_board
 from jc5a.bench.figures.fronts import draw_fronts
 from jc5a.bench.figures.labels import axis_label
-from jc5a.bench.figures.layout import caption, frame, label_of, legend_entries, new_figure
+from jc5a.bench.figures.layout import caption, frame, legend_entries, new_figure
 from jc5a.bench.figures.paths import draw_paths
 from jc5a.bench.figures.reach import draw_reach
 from jc5a.bench.figures.scales import log_axis, signed_log_axis

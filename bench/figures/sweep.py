@@ -14,12 +14,13 @@ from jc5a.bench.analysis import (
     Experiment,
     along,
     has_yardstick,
+    label_of,
     shown_quantities,
     shown_x,
     slices,
 )
 from jc5a.bench.figures.inset import add_inset
-from jc5a.bench.figures.layout import caption, frame, label_of, legend_entries, new_figure
+from jc5a.bench.figures.layout import caption, frame, legend_entries, new_figure
 from jc5a.bench.figures.panels import Panel, draw_panel, drawn, panel_of
 from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, Drawing
 from jc5a.bench.figures.within import draw_slots

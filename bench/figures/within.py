@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from jc5a.bench.analysis import Experiment, slots_table, task_delays_s
-from jc5a.bench.figures.layout import label_of
+from jc5a.bench.analysis import Experiment, label_of, slots_table, task_delays_s
 from jc5a.bench.figures.panels import Panel, drawn, means_and_bars
 from jc5a.bench.figures.scales import log_axis
 from jc5a.bench.figures.style import line_style

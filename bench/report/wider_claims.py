@@ -3,8 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from jc5a.bench.analysis import HELD_LEVEL, Estimate, Experiment, over_points, proven_shares
-from jc5a.bench.figures import label_of
+from jc5a.bench.analysis import (
+    HELD_LEVEL,
+    Estimate,
+    Experiment,
+    label_of,
+    over_points,
+    proven_shares,
+)
 from jc5a.bench.report.judging import (
     FAILS,
     HOLDS,

@@ -8,7 +8,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from jc5a.bench.analysis import Experiment, View, along, load_results, narrowed, quantities, slices
+from jc5a.bench.analysis import (
+    Experiment,
+    View,
+    along,
+    load_results,
+    narrowed,
+    quantities,
+    slices,
+)
 from jc5a.bench.storage import open_run
 from jc5a.bench.stored.choosing import matching
 from jc5a.envs import InputError
