@@ -9,10 +9,10 @@ styles:
   ppo: {label: PJO (PPO), colour: "#56B4E9", marker: P, line: dashdot}
   ddpg: {label: DJO (DDPG), colour: "#6A3D9A", marker: <, line: dotted}
   dutc: {label: DUTC, colour: "#8C510A", marker: ">", line: dashed}
-  sac: {label: SAC, colour: "#88CCEE", marker: 3, line: dashed}
-  td3: {label: TD3, colour: "#661100", marker: 4, line: dashdot}
-  mappo: {label: MAPPO, colour: "#DD3497", marker: p, line: solid}
-  maddpg: {label: MADDPG, colour: "#4D9221", marker: X, line: dashdot}
+  sac: {label: SAC, colour: "#88CCEE", marker: n1, line: dashed}
+  td3: {label: TD3, colour: "#661100", marker: n2, line: dashdot}
+  mappo: {label: MAPPO, colour: "#DD3497", marker: 3, line: solid}
+  maddpg: {label: MADDPG, colour: "#4D9221", marker: 4, line: dashdot}
   random: {label: random (control), colour: "#999999", marker: +, line: dotted}
   ils: {label: ILS (not in the paper), colour: "#000000", marker: "*", line: solid}
   jc5a_2d: {label: J-C5A (2D), colour: "#F08A5D", marker: ., line: dotted}

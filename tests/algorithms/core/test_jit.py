@@ -141,13 +141,16 @@ def test_a_constant_from_another_file_counts_for_our_own_kernels(monkeypatch, mo
     assert kernel_digest(ils._search) != before
 
 
-def test_what_needs_no_kernel_never_imports_numba(tmp_path):
+def test_an_algorithm_imports_only_the_libraries_that_it_needs(tmp_path):
     program = """
 import sys
 from jc5a.algorithms import Agent, AllLocal, RandomActions
 from jc5a.algorithms.core import sample_slot
-for algorithm in (AllLocal(), RandomActions(), Agent("ppo"), Agent("ddpg")):
+for algorithm in (AllLocal(), RandomActions()):
     algorithm.decide(sample_slot())
 print([name for name in ("numba", "torch", "cvxpy") if name in sys.modules])
+for approach in ("ppo", "ddpg", "mappo", "maddpg"):
+    Agent(approach).decide(sample_slot())
+print([name for name in ("torch", "torchrl", "pettingzoo", "cvxpy") if name in sys.modules])
 """
-    assert command("-c", program, cwd=tmp_path, program=(sys.executable,)).stdout == "[]\n"
+    assert command("-c", program, cwd=tmp_path, program=(sys.executable,)).stdout == "[]\n[]\n"

@@ -31,7 +31,7 @@ def project(tmp_path, monkeypatch):
     ("words", "libraries"),
     [
         ("algorithm=lc", set()),
-        ("algorithm=ppo", set()),
+        ("algorithm=ppo", {"numba"}),
         ("algorithm=jc5a", {"numba"}),
         ("algorithm=jc5a algorithm.backend=cvxpy", {"numba", "cvxpy"}),
     ],
