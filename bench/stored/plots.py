@@ -12,6 +12,7 @@ from jc5a.bench.analysis import (
     Experiment,
     View,
     along,
+    label_of,
     load_results,
     narrowed,
     quantities,
@@ -102,7 +103,7 @@ def plot_paths(
     experiment, ax = _at_one_point(_chosen(folder, run, keys)), _axes(ax)
     name, seed, key = experiment.ok.iloc[0][["algorithm", "seed", "key"]]
     figures.draw_map(ax, experiment.records[key], experiment.styles[name].colour)
-    ax.set_title(f"{figures.label_of(experiment, name)}, seed {seed}", parse_math=False)
+    ax.set_title(f"{label_of(experiment, name)}, seed {seed}", parse_math=False)
     return ax
 
 
