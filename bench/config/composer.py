@@ -77,6 +77,11 @@ class Composer:
             raise InputError(" ".join(str(cause).splitlines()[:2])) from None
 
 
+def is_reserved(group: str, name: str) -> bool:
+    """Whether a name is ours whatever the user has. Under any other name, theirs wins."""
+    return name in _RESERVED.get(group, "").split()
+
+
 def _stand_ins(folder: Path) -> dict[Path, Path]:
     """A user's files by ours of the same name, which Hydra's search would find first."""
     found = {}
@@ -84,7 +89,7 @@ def _stand_ins(folder: Path) -> dict[Path, Path]:
         ours = CONF_FOLDER / path.relative_to(folder)
         if ours.exists() and not ours.samefile(path):
             group = path.parent.relative_to(folder).as_posix()
-            if path.stem not in _RESERVED.get(group, "").split():
+            if not is_reserved(group, path.stem):
                 found[ours] = path.resolve()
             elif "/" not in group:
                 raise InputError(f"{path}: a built-in config has this name; give yours another")

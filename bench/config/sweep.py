@@ -10,7 +10,7 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from jc5a.bench.config.composer import Composer, assign, has_key, resolve, unknown_key
+from jc5a.bench.config.composer import Composer, assign, has_key, is_reserved, resolve, unknown_key
 from jc5a.bench.config.overrides import Override, parse_override
 from jc5a.bench.config.parts import give_arguments, is_argument, refuse_unused
 from jc5a.bench.config.settings import Settings
@@ -181,7 +181,7 @@ def _expand_part(
     for algorithm, choices in product(algorithms or stand_in, _combinations(groups)):
         config = _compose_cell(composer, name, algorithm, choices, own)
         configs.append(config)
-        is_class = algorithm not in composer.options("algorithm")
+        is_class = algorithm in own or algorithm not in composer.options("algorithm")
         for setting in _combinations(values):
             offered, arguments = {}, {}
             for override, value in setting:
@@ -261,9 +261,9 @@ def _compose_cell(
     lines = _select("+experiment", experiment)
     lines += [line for override, value in choices for line in _select(override.key, value)]
     known = composer.options("algorithm")
-    if algorithm in known and algorithm in own:
+    if algorithm in own and is_reserved("algorithm", algorithm):
         raise InputError(f"'{algorithm}' is a built-in algorithm's name; give yours another")
-    if algorithm in known:
+    if algorithm in known and algorithm not in own:
         return composer.compose([*lines, *_select("algorithm", algorithm)])
     if "." not in algorithm and algorithm not in own:
         hint = (

@@ -202,3 +202,12 @@ def test_a_users_file_keeps_a_name_that_we_took_later(tmp_path, name):
     path.write_text("_target_: mine.Mine\n")
     assert "mine.Mine" in str(Composer([tmp_path]).compose(["algorithm=greedy"]).algorithm)
     assert "mine.Mine" not in str(Composer().compose(["algorithm=greedy"]).algorithm)
+
+
+@pytest.mark.parametrize("name", ["sac", "greedy"])
+def test_an_own_algorithm_wins_a_name_that_we_took_later(name):
+    mine = {"_target_": "mine.Mine"}
+    (cell,) = expand(Composer(), [f"algorithm={name}"], {name: mine}).cells
+    assert cell.settings.algorithm == mine
+    with pytest.raises(InputError, match="'ppo' is a built-in algorithm's name"):
+        expand(Composer(), [], {"ppo": mine})
