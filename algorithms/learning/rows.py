@@ -1,4 +1,4 @@
-"""The shared policy's view: a row per ISD and per UAV, so one network fits any size.
+"""The view of `train.policy=shared`: a row per ISD and per UAV, which all act at once.
 
 A row holds its device's own features and sums over its group and over the whole system.
 """
