@@ -52,7 +52,7 @@ class Checkpoint(NamedTuple):
         stored = self.progress.config.get("train", {})
         if self.progress.format != _FIRST_FORMAT or stored.get("approach") != asked.approach:
             return asked
-        merged = copy.deepcopy(stored) | {"steps": asked.steps}
+        merged: dict[str, Any] = copy.deepcopy(stored) | {"steps": asked.steps}
         if isinstance(stored.get("steps"), int):
             merged["steps"] = max(asked.steps, stored["steps"])
         for name, value in asked.model_dump(mode="json").items():

@@ -1,6 +1,7 @@
 """Learning curves."""
 
 from itertools import cycle
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -20,7 +21,8 @@ def draw_learning(curves: pd.DataFrame, styles: Styles) -> Figure:
     names = list(curves["algorithm"].unique())
     figure = Figure(figsize=(COLUMN_IN if len(names) == 1 else PAGE_IN, 4.6), layout="constrained")
     grid = figure.subplots(3, len(names), sharex="col", squeeze=False, height_ratios=(3, 3, 2))
-    dashes = dict(zip(sorted(curves["seed"].unique()), cycle(("solid", "dashed", "dotted"))))
+    seeds = sorted(curves["seed"].unique())
+    dashes: dict[Any, Any] = dict(zip(seeds, cycle(("solid", "dashed", "dotted"))))
     for name, (whole_axes, later_axes, saturation_axes) in zip(names, grid.T, strict=True):
         style, runs = style_for(name, styles), curves[curves["algorithm"] == name]
         for seed, run in runs.groupby("seed"):
