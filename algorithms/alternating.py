@@ -153,11 +153,7 @@ class Alternating:
 
     def cautions(self, slot: Slot) -> list[str]:
         """The parts' warnings about the scenario."""
-        return [
-            text
-            for part in self._parts
-            for text in call_if_present(part, "cautions", slot, default=[])
-        ]
+        return [text for texts in self._gather("cautions", slot) for text in texts]
 
     def input_files(self) -> list[Path]:
         """The files that the parts read."""
@@ -180,5 +176,5 @@ class Alternating:
         }
         return own | {key: curve for part in self._gather("traces") for key, curve in part.items()}
 
-    def _gather(self, method: str) -> list[Any]:
-        return [getattr(part, method)() for part in self._parts if hasattr(part, method)]
+    def _gather(self, method: str, *arguments: object) -> list[Any]:
+        return [getattr(part, method)(*arguments) for part in self._parts if hasattr(part, method)]

@@ -101,20 +101,15 @@ class Learner(ABC):
 
     def restore(self, state: Tensors, steps: int) -> None:
         """Continue from a `state` that was taken after this many steps."""
-
-        def under(prefix: str) -> dict[str, torch.Tensor]:
-            keys = [key for key in state if key.startswith(prefix)]
-            return {key.removeprefix(prefix): torch.tensor(state[key]) for key in keys}
-
         self.steps = steps
         for key, value in self._networks().state_dict().items():
             if torch.is_tensor(value):
                 value.copy_(torch.tensor(state[f"policy/{key}"]).reshape(value.shape))
         for index, optimiser in enumerate(self._optimisers()):
             moments: dict[int, dict[str, torch.Tensor]] = {}
-            for key, value in under(f"optimiser{index}/").items():
-                parameter, name = key.split("/")
-                moments.setdefault(int(parameter), {})[name] = value
+            for key in (key for key in state if key.startswith(f"optimiser{index}/")):
+                _, parameter, name = key.split("/")
+                moments.setdefault(int(parameter), {})[name] = torch.tensor(state[key])
             optimiser.load_state_dict({**optimiser.state_dict(), "state": moments})
 
     def _annealed(self, first: float, last: float) -> float:
