@@ -27,6 +27,15 @@ with open(DATA / "reference" / "wider" / "expected.csv") as file:
 WIDER_PROVEN = [name for name, row in WIDER.items() if row["status"] == "proven optimal"]
 STILL = [name for name, row in EXPECTED.items() if row["status"] == "proven optimal"]
 MOVING = [name for name in EXPECTED if name not in STILL]
+EVERY_OPTION = {
+    "association": "free",
+    "altitude_range_m": (100, 300),
+    "uav_mean_budget_j": 160,
+    "mobility": "gauss_markov",
+    "isd_energy_weight": 3,
+    "uav_energy_weight": 0.1,
+    "mbs_energy_weight": 0.2,
+}
 TINY = ("seeds=2", "scenario.slots=2", "scenario.isds=4")
 
 

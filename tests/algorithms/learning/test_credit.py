@@ -9,20 +9,10 @@ from jc5a.algorithms import RandomActions
 from jc5a.algorithms.learning.credit import flight_gain_s, marginal_cost_s
 from jc5a.envs import IDLE, evaluate, next_caches
 from jc5a.envs.model.stages import split_pools, stage_pools
-from tests.support import first_slot
-
-WIDER = {
-    "association": "free",
-    "altitude_range_m": (100, 300),
-    "uav_mean_budget_j": 160,
-    "mobility": "gauss_markov",
-    "isd_energy_weight": 3,
-    "uav_energy_weight": 0.1,
-    "mbs_energy_weight": 0.2,
-}
+from tests.support import EVERY_OPTION, first_slot
 
 
-@pytest.mark.parametrize("options", [{}, WIDER])
+@pytest.mark.parametrize("options", [{}, EVERY_OPTION])
 def test_a_tasks_credit_is_what_the_referee_saves_without_it(options):
     slot = first_slot(isds=8, **options)
     decision = RandomActions().decide(slot)
@@ -41,7 +31,7 @@ def test_a_tasks_credit_is_what_the_referee_saves_without_it(options):
 
 
 def test_the_uavs_credit_is_what_the_referee_charges_for_staying():
-    slot = first_slot(isds=12, deadline_weight=0, **WIDER)
+    slot = first_slot(isds=12, deadline_weight=0, **EVERY_OPTION)
     decision = RandomActions().decide(slot)
     outcome = evaluate(slot, decision)
     stayed = evaluate(slot, replace(decision, uav_xy_m=slot.uavs.xy_m, uav_altitude_m=None))

@@ -16,7 +16,7 @@ from jc5a.envs import (
     evaluate,
     observe,
 )
-from tests.support import configured, first_slot, settings_of
+from tests.support import EVERY_OPTION, configured, first_slot, settings_of
 
 pytest.importorskip("torch")
 pytest.importorskip("stable_baselines3")
@@ -27,15 +27,6 @@ from jc5a.algorithms.training.site_critic import _SiteValues
 from jc5a.algorithms.training.trainer import Trainer
 
 SHARED = "train.policy=shared"
-WIDER = {
-    "association": "free",
-    "altitude_range_m": (100, 300),
-    "uav_mean_budget_j": 160,
-    "mobility": "gauss_markov",
-    "isd_energy_weight": 3,
-    "uav_energy_weight": 0.1,
-    "mbs_energy_weight": 0.2,
-}
 
 
 def trainer(approach, *overrides, slots=50, **scenario):
@@ -54,7 +45,7 @@ def costs_s(algorithm, isds, split="benchmark", uavs=4):
 
 @pytest.mark.parametrize("wiring", [("ddpg",), ("ddpg", SHARED), ("dutc",)])
 def test_rows_train_on_every_option(wiring):
-    learner = trainer(*wiring, slots=3, uavs=2, **WIDER)
+    learner = trainer(*wiring, slots=3, uavs=2, **EVERY_OPTION)
     learner.train_until(7)
     rewards = learner.model.replay_buffer.rewards[:7]
     assert np.isfinite(rewards).all()
@@ -62,9 +53,9 @@ def test_rows_train_on_every_option(wiring):
 
 
 def test_a_plain_mlp_chooses_homes_and_climbs_only_where_it_was_trained_to(tmp_path):
-    wider, narrow = first_slot(isds=8, uavs=2, **WIDER), first_slot(isds=8, uavs=2)
+    wider, narrow = first_slot(isds=8, uavs=2, **EVERY_OPTION), first_slot(isds=8, uavs=2)
     wiring, path = ("ppo", "train.policy=mlp", "train.ppo.epochs=1"), tmp_path / "w.safetensors"
-    learner = trainer(*wiring, slots=3, uavs=2, **WIDER)
+    learner = trainer(*wiring, slots=3, uavs=2, **EVERY_OPTION)
     learner.train_until(1)
     learner.actor().save(path)
     decision = Agent("ppo", str(path)).decide(wider)
