@@ -19,7 +19,7 @@ from jc5a.envs.common.limits import (
     MAX_YAML_NODES,
     SMALLEST,
 )
-from jc5a.envs.common.owners import ROOT, is_users, project_root, short_path
+from jc5a.envs.common.owners import ROOT, is_ours, is_users, project_root, short_path, source_digest
 from jc5a.envs.common.parts import Built, Part, as_part
 from jc5a.envs.common.quoting import command_line
 from jc5a.envs.common.schema import (
@@ -85,12 +85,14 @@ __all__ = [
     "explain",
     "freeze",
     "ignore_users_bytecode",
+    "is_ours",
     "is_users",
     "is_wrong_argument",
     "load_target",
     "one_line",
     "project_root",
     "short_path",
+    "source_digest",
     "squared_distances",
     "squared_lengths",
     "suggestion",

@@ -1,13 +1,18 @@
 """Whose a source file is: ours, a library's or the user's."""
 
+import hashlib
 import os
 import sysconfig
+from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 """The folder that holds our `envs`, `algorithms` and `bench`."""
 
-_OUR_FOLDERS = {ROOT / name for name in ("envs", "algorithms", "bench", "jc5a")}
+SHIPPED = tuple(Path(__file__).with_name("shipped.txt").read_text(encoding="utf-8").split())
+"""The source files that come with jc5a, from `ROOT`. Any other file in a clone is the user's."""
+
+_OUR_FILES = frozenset(ROOT / name for name in SHIPPED)
 _LIBRARY_FOLDERS = {
     Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")
 }
@@ -27,7 +32,17 @@ def project_root(file: Path, run_folder: Path) -> Path:
 
 def is_ours(path: Path) -> bool:
     """Whether a resolved path is one of jc5a's own files."""
-    return not _OUR_FOLDERS.isdisjoint(path.parents)
+    return path in _OUR_FILES or ROOT / "jc5a" in path.parents
+
+
+@cache
+def source_digest(*prefixes: str) -> str:
+    """One hash of the shipped source files whose paths start with a prefix, such as `envs/`."""
+    found = hashlib.sha256()
+    for name in SHIPPED:
+        if name.startswith(prefixes) and (ROOT / name).exists():
+            found.update(name.encode() + hashlib.sha256((ROOT / name).read_bytes()).digest())
+    return found.hexdigest()[:24]
 
 
 def is_users(path: Path) -> bool:
