@@ -122,11 +122,11 @@ class Alternating:
         for _ in range(self._stopping.max_rounds):
             planner = planner.at(best.uav_altitude_m, best.workload.home)
             flown: Plan = call_if_present(self.trajectory, "improve", planner, best, default=best)
-            if flown.merit >= best.merit:
+            if not flown.beats(best):
                 break  # At the same positions, SP1 would only repeat itself.
             planner = planner.at(flown.uav_altitude_m)
             placed = planner(flown.uav_xy_m, place(planner, flown.uav_xy_m, flown))
-            best = min(flown, placed, key=lambda plan: plan.merit)
+            best = placed if placed.beats(flown) else flown
             self._history += [flown, best]
             if best.gain_over(flown) < self._stopping.tolerance_s:
                 break

@@ -14,6 +14,8 @@ from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import UNUSED, Caches, stage_pools
 
 _REMEMBERED = 16
+# Costs that differ by less than this fraction are equal except for rounding.
+_TIE = 1e-10
 Value = TypeVar("Value")
 
 
@@ -50,6 +52,14 @@ class Plan:
     def merit(self) -> tuple[bool, float]:
         """Lower is better: any plan within budget comes before any that is not."""
         return self.overrun_j > 0, self.cost_s + self.workload.overrun_price * self.overrun_j
+
+    def beats(self, other: "Plan") -> bool:
+        """Whether this plan is better than `other` by more than a rounding error.
+
+        A search keeps the earlier plan in a tie, so its choice is the same on every processor.
+        """
+        overruns, cost_s = other.merit
+        return self.merit < (overruns, cost_s * (1 - _TIE))
 
     def gain_over(self, other: "Plan") -> float:
         """How much better this plan is, in seconds."""

@@ -1,7 +1,6 @@
 """Mending a rounded placement that overruns a budget. It never runs on one that does not."""
 
 from collections.abc import Iterator
-from operator import attrgetter
 
 import numpy as np
 
@@ -47,7 +46,8 @@ def repair(
                         break
                     if within_caches(planner.slot, routes.sites):
                         effort.spend(1)
-                        best = min(best, planner(plan.uav_xy_m, routes), key=attrgetter("merit"))
+                        trial = planner(plan.uav_xy_m, routes)
+                        best = trial if trial.beats(best) else best
             if best.overrun_j < plan.overrun_j * (1 - 1e-6):
                 plan = best
                 break

@@ -61,7 +61,7 @@ class Proof:
     def offer(self, placement: Ints | Routes) -> None:
         """Keep a placement if it is the best so far."""
         plan = self._planner(self.plan.uav_xy_m, placement)
-        if plan.merit < self.plan.merit and within_caches(self._planner.slot, plan.sites):
+        if plan.beats(self.plan) and within_caches(self._planner.slot, plan.sites):
             self.plan = plan
             self._tree.beat(plan.merit[1] - self._sure_s)
 

@@ -109,7 +109,7 @@ class Tree:
             if best_s >= hoped_s * (1 - _ROOT_PRECISION) or self._deadline.passed:
                 break
             cost_s[everything] = node.cost_s
-            cheapest = cost_s.argpartition(_MORE_COLUMNS, axis=1)[:, :_MORE_COLUMNS]
+            cheapest = cost_s.argsort(axis=1, kind="stable")[:, :_MORE_COLUMNS]
             np.put_along_axis(tried, cheapest, True, axis=1)
             tried &= everything
             temperature_s = min(max(cold_s, 3 * (hoped_s - best_s) / len(tried)), hot_s)

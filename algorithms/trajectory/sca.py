@@ -72,12 +72,12 @@ class Sca:
             trial = _stepped(planner, plan, step_m)
             reweighted = kinks and kinks.follow(trial)
             for halvings in range(1, self.max_halvings):
-                if trial.merit < plan.merit:
+                if trial.beats(plan):
                     break
                 if np.abs(step_m[:, :CLIMBED]).max() < 1e-3 * (slot.reach_m or slot.climb_m):
                     break
                 trial = _stepped(planner, plan, step_m / 2**halvings)
-            if trial.merit < plan.merit:
+            if trial.beats(plan):
                 plan = trial
             if plan.gain_over(before) < self.tolerance_s and not reweighted:
                 break

@@ -178,7 +178,7 @@ class RelaxedPlacement(ABC):
                 trial = judge(plan.uav_xy_m, options.sites(columns))
                 if trial.cost_s < plan.merit[1]:
                     trial = repair(judge, options, trial, effort=progress.trials)
-                    plan = min(plan, trial, key=lambda each: each.merit)
+                    plan = trial if trial.beats(plan) else plan
         return plan
 
     def diagnostics(self) -> dict[str, float]:

@@ -14,6 +14,7 @@ from jc5a.algorithms.core import (
     UP,
     Options,
     Records,
+    inline_kernel,
     lean_kernel,
     records,
     tolled,
@@ -75,33 +76,48 @@ def new_iterate(options: Options, pools: int) -> Iterate:
     return state
 
 
+@inline_kernel
+def _rounded(value: float) -> float:
+    """The value with 16 significant bits (Veltkamp's splitting).
+
+    Processors differ in the last bit of a logarithm, and cycles that do not converge amplify that
+    bit until a task moves. Rounded data are the same everywhere, and so is every cycle. The error,
+    at most 2e-5, is far below the cycles' tolerances.
+    """
+    scaled = value * (2.0**37 + 1.0)
+    return scaled - (scaled - value)
+
+
 @lean_kernel
 def _pose(options: Options, state: Iterate) -> None:
     for row in range(len(state.tasks)):
         task, home = state.tasks[row], options.home[row]
         task.home, task.service = home, options.service[row]
-        task.local_cost_s, task.deadline_s = options.local_cost_s[row], options.deadline_s[row]
-        task.up_root_s = options.root_s[row, AT_HOME, UP]
-        task.uplink_limit_s, task.toll = options.uplink_limit_s[row], options.isd_toll[row]
-        task.overrun_toll = options.overrun_price * options.isd_tx_w[row]
+        task.local_cost_s = _rounded(options.local_cost_s[row])
+        task.deadline_s = _rounded(options.deadline_s[row])
+        task.up_root_s = _rounded(options.root_s[row, AT_HOME, UP])
+        task.uplink_limit_s = _rounded(options.uplink_limit_s[row])
+        task.toll = _rounded(options.isd_toll[row])
+        task.overrun_toll = _rounded(options.overrun_price * options.isd_tx_w[row])
         for column in range(AT_MBS, state.cells.shape[1]):
             cell, hop_pool = state.cells[row, column], options.pool[row, column, HOP]
             cell.hop_pool = hop_pool if hop_pool >= 0 else len(state.load) - 1
             cell.run_pool, cell.server = options.pool[row, column, RUN], options.server[row, column]
-            cell.hop_root_s = options.root_s[row, column, HOP]
-            cell.run_root_s = options.root_s[row, column, RUN]
-            cell.fixed_s = options.fixed_s[row, column]
-            cell.charge_s = options.charge_s[row, column]
-            cell.server_j = options.server_j[row, column]
+            cell.hop_root_s = _rounded(options.root_s[row, column, HOP])
+            cell.run_root_s = _rounded(options.root_s[row, column, RUN])
+            cell.fixed_s = _rounded(options.fixed_s[row, column])
+            cell.charge_s = _rounded(options.charge_s[row, column])
+            cell.server_j = _rounded(options.server_j[row, column])
         task.x = state.cells[row, AT_HOME].y = state.copies[home, task.service].z = 0.5
         task.pull, task.up_pull = 1.0, tolled(1.0, task.toll)
-        task.hop_pull = tolled(1.0, options.uav_toll[home])
+        task.hop_pull = tolled(1.0, _rounded(options.uav_toll[home]))
     for index in range(len(state.servers)):
         server = state.servers[index]
-        server.spare_j = options.spare_j[index]
+        server.spare_j = _rounded(options.spare_j[index])
         if index < len(state.copies):
             server.cache_size = options.cache_size[index]
-            server.tx_w, server.toll = options.uav_tx_w[index], options.uav_toll[index]
+            server.tx_w = _rounded(options.uav_tx_w[index])
+            server.toll = _rounded(options.uav_toll[index])
 
 
 @lean_kernel
