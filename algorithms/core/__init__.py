@@ -17,7 +17,15 @@ from jc5a.algorithms.core.jit import (
     on_compiling,
     records,
 )
-from jc5a.algorithms.core.options import AT_HOME, AT_ISD, AT_MBS, Options, Routes, build_options
+from jc5a.algorithms.core.options import (
+    AT_HOME,
+    AT_ISD,
+    AT_MBS,
+    Options,
+    Routes,
+    build_options,
+    hopeless_root_s,
+)
 from jc5a.algorithms.core.parts import part
 from jc5a.algorithms.core.plan import Allocation, Plan, Planner
 from jc5a.algorithms.core.protocols import (
@@ -78,6 +86,7 @@ __all__ = [
     "call_if_present",
     "checked_draft",
     "fit_caches",
+    "hopeless_root_s",
     "inline_kernel",
     "kernel",
     "lean_kernel",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
-from jc5a.algorithms.core.jit import lean_kernel
+from jc5a.algorithms.core.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.core.tables import HOP, UP, Links, Tables, build_links, lay_legs, tabulate
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Bools, Floats, Ints
@@ -16,6 +16,9 @@ AT_ISD, AT_MBS, AT_HOME = range(3)
 
 Where homes are chosen, a block like `AT_MBS` onwards follows for each further home.
 """
+
+# A stage is hopeless if it takes this many times the cost of running its task locally.
+_HOPELESS = 10.0
 
 
 class Routes(NamedTuple):
@@ -149,6 +152,12 @@ def options_over(
     return options
 
 
+@inline_kernel
+def hopeless_root_s(local_cost_s: float) -> float:
+    """The square root of the time from which a stage is hopeless, even with its whole pool."""
+    return float(np.sqrt(_HOPELESS * local_cost_s))
+
+
 @lean_kernel
 def _fill(
     tables: Tables,
@@ -181,6 +190,7 @@ def _fill(
                 fastest_bps = max(fastest_bps, up_bps[task, choice])
             limit_s = max(limit_s, tables.bits[task] / fastest_bps)
         options.uplink_limit_s[task] = limit_s
+        hopeless = hopeless_root_s(options.local_cost_s[task])
         for column in range(AT_MBS, options.site.shape[1]):
             choice, place = (column - AT_MBS) // width, (column - AT_MBS) % width
             home, root_s = via[task, choice], options.root_s[task, column]
@@ -197,6 +207,10 @@ def _fill(
             allowed &= server_j <= spare_j[server] * (1 + SLACK)
             allowed &= options.uav_tx_w[home] * root_s[HOP] ** 2 <= spare_j[home] * (1 + SLACK)
             allowed &= place == 0 or options.cache_size[server] > 0
+            # Running locally beats a hopeless route, whose huge times would ruin a solver's scale.
+            for leg in range(3):
+                if root_s[leg] > hopeless and not must_offload:
+                    root_s[leg], allowed = hopeless, False
             options.allowed[task, column] = allowed
             stranded &= not allowed
         options.allowed[task, AT_MBS] |= stranded

@@ -14,6 +14,7 @@ from jc5a.algorithms.core import (
     UP,
     Options,
     Records,
+    hopeless_root_s,
     inline_kernel,
     lean_kernel,
     records,
@@ -25,7 +26,7 @@ _TASK = records(
     "x offloaded up_pull hop_pull pull balance_price penalty local_cost_s local_bias_s"
     " up_root_s deadline_s uplink_limit_s toll overrun_toll",
     indices="home service live",
-    flags="undecided",
+    flags="undecided hopeless",
 )
 _CELL = records(
     "y service_price hop_root_s run_root_s fixed_s charge_s bias_s server_j",
@@ -43,7 +44,8 @@ class Iterate(NamedTuple):
 
     tasks: Records
     """`offloaded` sums a task's `y`, `balance_price` is for `x = offloaded`, and `penalty` is the
-    paper's sigma. It is `undecided` while it may both stay and leave."""
+    paper's sigma. It is `undecided` while it may both stay and leave, and `hopeless` if
+    the route to its home UAV is."""
     cells: Records
     """Per task and remote column. `service_price` is for `y <= z`. A cell is `live` while that
     or `y` is positive, and no other adds to any sum."""
@@ -96,6 +98,8 @@ def _pose(options: Options, state: Iterate) -> None:
         task.local_cost_s = _rounded(options.local_cost_s[row])
         task.deadline_s = _rounded(options.deadline_s[row])
         task.up_root_s = _rounded(options.root_s[row, AT_HOME, UP])
+        slowest = max(options.root_s[row, AT_HOME, UP], options.root_s[row, AT_HOME, RUN])
+        task.hopeless = slowest >= hopeless_root_s(options.local_cost_s[row])
         task.uplink_limit_s = _rounded(options.uplink_limit_s[row])
         task.toll = _rounded(options.isd_toll[row])
         task.overrun_toll = _rounded(options.overrun_price * options.isd_tx_w[row])

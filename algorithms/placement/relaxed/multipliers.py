@@ -151,6 +151,8 @@ def scale_penalties(state: Iterate, penalty: float) -> None:
         task, cell = state.tasks[row], state.cells[row, AT_HOME]
         up, run = task.up_pull * task.up_root_s, task.pull * cell.run_root_s
         stakes = up * (up + state.load[task.home]) + run * (run + state.load[cell.run_pool])
+        if task.hopeless:  # Its stakes would swamp the mean, which all the caches share.
+            stakes = task.local_cost_s
         task.penalty = penalty * (1e-9 + 2.0 * stakes)
         total += task.penalty
         total_j += cell.server_j + state.cells[row, AT_MBS].server_j
