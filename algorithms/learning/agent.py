@@ -114,12 +114,17 @@ class Agent(Network):
             )
 
     def cautions(self, slot: Slot) -> list[str]:
-        """Also a warning if a hybrid stands in for one of the paper's approaches."""
+        """The warnings about the weights, and those of the solver's components."""
         name, decides = self._approach, self._actor.info.decides
+        found = super().cautions(slot) + call_if_present(self._policy, "cautions", slot, default=[])
         if name in ("ppo", "ddpg") and decides != "everything":
             hybrid = f"{name} is a hybrid here, not the paper's: it decides only the {decides}"
-            return [hybrid, *super().cautions(slot)]
-        return super().cautions(slot)
+            return [hybrid, *found]
+        return list(found)
+
+    def diagnostics(self) -> dict[str, float]:
+        """The solver's figures on its last search, and the network's own."""
+        return {**call_if_present(self._policy, "diagnostics", default={}), **super().diagnostics()}
 
     def reset(self, seed: int) -> None:
         """Pass the episode's seed to the solver's parts."""

@@ -36,6 +36,14 @@ class _Adapter:
         """Let the solver's parts refuse the scenario."""
         call_if_present(self._rest, "check", slot)
 
+    def cautions(self, slot: Slot) -> list[str]:
+        """The warnings of the solver's components about the scenario."""
+        return list(call_if_present(self._rest, "cautions", slot, default=[]))
+
+    def diagnostics(self) -> dict[str, float]:
+        """The solver's figures on its last search, such as whether it converged."""
+        return dict(call_if_present(self._rest, "diagnostics", default={}))
+
     def warm_up(self, slot: Slot) -> None:
         """Load the kernels."""
         call_if_present(self._rest, "warm_up", slot)

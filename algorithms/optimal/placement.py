@@ -3,7 +3,7 @@
 from jc5a.algorithms.allocation import with_optimal_shares
 from jc5a.algorithms.core import Deadline, Plan, Planner, Routes, part
 from jc5a.algorithms.optimal.columns import check_size, choice_count
-from jc5a.algorithms.optimal.proof import Proof
+from jc5a.algorithms.optimal.proof import Proof, Verdict
 from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.envs import Slot
@@ -22,6 +22,11 @@ class BranchAndBound(IteratedLocalSearch):
     """
 
     node_limit: Count = 3000
+
+    def reset(self, seed: int) -> None:
+        """Restart the local search, and forget the last proof."""
+        super().reset(seed)
+        self._verdict: Verdict | None = None
 
     def check(self, slot: Slot) -> None:
         """Refuse a slot that is too large."""
@@ -46,5 +51,7 @@ class BranchAndBound(IteratedLocalSearch):
 
     def diagnostics(self) -> dict[str, float]:
         """Whether the last placement was proven optimal, and in how many nodes."""
+        if self._verdict is None:  # An agent chose the sites.
+            return {}
         proven = self._verdict.status == "optimal"
         return {"proven_ratio": float(proven), "nodes": float(self._verdict.nodes)}

@@ -23,6 +23,9 @@ class BestResponse(ColumnSearch):
 
     max_rounds: Count = 30
 
+    def __post_init__(self) -> None:
+        self._settled: bool | None = None
+
     def _choose(
         self, planner: Planner, uav_xy_m: Floats, options: Options, start: Ints | None
     ) -> Ints:
@@ -32,7 +35,7 @@ class BestResponse(ColumnSearch):
 
     def diagnostics(self) -> dict[str, float]:
         """Whether the last game reached an equilibrium."""
-        return {"equilibrium_ratio": float(self._settled)}
+        return {} if self._settled is None else {"equilibrium_ratio": float(self._settled)}
 
 
 @kernel
