@@ -30,6 +30,8 @@ def compare(
     command = f"bench.compare({', '.join(map(repr, overrides))}) with {list(own)}"
     out, manifest = run_sweep(expand(Composer(config_dirs), overrides, own), command, live)
     results = publish(out, manifest)
+    for warning in results.warnings():
+        say(f"warning: {warning}")
     if failed := len(results.unfinished()):
         say(f"warning: {failed} episodes failed; see the columns status and reason")
     return results.episodes()

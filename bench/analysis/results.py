@@ -24,6 +24,8 @@ from jc5a.envs import InputError
 from jc5a.envs.inputs import NewerFormatError
 
 _ALWAYS = ("cost_s", "acd_s", "apr_hz", "aschr", "hit_ratio", "miss_ratio", "overruns", "decide_ms")
+# An episode gets a warning if the placement did not converge in more than this part of its slots.
+_OFTEN = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +60,38 @@ class Results:
             for each in self.experiments
             for label, seed, key in each.rows[["label", "seed", "key"]].to_numpy()
             if key in self.records
-            for message in self.records[key].solver_warnings
+            for message in _solver_warnings(self.records[key])
             if not (each.entry.figure == "reach" and "(time limit)" in message)
         ]
+
+    def warnings(self) -> list[str]:
+        """A sentence for each algorithm that often did not converge, or that used dead links."""
+        table = self.distinct()
+        columns = ["label", "info_unconverged_ratio", "dead_link_tasks"]
+        found = []
+        for label, rows in table[table["status"] == "ok"].reindex(columns=columns).groupby("label"):
+            if often := int((rows["info_unconverged_ratio"] > _OFTEN).sum()):
+                found.append(
+                    f"{label}: the placement often did not converge, in {often} of {len(rows)} "
+                    "episodes. See the column info_unconverged_ratio."
+                )
+            if tasks := int(rows["dead_link_tasks"].sum()):
+                found.append(
+                    f"{label}: {tasks} tasks were sent over a dead link, and their delays dominate "
+                    "the cost. See the column dead_link_tasks."
+                )
+        return found
 
     def shown(self) -> list[Experiment]:
         """The experiments that have any of the algorithms asked for."""
         return [each for each in self.experiments if each.is_shown]
+
+
+def _solver_warnings(record: EpisodeRecord) -> list[str]:
+    """The stored warnings, and one more if the placement often did not converge."""
+    ratio = record.diagnostics.get("unconverged_ratio", 0.0)
+    often = f"the placement did not converge in {ratio:.0%} of the slots"
+    return [*record.solver_warnings, often] if ratio > _OFTEN else record.solver_warnings
 
 
 def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
@@ -140,7 +167,7 @@ def _outcome(record: EpisodeRecord | None) -> dict[str, Any]:
         return row
     row |= {"status": record.status, "reason": record.reason}
     if record.status == "ok":
-        row |= episode_metrics(record.slots) | {"solver_warnings": len(record.solver_warnings)}
+        row |= episode_metrics(record.slots) | {"solver_warnings": len(_solver_warnings(record))}
         row |= {} if record.peak_mb is None else {"peak_mb": record.peak_mb}
         # The prefix keeps an algorithm's own word apart from the referee's.
         row |= {f"info_{name}": value for name, value in record.diagnostics.items()}

@@ -7,7 +7,7 @@ from typing import Any
 
 from jc5a.bench.commands.slots import about_channel, read_with_channel
 from jc5a.envs import InputError, evaluate, read_decision
-from jc5a.envs.model import task_cost_s
+from jc5a.envs.model import dead_links, task_cost_s
 
 
 def run(arguments: Namespace) -> int:
@@ -22,6 +22,7 @@ def run(arguments: Namespace) -> int:
         "delay_s": [_known(value) for value in outcome.delay_s.tolist()],
         "broken_rules": outcome.broken_rules,
         "over_budget": outcome.over_budget,
+        "dead_links": [] if outcome.broken_rules else dead_links(slot, decision, outcome),
         "isd_energy_j": [_known(value) for value in outcome.isd_energy_j.tolist()],
         "uav_energy_j": [_known(value) for value in outcome.uav_energy_j.tolist()],
         "mbs_energy_j": _known(outcome.mbs_energy_j),
@@ -48,6 +49,8 @@ def run(arguments: Namespace) -> int:
             )
     for overrun in () if arguments.json else outcome.over_budget:
         print(f"over budget: {overrun}")
+    for remark in () if arguments.json else verdict["dead_links"]:
+        print(f"warning: {remark}")
     return int(bool(outcome.broken_rules))
 
 

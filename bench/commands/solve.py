@@ -13,6 +13,7 @@ from jc5a.bench.playing import build_algorithm, parameters_of, seeded, timed_dec
 from jc5a.bench.terminal import announce_compiling, say, writable_folder
 from jc5a.envs import InputError, Slot, evaluate, write_decision
 from jc5a.envs.common import one_line
+from jc5a.envs.model import dead_links
 
 
 def run(arguments: Namespace) -> int:
@@ -57,6 +58,8 @@ def _solve(config: dict[str, Any], seed: int, path: Path, slot: Slot, target: Pa
     if outcome.broken_rules:
         say(f"{path}: the decision breaks a rule: {'; '.join(outcome.broken_rules)}")
         return False
+    for remark in dead_links(slot, decision, outcome):
+        say(f"warning: {path}: {remark}")
     write_decision(target, slot, decision)
     print(f"{target}: cost {outcome.cost_s:.6f} s")
     return True

@@ -46,7 +46,8 @@ def render_page(results: Results, sections: Sequence[Section], shaped_by: str = 
     return _TEMPLATES.get_template("report.html.j2").render(
         shaped_by=shaped_by,
         notes=_by_file([note for note in notes if not note.startswith(WARNING)]),
-        cautions=[note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)],
+        cautions=[note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
+        + results.warnings(),
         tracebacks=tracebacks,
         manifest=results.manifest,
         sections=sections,

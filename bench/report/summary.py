@@ -29,6 +29,8 @@ def print_results(results: Results) -> None:
         show("The certified gap covers placement and shares, not the flight path.")
     if warned := len(results.solver_warnings()):
         say(f"warning: solvers fell short of full accuracy {warned} times; the report lists each.")
+    for warning in results.warnings():
+        say(f"warning: {warning}")
     failed = unfinished[unfinished["status"] != "missing"]
     if len(failed):
         columns = ["algorithm", "point", "seed", "status", "reason"]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from jc5a.envs import DELAY_PARTS, Decision, Outcome, Slot
-from jc5a.envs.model import SITE_KINDS, site_kinds, task_cost_s
+from jc5a.envs.model import SITE_KINDS, dead_links, site_kinds, task_cost_s
 
 SITE_NAMES = tuple(kind.name for kind in SITE_KINDS[:-1])
 OWN_PREFIX = "own_"
@@ -41,6 +41,7 @@ def slot_metrics(slot: Slot, decision: Decision, outcome: Outcome) -> dict[str, 
         ),
         "energy_cost_s": outcome.cost_s - float(task_cost_s(slot, outcome.delay_s).sum()),
         "rehomed_tasks": int((homes != slot.isds.home).sum()),
+        "dead_link_tasks": len(dead_links(slot, decision, outcome)),
         "mean_altitude_m": float(altitude_m.mean()),
         "highest_altitude_m": float(altitude_m.max()),
     }
@@ -78,6 +79,8 @@ def episode_metrics(series: Series) -> dict[str, float]:
             "highest_altitude_m": max(series["highest_altitude_m"]),
             "battery_left_j": series.get("battery_left_j", [math.nan])[-1],
         }
+    if "dead_link_tasks" in total:  # Formats 1 to 3 lack it.
+        row["dead_link_tasks"] = total["dead_link_tasks"]
     for name in (name for name in series if name.startswith(OWN_PREFIX)):
         known = [value for value in series[name] if not math.isnan(value)]
         row[name] = _ratio(math.fsum(known), len(known))

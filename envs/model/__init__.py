@@ -24,7 +24,7 @@ from jc5a.envs.model.decision import (
 from jc5a.envs.model.energy import flight_j, local_j, propulsion_w
 from jc5a.envs.model.parameters import Flight, LineOfSight, Mbs, Propulsion, Radio, Services
 from jc5a.envs.model.radio import Link, backhaul, relay, uplink
-from jc5a.envs.model.referee import DELAY_PARTS, Outcome, evaluate, task_cost_s
+from jc5a.envs.model.referee import DELAY_PARTS, Outcome, dead_links, evaluate, task_cost_s
 from jc5a.envs.model.rules import (
     TOLERANCE,
     altitude_breaches,
@@ -80,6 +80,7 @@ __all__ = [
     "Uavs",
     "altitude_breaches",
     "backhaul",
+    "dead_links",
     "evaluate",
     "fetch_s",
     "flight_breaches",

@@ -7,13 +7,14 @@ import numpy as np
 
 from jc5a.envs.common import Bools, Floats
 from jc5a.envs.model import energy, rules
-from jc5a.envs.model.decision import BACKHAUL, LOCAL, MBS, RELAY, STAGES, UPLINK, Decision
+from jc5a.envs.model.decision import BACKHAUL, CPU, LOCAL, MBS, RELAY, STAGES, UPLINK, Decision
 from jc5a.envs.model.slot import Slot
 from jc5a.envs.model.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
 
 DELAY_PARTS = (*STAGES, "fetch", "local")
 """The columns of `Outcome.parts_s`."""
 _FETCHING, _AT_ISD = map(DELAY_PARTS.index, ("fetch", "local"))
+_DEAD_SNR = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +99,23 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
         broken_rules=tuple(broken),
         over_budget=tuple(over_budget),
     )
+
+
+def dead_links(slot: Slot, decision: Decision, outcome: Outcome) -> list[str]:
+    """One sentence for each task that a decision sends over a dead link.
+
+    A link is dead if its signal-to-noise ratio is below -40 dB. No rule forbids such a link, but
+    the task takes so long that its delay hides the delays of all other tasks.
+    """
+    radio, link_s = slot.radio, outcome.parts_s[:, :CPU]
+    band_hz = np.array([radio.uplink_hz, radio.relay_hz, radio.backhaul_hz])
+    carried_bits = link_s * decision.shares[:, :CPU] * band_hz * math.log2(1 + _DEAD_SNR)
+    dead = carried_bits > slot.tasks.bits[:, None]
+    return [
+        f"the task of ISD {isd} is sent over a dead {STAGES[dead[isd].argmax()]}, "
+        f"and takes {outcome.delay_s[isd]:.3g} s"
+        for isd in np.flatnonzero(dead.any(axis=1))
+    ]
 
 
 def _overruns(
