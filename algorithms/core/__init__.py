@@ -27,7 +27,7 @@ from jc5a.algorithms.core.options import (
     hopeless_root_s,
 )
 from jc5a.algorithms.core.parts import part
-from jc5a.algorithms.core.plan import Allocation, Plan, Planner
+from jc5a.algorithms.core.plan import TIE, Allocation, Plan, Planner
 from jc5a.algorithms.core.protocols import (
     Algorithm,
     Backend,
@@ -58,6 +58,7 @@ __all__ = [
     "NO_LIMIT_S",
     "RUN",
     "SLACK",
+    "TIE",
     "UP",
     "Algorithm",
     "Allocation",

@@ -13,9 +13,9 @@ from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import UNUSED, Caches, stage_pools
 
+TIE = 1e-10
+"""Costs that differ by less than this fraction are equal except for rounding."""
 _REMEMBERED = 16
-# Costs that differ by less than this fraction are equal except for rounding.
-_TIE = 1e-10
 Value = TypeVar("Value")
 
 
@@ -59,7 +59,7 @@ class Plan:
         A search keeps the earlier plan in a tie, so its choice is the same on every processor.
         """
         overruns, cost_s = other.merit
-        return self.merit < (overruns, cost_s * (1 - _TIE))
+        return self.merit < (overruns, cost_s * (1 - TIE))
 
     def gain_over(self, other: "Plan") -> float:
         """How much better this plan is, in seconds."""

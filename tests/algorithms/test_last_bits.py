@@ -31,7 +31,7 @@ def test_cycles_that_do_not_converge_still_repeat_exactly():
     assert np.array_equal(*fractions)
 
 
-@pytest.mark.parametrize("name", ["jc5a", "psca", "ebcc", "ao", "dutc"])
+@pytest.mark.parametrize("name", ["jc5a", "psca", "ebcc", "ao", "dutc", "game", "greedy"])
 @pytest.mark.parametrize("seed", [0, 2])
 def test_decisions_with_small_caches_ignore_the_last_bits(name, seed):
     episode, rng = Episode(Scenario(uav_cache=2, slots=6), seed), np.random.default_rng(0)

@@ -2,7 +2,7 @@
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, Options, Planner, kernel, lean_kernel, part, tolled
+from jc5a.algorithms.core import AT_ISD, TIE, Options, Planner, kernel, lean_kernel, part, tolled
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes
 from jc5a.algorithms.placement.search.moves import Search
@@ -55,7 +55,7 @@ def _play(options: Options, start: Ints, order: Ints, rounds: int) -> tuple[Ints
         if moved == 0:
             return search.column, True
         cost_s = moves.settle(options, search, math.inf, False)
-        if cost_s < best_s:
+        if cost_s < best_s * (1.0 - TIE):
             best, best_s = search.column.copy(), cost_s
     return best, False
 
@@ -70,7 +70,8 @@ def _response(options: Options, search: Search, task: int) -> tuple[int, float]:
         if possible and moves.is_affordable(options, search, task, column):
             pull = moves.delay_price(options, search, task, column)[1]
             own_s = _own_cost_s(options, search, task, column, pull) * (1.0 - _WORTH_MOVING * here)
-            if own_s < least_s:
+            # Columns tie when the task just meets its deadline in each. The first one wins.
+            if own_s < least_s * (1.0 - TIE):
                 best, best_pull, least_s = column, pull, own_s
     return best, best_pull
 
