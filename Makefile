@@ -6,7 +6,7 @@ BIN := .venv/bin
 BENCH := $(BIN)/python -m jc5a
 
 .PHONY: run docs test test-lowest test-3.13 setup-train setup-test setup-dev
-.PHONY: lint system-test figures agents
+.PHONY: lint system-test test-old-processor figures agents
 
 run docs test test-lowest test-3.13:
 	@$(TASK) $@ $(ARGS)
@@ -23,6 +23,10 @@ lint: setup-dev
 # Needs Chromium, pdfLaTeX, iproute2 and the right to make network namespaces.
 system-test: setup-dev
 	$(BIN)/python -m pytest -n 2 --dist loadgroup -m system $(ARGS)
+
+# Replays the published rows with the machine code of a processor that has no AVX.
+test-old-processor: setup-test
+	$(BIN)/python -m scripts.processors test $(ARGS)
 
 # The timed experiments run one job at a time, so that jobs do not slow each other.
 figures: setup-test

@@ -25,6 +25,7 @@ nav:
       - algorithms.md
       - optimality.md
       - results.md
+      - reproducing.md
   - Reference:
       - configuration.md
       - environment.md

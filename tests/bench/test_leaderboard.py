@@ -42,6 +42,7 @@ def row_of(algorithm, scenario, at):
     return rows[at % len(rows)]
 
 
+@pytest.mark.replay
 @pytest.mark.parametrize(("at", "algorithm"), list(enumerate(SHIPPED.styles)))
 def test_each_algorithm_opens_each_scenario_as_published(at, algorithm):
     for row in (row_of(algorithm, scenario, at) for scenario in SHIPPED.pins):
@@ -49,6 +50,7 @@ def test_each_algorithm_opens_each_scenario_as_published(at, algorithm):
         assert cost_s == pytest.approx(row.opening_cost_s, rel=1e-6), STALE
 
 
+@pytest.mark.replay
 @pytest.mark.parametrize(("algorithm", "scenario"), [("jc5a", "dynamic"), ("ils", "hotspots")])
 def test_a_whole_episode_is_as_published(algorithm, scenario):
     row = row_of(algorithm, scenario, 0)

@@ -22,6 +22,7 @@ POINTS = [
 ]
 
 
+@pytest.mark.replay
 @pytest.mark.parametrize(("at", "algorithm"), list(enumerate(PUBLISHED["algorithm"].unique())))
 def test_a_row_of_each_algorithm(at, algorithm):
     experiment, key, value = POINTS[at % len(POINTS)]
