@@ -2,7 +2,7 @@
 
 from jc5a.bench.config.arguments import Parameters, pass_arguments
 from jc5a.bench.config.composer import Composer
-from jc5a.bench.config.overrides import literal
+from jc5a.bench.config.overrides import literal, parse_overrides
 from jc5a.bench.config.settings import FigureKind, Roles, Settings
 from jc5a.bench.config.styles import (
     BEYOND_THE_PAPER,
@@ -30,6 +30,7 @@ __all__ = [
     "expand",
     "free_marker",
     "literal",
+    "parse_overrides",
     "pass_arguments",
     "style_for",
     "told_apart",

@@ -1,6 +1,7 @@
 """Composing configs with Hydra, from our `conf` and the user's own folders."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
 
@@ -20,6 +21,7 @@ from jc5a.envs.scenarios import FORMULAS
 
 # By path and not by import, which a user's own `conf` package could shadow.
 CONF_FOLDER = Path(__file__).parents[2] / "conf"
+LAUNCHER = "hydra/launcher"
 
 # In release 1.0 these names were ours. Any name that we took later may be theirs already.
 _RESERVED = {
@@ -61,20 +63,40 @@ class Composer:
 
     def compose(self, overrides: Sequence[str]) -> DictConfig:
         """The config for overrides that do not sweep."""
+        with self._reading(overrides):
+            return self._loader.load_configuration("config", list(overrides), RunMode.RUN)
+
+    def launcher_of(self, experiment: str) -> str | None:
+        """The launcher that an experiment's file names, if it names one."""
+        lines = select("+experiment", experiment)
+        with self._reading(lines):
+            found = self._loader.compute_defaults_list("config", lines, RunMode.RUN).overrides
+        is_default = found.override_metadata[LAUNCHER].containing_config_path == "launching"
+        return None if is_default else str(found.override_choices[LAUNCHER])
+
+    @contextmanager
+    def _reading(self, overrides: Sequence[str]) -> Iterator[None]:
+        given = {key: value for key, _, value in (line.partition("=") for line in overrides)}
         try:
-            with tolerant_files(self._stand_ins):
-                return self._loader.load_configuration("config", list(overrides), RunMode.RUN)
+            with tolerant_files(self._stand_ins, given.get(LAUNCHER, "").strip("'\"")):
+                yield
         except MissingConfigException as error:
             group, _, name = (error.missing_cfg_file or "").rpartition("/")
             hint = (
                 suggestion(name, error.options or ()) or f"; see {', '.join(error.options or ())}"
             )
-            if group == "hydra/launcher" and name in _LAUNCHER_EXTRAS:
+            if group == LAUNCHER and name in _LAUNCHER_EXTRAS:
                 hint = f'; in the checkout, run pip install ".[{_LAUNCHER_EXTRAS[name]}]"'
             raise InputError(f"{group or 'defaults'}: there is no '{name}'{hint}") from None
         except (HydraException, OmegaConfBaseException, ValueError) as error:
             cause = error.__cause__ or error
             raise InputError(" ".join(str(cause).splitlines()[:2])) from None
+
+
+def select(group: str, name: object) -> list[str]:
+    """The override that selects a file of a config group. An empty name gives no override."""
+    quoted = str(name).replace("\\", "\\\\").replace("'", "\\'")
+    return [f"{group}='{quoted}'"] if name else []
 
 
 def is_reserved(group: str, name: str) -> bool:
@@ -114,12 +136,14 @@ def assign(config: DictConfig, prefix: str, key: str, value: Any) -> None:
     try:
         with open_dict(config):
             if prefix == "~":
+                if value is not None and value != (present := OmegaConf.select(config, key)):
+                    raise ValueError(f"cannot be deleted, since it is {present} and not {value}")
                 del (OmegaConf.select(config, parent) if parent else config)[leaf]
             else:
-                # Another class for a part must not inherit the arguments of the one before.
-                merge = isinstance(value, dict) and not (
-                    PART_KEY.fullmatch(key) and TARGET in value
-                )
+                merge = isinstance(value, dict)
+                if merge and PART_KEY.fullmatch(key) and TARGET in value:
+                    # Another class for a part must not inherit the arguments of the one before.
+                    merge = value[TARGET] == OmegaConf.select(config, f"{key}.{TARGET}")
                 OmegaConf.update(config, key, value, merge=merge, force_add=True)
     except (OmegaConfBaseException, ValueError) as error:
         raise InputError(f"{key}: {str(error).splitlines()[0]}") from None

@@ -1,7 +1,8 @@
 """Hydra's override grammar, with paths and free text taken as typed."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,13 @@ from hydra.core.override_parser.types import Override as HydraOverride
 from hydra.core.override_parser.types import Transformer
 from hydra.errors import HydraException
 
-from jc5a.bench.config.parts import PART_KEY
+from jc5a.bench.config.parts import PART_KEY, is_argument
 from jc5a.envs import InputError
 from jc5a.envs.common import MAX_NESTING, brief
 
 MAX_SWEEP_VALUES = 1000
 
+_GROUPS = ("scenario", "algorithm", "train")
 _FORM = re.compile(r"(\+\+|\+|~)?([\w./@-]+)(?:=(.*))?", re.DOTALL)
 _TEXT_KEYS = re.compile(r"out|.*\.label|scenario\.\w+_columns\.\w+")
 _PATH_KEYS = re.compile(
@@ -43,7 +45,8 @@ def parse_override(line: str) -> Override:
     if text is None or text == "null":
         return Override(prefix, key, (None,), line)
     if not text.startswith(("'", '"', "[", "${", "choice(", "glob(")):
-        is_path = _PATH_KEYS.fullmatch(key) or (PART_KEY.fullmatch(key) and text[:1] != "{")
+        is_dict = text[:1] == "{" and (key in _GROUPS or PART_KEY.fullmatch(key))
+        is_path = not is_dict and (_PATH_KEYS.fullmatch(key) or PART_KEY.fullmatch(key))
         if _TEXT_KEYS.fullmatch(key) or (is_path and _exists(text)):
             return Override(prefix, key, (literal(text),), line)
         if is_path:
@@ -57,6 +60,50 @@ def parse_override(line: str) -> Override:
     except (HydraException, RecursionError):
         raise InputError(f"{key}: cannot read {brief(text)}; put text in quotes") from None
     return Override(prefix, key, _values(key, parsed), line)
+
+
+def parse_overrides(lines: Iterable[str]) -> list[Override]:
+    """Parse overrides in order. `scenario={isds:5}` is read as `scenario.isds=5`."""
+    overrides = []
+    for each in map(parse_override, lines):
+        value, *others = each.values
+        if each.key in _GROUPS and isinstance(value, dict) and not others:
+            overrides += [
+                replace(each, key=f"{each.key}.{name}", values=(value[name],)) for name in value
+            ]
+        else:
+            overrides.append(each)
+    return overrides
+
+
+def leaves(key: str, value: Any) -> dict[str, Any]:
+    """What a value sets, by dotted key. For example, `a={b:1}` sets `a.b` to 1."""
+    if not isinstance(value, dict):
+        return {key: value}
+    inner = (leaves(f"{key}.{name}", each) for name, each in value.items())
+    return {leaf: each for found in inner for leaf, each in found.items()}
+
+
+def in_effect(overrides: Sequence[Override]) -> list[Override]:
+    """The overrides in order, without the values that later overrides make pointless.
+
+    For example, `a=1,2 a=3` is not a sweep. But `a={b:1},{b:2} a={c:3}` still is one.
+    """
+    kept: list[Override] = []
+    set_later: set[str] = set()
+    for each in reversed(overrides):
+        sets = [leaves(each.key, value) for value in each.values]
+        left = [
+            {leaf: found[leaf] for leaf in found if not {leaf, each.key} & set_later}
+            for found in sets
+        ]
+        values = tuple(value for at, value in enumerate(each.values) if left[at] not in left[:at])
+        # A later override may rely on the key that this one adds or deletes.
+        if any(left) or not any(sets) or (each.prefix and not is_argument(each.key)):
+            kept.insert(0, replace(each, values=values))
+        if each.prefix != "~":
+            set_later |= set(sets[0]).intersection(*sets)
+    return kept
 
 
 def literal(text: str) -> str:

@@ -16,6 +16,15 @@ def is_argument(key: str) -> bool:
     return bool(_ARGUMENT_KEY.fullmatch(key))
 
 
+def merged(earlier: Any, later: Any) -> Any:
+    """Two dictionaries merge, unless they name different classes. Otherwise `later` wins."""
+    if not (isinstance(earlier, dict) and isinstance(later, dict)):
+        return later
+    if TARGET in later and later[TARGET] != earlier.get(TARGET):
+        return later
+    return earlier | {key: merged(earlier.get(key), value) for key, value in later.items()}
+
+
 def give_arguments(config: dict[str, Any], arguments: Mapping[str, Any]) -> set[str]:
     """Put arguments into a plain config. Returns those that found a class; ours take none."""
     given = set()
@@ -25,7 +34,7 @@ def give_arguments(config: dict[str, Any], arguments: Mapping[str, Any]) -> set[
         if isinstance(part, str) and ("." in part or ":" in part):
             part = {TARGET: part}
         if isinstance(part, dict):
-            config[group][name] = part | {argument: value}
+            config[group][name] = merged(part, {argument: value})
             given.add(key)
     return given
 

@@ -18,12 +18,14 @@ from jc5a.envs.common import MAX_NESTING, MAX_YAML_BYTES, MAX_YAML_NODES
 from jc5a.envs.inputs import decode_text, read_bytes
 
 _PACKAGE_LINE = re.compile(r"^[ \t]*#[ \t]*@package[ \t]+(\S+)[ \t]*$", re.MULTILINE)
+_CHOOSES_LAUNCHER = re.compile(r"override +/?hydra/launcher")
 
 
 class TolerantSource(FileConfigSource):
     """Hydra's own source takes a byte-order mark for text, and so misses `# @package`."""
 
     stand_ins: ClassVar[Mapping[Path, Path]] = {}
+    launcher: ClassVar[str | None] = None
 
     def load_config(self, config_path: str) -> ConfigResult:
         """Read one config file."""
@@ -44,6 +46,10 @@ class TolerantSource(FileConfigSource):
             raise InputError(f"{path}: is not a config: {cause}") from None
         if not isinstance(config, DictConfig) or not config:
             raise InputError(f"{path}: should be a mapping of keys, and not an empty one")
+        replaced = self.launcher and _launcher_named(config) not in (None, self.launcher)
+        if replaced and isinstance(config.get("hydra"), DictConfig):
+            # The run uses another launcher, which would refuse these settings.
+            config.hydra.pop("launcher", None)
         header = ConfigSource._get_header_dict("")
         if declared := _PACKAGE_LINE.search(text):
             header["package"] = declared[1]
@@ -53,16 +59,25 @@ class TolerantSource(FileConfigSource):
         return ConfigResult(self.provider, f"{self.scheme()}://{self.path}", config, header)
 
 
+def _launcher_named(config: DictConfig) -> object:
+    for entry in config.defaults if OmegaConf.is_list(config.get("defaults")) else ():
+        for key in entry if isinstance(entry, DictConfig) else ():
+            if _CHOOSES_LAUNCHER.fullmatch(str(key)):
+                return entry[key]
+    return None
+
+
 @contextmanager
-def tolerant_files(stand_ins: Mapping[Path, Path]) -> Iterator[None]:
+def tolerant_files(stand_ins: Mapping[Path, Path], launcher: str | None = None) -> Iterator[None]:
     """Have Hydra read folders with `TolerantSource`, and leave it as it was afterwards.
 
-    Each key of `stand_ins` is read from its value.
+    Each key of `stand_ins` is read from its value. `launcher` is the one that the run uses.
     """
     Plugins.instance()  # The first call registers the source that is swapped out.
     sources = SourcesRegistry.instance().types
     stock = sources["file"]
     sources["file"] = type("Source", (TolerantSource,), {"stand_ins": stand_ins})
+    TolerantSource.launcher = launcher  # On the base class, since a loader keeps its sources.
     try:
         yield
     finally:

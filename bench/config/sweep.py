@@ -1,18 +1,28 @@
 """Expanding an experiment and its overrides into the grid of configs that they stand for."""
 
+import copy
 import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from jc5a.bench.config.composer import Composer, assign, has_key, is_reserved, resolve, unknown_key
-from jc5a.bench.config.overrides import Override, parse_override
-from jc5a.bench.config.parts import give_arguments, is_argument, refuse_unused
+from jc5a.bench.config.composer import (
+    Composer,
+    assign,
+    has_key,
+    is_reserved,
+    resolve,
+    select,
+    unknown_key,
+)
+from jc5a.bench.config.launcher import choose_launcher, configure_launcher
+from jc5a.bench.config.overrides import Override, in_effect, parse_overrides
+from jc5a.bench.config.parts import give_arguments, is_argument, merged, refuse_unused
 from jc5a.bench.config.settings import Settings
 from jc5a.envs import InputError
 from jc5a.envs.common import suggestion
@@ -86,39 +96,50 @@ class Sweep:
 
 def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None = None) -> Sweep:
     """Compose and validate every config that these overrides lead to, `own` algorithms added."""
-    given = {override.key: override for override in map(parse_override, lines)}
-    hydra = [override.line for key, override in given.items() if key.startswith("hydra")]
-    overrides = {key: value for key, value in given.items() if not key.startswith("hydra")}
-    chosen = overrides.pop("experiment", None)
-    names = [str(name) for name in chosen.values if name] if chosen else []
-    bases = [composer.compose([*_select("+experiment", name), *hydra]) for name in names or [""]]
+    given = parse_overrides(lines)
+    names = _experiments([each for each in given if each.key == "experiment"])
+    overrides = [each for each in given if not each.key.startswith("hydra")]
+    overrides = [each for each in overrides if each.key != "experiment"]
+    # The launcher's settings have to wait until the launcher is known.
+    tuning = [each.line for each in given if each.key.startswith("hydra.launcher")]
+    hydra = [each.line for each in given if each.key.startswith("hydra")]
+    hydra = [line for line in hydra if line not in tuning]
+    outer = [*hydra, *choose_launcher(composer, names, hydra)]
+    parts = [composer.compose([*select("+experiment", name), *outer]).parts for name in names]
+    files = [*names, *chain.from_iterable(parts)]
+    hydra += choose_launcher(composer, files, hydra)
+    bases = {
+        name: composer.compose([*select("+experiment", name), *hydra, *tuning])
+        for name in files or [""]
+    }
+    hydra_config = configure_launcher(composer, bases, [*hydra, *tuning])
 
     grids, used = [], set()
-    for name, base in zip(names or [""], bases, strict=True):
+    for name in names or [""]:
+        base = bases[name]
         if base.parts and resolve(base) | {"parts": []} != resolve(composer.compose([])):
             raise InputError(f"experiment {name}: with parts, it can set nothing else")
         for part in base.parts or [name]:
-            config = (
-                composer.compose([*_select("+experiment", part), *hydra]) if base.parts else base
-            )
+            config = bases[part]
             if base.parts and config.parts:
                 raise InputError(f"experiment {name}: its part '{part}' has parts of its own")
-            if base.parts and any(key.startswith("algorithm.") for key in _preset(config)):
+            if base.parts and any(each.key.startswith("algorithm.") for each in _preset(config)):
                 # It studies one algorithm's setting, which the user's choice of others lacks.
-                rest = {key: each for key, each in overrides.items() if key not in _CHOOSING}
-                grid, configs = _expand_part(composer, part, config, rest, {})
+                rest = [each for each in overrides if each.key not in _CHOOSING]
+                grid, configs = _expand_part(composer, part, config, hydra, rest, {})
             else:
-                grid, configs = _expand_part(composer, part, config, overrides, own or {})
+                grid, configs = _expand_part(composer, part, config, hydra, overrides, own or {})
             grids.append(grid)
-            used |= {key for key in overrides if any(has_key(each, key) for each in configs)}
+            used |= {each.key for each in overrides if any(has_key(it, each.key) for it in configs)}
     offered = {name for grid in grids for cell in grid.cells for name in cell.offered}
     unclaimed = {}
-    for key, override in overrides.items():
-        if key.startswith("algorithm.") and not override.prefix and key not in used:
+    plain_keys = [each.key for each in in_effect(overrides) if not each.prefix]
+    for key in plain_keys:
+        if key.startswith("algorithm.") and key not in used:
             if (name := key.removeprefix("algorithm.")) not in offered:
                 raise unknown_key(key, configs)
             unclaimed[name] = str(unknown_key(key, configs))
-    styled = [key.split(".") for key, each in overrides.items() if not each.prefix]
+    styled = [key.split(".") for key in plain_keys]
     restyled = tuple(
         key[1] for key in styled if key[0] == "styles" and key[1:] and key[1] not in base.styles
     )
@@ -126,22 +147,23 @@ def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None =
     return Sweep(
         "+".join(map(_stem, names)) or "run",
         tuple(distinct.values()),
-        bases[0],
+        hydra_config,
         restyled,
         unclaimed,
     )
+
+
+def _experiments(chosen: Sequence[Override]) -> list[str]:
+    if len({each.values for each in chosen if each.prefix == "+"}) > 1:
+        raise InputError("+experiment: is given twice; to run both, write +experiment=a,b")
+    return [str(name) for name in chosen[-1].values if name] if chosen else []
 
 
 def _stem(name: str) -> str:
     return name.removesuffix(".yaml").rpartition("/")[2]
 
 
-def _select(group: str, name: Any) -> list[str]:
-    quoted = str(name).replace("\\", "\\\\").replace("'", "\\'")
-    return [f"{group}='{quoted}'"] if name else []
-
-
-def _preset(base: DictConfig) -> dict[str, Override]:
+def _preset(base: DictConfig) -> list[Override]:
     """The grid that an experiment's file gives."""
     params = OmegaConf.to_container(base.hydra.sweeper.params or OmegaConf.create({}))
     assert isinstance(params, dict)
@@ -149,44 +171,53 @@ def _preset(base: DictConfig) -> dict[str, Override]:
         f"{key!s}={','.join(map(str, value)) if isinstance(value, list) else value}"
         for key, value in params.items()
     ]
-    return {override.key: override for override in map(parse_override, lines)}
+    return parse_overrides(lines)
 
 
 def _expand_part(
-    composer: Composer, name: str, base: DictConfig, given: dict[str, Override], own: OwnAlgorithms
+    composer: Composer,
+    name: str,
+    base: DictConfig,
+    hydra: Sequence[str],
+    given: Sequence[Override],
+    own: OwnAlgorithms,
 ) -> tuple[Grid, list[DictConfig]]:
     preset = _preset(base)
-    overrides = preset | given
+    overrides = in_effect([*preset, *given])
+    last = {each.key: each for each in overrides}
+    overrides = [each for each in overrides if each.key not in _CHOOSING]
+    swept = {each.key for each in overrides if len(each.values) > 1}
     for key, reason in _NOT_SWEPT.items():
-        if key in overrides and len(overrides[key].values) > 1:
+        if key in swept:
             raise InputError(f"{key}: cannot be swept; {reason}")
-    algorithms = _algorithms(base, overrides.pop("algorithm", None), overrides.pop("add", None))
+    algorithms = _algorithms(base, last.get("algorithm"), last.get("add"))
     algorithms = list(dict.fromkeys([*algorithms, *own]))
     if not algorithms:
-        _check_published_alone(base, given)
-    if len(algorithms) * math.prod(len(each.values) for each in overrides.values()) > MAX_JOBS:
+        _check_published_alone(base, {each.key: each for each in given})
+    if len(algorithms) * math.prod(len(each.values) for each in overrides) > MAX_JOBS:
         raise InputError(f"the sweep has more than the limit of {MAX_JOBS} jobs")
-    groups = [each for key, each in overrides.items() if composer.options(key)]
-    values = [each for each in overrides.values() if each not in groups]
+    groups = [each for each in overrides if composer.options(each.key)]
+    values = [each for each in overrides if each not in groups]
     # An experiment's axis stays one when it is narrowed to a single value.
-    axes = [
-        key
-        for key, each in overrides.items()
-        if len(each.values) > 1 or (key in preset and len(preset[key].values) > 1)
-    ]
+    swept |= {each.key for each in preset if len(each.values) > 1} & {each.key for each in given}
+    keys = list(dict.fromkeys(each.key for each in (*preset, *given)))
+    axes = [key for key in keys if key in swept and key in last and key not in _CHOOSING]
 
+    # A merged, added or deleted key would reach the next point. Otherwise a slow copy is needless.
+    needs_copy = any(each.prefix or dict in map(type, each.values) for each in values)
     cells, configs, taken = [], [], set[str]()
     # With no algorithm, the default one's cells give the settings, and are then dropped.
     stand_in = [base.hydra.runtime.choices.algorithm]
-    for algorithm, choices in product(algorithms or stand_in, _combinations(groups)):
-        config = _compose_cell(composer, name, algorithm, choices, own)
-        configs.append(config)
+    for algorithm, choices in product(algorithms or stand_in, _combinations(groups, keys)):
+        lines = [*select("+experiment", name), *hydra]
+        composed = _compose_cell(composer, lines, algorithm, choices, own)
         is_class = algorithm in own or algorithm not in composer.options("algorithm")
-        for setting in _combinations(values):
-            offered, arguments = {}, {}
+        for setting in _combinations(values, keys):
+            config = copy.deepcopy(composed) if needs_copy else composed
+            offered, arguments, picked = dict[str, Any](), dict[str, Any](), dict[str, Any]()
             for override, value in setting:
                 if is_argument(override.key) and override.prefix != "~":
-                    arguments[override.key] = value
+                    arguments[override.key] = merged(arguments.get(override.key), value)
                 elif override.key.startswith(_OPEN_GROUPS) and not override.prefix:
                     assign(config, "+", override.key, value)
                 # A key under `algorithm` applies to the algorithms that have it.
@@ -197,14 +228,17 @@ def _expand_part(
                 ):
                     assign(config, override.prefix, override.key, value)
                 elif is_class and (argument := override.key.partition(".")[2]).isidentifier():
-                    offered[argument] = _resolved(config, override.key, value)
-            picked = {override.key: value for override, value in (*choices, *setting)}
+                    filled_in = _resolved(config, override.key, value)
+                    offered[argument] = merged(offered.get(argument), filled_in)
+            for override, value in (*choices, *setting):
+                picked[override.key] = merged(picked.get(override.key), value)
             plain = resolve(config)
             _spell_out_rest(composer, plain["algorithm"])
             arguments = {key: _resolved(config, key, value) for key, value in arguments.items()}
             taken |= give_arguments(plain, arguments)
             settings = Settings.parse(plain)
             cells.append(Cell(algorithm, {key: picked[key] for key in axes}, settings, offered))
+        configs += [composed, config]
     refuse_unused([each.key for each in values if each.prefix != "~"], taken)
     kept = tuple(cells) if algorithms else ()
     return Grid(_stem(name) or "run", tuple(axes), kept, cells[0].settings), configs
@@ -214,7 +248,7 @@ def _spell_out_rest(composer: Composer, algorithm: dict[str, Any]) -> None:
     """Our agents name the algorithm that decides the rest by its config file."""
     name = algorithm.get("rest_by")
     if isinstance(name, str) and algorithm.get("_target_") == "jc5a.algorithms.Agent":
-        rest = resolve(composer.compose(_select("algorithm", name)))["algorithm"]
+        rest = resolve(composer.compose(select("algorithm", name)))["algorithm"]
         algorithm["rest_by"] = {key: value for key, value in rest.items() if key != "label"}
 
 
@@ -246,25 +280,29 @@ def _algorithms(base: DictConfig, chosen: Override | None, added: Override | Non
     return list(dict.fromkeys(str(name).removesuffix(".yaml") for name in names))
 
 
-def _combinations(overrides: list[Override]) -> Iterator[tuple[tuple[Override, Any], ...]]:
-    return product(*([(override, value) for value in override.values] for override in overrides))
+def _combinations(
+    overrides: list[Override], keys: list[str]
+) -> Iterator[list[tuple[Override, Any]]]:
+    """Each way to pick one value per override. The first of `keys` varies most slowly."""
+    order = sorted(range(len(overrides)), key=lambda at: keys.index(overrides[at].key))
+    for values in product(*(overrides[at].values for at in order)):
+        yield [(each, values[order.index(at)]) for at, each in enumerate(overrides)]
 
 
 def _compose_cell(
     composer: Composer,
-    experiment: str,
+    lines: list[str],
     algorithm: str,
     choices: Sequence[tuple[Override, Any]],
     own: OwnAlgorithms,
 ) -> DictConfig:
     """The config of one algorithm: a name from the group, or the user's own class."""
-    lines = _select("+experiment", experiment)
-    lines += [line for override, value in choices for line in _select(override.key, value)]
+    lines = lines + [line for each, value in choices for line in select(each.key, value)]
     known = composer.options("algorithm")
     if algorithm in own and is_reserved("algorithm", algorithm):
         raise InputError(f"'{algorithm}' is a built-in algorithm's name; give yours another")
     if algorithm in known and algorithm not in own:
-        return composer.compose([*lines, *_select("algorithm", algorithm)])
+        return composer.compose([*lines, *select("algorithm", algorithm)])
     if "." not in algorithm and algorithm not in own:
         hint = (
             suggestion(algorithm, known)
