@@ -17,7 +17,7 @@ class Quantity(NamedTuple):
     factor: float = 1.0
     short: str = ""
     paired: bool = False
-    """Whether it is shown in per cent above the reference's, on the same seeds."""
+    """Whether it is shown as its difference from the reference's, on the same seeds."""
     against: str | None = None
     """An algorithm to take in the reference's place."""
 
@@ -60,6 +60,18 @@ _KNOWN = (
         for site, kind in zip(SITE_NAMES, SITE_KINDS, strict=False)
     ),
 )
+
+
+_OFTEN_ZERO = (
+    *("aschr", "gap", "overruns", "info_queue_j"),
+    *("mbs_energy_j", "energy_cost_s", "battery_left_j"),
+    *(f"{part}_s" for part in DELAY_PARTS),
+)
+
+
+def can_be_zero(column: str) -> bool:
+    """Whether 0 is a usual value of a metric, as it is for the share of late tasks."""
+    return column in _OFTEN_ZERO or column.endswith("_ratio")
 
 
 def quantities(columns: Iterable[str]) -> dict[str, Quantity]:

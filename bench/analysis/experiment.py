@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jc5a.bench.analysis.catalogue import HELD_LEVEL
+from jc5a.bench.analysis.catalogue import HELD_LEVEL, Quantity, can_be_zero
 from jc5a.bench.analysis.statistics import percent_above
 from jc5a.bench.analysis.variants import Variant
 from jc5a.bench.analysis.view import View
@@ -114,13 +114,31 @@ class Experiment:
             self._tables[name, metric] = pd.DataFrame(cells, seeds, self.points)
         return self._tables[name, metric]
 
+    def in_percent(self, metric: str) -> bool:
+        """Whether a metric's differences are in per cent. Otherwise they are absolute.
+
+        They are absolute if the metric can be 0, or if it is 0 or changes sign in this experiment.
+        """
+        whole = self.episodes if len(self.episodes) else self.rows  # `rows` may be one slice.
+        values = whole[metric].dropna().to_numpy(dtype=float) if metric in whole else np.empty(0)
+        return not can_be_zero(metric) and bool((values > 0).all() or (values < 0).all())
+
     def paired(self, name: str, metric: str, against: str | None = None) -> pd.DataFrame:
-        """By how many per cent that exceeds the reference's, or else that of `against`."""
-        own, others = (
-            self.by_seed(name, metric),
-            self.named(against) if against else [self.reference],
-        )
-        return percent_above(own, self.by_seed(others[0], metric)) if others else own * np.nan
+        """By how much a variant's metric exceeds the reference's, or else that of `against`.
+
+        The result is in per cent if `in_percent` says so, and otherwise in the metric's own unit.
+        """
+        own = self.by_seed(name, metric)
+        others = self.named(against) if against else [self.reference]
+        other = self.by_seed(others[0], metric) if others else own * np.nan
+        return percent_above(own, other) if self.in_percent(metric) else own - other
+
+    def paired_unit(self, shown: Quantity) -> str:
+        """The unit of a quantity's differences, for an axis or a header."""
+        if self.in_percent(shown.column):
+            return "%"
+        unit = shown.label.partition(" (")[2].removesuffix(")")
+        return "percentage points" if unit == "%" else f"absolute, {unit}".removesuffix(", ")
 
     def scenario(self, key: str) -> dict[str, Any]:
         """The scenario that a stored episode was drawn from."""
@@ -193,7 +211,9 @@ def optimality_gaps(experiment: Experiment) -> tuple[str, dict[str, pd.DataFrame
         optima = [experiment.by_seed(name, "cost_s") for name in proven]
         best = pd.DataFrame(np.min(optima, axis=0), optima[0].index, optima[0].columns)
         costs = {name: experiment.by_seed(name, "cost_s") for name in experiment.algorithms}
-        return "proven optimum", {name: percent_above(cost, best) for name, cost in costs.items()}
+        gaps = {name: percent_above(cost, best) for name, cost in costs.items()}
+        has_zero = (best == 0).to_numpy().any()
+        return "proven optimum" + (", over the mean cost" if has_zero else ""), gaps
     return "lower bound", {
         name: 100 * experiment.by_seed(name, "gap") for name in experiment.algorithms
     }

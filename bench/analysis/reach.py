@@ -10,7 +10,7 @@ def proven_shares(experiment: Experiment) -> pd.DataFrame:
     """A row per solver, `case` of the other swept keys and number of ISDs; shares in per cent.
 
     A seed counts as proven if all its slots are, and a failed one as unproven. `open_gap` is how
-    far the cost of the unproven ones lies above the solver's bound.
+    far the cost of the unproven ones lies above the solver's bound. A bound of 0 makes it infinite.
     """
     records = []
     others = [axis for axis in experiment.axes if axis != "isds"]
@@ -23,7 +23,7 @@ def proven_shares(experiment: Experiment) -> pd.DataFrame:
             first, proven = part.iloc[0], part["info_proven_ratio"] == 1
             low, high = share_interval(int(proven.sum()), len(part))
             left = part[~proven].reindex(columns=["cost_s", "info_solver_bound_s"])
-            bound_s = left["info_solver_bound_s"].where(left["info_solver_bound_s"] > 0)
+            bound_s = left["info_solver_bound_s"].clip(lower=0)
             records.append(
                 {
                     "algorithm": name,

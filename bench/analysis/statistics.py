@@ -34,7 +34,8 @@ def estimate(values: ArrayLike, comparisons: int = 1) -> Estimate:
     from scipy.special import stdtrit  # A run of one seed need not wait for it.
 
     quantile = stdtrit(len(known) - 1, 1 - (1 - CONFIDENCE) / 2 / comparisons)
-    half_width = quantile * known.std(ddof=1) / math.sqrt(len(known))
+    spread = math.hypot(*(known - known.mean()))  # The squares of huge costs would overflow.
+    half_width = quantile * spread / math.sqrt(len(known) * (len(known) - 1))
     return Estimate(float(known.mean()), float(half_width), len(known))
 
 
@@ -49,11 +50,18 @@ def share_interval(count: int, trials: int) -> tuple[float, float]:
 
 
 def percent_above(values: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame:
-    """Seed by seed and point by point, by how many per cent `values` exceed `reference`."""
+    """Seed by seed and point by point, by how many per cent `values` exceed `reference`.
+
+    A difference is divided by the size of its reference, so -0.95 is 12.4% below -0.845.
+    If any reference is 0, all differences are divided by the mean size of all the values instead.
+    Every seed then counts, and the verdict is the same as for the absolute differences.
+    """
     values, reference = values.align(reference)
     own, other = values.to_numpy(dtype=float), reference.to_numpy(dtype=float)
-    percent = 100 * (own - other) / np.where(other == 0, np.nan, other)
-    return pd.DataFrame(np.where(own == other, 0.0, percent), values.index, values.columns)
+    size = np.abs(other)
+    if (size == 0).any():
+        size = np.nanmean(np.abs([own, other])) or 1.0
+    return pd.DataFrame(100 * ((own - other) / size), values.index, values.columns)
 
 
 def over_points(table: pd.DataFrame) -> "pd.Series[float]":

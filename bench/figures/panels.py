@@ -21,6 +21,7 @@ from jc5a.bench.analysis import (
 from jc5a.bench.config import BEYOND_THE_PAPER, CONTROLS
 from jc5a.bench.figures.scales import abscissa, log_axis, set_abscissa, signed_log_axis
 from jc5a.bench.figures.style import line_style
+from jc5a.bench.formatting import HUGE
 from jc5a.envs.common import Floats, InputError
 
 _SPREAD_BY_FACTORS = ("cost", "time", "slowest")
@@ -33,6 +34,8 @@ class Panel:
     name: str
     label: str
     values: Callable[[Experiment, str], pd.DataFrame]
+    in_percent: bool = False
+    """Whether the values are differences in per cent."""
 
 
 def metric_panel(name: str, label: str, metric: str, factor: float = 1.0) -> Panel:
@@ -48,8 +51,15 @@ def panel_of(experiment: Experiment, shown: Quantity) -> Panel:
     if not against:
         raise InputError(f"metrics: {shown.name} needs the algorithm '{shown.against}' in the run")
     reference = label_of(experiment, against[0]).removesuffix(f" {OVERRUN_MARK}")
-    label = f"{shown.short or shown.label.partition(' (')[0]} above {reference}, paired (%)"
-    return Panel(shown.name, label, lambda each, who: each.paired(who, shown.column, shown.against))
+    what = shown.short or shown.label.partition(" (")[0]
+    in_percent = experiment.in_percent(shown.column)
+    factor = 1.0 if in_percent else shown.factor
+    return Panel(
+        shown.name,
+        f"{what} above {reference}, paired ({experiment.paired_unit(shown)})",
+        lambda each, who: factor * each.paired(who, shown.column, shown.against),
+        in_percent,
+    )
 
 
 def drawn(experiment: Experiment, panel: str = "") -> list[str]:
@@ -108,9 +118,12 @@ def draw_panel(axes: Axes, experiment: Experiment, panel: Panel) -> None:
     which, scale = "y" if experiment.axes else "x", experiment.view.scale
     means = (draw_lines if experiment.axes else _draw_dots)(axes, experiment, panel)
     known = means[np.isfinite(means)].tolist()
+    if any(abs(mean) >= HUGE for mean in known):
+        # Matplotlib would put the power of ten where the panel's letter is.
+        (axes.yaxis if experiment.axes else axes.xaxis).set_major_formatter("{x:g}")
     if not known or scale == "linear":
         return
-    if panel.name.startswith("paired"):
+    if panel.in_percent:
         # On the paper's problem good algorithms differ by a per cent, and on the wider one by ten.
         signed_log_axis(axes, 10.0 if experiment.entry.figure == "dynamic" else 1.0, which)
     elif scale == "log" or (panel.name in _SPREAD_BY_FACTORS and max(known) > 5 * min(known) > 0):

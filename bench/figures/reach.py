@@ -40,6 +40,8 @@ def draw_reach(experiment: Experiment) -> Figure | None:
     for axes in figure.axes:
         set_abscissa(axes, x, experiment.view.x_scale)
     notes = ["An unproven slot still gets the best decision found, and a bound."]
+    if np.isinf(shares["open_gap"]).any():
+        notes.append("A gap is infinite, and is not drawn, where a solver had no bound above 0.")
     if experiment.view.bars != "none":
         notes.insert(0, f"Bars: Clopper-Pearson 95% intervals over {shares['seeds'].max()} seeds.")
     return frame(figure, entries, " ".join(notes) if experiment.view.caption else "")

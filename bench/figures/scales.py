@@ -94,7 +94,9 @@ def signed_log_axis(axes: Axes, linear_below: float, which: str = "y") -> None:
     drawn = axis.get_data_interval()
     if np.isfinite(drawn).all() and np.abs(drawn).max() > 10 * linear_below:
         set_scale = axes.set_xscale if which == "x" else axes.set_yscale
-        set_scale("symlog", linthresh=linear_below, linscale=0.7)
+        decades = math.log10(np.abs(drawn).max() / linear_below)
+        # With many decades, the linear part has to grow, or its ticks would overlap.
+        set_scale("symlog", linthresh=linear_below, linscale=max(0.7, decades / 12))
         axis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=linear_below))
         axis.set_major_formatter(FuncFormatter(_tick))
         axis.set_minor_locator(NullLocator())

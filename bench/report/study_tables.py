@@ -48,7 +48,9 @@ def left_to_gain(experiment: Experiment) -> Table:
     if rows:
         proven = experiment.by_seed(experiment.named(OPTIMAL)[0], "info_proven_ratio")
         note += f" It finished its proof in {100 * proven.mean().mean():.4g}% of the slots."
-    header = ["Algorithm", "Cost above it (%)", "At the best point (%)", "At the worst point (%)"]
+    unit = experiment.paired_unit(quantities([])["cost"])
+    columns = ("Cost above it", "At the best point", "At the worst point")
+    header = ["Algorithm", *(f"{column} ({unit})" for column in columns)]
     return Table("left", "What is left to gain, against optimal placement", note, header, rows)
 
 

@@ -75,13 +75,14 @@ def ranking(experiment: Experiment) -> Table:
             ]
         )
     rows.sort(key=lambda row: math.inf if math.isnan(row[2].mean) else row[2].mean)
+    offered = quantities([])
     header = [
         "Algorithm",
         "Cost (s)",
-        f"Cost vs {against} (%)",
+        f"Cost vs {against} ({experiment.paired_unit(offered['cost'])})",
         "Seeds won",
         "ACD (s)",
-        f"ACD vs {against} (%)",
+        f"ACD vs {against} ({experiment.paired_unit(offered['acd'])})",
     ]
     header += [*(["Certified gap (%)"] if certified else []), "UAV energy (J)"]
     ours = (*header, "Episodes ok")
@@ -143,6 +144,8 @@ def _claims(experiment: Experiment) -> Table:
     note = (
         "A positive effect speaks for the claim. It holds or fails where the 95% interval of its "
         "mean over the points is clear of zero. It also fails if any one point clearly reverses it."
+        " If an effect is measured from a value that is 0 on any seed, it is in per cent of the"
+        " mean of all the values compared."
     )
     rows = [list(claim) for claim in judge_claims(experiment)]
     header = ["Claim", "Verdict", "Effect (%)", "Detail"]
@@ -190,6 +193,8 @@ def per_point(experiment: Experiment) -> pd.DataFrame:
         for each in filter(None, more):
             if each.paired:
                 column = f"paired_{each.against or each.column.removesuffix('_s')}_percent"
+                if not experiment.in_percent(each.column):
+                    column = f"paired_{each.against or each.column}_difference"
                 tables[column] = experiment.paired(name, each.column, each.against)
             else:
                 tables[each.column] = experiment.by_seed(name, each.column)

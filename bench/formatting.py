@@ -1,0 +1,9 @@
+"""Numbers as text, for tables and messages."""
+
+HUGE = 1e7
+"""A number of this size or more is printed in scientific notation."""
+
+
+def number_text(value: float, decimals: int) -> str:
+    """A number such as `12.35` or `1.23e+101`. A huge number has at least two decimals."""
+    return f"{value:z.{decimals}f}" if abs(value) < HUGE else f"{value:.{max(decimals, 2)}e}"
