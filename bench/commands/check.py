@@ -6,6 +6,7 @@ from argparse import Namespace
 from typing import Any
 
 from jc5a.bench.commands.slots import about_channel, read_with_channel
+from jc5a.bench.formatting import number_text
 from jc5a.envs import InputError, evaluate, read_decision
 from jc5a.envs.model import dead_links, task_cost_s
 
@@ -37,16 +38,15 @@ def run(arguments: Namespace) -> int:
         print("Rejected.", *(f"broken rule: {rule}" for rule in outcome.broken_rules), sep="\n")
     else:
         energy_s = outcome.cost_s - task_cost_s(slot, outcome.delay_s).sum()
-        priced = f" ({energy_s:.6f} s of it for energy)" if energy_s else ""
+        priced = f" ({number_text(energy_s, 6)} s of it for energy)" if energy_s else ""
         print(
-            f"Keeps every rule. Cost {outcome.cost_s:.6f} s{priced}, "
-            f"total delay {outcome.delay_s.sum():.6f} s, "
+            f"Keeps every rule. Cost {number_text(outcome.cost_s, 6)} s{priced}, "
+            f"total delay {number_text(outcome.delay_s.sum(), 6)} s, "
             f"{outcome.late.sum()} of {slot.tasks.present.sum()} tasks late."
         )
         if "bound_s" in verdict:
-            print(
-                f"At these UAV positions, no placement costs less than {verdict['bound_s']:.6f} s."
-            )
+            bound = number_text(verdict["bound_s"], 6)
+            print(f"At these UAV positions, no placement costs less than {bound} s.")
     for overrun in () if arguments.json else outcome.over_budget:
         print(f"over budget: {overrun}")
     for remark in () if arguments.json else verdict["dead_links"]:

@@ -9,6 +9,7 @@ from typing import Any
 from jc5a.algorithms.core import call_if_present
 from jc5a.bench.commands.slots import about_channel, read_with_channel
 from jc5a.bench.config import Composer, expand, pass_arguments
+from jc5a.bench.formatting import number_text
 from jc5a.bench.playing import build_algorithm, parameters_of, seeded, timed_decision
 from jc5a.bench.terminal import announce_compiling, say, writable_folder
 from jc5a.envs import InputError, Slot, evaluate, write_decision
@@ -61,5 +62,5 @@ def _solve(config: dict[str, Any], seed: int, path: Path, slot: Slot, target: Pa
     for remark in dead_links(slot, decision, outcome):
         say(f"warning: {path}: {remark}")
     write_decision(target, slot, decision)
-    print(f"{target}: cost {outcome.cost_s:.6f} s")
+    print(f"{target}: cost {number_text(outcome.cost_s, 6)} s")
     return True

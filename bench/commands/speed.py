@@ -6,6 +6,7 @@ from statistics import fmean, median
 
 from jc5a.algorithms.core import call_if_present
 from jc5a.bench.config import Composer, expand
+from jc5a.bench.formatting import number_text
 from jc5a.bench.playing import build_algorithm, timed_decision
 from jc5a.bench.storage import machine
 from jc5a.bench.terminal import announce_compiling, progress_bar, show_table
@@ -64,7 +65,7 @@ def _compare(title: str, contenders: tuple[str, ...], scenario: Scenario, count:
         (
             line.replace("algorithm=", "").replace("algorithm.", ""),
             *(f"{summary(times):.1f}" for summary in (median, fmean, max)),
-            f"{fmean(costs):.4f}",
+            number_text(fmean(costs), 4),
             *(f"{average(times_ms[0]) / average(times):.0f}" for average in (median, fmean)),
         )
         for line, times, costs in zip(contenders, times_ms, costs_s, strict=True)

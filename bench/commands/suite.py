@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from jc5a.bench.formatting import number_text
 from jc5a.bench.suite import VERSION, FamilyScore, FolderScore, Suite, Verdict, export, score_folder
 from jc5a.bench.terminal import show, show_table, writable_folder
 from jc5a.bench.version import VERSION as RELEASE
@@ -73,9 +74,7 @@ def _family_row(family: FamilyScore) -> list[str]:
 
 
 def _percent(gap: float | None) -> str:
-    if gap is None:
-        return _NO_GAP
-    return f"{100 * gap:z.3f}" if gap < 1e4 else f"{100 * gap:.3g}"
+    return _NO_GAP if gap is None else number_text(100 * gap, 3)
 
 
 def _remarks(score: FolderScore) -> Iterator[str]:

@@ -5,14 +5,16 @@ import os
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import cast
 
 import pandas as pd
 from filelock import Timeout
 
 from jc5a.algorithms import Alternating
 from jc5a.algorithms.learning import APPROACHES, TrainSettings
-from jc5a.bench.config import Composer, Styles, expand
+from jc5a.bench.config import Composer, Styles, expand, parse_overrides
 from jc5a.bench.figures import draw_learning, save_figure
+from jc5a.bench.formatting import number_text
 from jc5a.bench.playing import build_algorithm
 from jc5a.bench.storage import folder_lock
 from jc5a.bench.terminal import (
@@ -54,7 +56,7 @@ def run(arguments: Namespace) -> int:
         raise InputError("algorithm.rest_by: should be made of parts, like jc5a or ils")
     out = writable_folder(settings.out or f"results/train/{train.approach}-{train.seed}", "out")
     made_by = [line for line in lines if not line.startswith("out=")]
-    given = frozenset(line.lstrip("+").partition("=")[0] for line in lines)
+    given = frozenset(each.key for each in parse_overrides(lines))
     command = command_line(["python", "-m", "jc5a", "train", *made_by])
     order = Order(train, settings.scenario, solver, given, command)
     wiring = [line for line in lines if "algorithm.rest_by" in line.partition("=")[0]]
@@ -103,7 +105,8 @@ def _train(order: Order, styles: Styles, out: Path, wiring: list[str]) -> None:
         task = bar.add_task("Training", total=train.steps, completed=training.trainer.steps)
         training.trainer.on_slot = lambda steps: bar.update(task, completed=steps)
         for point in training.stretches():
-            say(f"step {point['steps']:.0f}: validation cost {point['cost_s']:.3f} s per slot")
+            cost = number_text(cast(float, point["cost_s"]), 3)
+            say(f"step {point['steps']:.0f}: validation cost {cost} s per slot")
             write_curve()
     write_curve()
     last = training.curve[-1]

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from jc5a.bench.analysis import OVERRUN_MARK, Estimate
+from jc5a.bench.formatting import number_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _LATEX = {
@@ -100,13 +101,13 @@ def show(cell: Any) -> str:
         if math.isnan(cell.mean) or math.isnan(cell.half_width):
             return show(cell.mean)
         size = cell.half_width or abs(cell.mean) / 100 or 10.0
-        decimals = min(max(1 - math.floor(math.log10(size)), 0), 4)
-        return f"{cell.mean:z.{decimals}f} \u00b1 {cell.half_width:.{decimals}f}"
+        decimals = min(1 - math.floor(math.log10(min(size, 10.0))), 4)
+        return f"{number_text(cell.mean, decimals)} \u00b1 {number_text(cell.half_width, decimals)}"
     if isinstance(cell, float):
         if math.isnan(cell):
             return "\u2013"
         return (
-            f"{cell:z.0f}"
+            number_text(cell, 0)
             if abs(cell) >= 1000
             else f"{round(cell, 6):z.3g}".replace("1e+03", "1000")
         )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jc5a.bench.analysis import HELD_LEVEL, Experiment, over_points, percent_above
+from jc5a.bench.formatting import number_text
 from jc5a.bench.report.judging import (
     Claim,
     above,
@@ -74,7 +75,8 @@ def altitude_claims(experiment: Experiment) -> Iterator[Claim]:
         text = f"2D and 3D flight are nearly identical in {word}"
         difference = above(experiment, climbing, HELD_LEVEL, metric)
         mean = over_points(difference).mean()
-        detail = f"3D differs by {mean:+.2f}%; the effect is {_NEARLY_PERCENT:g}% less that size"
+        signed = ("+" if mean >= 0 else "-") + number_text(abs(mean), 2)
+        detail = f"3D differs by {signed}%; the effect is {_NEARLY_PERCENT:g}% less that size"
         yield weakest(
             [judge(text, _NEARLY_PERCENT + side * difference, detail) for side in (1, -1)]
         )

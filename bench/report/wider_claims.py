@@ -11,6 +11,7 @@ from jc5a.bench.analysis import (
     over_points,
     proven_shares,
 )
+from jc5a.bench.formatting import number_text
 from jc5a.bench.report.judging import (
     FAILS,
     HOLDS,
@@ -51,7 +52,7 @@ def dynamic_claims(experiment: Experiment) -> Iterator[Claim]:
         )
         saved = -above(experiment, _SEARCH, HELD_LEVEL, "cost_s")
         mean = over_points(saved).mean()
-        detail = f"it saves {mean:.1f}%; the effect is that less {_PROMISED_PERCENT:g}%"
+        detail = f"it saves {number_text(mean, 1)}%; the effect is that less {_PROMISED_PERCENT:g}%"
         cheaper = judge(text, saved - _PROMISED_PERCENT, detail)
         kept = _kept(experiment, _SEARCH, text)
         if kept.verdict != HOLDS and cheaper.verdict != FAILS:

@@ -77,7 +77,9 @@ function draw() {
     }
   });
   drawAltitudes(replay.uav_altitude_m, slot);
-  readout.textContent = `Slot ${slot + 1} of ${replay.sites.length}: cost ${replay.cost_s[slot].toFixed(2)} s.`
+  const cost = replay.cost_s[slot];
+  const costText = cost < 1e7 ? cost.toFixed(2) : cost.toExponential(2);
+  readout.textContent = `Slot ${slot + 1} of ${replay.sites.length}: cost ${costText} s.`
     + ` The area is ${Math.round(width)} by ${Math.round(height)} m.`;
 }
 
