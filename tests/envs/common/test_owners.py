@@ -8,7 +8,7 @@ REFRESH = "run: git ls-files 'envs/*.py' 'algorithms/*.py' 'bench/*.py' > envs/c
 def test_the_list_of_shipped_files_is_complete():
     assert [name for name in owners.SHIPPED if not (ROOT / name).exists()] == [], REFRESH
     source = "\n".join((ROOT / name).read_text(encoding="utf-8") for name in owners.SHIPPED)
-    stems = {name.replace(".", "/") for name in re.findall(r"\bjc5a\.([\w.]+)", source)}
+    stems = {name.replace(".", "/") for name in re.findall(r"\bjc5a\.([\w.]*\w)", source)}
     imported = {stem + end for stem in stems for end in (".py", "/__init__.py")}
     unlisted = [name for name in imported - {*owners.SHIPPED} if (ROOT / name).exists()]
     assert unlisted == [], REFRESH
