@@ -1,6 +1,7 @@
 """The paper's outer loop, over parts that can each be exchanged."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,7 @@ from jc5a.algorithms.pacing import EvenPacing, forgive
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.trajectory import Sca
 from jc5a.envs import Decision, InputError, Slot
-from jc5a.envs.common import Count, Floats, Ints, Model, Positive
+from jc5a.envs.common import Count, Floats, Ints, Model, Positive, listed_files
 from jc5a.envs.model import flight_j
 
 _Place = Callable[[Planner, Floats, Plan | None], Ints | Routes]
@@ -139,7 +140,10 @@ class Alternating:
         conic = any(getattr(part, "backend", None) == "cvxpy" for part in self._parts)
         sample = slot if conic else sample_slot()
         flying = replace(sample, flight=sample.flight.model_copy(update={"max_speed_mps": 50.0}))
-        self._alternate(flying, EvenPacing().pace(flying), self.placement.place)
+        # A user's part need not be able to solve this made-up slot. If the part has a real
+        # fault, the episode raises it again.
+        with suppress(Exception):
+            self._alternate(flying, EvenPacing().pace(flying), self.placement.place)
 
     def reset(self, seed: int) -> None:
         """Pass the episode's seed to the parts that keep state."""
@@ -157,7 +161,7 @@ class Alternating:
 
     def input_files(self) -> list[Path]:
         """The files that the parts read."""
-        return [path for files in self._gather("input_files") for path in files]
+        return [path for part in self._parts for path in listed_files(part)]
 
     def diagnostics(self) -> dict[str, float]:
         """The number of rounds, and the parts' own figures."""

@@ -7,7 +7,7 @@ Any of them may also have these optional methods:
 - `traces() -> dict[str, list[float]]`: curves of that search, kept for an episode's first slot.
 - `check(slot)`: raise `InputError` for a scenario that it cannot handle.
 - `cautions(slot) -> list[str]`: warnings about a scenario, which a run shows with its results.
-- `input_files() -> list[Path]`: files that its results depend on.
+- `input_files() -> list[Path]`: files or folders that it reads from C or through another program.
 - `warm_up(slot)`: compile or load before the clock starts.
 """
 

@@ -10,7 +10,7 @@ from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import call_if_present, sample_slot
 from jc5a.algorithms.learning.turns import COLUMNS, OUTPUTS, Decides, Manner, Turns
 from jc5a.envs import Decision, InputError, Slot
-from jc5a.envs.common import Floats
+from jc5a.envs.common import Floats, listed_files
 from jc5a.envs.rl import Follower, decide_for_fleet, observe_fleet
 
 
@@ -50,7 +50,7 @@ class _Adapter:
 
     def input_files(self) -> list[Path]:
         """The files that the solver's parts read."""
-        return list(call_if_present(self._rest, "input_files", default=[]))
+        return listed_files(self._rest)
 
 
 class RowsPolicy(_Adapter):

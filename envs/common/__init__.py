@@ -19,8 +19,16 @@ from jc5a.envs.common.limits import (
     MAX_YAML_NODES,
     SMALLEST,
 )
-from jc5a.envs.common.owners import ROOT, is_ours, is_users, project_root, short_path, source_digest
-from jc5a.envs.common.parts import Built, Part, as_part
+from jc5a.envs.common.owners import (
+    ROOT,
+    is_ours,
+    is_users,
+    library_of,
+    project_root,
+    short_path,
+    source_digest,
+)
+from jc5a.envs.common.parts import Built, Part, as_part, listed_files
 from jc5a.envs.common.quoting import command_line
 from jc5a.envs.common.schema import (
     ORDERED,
@@ -88,6 +96,8 @@ __all__ = [
     "is_ours",
     "is_users",
     "is_wrong_argument",
+    "library_of",
+    "listed_files",
     "load_target",
     "one_line",
     "project_root",

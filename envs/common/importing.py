@@ -4,10 +4,9 @@ import hashlib
 import importlib
 import importlib.util
 import sys
-from collections.abc import Sequence
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType
 from typing import Any
 
 from jc5a.envs.common.errors import InputError
@@ -82,20 +81,20 @@ def _leads_to(name: str, path: Path) -> bool:
 
 
 def ignore_users_bytecode() -> None:
-    """Python matches bytecode by size and whole second, so it could hide a quick edit."""
-    sys.meta_path.insert(sys.meta_path.index(PathFinder), _SourceFinder())
+    """Have this process compile the user's modules from their source, however they are loaded.
+
+    Python matches bytecode to its source by size and whole second, so it could hide a quick edit.
+    """
+    usual_code = SourceFileLoader.get_code
+
+    def get_code(loader: SourceFileLoader, name: str) -> CodeType | None:
+        if is_users(Path(loader.path)):
+            return _FromSource(name, loader.path).get_code(name)
+        return usual_code(loader, name)
+
+    SourceFileLoader.get_code = get_code  # type: ignore[method-assign, assignment]
 
 
 class _FromSource(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
         return self.source_to_code(self.get_data(self.path), self.path)
-
-
-class _SourceFinder:
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path)
-        if spec and type(spec.loader) is SourceFileLoader and is_users(Path(str(spec.origin))):
-            spec.loader = _FromSource(name, str(spec.origin))
-        return spec

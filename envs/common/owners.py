@@ -47,8 +47,15 @@ def source_digest(*prefixes: str) -> str:
 
 def is_users(path: Path) -> bool:
     """Whether a resolved path is neither ours, nor Python's, nor an installed library's."""
-    installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
-    return not (installed or is_ours(path)) and _LIBRARY_FOLDERS.isdisjoint(path.parents)
+    return not (library_of(path) or is_ours(path)) and _LIBRARY_FOLDERS.isdisjoint(path.parents)
+
+
+def library_of(path: Path) -> Path | None:
+    """The installed package or module that a path belongs to, such as `site-packages/numpy`."""
+    for depth, name in enumerate(path.parts[:-1]):
+        if name in ("site-packages", "dist-packages"):
+            return Path(*path.parts[: depth + 2])
+    return None
 
 
 def short_path(path: str | Path) -> str:

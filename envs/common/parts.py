@@ -2,7 +2,9 @@
 
 import copy
 import inspect
-from collections.abc import Collection, Mapping
+import os
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -127,6 +129,29 @@ class Built:
         code = getattr(getattr(self.instance, method, None), "__code__", None)
         place = f"{short_path(code.co_filename)}:{code.co_firstlineno}: " if code else ""
         return InputError(f"{self.key}: {place}{type(self.instance).__name__}.{method} {cause}")
+
+
+def listed_files(owner: object, key: str = "algorithm") -> list[Path]:
+    """The files and folders that an object's optional `input_files()` lists, as absolute paths.
+
+    The method may return one path or any iterable of paths. Raises `InputError` for any other
+    answer, and for a path that does not exist. The message starts with the config's `key`.
+    """
+    built, listed = Built(key, owner), getattr(owner, "input_files", ())
+    if callable(listed):
+        listed = built.call("input_files")
+    if isinstance(listed, str | bytes | os.PathLike) or not isinstance(listed, Iterable):
+        listed = [listed]
+    paths = []
+    for each in listed:
+        if not isinstance(each, str | bytes | os.PathLike):
+            raise built.fault("input_files", f"should return paths, not {brief(each)}")
+        path = Path(os.path.expanduser(os.fsdecode(each))).absolute()
+        if not os.path.exists(path):
+            raise built.fault("input_files", f"lists {path}, which does not exist")
+        paths.append(path)
+    # A set, or a folder's listing, has no fixed order.
+    return paths if isinstance(listed, list | tuple) else sorted(paths)
 
 
 def _instantiate(config: Any, key: str) -> Any:
