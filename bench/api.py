@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from jc5a.bench.config import Composer, expand
-from jc5a.bench.jobs import CodeFinder, capture
+from jc5a.bench.jobs import capture
 from jc5a.bench.report import publish
-from jc5a.bench.running import Place, run_sweep
+from jc5a.bench.running import run_sweep
 from jc5a.bench.stored import load as load
 from jc5a.bench.terminal import say
 
@@ -24,8 +24,7 @@ def compare(
     instance, which is copied for each episode. Failed episodes are rows, not exceptions.
     Unusable input raises `jc5a.envs.InputError`.
     """
-    finder = CodeFinder(Place.here().search_path)
-    live = {name: capture(name, each, finder) for name, each in (algorithms or {}).items()}
+    live = {name: capture(name, each) for name, each in (algorithms or {}).items()}
     own = {name: each.config for name, each in live.items()}
     command = f"bench.compare({', '.join(map(repr, overrides))}) with {list(own)}"
     out, manifest = run_sweep(expand(Composer(config_dirs), overrides, own), command, live)

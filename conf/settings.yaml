@@ -6,6 +6,7 @@ certify: false       # add each slot's gap to the lower bound
 extra_metrics: {}    # NAME: module.Class; each gives a column own_NAME
 export: false        # write every slot and decision under out/export
 debug: false         # run your own algorithm in this process, where a debugger can stop it
+rerun: false         # run your own code again, even if its episodes are stored
 measure_memory: false  # run each job in a fresh process and record its peak memory
 timeout_s: 300       # the longest that one decision may take
 

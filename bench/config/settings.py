@@ -48,6 +48,7 @@ class Settings(Model):
     extra_metrics: dict[str, Any]
     export: bool
     debug: bool
+    rerun: bool = False
     measure_memory: bool
     timeout_s: Positive = Field(le=1e6)
     weights: dict[Literal["ppo", "ddpg", "dutc", "mappo", "maddpg", "sac", "td3"], str | None]

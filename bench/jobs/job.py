@@ -1,5 +1,6 @@
 """The unit of work that a launcher is handed: one algorithm at one point, with its seeds."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -27,11 +28,18 @@ class Job:
     export_to: Path | None
     keys: dict[int, str]
     files: dict[str, str]
-    """The digest of each source and input file that the keys cover."""
+    """The hash of each table, and of each path that `input_files()` lists, as the keys have it."""
     inputs: dict[str, str]
     depends_on: dict[str, str]
     debug: bool = False
     extra_metrics: dict[str, Part] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    """The hash of each of the user's modules that was imported while the run was planned."""
+    lists_files: bool = False
+    """Whether the user has listed, in `input_files()`, what a worker cannot see being read."""
+    unchecked: bool = False
+    """Whether the user's code failed while the run was planned. Each episode then repeats that
+    step. So it fails too, unless the step works only on a cluster's nodes."""
 
     @property
     def parts(self) -> dict[str, Part]:
@@ -51,7 +59,14 @@ class Job:
         """Whether it runs no code but ours."""
         return all(map(is_built_in, self.classes.values()))
 
-    def record(self, seed: int, status: Status, **fields: Any) -> EpisodeRecord:
+    def record(
+        self,
+        seed: int,
+        status: Status,
+        observed: Mapping[str, str] | None = None,
+        doubts: Sequence[str] = (),
+        **fields: Any,
+    ) -> EpisodeRecord:
         """An episode of this job, stamped with where and how it was made."""
         scenario = self.scenario.model_dump(mode="json")
         config = {"scenario": scenario, "algorithm": self.algorithm, "certify": self.certify}
@@ -63,6 +78,8 @@ class Job:
             config=config,
             files=self.inputs,
             depends_on=self.depends_on,
+            observed=dict(observed or {}),
+            doubts=list(doubts),
             versions=versions(),
             commit=commit(),
             machine=machine(),

@@ -8,17 +8,18 @@ import importlib
 import pickle
 import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from functools import reduce
 from importlib.machinery import SourceFileLoader
+from itertools import accumulate
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from jc5a.bench.jobs.fingerprint import CodeFinder, digest
-from jc5a.bench.jobs.pickling import object_digest, pickle_object
+from jc5a.bench.jobs.fingerprint import digest
+from jc5a.bench.jobs.pickling import imported_by, object_digest, pickle_object
 from jc5a.bench.terminal import say
 from jc5a.envs import InputError
 from jc5a.envs.common import TARGET, is_users, short_path
@@ -65,7 +66,7 @@ class LiveAlgorithm:
                 setattr(owner, name, pickle.loads(variable.content))
 
 
-def capture(name: str, algorithm: object, finder: CodeFinder) -> LiveAlgorithm:
+def capture(name: str, algorithm: object) -> LiveAlgorithm:
     """Take an algorithm as it is now. Raises `InputError`."""
     if not (callable(algorithm) or hasattr(algorithm, "decide")):
         raise InputError(
@@ -81,17 +82,19 @@ def capture(name: str, algorithm: object, finder: CodeFinder) -> LiveAlgorithm:
         raise InputError(f"algorithms['{name}']: cannot be sent to a worker: {error}") from None
 
     names, variables, read = set(pickled.names), [], set[str]()
-    while unread := finder.users_code({}, sorted(names)).user_modules - read:
+    while unread := _loaded_modules(names) - read:
         read |= unread
-        for module in filter(None, map(sys.modules.get, sorted(unread))):
+        for module in map(sys.modules.__getitem__, sorted(unread)):
             file = getattr(module, "__file__", None)
-            if file and is_users(Path(file).resolve()) and _is_current(module, file):
+            if not (file and is_users(Path(file).resolve())):
+                continue
+            if code := _compiled(module, file):
+                names.update(imported_by(code, module.__package__ or ""))
+            if code is None or _is_current(module, code):
                 own = list(_variables(module, names))
                 state = sorted((each.path, each.digest) for each in own)
                 digests[f"{module.__name__} in memory"] = digest(state)
                 variables += own
-    if b"cvxpy" in pickled.content or any(b"cvxpy" in each.content for each in variables):
-        names.add("jc5a.algorithms.cones")  # The back end is chosen by that word.
     return LiveAlgorithm(
         config={TARGET: target} if importable else {"object": name},
         pickled=None if importable else pickled.content,
@@ -99,6 +102,12 @@ def capture(name: str, algorithm: object, finder: CodeFinder) -> LiveAlgorithm:
         names=tuple(sorted(names)),
         digests=digests,
     )
+
+
+def _loaded_modules(names: Iterable[str]) -> set[str]:
+    """The imported modules on the way to dotted names: `a` and `a.b` for `a.b.Class`."""
+    prefixes = {each for name in names for each in accumulate(name.split("."), "{}.{}".format)}
+    return (prefixes & sys.modules.keys()) - {"__main__"}
 
 
 def _stored(owner: object, name: str) -> Any:
@@ -134,20 +143,23 @@ def _variables(module: ModuleType, names: set[str]) -> Iterator[_Variable]:
             pickled, state = pickle_object(value), object_digest(value)
         except Exception:
             continue  # Such as a lock or an open file: the worker makes its own on import.
-        # What a module of ours or of a library is used for stands in the source.
-        if not isinstance(value, ModuleType) or not value.__name__.startswith("jc5a"):
-            names |= pickled.names
+        names |= pickled.names
         yield _Variable(module.__name__, path, state, pickled.content)
 
 
-def _is_current(module: ModuleType, file: str) -> bool:
-    """Whether a module's functions are those of its file. If not, the user is told."""
+def _compiled(module: ModuleType, file: str) -> CodeType | None:
+    """A module's file as it is on disk now, if it is valid Python source."""
     if type(module.__loader__) is not SourceFileLoader:
-        return True
+        return None
     try:
-        pending = [compile(Path(file).read_bytes(), file, "exec", dont_inherit=True)]
+        return compile(Path(file).read_bytes(), file, "exec", dont_inherit=True)
     except (OSError, SyntaxError, ValueError):
-        return True  # The worker's import will say what is wrong.
+        return None  # The worker's import will say what is wrong.
+
+
+def _is_current(module: ModuleType, whole: CodeType) -> bool:
+    """Whether a module's functions are those of its compiled file. If not, the user is told."""
+    file, pending = whole.co_filename, [whole]
     on_disk: dict[str, list[CodeType]] = {}
     while pending:
         code = pending.pop()

@@ -35,7 +35,7 @@ class _Pickler(cloudpickle.CloudPickler):  # type: ignore[misc]
         if isinstance(value, ModuleType):
             self.names.add(value.__name__)
         elif isinstance(value, CodeType):
-            self.names.update(_imported_by(value))
+            self.names.update(imported_by(value))
         elif reduced is NotImplemented and (
             isinstance(value, type | FunctionType) or hasattr(type(value), "cache_info")
         ):
@@ -67,11 +67,19 @@ def object_digest(value: object) -> str:
     return hashlib.sha256(file.getbuffer()).hexdigest()
 
 
-def _imported_by(code: CodeType) -> list[str]:
+def imported_by(code: CodeType, package: str = "") -> list[str]:
+    """The dotted names that some code imports when it runs. `package` is where the code lies."""
     names, module = [], ""
-    for instruction in dis.get_instructions(code):
-        if instruction.opname == "IMPORT_NAME":
-            names.append(module := instruction.argval)
-        elif instruction.opname == "IMPORT_FROM":
-            names.append(f"{module}.{instruction.argval}")
+    steps = [each for each in dis.get_instructions(code) if each.opname != "EXTENDED_ARG"]
+    for at, step in enumerate(steps):
+        if step.opname == "IMPORT_NAME":
+            level = steps[at - 2].argval  # The number of dots in `from .. import name`.
+            parent = package.rsplit(".", level - 1)[0] if level else ""
+            names.append(module := f"{parent}.{step.argval}".strip("."))
+        elif step.opname == "IMPORT_FROM":
+            names.append(f"{module}.{step.argval}")
+        elif step.opname == "LOAD_CONST" and isinstance(step.argval, CodeType):
+            names += imported_by(step.argval, package)
+        elif step.opname == "LOAD_CONST" and "import_module" in code.co_names:
+            names.append(str(step.argval))
     return [name for name in names if name and not name.startswith(".")]

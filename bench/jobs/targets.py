@@ -1,19 +1,20 @@
 """The classes that a config names, as `module.Class` or `path/to/file.py:Class`."""
 
+import sys
 from collections.abc import Iterator
 from typing import Any
 
-from jc5a.envs.common import TARGET
+from jc5a.envs.common import ROOT, TARGET, is_ours
 from jc5a.moved import MOVED, RELEASED_CLASSES
 
 
-def targets(config: Any) -> Iterator[str]:
+def named_classes(config: Any) -> Iterator[str]:
     """Every class that a config names."""
     if isinstance(config, dict) and TARGET in config:
         yield current_name(str(config[TARGET]))
     if isinstance(config, dict | list):
         for value in config.values() if isinstance(config, dict) else config:
-            yield from targets(value)
+            yield from named_classes(value)
 
 
 def current_name(target: str) -> str:
@@ -25,6 +26,16 @@ def current_name(target: str) -> str:
 
 def is_built_in(config: dict[str, Any]) -> bool:
     """Whether a config names nothing but our own classes."""
-    return TARGET in config and all(
-        name.startswith("jc5a.") and ":" not in name for name in targets(config)
-    )
+    return TARGET in config and all(map(_is_shipped, named_classes(config)))
+
+
+def _is_shipped(target: str) -> bool:
+    """A user's file in a clone has a name like ours, such as `jc5a.algorithms.MyAlgo.MyAlgo`."""
+    if not target.startswith("jc5a.") or ":" in target:
+        return False
+    module, _, name = target.rpartition(".")
+    # The user may also have added their class to one of our `__init__.py` files.
+    module = getattr(getattr(sys.modules.get(module), name, None), "__module__", module)
+    old = str(module).removeprefix("jc5a.")
+    stem = ROOT.joinpath(*MOVED.get(old, old).split("."))
+    return is_ours(stem.with_suffix(".py")) or is_ours(stem / "__init__.py")

@@ -1,73 +1,83 @@
 """What is asked of a job: its algorithm's parameters, a check of its input, and its episodes."""
 
+import inspect
+import sys
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 import numpy as np
 
-from jc5a.algorithms import complete
+from jc5a.algorithms import AllLocal, complete
 from jc5a.algorithms.core import call_if_present, sample_slot
-from jc5a.bench.jobs import Job, digest, file_digest
-from jc5a.bench.playing.loading import build_algorithm, parameters_of
+from jc5a.bench.jobs import Job, digest
+from jc5a.bench.playing.loading import build_algorithm, default_arguments, parameters_of
 from jc5a.bench.playing.measuring import ExtraMetrics
 from jc5a.bench.playing.memory import peak_mb
+from jc5a.bench.playing.observing import Observer, module_file
 from jc5a.bench.playing.playing import play, seeded
 from jc5a.bench.playing.recording import Played
 from jc5a.bench.playing.trying import try_parts
 from jc5a.bench.storage import Status, Store
 from jc5a.envs import LOCAL, Episode, InputError, RuleError, Slot
-from jc5a.envs.common import one_line, whole_traceback
+from jc5a.envs.common import is_users, listed_files, one_line, whole_traceback
 
 _restored: set[str] = set()
 _warmed_up: set[str] = set()
 
 
 def answer(job: Job, question: str) -> dict[str, Any]:
-    """The algorithm's `parameters`, or the `files` that it or the `parts` read, if usable."""
+    """The algorithm's `parameters`, or the `files` that it or the `parts` list, if usable."""
     try:
         _restore(job)
         if question == "parameters":
             return parameters_of(job.algorithm, job.live)._asdict()
-        if question == "parts":
-            return {"files": try_parts(job)}
-        algorithm = build_algorithm(job.algorithm, job.live)
-        cautions = []
-        if hasattr(algorithm, "check") or hasattr(algorithm, "cautions"):
-            slot = Episode(job.scenario, 0).slot
-            call_if_present(algorithm, "check", slot)
-            cautions = [*map(str, call_if_present(algorithm, "cautions", slot, default=[]))]
-        files = [*map(str, call_if_present(algorithm, "input_files", default=[]))]
-        return {"files": files, "cautions": cautions}
+        return {"files": [*map(str, try_parts(job))]} if question == "parts" else _check(job)
     except InputError as error:
         return {"refusal": str(error)}
     except BaseException as error:
         if job.debug or isinstance(error, KeyboardInterrupt):
             raise
-        return {}  # Not the input's fault: its job will fail, and say why.
+        return {"failed": True}  # Each episode will repeat this step, and store the exception.
 
 
-def run_episode(job: Job, seed: int, on_deciding: Callable[[bool], None] = lambda _: None) -> None:
+def _check(job: Job) -> dict[str, Any]:
+    """Call the algorithm's `check`, `cautions` and `input_files`."""
+    algorithm, cautions = build_algorithm(job.algorithm, job.live), []
+    if hasattr(algorithm, "check") or hasattr(algorithm, "cautions"):
+        slot = Episode(job.scenario, 0).slot
+        call_if_present(algorithm, "check", slot)
+        cautions = [*map(str, call_if_present(algorithm, "cautions", slot, default=[]))]
+    return {"files": [*map(str, listed_files(algorithm))], "cautions": cautions}
+
+
+def run_episode(
+    job: Job,
+    seed: int,
+    on_deciding: Callable[[bool], None] = lambda _: None,
+    observer: Observer | None = None,
+) -> None:
     """Play and store an episode, or its failure. When debugging, that is then raised again."""
+    observer = observer or Observer(job.out)
     played, episode = Played(), None
     fault: BaseException | None = None
     fields: dict[str, Any] = {}
     status: Status = "ok"
     try:
         _restore(job)
+        if job.unchecked:
+            observer.note_arguments([try_parts(job) if job.parts else [], _check(job)["files"]])
         episode, extra_metrics = Episode(job.scenario, seed), ExtraMetrics(job.extra_metrics)
         first = episode.slot
         if not job.debug:
             _warm_up(job, first)
         algorithm = seeded(lambda: build_algorithm(job.algorithm, job.live), seed)
+        observer.note_arguments([job.classes, default_arguments(job, algorithm)])
         export_to = job.export_to / f"seed-{seed}" if job.export_to else None
         play(algorithm, episode, played, job.certify, export_to, on_deciding, extra_metrics)
-        for path, expected in () if job.debug else job.files.items():
-            if file_digest(path) != expected:
-                raise RuntimeError(f"{path} has changed since the run began, or differs here")
-        fields = played.details(first)
+        fields = played.details(first) | ({} if job.debug else observer.report(job)._asdict())
     except RuleError as error:
         fault, status = error, "nan" if str(error).startswith("not finite") else "broken_rule"
         fields["reason"] = f"slot {episode.index if episode else 0}: {error}"[:1000]
@@ -100,12 +110,26 @@ def _restore(job: Job) -> None:
 def _warm_up(job: Job, slot: Slot) -> None:
     """Compile and load on a spare instance, so that neither is timed nor leaves state behind."""
     name = digest([job.algorithm, len(slot.isds), len(slot.uavs)])
-    if name not in _warmed_up:
-        _warmed_up.add(name)
-        spare = build_algorithm(job.algorithm, job.live)
-        # A fault here will show again in the episode, where it is timed and recorded.
-        with warnings.catch_warnings(action="ignore"), suppress(Exception):
-            if hasattr(spare, "warm_up"):
-                spare.warm_up(slot.copy())
-            elif "numba" in job.depends_on:  # Most likely through this helper.
-                complete(sample_slot(), np.full(len(sample_slot().isds), LOCAL))
+    if name in _warmed_up:
+        return
+    spare = build_algorithm(job.algorithm, job.live)
+    with warnings.catch_warnings(action="ignore"):
+        if hasattr(spare, "warm_up"):
+            seeded(lambda: spare, 0).warm_up(slot.copy())
+        elif not job.built_in and _may_use_kernels(job):  # Most likely through this helper.
+            complete(sample_slot(), np.full(len(sample_slot().isds), LOCAL))
+    _warmed_up.add(name)
+
+
+def _may_use_kernels(job: Job) -> bool:
+    """Whether the user's code has imported any of our algorithms or helpers, except for LC."""
+    names = [*job.live.names] if job.live else []
+    for module in list(sys.modules.values()):
+        if (file := module_file(module)) and is_users(Path(file)):
+            names += [
+                each.__name__ if inspect.ismodule(each) else f"{each.__module__}.{each.__name__}"
+                for each in vars(module).values()
+                if inspect.ismodule(each) or inspect.isclass(each) or inspect.isfunction(each)
+            ]
+    ours = [name for name in names if f"{name}.".startswith("jc5a.algorithms.") or name == "jc5a"]
+    return any(not name.endswith(AllLocal.__name__) for name in ours)

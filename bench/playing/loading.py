@@ -9,7 +9,7 @@ from hydra.utils import instantiate
 from pydantic import ValidationError
 
 from jc5a.bench.config import Parameters, literal
-from jc5a.bench.jobs import LiveAlgorithm, current_name
+from jc5a.bench.jobs import Job, LiveAlgorithm, current_name, named_classes
 from jc5a.envs import InputError
 from jc5a.envs.common import TARGET, explain, is_wrong_argument, load_target
 from jc5a.old_names import watch_old_names
@@ -58,6 +58,15 @@ def parameters_of(config: dict[str, Any], live: LiveAlgorithm | None = None) -> 
         ],
         takes_any=any(p.kind == p.VAR_KEYWORD for p in found.values()),
     )
+
+
+def default_arguments(job: Job, algorithm: object) -> list[Any]:
+    """The default arguments of the constructors and functions that build a job's objects."""
+    factories = [type(algorithm), *(_load(target)[1] for target in named_classes(job.classes))]
+    bases = [base for each in factories for base in getattr(each, "__mro__", ())]
+    functions = [*factories, *(vars(base).get("__init__") for base in bases)]
+    kinds = ("__defaults__", "__kwdefaults__")
+    return [getattr(function, kind, None) for function in functions for kind in kinds]
 
 
 def _is_instance(factory: object) -> bool:

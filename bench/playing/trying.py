@@ -1,29 +1,35 @@
 """Trying a user's parts before any job starts."""
 
+from pathlib import Path
+
 import numpy as np
 
 from jc5a.algorithms import AllLocal
 from jc5a.bench.jobs import Job
 from jc5a.bench.playing.measuring import ExtraMetrics
 from jc5a.envs import Episode, InputError, Scenario
-from jc5a.envs.common import Floats
+from jc5a.envs.common import Floats, listed_files
 from jc5a.envs.model import link_rates
 
 
-def try_parts(job: Job) -> list[str]:
-    """The further files that a job's parts read. Raises `InputError` for an unusable part."""
+def try_parts(job: Job) -> list[Path]:
+    """The files that a job's parts list. Raises `InputError` for an unusable part."""
     ExtraMetrics(job.extra_metrics)
-    first, second = _opening(job.scenario), _opening(job.scenario)
+    built = {key: part.build(key).instance for key, part in job.parts.items()}
+    files = [path for key, instance in built.items() for path in listed_files(instance, key)]
+    try:
+        first, second = _opening(job.scenario), _opening(job.scenario)
+    except Exception as error:
+        if job.debug or isinstance(error, InputError):
+            raise
+        return files  # Each episode that meets this exception fails with it. The others count.
     for key in first:
         if not np.array_equal(first[key], second[key]):
             raise InputError(
                 f"scenario.{key}: gave two results for one seed, so algorithms could not be "
                 "compared; draw only from the rng that is passed in, and never in gain"
             )
-    built = (part.build(key) for key, part in job.parts.items())
-    return [
-        str(path) for each in built if each.has("input_files") for path in each.call("input_files")
-    ]
+    return files
 
 
 def _opening(scenario: Scenario) -> dict[str, Floats]:

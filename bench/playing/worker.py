@@ -16,6 +16,7 @@ from typing import Any
 from jc5a.algorithms.core import on_compiling
 from jc5a.bench.jobs import compiling_mark
 from jc5a.bench.playing.episodes import answer, run_episode
+from jc5a.bench.playing.observing import Observer
 from jc5a.bench.terminal import COMPILING, say
 from jc5a.envs.common import ignore_users_bytecode
 from jc5a.old_names import watch_old_names
@@ -55,12 +56,15 @@ def serve(run_id: str) -> None:
             say(COMPILING)
 
     on_compiling(announce)
+    observer = None
     while True:
         job, request = requests.get()
+        observer = observer or Observer(job.out)
+        observer.watch(job)
         reply = {}
         if isinstance(request, str):
-            reply = answer(job, request)
+            reply = answer(job, request) | {"sources": observer.sources(), "folder": os.getcwd()}
         else:
-            run_episode(job, request, lambda deciding: send({"deciding": deciding}))
+            run_episode(job, request, lambda deciding: send({"deciding": deciding}), observer)
         sys.stdout.flush()
         send({"answer": reply})

@@ -7,6 +7,7 @@ import pickle
 import threading
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -76,6 +77,8 @@ class Launcher:
                 launcher.ray.init.setdefault("object_store_memory", None)
         self._local_pool = "joblib" in launcher._target_
         self.is_local = self._local_pool or launcher._target_.endswith(".BasicLauncher")
+        if not self.is_local:  # A cluster's launcher may write the place to disk.
+            self._place = replace(place, environment=None)
         if self._local_pool and launcher.n_jobs == 0:
             raise InputError("hydra.launcher.n_jobs: should be a count, or -1 for all cores")
 

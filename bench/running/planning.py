@@ -1,5 +1,7 @@
 """From a sweep to its jobs and manifest. All input is checked here, before any job starts."""
 
+import os
+import platform
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,17 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from jc5a.bench.config import Cell, Parameters, Style, Sweep, pass_arguments, style_for
-from jc5a.bench.jobs import (
-    CodeFinder,
-    Job,
-    LiveAlgorithm,
-    digest,
-    is_built_in,
-    named_files,
-)
+from jc5a.bench.jobs import OUR_CODE, Inputs, Job, LiveAlgorithm, code_digest, digest, is_built_in
 from jc5a.bench.playing import answer
 from jc5a.bench.running.naming import check_styled, reference_of, roles_of, table_names
-from jc5a.bench.running.reuse import WORK_DIGITS
+from jc5a.bench.running.reuse import WORK_DIGITS, StoredEpisodes
 from jc5a.bench.running.supervisor import Place, Worker, WorkerLostError
 from jc5a.bench.storage import (
     EPISODE_FORMAT,
@@ -27,14 +22,16 @@ from jc5a.bench.storage import (
     Leaderboard,
     Manifest,
     Pin,
+    Store,
     pin_of,
     read_leaderboard,
 )
 from jc5a.envs import InputError
-from jc5a.envs.common import short_path
+from jc5a.envs.common import ROOT, short_path
 from jc5a.envs.scenarios import lay_out
 
 MAX_EPISODES = 200_000
+_SHIPPED_WEIGHTS = ROOT / "algorithms" / "learning" / "weights"
 
 
 @dataclass(frozen=True)
@@ -43,6 +40,7 @@ class RunPlan:
 
     manifest: Manifest
     jobs: list[Job]
+    stored: StoredEpisodes
 
 
 def plan_run(
@@ -60,35 +58,44 @@ def plan_run(
     reference, roles = reference_of(sweep.settings, rivals | names), roles_of(sweep.settings, names)
     check_styled(sweep.restyled, names)
     has_own = not all(is_built_in(cell.settings.algorithm) for cell in cells)
-    maker = _JobMaker(out, place, live, has_own)
-    jobs, experiments, planned = [], [], set[str]()
+    inputs = Inputs(out, place.search_path, place.workers_environment())
+    maker = _JobMaker(inputs, place, live, has_own)
     try:
-        for grid in pass_arguments(sweep, maker.parameters).grids:
-            entries = []
-            for cell in grid.cells:
-                job = maker.job(cell, names[cell.algorithm], grid.name)
-                pin = maker.pin(cell) if grid.name in ranked else None
-                entries.append(_entry(cell, names[cell.algorithm], job, pin))
-                keys = {seed: key for seed, key in job.keys.items() if key not in planned}
-                jobs.append(job if job.export_to else replace(job, keys=keys))
-                planned.update(keys.values())
-            if published and grid.name in ranked:
-                notes += _misfits(published, entries)
-            assumed: dict[str, Any] = {}
-            for cell in grid.cells:
-                for key, value in cell.settings.scenario.assumed().items():
-                    assumed.setdefault(key, value)
-            experiments.append(
-                ExperimentEntry(
-                    name=grid.name,
-                    figure=grid.settings.figure,
-                    axes=grid.axes,
-                    assumed=assumed,
-                    cells=entries,
-                )
-            )
+        sweep = pass_arguments(sweep, maker.parameters)
+        drafts = [maker.job(cell) for cell in sweep.cells]
     finally:
         maker.inspector.stop()
+    stored = StoredEpisodes(Store(out), inputs)
+    keyed = iter(stored.give_keys(drafts, [cell.settings.rerun for cell in sweep.cells]))
+    jobs, experiments, planned = [], [], set[str]()
+    for grid in sweep.grids:
+        entries = []
+        for cell in grid.cells:
+            job, name = next(keyed), names[cell.algorithm]
+            pin = maker.pin(cell) if grid.name in ranked else None
+            entries.append(_entry(cell, name, job, pin))
+            if cell.settings.export:
+                folder = out / "export" / grid.name / _export_name(cell, name, job)
+                jobs.append(replace(job, export_to=folder))
+            else:
+                keys = {seed: key for seed, key in job.keys.items() if key not in planned}
+                jobs.append(replace(job, keys=keys))
+            planned.update(job.keys.values())
+        if published and grid.name in ranked:
+            notes += _misfits(published, entries)
+        assumed: dict[str, Any] = {}
+        for cell in grid.cells:
+            for key, value in cell.settings.scenario.assumed().items():
+                assumed.setdefault(key, value)
+        experiments.append(
+            ExperimentEntry(
+                name=grid.name,
+                figure=grid.settings.figure,
+                axes=grid.axes,
+                assumed=assumed,
+                cells=entries,
+            )
+        )
     manifest = Manifest(
         name=sweep.name,
         command=command,
@@ -98,7 +105,13 @@ def plan_run(
         reference=reference,
         experiments=experiments,
     )
-    return RunPlan(manifest, jobs)
+    return RunPlan(manifest, jobs, stored)
+
+
+def _export_name(cell: Cell, name: str, job: Job) -> str:
+    point = "".join(f"-{key.rpartition('.')[2]}={value}" for key, value in cell.point.items())
+    made_from = digest(sorted({key.rpartition("-")[0] for key in job.keys.values()}))
+    return re.sub(r"[^\w=.-]+", "_", f"{name}{point}")[:100].lstrip(".") + f"-{made_from[:8]}"
 
 
 def _style(cell: Cell, name: str) -> Style:
@@ -126,11 +139,11 @@ class _JobMaker:
     """Makes jobs, asking a worker about a user's classes so that their code does not run here."""
 
     def __init__(
-        self, out: Path, place: Place, live: Mapping[str, LiveAlgorithm], has_own: bool
+        self, inputs: Inputs, place: Place, live: Mapping[str, LiveAlgorithm], has_own: bool
     ) -> None:
         self.inspector = Worker(place)
-        self._out, self._live, self._has_own = out, live, has_own
-        self._finder, self._run_id = CodeFinder(place.search_path), place.run_id
+        self._live, self._has_own = live, has_own
+        self._place, self._inputs, self._code = place, inputs, code_digest()
         self._answers: dict[str, dict[str, Any]] = {}
         self._pins: dict[str, Pin] = {}
 
@@ -142,28 +155,27 @@ class _JobMaker:
 
     def parameters(self, cell: Cell) -> Parameters:
         # A class that cannot even be asked gets every value, and its job says what went wrong.
-        unknown = {"names": list(cell.offered), "takes_any": False}
-        return Parameters(**self._ask(self._draft(cell), "parameters") or unknown)
+        reply = self._ask(self._draft(cell), "parameters")
+        return Parameters(reply.get("names", list(cell.offered)), reply.get("takes_any", False))
 
     def cautions(self) -> list[str]:
         """What the algorithms have said against their scenarios."""
         replies = self._answers.values()
         return [WARNING + text for reply in replies for text in reply.get("cautions", [])]
 
-    def job(self, cell: Cell, name: str, experiment: str) -> Job:
-        job, settings, scenario = self._draft(cell), cell.settings, cell.settings.scenario
+    def job(self, cell: Cell) -> Job:
+        """A job whose keys hold all that is known before it runs. `give_keys` completes them."""
+        job, scenario = self._draft(cell), cell.settings.scenario
         tables = {
             key: str(path) for key in ("positions", "tasks") if (path := getattr(scenario, key))
         }
-        own_files = [
-            *map(str, named_files(job.classes)),
-            *(self._ask(job, "parts").get("files", []) if job.parts else ()),
-            *self._ask(job, "files").get("files", []),
-        ]
-        inputs = {path: self._finder.file_digest(path) for path in [*tables.values(), *own_files]}
-        names = job.live.names if job.live else ()
-        code = self._finder.code(job.classes, names, job.certify, bool(tables))
-        parts = code.parts | (job.live.digests if job.live else {})
+        replies = [self._ask(job, "parts") if job.parts else {}, self._ask(job, "files")]
+        listed = [path for reply in replies for path in reply.get("files", [])]
+        paths = [*map(os.path.abspath, tables.values()), *listed]
+        inputs = {path: self._inputs.state("contents", path) for path in paths}
+        unchecked = any("failed" in reply for reply in replies)
+        python = ".".join(platform.python_version_tuple()[:2])
+        parts = {OUR_CODE: self._code, "Python": python} | (job.live.digests if job.live else {})
 
         # Files count by content and defaults by value, so that equal work has one key.
         drawn: dict[str, Any] = scenario.model_dump(mode="json") | dict.fromkeys(tables, True)
@@ -171,19 +183,19 @@ class _JobMaker:
             drawn |= {"isds": lay_out(scenario).isds, "slots": lay_out(scenario).slots}
         work = digest([drawn, job.classes, job.certify, job.measure_memory])
         # A debugger may have changed anything, so no other run takes such a result.
-        once = self._run_id if job.debug else None
-        behind = digest([EPISODE_FORMAT, work, parts, list(inputs.values()), once])
+        once = self._place.run_id if job.debug else None
+        behind = digest([EPISODE_FORMAT, work, parts, [*inputs.values()], once, unchecked])
         stem = work[:WORK_DIGITS] + behind[WORK_DIGITS:]
-        point = "".join(f"-{key.rpartition('.')[2]}={value}" for key, value in cell.point.items())
-        folder = re.sub(r"[^\w=.-]+", "_", f"{name}{point}")[:100].lstrip(".") + f"-{stem[-8:]}"
         parts |= {short_path(path): sha256[:24] for path, sha256 in inputs.items()}
         return replace(
             job,
-            export_to=self._out / "export" / experiment / folder if settings.export else None,
-            keys={seed: f"{stem}-{seed}" for seed in settings.seeds},
-            files=code.files | inputs,
+            keys=dict.fromkeys(cell.settings.seeds, stem),
+            files=inputs,
+            sources=replies[-1].get("sources", {}),
+            lists_files=any(_SHIPPED_WEIGHTS not in Path(each).parents for each in listed),
             inputs={Path(path).name: sha256 for path, sha256 in inputs.items()},
             depends_on=parts | ({"debug": "true"} if job.debug else {}),
+            unchecked=unchecked,
         )
 
     def _draft(self, cell: Cell) -> Job:
@@ -196,7 +208,7 @@ class _JobMaker:
             certify=settings.certify,
             measure_memory=settings.measure_memory,
             timeout_s=settings.timeout_s,
-            out=self._out,
+            out=self._inputs.out,
             export_to=None,
             keys={},
             files={},
@@ -215,7 +227,9 @@ class _JobMaker:
                 here = job.built_in or job.debug
                 reply = answer(job, question) if here else self.inspector.ask(job, question)
             except WorkerLostError:
-                reply = {}  # Its job will be lost the same way, and recorded.
+                reply = {"failed": True}  # Its job will be lost the same way, and recorded.
+            if "folder" in reply and not os.path.samefile(reply["folder"], self._place.folder):
+                self.inspector.stop()  # The user's code changed folder. The next class must not.
             if "refusal" in reply:
                 raise InputError(reply["refusal"])
             self._answers[name] = reply

@@ -14,7 +14,7 @@ from jc5a.bench.jobs import Job, LiveAlgorithm, compiling_mark
 from jc5a.bench.playing import run_episode
 from jc5a.bench.running.launching import Launcher
 from jc5a.bench.running.planning import plan_run
-from jc5a.bench.running.reuse import missing_part, stored_names, why_not_reused
+from jc5a.bench.running.reuse import stored_names
 from jc5a.bench.running.supervisor import Place, start_worker, stop_kept_worker
 from jc5a.bench.storage import Manifest, Store
 from jc5a.bench.terminal import announce_compiling, progress_bar, say, writable_folder
@@ -47,10 +47,15 @@ def run_sweep(
             say(note)
         store.save_manifest(plan.manifest)
 
-        jobs = [job for job in (missing_part(store, job) for job in plan.jobs) if job.keys]
+        jobs = [job for job in map(plan.stored.missing_part, plan.jobs) if job.keys]
         wanted, missing = (sum(len(job.keys) for job in each) for each in (plan.jobs, jobs))
-        if jobs and (reason := why_not_reused(store, jobs, plan.manifest, earlier)):
+        if jobs and (reason := plan.stored.why_not_reused(jobs, plan.manifest, earlier)):
             say(reason)
+        if own := plan.stored.count_users_episodes(plan.jobs):
+            say(
+                f"{own} stored episodes of your own code are reused, because nothing that they "
+                "read has changed. To run them again, add rerun=true."
+            )
         say(f"{len(jobs)} jobs to run: {missing} episodes, with {wanted - missing} already stored.")
         if settings.debug:
             announce_compiling()

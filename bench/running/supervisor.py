@@ -10,7 +10,7 @@ import sys
 import threading
 import uuid
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import psutil
@@ -48,13 +48,19 @@ class Place:
     folder: str
     search_path: list[str]
     run_id: str
+    environment: dict[str, str] | None = field(default=None, repr=False, compare=False)
+    """The caller's environment variables. On a cluster it is `None`, and a node's own apply."""
 
     @classmethod
     def here(cls) -> Self:
         """This process's folder and import path, with the folder searched for the user's code."""
         folder = os.getcwd()
         search_path = [*dict.fromkeys(os.path.abspath(entry) for entry in [*sys.path, folder])]
-        return cls(folder, search_path, uuid.uuid4().hex)
+        return cls(folder, search_path, uuid.uuid4().hex, dict(os.environ))
+
+    def workers_environment(self) -> dict[str, str]:
+        """The environment variables as a worker sees them."""
+        return (self.environment or dict(os.environ)) | ONE_THREAD | {"PYTHONHASHSEED": "0"}
 
 
 class Worker:
@@ -118,7 +124,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             cwd=self.place.folder,
-            env=os.environ | ONE_THREAD | {"PYTHONHASHSEED": "0"},
+            env=self.place.workers_environment(),
             start_new_session=True,
         )
         messages = self._messages = queue.Queue[dict[str, Any] | None]()

@@ -11,7 +11,7 @@ from pydantic import field_validator, model_validator
 from jc5a.bench.storage.metrics import OWN_PREFIX
 from jc5a.envs.common import Floats, Index, Model
 
-EPISODE_FORMAT = "jc5a-episode/3"
+EPISODE_FORMAT = "jc5a-episode/4"
 Status = Literal["ok", "error", "broken_rule", "nan", "timeout", "crashed"]
 
 
@@ -67,6 +67,10 @@ class Provenance(Model):
     finished: str
     depends_on: dict[str, str] = {}  # noqa: RUF012
     """What the key is made of, by name, so that a rerun can say what has changed."""
+    observed: dict[str, str] = {}  # noqa: RUF012
+    """A hash or version of each file, variable and library that the worker used. From format 4."""
+    doubts: list[str] = []  # noqa: RUF012
+    """Why `observed` may be incomplete. An episode with a doubt is never reused. From format 4."""
 
 
 class EpisodeRecord(Model):

@@ -24,7 +24,6 @@ from jc5a.envs.common.owners import (
     is_ours,
     is_users,
     library_of,
-    project_root,
     short_path,
     source_digest,
 )
@@ -100,7 +99,6 @@ __all__ = [
     "listed_files",
     "load_target",
     "one_line",
-    "project_root",
     "short_path",
     "source_digest",
     "squared_distances",

@@ -1,115 +1,84 @@
-"""What an episode's key holds, and what it leaves out."""
+"""Which changes give a file, a folder or a module another state, and which code is built in."""
 
-import sys
+import os
 from pathlib import Path
 
 import pytest
 
-from jc5a.bench.jobs import CodeFinder
-from tests.support import ROOT, settings_of
-
-SOLVERS = {"numba", "cvxpy", "pyscipopt", "scipy", "torch", "pyproj"}
-
-
-def code_of(config, certify=False):
-    return CodeFinder([*sys.path, str(Path.cwd())]).code(config, (), certify, reads_tables=False)
+from jc5a.bench.jobs import Inputs, fingerprint, is_built_in, named_files
 
 
 @pytest.fixture
-def project(tmp_path, monkeypatch):
+def state(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-    def write(files):
-        for name, text in files.items():
-            Path(name).parent.mkdir(parents=True, exist_ok=True)
-            Path(name).write_text(text)
-
-    return write
+    search_path = [str(tmp_path / "first"), str(tmp_path / "second")]
+    return lambda kind, subject: Inputs(Path("results/run"), search_path, {}).state(kind, subject)
 
 
-@pytest.mark.parametrize(
-    ("words", "libraries"),
-    [
-        ("algorithm=lc", set()),
-        ("algorithm=ppo", {"numba"}),
-        ("algorithm=jc5a", {"numba"}),
-        ("algorithm=jc5a algorithm.backend=cvxpy", {"numba", "cvxpy"}),
-    ],
-)
-def test_a_key_holds_the_libraries_that_its_episode_uses(words, libraries):
-    parts = code_of(settings_of(*words.split()).algorithm).parts
-    assert parts.keys() & SOLVERS == libraries
-    assert "numpy" in parts
+def write(name, text=""):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_text(text)
 
 
-def test_scip_counts_for_exact_and_the_bound_for_a_certificate():
-    for solver in ("tree", "scip"):
-        code = code_of(settings_of("algorithm=exact", f"algorithm.solver={solver}").algorithm)
-        assert ("pyscipopt" in code.parts) == (solver == "scip")
-    assert any(Path(file).parts[-2:] == ("cones", "placement.py") for file in code.files)
-    for certify in (False, True):
-        files = code_of(settings_of("algorithm=lc").algorithm, certify=certify).files
-        assert any(file.endswith("bound.py") for file in files) == certify
+@pytest.mark.parametrize("kind", ["contents", "listing"])
+def test_our_own_outputs_and_bytecode_do_not_change_a_folder(state, kind):
+    write("w.txt")
+    before = state(kind, ".")
+    for name in ("results/run/store/a.json", "results/run/run.pdf", "__pycache__/a.pyc"):
+        write(name)
+    assert state(kind, ".") == before
+    write("v.txt")
+    assert state(kind, ".") != before
 
 
-@pytest.mark.parametrize("algorithm", ["lc", "jc5a", "ils", "ddpg"])
-def test_every_file_of_ours_that_an_episode_runs_is_in_its_key(algorithm):
-    from jc5a.bench.playing.playing import Played, play
-    from jc5a.envs import Episode, Scenario
-    from tests.support import configured
-
-    ran = set()
-    play(configured(algorithm), Episode(Scenario(isds=5, slots=1), 0), Played())  # Compiles.
-    instance = configured(algorithm)
-    sys.setprofile(lambda frame, event, _: ran.add(frame.f_code.co_filename))
-    try:
-        play(instance, Episode(Scenario(isds=5, slots=2), 1), Played())
-    finally:
-        sys.setprofile(None)
-    ours = {file for file in ran if file.startswith(str(ROOT)) and ".venv" not in file}
-    assert len(ours) > 10
-    assert (
-        ours - {__file__} <= code_of(settings_of(f"algorithm={algorithm}").algorithm).files.keys()
-    )
+def test_a_folder_counts_by_the_names_and_contents_of_its_files(state):
+    write("data/deep/w.txt", "1")
+    Path("data/deep/circle").symlink_to("..")
+    before = state("contents", "data")
+    write("data/deep/w.txt", "2")
+    assert state("contents", "data") != before
+    write("data/deep/w.txt", "1")
+    assert state("contents", "data") == before
+    os.rename("data/deep/w.txt", "data/deep/v.txt")
+    assert state("contents", "data") != before
 
 
-def test_lc_does_not_depend_on_a_search():
-    files = {Path(file).name for file in code_of(settings_of("algorithm=lc").algorithm).files}
-    assert "referee.py" in files
-    assert not files & {"ils.py", "bsumm.py", "exact.py", "dual.py", "panels.py"}
+@pytest.mark.parametrize("path", ["data", "data/w.txt"])
+def test_large_data_counts_by_size_and_time(state, monkeypatch, path):
+    monkeypatch.setattr(fingerprint, "_MAX_HASHED_BYTES", 2)
+    monkeypatch.setattr(fingerprint, "file_digest", None)
+    write("data/w.txt", "123")
+    before = state("contents", path)
+    os.utime("data/w.txt", (0, 0))
+    assert state("contents", path) != before
+
+
+@pytest.mark.parametrize("rival", ["first/helper.py", "second/helper/__init__.py"])
+def test_a_module_changes_when_another_file_could_take_its_place(state, rival):
+    write("second/helper.py")
+    before = state("module", "helper")
+    write("first/other.py")
+    assert state("module", "helper") == before
+    write(rival)
+    assert state("module", "helper") != before
+
+
+def test_only_values_that_name_a_particular_path_count(state):
+    write("data/w.txt")
+    values = {"a": ["data", (Path("data/w.txt"),)], "b": [".", "/", "~", "", "fast", "x" * 999, 3]}
+    assert [path.name for path in named_files(values)] == ["data", "w.txt"]
 
 
 @pytest.mark.parametrize(
-    "source",
+    ("target", "ours"),
     [
-        "from jc5a.algorithms import Bsumm",
-        "from algorithms import Bsumm as Search",
-        "import algorithms\nalgorithms.Bsumm()",
-        "import jc5a\ndef make():\n    return jc5a.algorithms.Bsumm()",
-        "from jc5a import algorithms as ours\nours.Bsumm()",
-        "from algorithms.placement.bsumm import Bsumm",
+        ("jc5a.algorithms.AllLocal", True),
+        ("algorithms.AllLocal", True),
+        ("jc5a.algorithms.placement.bsumm.Bsumm", True),
+        ("jc5a.algorithms.MyAlgo.MyAlgo", False),
+        ("jc5a.algorithms.placement.mine.Mine", False),
+        ("algorithms/simple.py:AllLocal", False),
     ],
 )
-def test_our_code_is_followed_however_it_is_imported(project, source):
-    project({"mine.py": source})
-    code = code_of({"_target_": "mine.Mine"})
-    assert "blocks.py" in {Path(file).name for file in code.files}
-    assert "pyscipopt" not in code.parts
-
-
-@pytest.mark.parametrize("target", ["algorithms/mine.py:Mine", "algorithms.mine.Mine"])
-def test_a_users_neighbours_and_libraries_count(project, target):
-    used = {
-        "algorithms/mine.py": "from . import a\nfrom algorithms.b import B\nimport envs.c\n"
-        "def late():\n    import_module('tools.d')\n    import yaml",
-        "algorithms/a.py": "from .deep.e import *",
-        "algorithms/deep/e.py": "",
-        "algorithms/b.py": "",
-        "envs/__init__.py": "",
-        "envs/c.py": "",
-        "tools/d.py": "",
-    }
-    project(used | {"algorithms/unused.py": ""})
-    parts = code_of({"_target_": target}).parts
-    assert {name for name in parts if name.endswith(".py")} == used.keys()
-    assert "pyyaml" in parts
+def test_a_users_file_in_a_clone_is_not_built_in(target, ours):
+    assert is_built_in({"_target_": target}) == ours

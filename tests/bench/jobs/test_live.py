@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from jc5a import bench
-from jc5a.bench.jobs import CodeFinder, capture
+from jc5a.bench.jobs import capture
 from tests.support import command
 
 MINE = """
@@ -47,7 +47,7 @@ def edit(old, new):
 
 
 def state(algorithm):
-    return capture("mine", algorithm, CodeFinder(sys.path)).digests
+    return capture("mine", algorithm).digests
 
 
 def test_a_result_follows_the_file_and_the_memory(mine, capsys):
@@ -84,11 +84,18 @@ def test_any_change_in_memory_changes_the_key(mine, change):
     assert state(mine.A) != before
 
 
+@pytest.mark.parametrize("line", ["import helper", "importlib.import_module('helper')"])
+def test_a_module_that_a_function_imports_counts_too(mine, line):
+    Path("mine.py").write_text(f"import importlib\nclass B:\n    def decide(self): {line}")
+    del mine.A, mine.helper
+    importlib.reload(mine)
+    before = state(mine.B)
+    sys.modules["helper"].TABLE["k"] = 1
+    assert state(mine.B) != before
+
+
 def test_an_unchanged_class_has_one_key_in_every_process(mine):
-    code = (
-        "import sys, mine; from jc5a.bench.jobs import *;"
-        "print(capture('mine', mine.A, CodeFinder(sys.path)).digests)"
-    )
+    code = "import sys, mine; from jc5a.bench.jobs import *;print(capture('mine', mine.A).digests)"
     done = command("-c", code, cwd=".", program=[sys.executable], env={"PYTHONHASHSEED": "7"})
     assert done.stdout.strip() == str(state(mine.A))
 
@@ -106,5 +113,5 @@ def test_a_notebooks_dataclass_keeps_its_fields():
 
         def decide(self, slot): ...
 
-    pickled = capture("knobs", Knobs(2.0), CodeFinder(sys.path)).pickled
+    pickled = capture("knobs", Knobs(2.0)).pickled
     assert dataclasses.asdict(pickle.loads(pickled)) == {"theta": 2.0}

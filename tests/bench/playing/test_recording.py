@@ -72,6 +72,15 @@ def test_a_large_moving_system_has_a_shorter_replay(monkeypatch):
     assert len(played_by(AllLocal())[1]["replay"].sites) == 3
 
 
+def test_format_4_holds_what_the_worker_read():
+    sample = DATA / "formats" / "episode-4"
+    row = bench.load(sample).iloc[0]
+    provenance = Store(sample).load(row["key"]).provenance
+    assert row["cost_s"] == pytest.approx(pd.read_csv(sample / "episodes.csv")["cost_s"][0])
+    assert {"file:mine.py", "variable:THETA"} < provenance.observed.keys()
+    assert "starts another process" in provenance.doubts[0]
+
+
 def test_format_3_gives_its_table():
     sample = DATA / "formats" / "episode-3"
     row, store = bench.load(sample).iloc[0], Store(sample)

@@ -87,21 +87,6 @@ def test_arguments_are_swept_for_a_users_class_alone():
     ]
 
 
-def test_an_edit_changes_the_keys_of_the_episodes_that_use_it():
-    words = (
-        "scenario.channel=urban,rician.Rician",
-        "scenario.mobility=waypoints.py:RandomWaypoint",
-        "scenario.arrivals=bursts.OnOff",
-        "extra_metrics.a=mine.Second",
-        "extra_metrics.a.value=trace.csv",
-    )
-    urban, faded = jobs_of(*words)
-    assert {"waypoints.py", "bursts.py", "mine.py", "trace.csv"} < urban.depends_on.keys()
-    assert not urban.built_in
-    Path("rician.py").write_text(Path("rician.py").read_text() + "# edited\n")
-    assert [job.keys in (urban.keys, faded.keys) for job in jobs_of(*words)] == [True, False]
-
-
 @pytest.mark.parametrize(
     ("words", "message"),
     [
