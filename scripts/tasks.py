@@ -31,6 +31,13 @@ class Environment(NamedTuple):
 
 
 _SCORING = Environment(".venv", ("--no-training",))
+# pip would byte-compile on one core, and with the libraries' own tests, which are half the work.
+# A file that this skips or cannot compile is compiled, or reported, when it is imported.
+_BYTE_COMPILE = r"""
+import compileall, re, sysconfig
+for folder in (sysconfig.get_path("purelib"), "envs", "algorithms", "bench"):
+    compileall.compile_dir(folder, quiet=2, workers=0, rx=re.compile(r"[\\/]tests[\\/]"))
+"""
 _PYTEST = ("-m", "pytest", "-n", "2")
 TASKS: dict[str, tuple[Environment, tuple[str, ...]]] = {
     "run": (_SCORING, ("-m", "jc5a", "+experiment=isd_sweep")),
@@ -97,8 +104,9 @@ def set_up(environment: Environment) -> str:
         listed = subprocess.check_output(lister, text=True).splitlines()
         pinned = [] if "--lowest" in environment.needs else ["-c", pins.name]
         install = [python, "-m", "pip", "install", "--quiet"]
-        subprocess.check_call([*install, *pinned, *listed], cwd=ROOT)
+        subprocess.check_call([*install, "--no-compile", *pinned, *listed], cwd=ROOT)
         subprocess.check_call([*install, "--no-deps", "-e", "."], cwd=ROOT)
+        subprocess.check_call([python, "-W", "ignore", "-c", _BYTE_COMPILE], cwd=ROOT)
         stamp.write_text(state)
     return python
 
