@@ -10,6 +10,7 @@ from jc5a.algorithms.core.flight import (
     power_parabola,
 )
 from jc5a.algorithms.core.jit import (
+    COMPILING,
     Records,
     inline_kernel,
     kernel,
@@ -51,6 +52,7 @@ __all__ = [
     "AT_ISD",
     "AT_MBS",
     "CLIMBED",
+    "COMPILING",
     "FAR",
     "FIRST",
     "FIXED",

@@ -1,97 +1,113 @@
-"""The one module that imports Numba: how kernels are compiled, stored and loaded."""
+"""The one module that imports Numba. It compiles kernels, or loads them from Numba's cache."""
 
-import hashlib
-import pickle
+import sys
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, suppress
-from typing import Any, cast
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import numba
-from numba.core import serialize
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.types.containers import BaseNamedTuple
-from numba.core.types.functions import Dispatcher
-from numba.core.types.misc import unliteral
+import numpy as np
+from numba.core import event
+from numba.extending import typeof_impl
 
-from jc5a.algorithms.core.kernel_cache import KernelCache
-from jc5a.algorithms.core.kernel_digest import Compilable
+from jc5a.algorithms.core.kernel_cache import Compilable, archive_of, unpacked, warn_once
 
-# A type refers to its dispatcher only weakly.
-_alive: list[object] = []
+# Numba's manual does not promise these options. docs/kernels.md says how much time each saves.
+_PRIVATE_OPTIONS = ("_nrt", "no_cpython_wrapper")
+# These settings change the machine code, but Numba's cache ignores them. It does check the CPU.
+_SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "OPT")
 
 
-def entry_point(
-    kernel: Compilable,
-    cache: KernelCache,
-    busy: AbstractContextManager[Any],
-    listeners: Sequence[Callable[[], None]],
+def compile_for(
+    kernel: Compilable, arguments: Sequence[Any], earlier: Any, announce: Callable[[], None]
 ) -> Callable[..., Any]:
-    """A kernel as Python calls it. Its code, with all that it calls, is kept in `cache`."""
+    """A compiled function that takes these arguments, and all that the `earlier` one takes.
+
+    The result is `earlier` itself if that already has code for these types.
+    `announce` is called before any wait for the compiler.
+    """
     if numba.config.DISABLE_JIT:
         return kernel.py_func
-    dispatcher = _dispatcher(kernel)
-    dispatcher._cache, load_or_compile = _Stored(cache), dispatcher.compile
-
-    def compile_in_turn(signature: Sequence[Any]) -> Any:
-        with busy:
-            if cache.holds(_variant(signature, dispatcher.targetctx)):
-                return load_or_compile(signature)
-            for listener in listeners:
-                listener()
-            with cache.turn():
-                return load_or_compile(signature)
-
-    dispatcher.compile = compile_in_turn
-    return cast(Callable[..., Any], dispatcher)
-
-
-def inner_type(kernel: Compilable) -> object:
-    """A kernel as other kernels call it: without the code that would unpack Python's records."""
-    dispatcher = _dispatcher(kernel, no_cpython_wrapper=True)
-    resolve = dispatcher.get_call_template
-    # Numba would otherwise compile it again for each constant that it is called with.
-    dispatcher.get_call_template = lambda arguments, keywords: resolve(
-        [unliteral(each) for each in arguments],
-        {name: unliteral(each) for name, each in dict(keywords).items()},
-    )
-    _alive.append(dispatcher)
-    return Dispatcher(dispatcher)
+    signature = tuple(map(numba.typeof, arguments))
+    signatures = list(earlier.signatures) if earlier else []
+    if signature in signatures:
+        return earlier  # type: ignore[no-any-return]
+    signatures.append(signature)
+    options = _accepted(kernel.options)
+    with event.install_listener("numba:compile", _OnCompile(announce)):
+        try:
+            if archive := archive_of(kernel.py_func, _toolchain()):
+                with TemporaryDirectory(prefix="jc5a-") as temporary:
+                    dispatcher = _cached_in(temporary, kernel.py_func, options)
+                    # Numba has made one folder there, unless it was told to cache elsewhere.
+                    for folder in Path(temporary).iterdir():
+                        with unpacked(archive, folder, announce):
+                            return _compiled(dispatcher, signatures)
+        except OSError as error:
+            warn_once(f"the kernels' cache needs a temporary folder ({error.strerror}).")
+        return _compiled(numba.njit(**options)(kernel.py_func), signatures)
 
 
-def _dispatcher(kernel: Compilable, **more: bool) -> Any:
-    options = {"no_cfunc_wrapper": True, **kernel.options, **more}
-    return numba.njit(error_model="numpy", **options)(kernel.py_func)
+def _cached_in(folder: str, function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """Numba reads the setting while it decorates, so a user's own functions are not affected."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        return numba.njit(cache=True, **options)(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
 
 
-class _Stored(NullCache):  # type: ignore[misc]
-    """Numba's own cache cannot read a folder that it may not write to, nor do without locks."""
-
-    def __init__(self, cache: KernelCache) -> None:
-        self._cache = cache
-
-    def load_overload(self, signature: Sequence[Any], context: Any) -> Any:
-        context.refresh()
-        if content := self._cache.read(_variant(signature, context)):
-            checksum, payload = content[:32], content[32:]
-            if hashlib.sha256(payload).digest() == checksum:
-                with suppress(ImportError, AttributeError):  # It names a record that is gone.
-                    return CompileResult._rebuild(context, *pickle.loads(payload))
-        return None
-
-    def save_overload(self, signature: Sequence[Any], result: Any) -> None:
-        if not result.library.has_dynamic_globals:
-            payload = serialize.dumps(result._reduce())
-            content = hashlib.sha256(payload).digest() + payload
-            self._cache.write(_variant(signature, result.target_context), content)
+def _compiled(dispatcher: Any, signatures: Sequence[object]) -> Callable[..., Any]:
+    for signature in signatures:
+        dispatcher.compile(signature)
+    dispatcher.disable_compile()  # From now on, it never looks at its cache folder.
+    return dispatcher  # type: ignore[no-any-return]
 
 
-def _variant(signature: Sequence[Any], context: Any) -> str:
-    described = [*map(_spelled_out, signature), context.codegen().magic_tuple()]
-    return hashlib.sha256(repr(described).encode()).hexdigest()[:16]
+@cache
+def _called_by_kernels(kernel: Compilable) -> Any:
+    """Other kernels do not need the code that unpacks Python's arguments."""
+    return numba.njit(**_accepted(kernel.options | {"no_cpython_wrapper": True}))(kernel.py_func)
 
 
-def _spelled_out(argument: Any) -> object:
-    if isinstance(argument, BaseNamedTuple):
-        return argument.instance_class, argument.fields, [*map(_spelled_out, argument)]
-    return str(argument)
+typeof_impl.register(Compilable, lambda kernel, _: numba.typeof(_called_by_kernels(kernel)))
+
+
+def _accepted(options: dict[str, bool]) -> dict[str, Any]:
+    """The options, without any private one that this release of Numba does not know."""
+    unknown = [name for name in _PRIVATE_OPTIONS if name in options and not _is_known(name)]
+    return {"error_model": "numpy"} | {key: options[key] for key in options if key not in unknown}
+
+
+@cache
+def _is_known(option: str) -> bool:
+    trial: dict[str, Any] = {option: True}
+    try:
+        numba.njit("void()", **trial)(lambda: None)
+    except (KeyError, NameError, TypeError):
+        warn_once(f"Numba {numba.__version__} lacks the option {option}, so jc5a will be slower.")
+        return False
+    return True
+
+
+@cache
+def _toolchain() -> str:
+    libraries = [numba.__version__, version("llvmlite"), np.__version__]
+    settings = [getattr(numba.config, name, None) for name in _SETTINGS]
+    return repr([sys.implementation.cache_tag, sys.platform, libraries, settings])
+
+
+class _OnCompile(event.Listener):  # type: ignore[misc]
+    """Numba sends this event only for a function that it did not find in its cache."""
+
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce = announce
+
+    def on_start(self, _: object) -> None:
+        self._announce()
+
+    def on_end(self, _: object) -> None:
+        pass

@@ -1,7 +1,9 @@
 """Kernels: functions that Numba compiles on first use. Until then, Numba is not even imported."""
 
 import functools
+import inspect
 import os
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -9,11 +11,12 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from jc5a.algorithms.core.kernel_cache import KernelCache
-from jc5a.algorithms.core.kernel_digest import Compilable, kernel_digest
+from jc5a.algorithms.core.kernel_cache import Compilable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Records = NDArray[np.record]
+
+COMPILING = "Compiling the solvers. This can take a minute or two. Later runs reuse the result."
 
 _listeners: list[Callable[[], None]] = []
 
@@ -55,8 +58,16 @@ def records(numbers: str, indices: str = "", flags: str = "") -> np.dtype[Any]:
 
 
 def on_compiling(listener: Callable[[], None]) -> None:
-    """Have `listener` called whenever this process has to wait for a kernel to be compiled."""
+    """Call `listener` when this process first waits for the compiler, and print no message."""
     _listeners.append(listener)
+
+
+@functools.cache
+def _announce() -> None:
+    for listener in _listeners:
+        listener()
+    if not _listeners:
+        print(COMPILING, file=sys.stderr, flush=True)
 
 
 class Kernel(Compilable):
@@ -65,28 +76,34 @@ class Kernel(Compilable):
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         functools.update_wrapper(self, function)
         self.py_func, self.options = function, options
-        self._entry: Callable[..., Any] | None = None
-        self._inner_type: object = None
+        self._argument_count = function.__code__.co_argcount
+        # Numba would cut a float to fit code that expects an int. So each class has its own code.
+        self._by_classes: dict[object, Callable[..., Any]] = {}
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return (self._entry or self._load())(*arguments, **keywords)
+        if keywords or len(arguments) != self._argument_count:
+            bound = inspect.signature(self.py_func).bind(*arguments, **keywords)
+            bound.apply_defaults()
+            arguments = bound.args
+        compiled = self._by_classes.get(_classes(arguments)) or self._compile(arguments)
+        try:
+            return compiled(*arguments)
+        except TypeError:  # Numba raises this for an array of a type that it has no code for.
+            if (extended := self._compile(arguments)) is compiled:
+                raise
+        return extended(*arguments)
 
     def __reduce__(self) -> str:
         return self.py_func.__qualname__
 
-    @property
-    def _numba_type_(self) -> object:
-        """What Numba makes of this object where another kernel names it."""
-        from jc5a.algorithms.core.compiler import inner_type
-
-        self._inner_type = self._inner_type or inner_type(self)
-        return self._inner_type
-
-    def _load(self) -> Callable[..., Any]:
+    def _compile(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
         with _BUSY:
-            from jc5a.algorithms.core.compiler import entry_point
+            from jc5a.algorithms.core.compiler import compile_for
 
-            if self._entry is None:
-                cache = KernelCache(self.py_func.__name__, kernel_digest(self))
-                self._entry = entry_point(self, cache, _BUSY, _listeners)
-            return self._entry
+            known, classes = self._by_classes, _classes(arguments)
+            known[classes] = compile_for(self, arguments, known.get(classes), _announce)
+            return known[classes]
+
+
+def _classes(values: tuple[Any, ...]) -> object:
+    return tuple([_classes(each) if type(each) is tuple else type(each) for each in values])
