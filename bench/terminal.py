@@ -1,11 +1,13 @@
-"""What the commands print. Progress shows only on a terminal, and text is never markup."""
+"""What the commands print. Text is never read as markup."""
 
 import codecs
 import io
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
-from functools import cache
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -14,11 +16,10 @@ from jc5a.envs.common import InputError, write_atomically
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-COMPILING = "Compiling the solvers, which takes up to half a minute. Later runs reuse them."
-
 _IN_ASCII = {"\u00b1": "+/-", "\u2020": "*", "\u2013": "-", "\u2212": "-", "\u00d7": "x"}
 _SPELL_OUT = "jc5a.spell_out"
 _MAX_SIBLINGS = 9
+_PROGRESS_EVERY_S = 30.0
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
@@ -52,20 +53,38 @@ def say(message: str) -> None:
     print(_printable(message, sys.stderr), file=sys.stderr, flush=True)
 
 
-def progress_bar(quiet: bool = False) -> "Progress":
-    """A bar that leaves nothing behind, and shows nothing when output goes to a file."""
+@contextmanager
+def progress_bar() -> Iterator["Progress"]:
+    """On a terminal, show a bar that leaves nothing behind. Elsewhere, print a line every 30 s."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    return Progress(
+    bar = Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),
         TimeElapsedColumn(),
         console=Console(stderr=True, markup=False),
         transient=True,
         refresh_per_second=2,
-        disable=quiet or not sys.stderr.isatty(),
+        disable=not sys.stderr.isatty(),
     )
+    finished = threading.Event()
+
+    def print_lines() -> None:
+        while bar.disable and not finished.wait(_PROGRESS_EVERY_S):
+            for task in bar.tasks:
+                count = f"{task.completed:.0f} of {task.total:.0f}"
+                elapsed = timedelta(seconds=round(task.elapsed or 0))
+                say(f"{task.description}: {count} done after {elapsed}.")
+
+    printer = threading.Thread(target=print_lines, daemon=True)
+    printer.start()
+    try:
+        with bar:
+            yield bar
+    finally:
+        finished.set()
+        printer.join()
 
 
 def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -83,14 +102,6 @@ def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]])
         table.add_row(*(_printable(cell, sys.stdout) for cell in row))
     width = None if sys.stdout.isatty() else 10_000
     Console(markup=False, highlight=False, emoji=False, width=width).print(table)
-
-
-@cache
-def announce_compiling() -> None:
-    """Have this process explain its wait, once, if a kernel has to be compiled."""
-    from jc5a.algorithms.core import on_compiling
-
-    on_compiling(cache(lambda: say(COMPILING)))
 
 
 def writable_folder(name: str | Path, key: str) -> Path:

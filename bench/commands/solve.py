@@ -11,7 +11,7 @@ from jc5a.bench.commands.slots import about_channel, read_with_channel
 from jc5a.bench.config import Composer, expand, pass_arguments
 from jc5a.bench.formatting import number_text
 from jc5a.bench.playing import build_algorithm, parameters_of, seeded, timed_decision
-from jc5a.bench.terminal import announce_compiling, say, writable_folder
+from jc5a.bench.terminal import say, writable_folder
 from jc5a.envs import InputError, Slot, evaluate, write_decision
 from jc5a.envs.common import one_line
 from jc5a.envs.model import dead_links
@@ -40,7 +40,6 @@ def run(arguments: Namespace) -> int:
         for text in call_if_present(algorithm, "cautions", slots[name][1], default=[]):
             say(f"warning: {path}: {text}")
     out = writable_folder(arguments.out, "--out")
-    announce_compiling()
     solved = [_solve(config, arguments.seed, *slots[name], out / name) for name in slots]
     return int(not all(solved))
 

@@ -9,7 +9,7 @@ from jc5a.bench.config import Composer, expand
 from jc5a.bench.formatting import number_text
 from jc5a.bench.playing import build_algorithm, timed_decision
 from jc5a.bench.storage import machine
-from jc5a.bench.terminal import announce_compiling, progress_bar, show_table
+from jc5a.bench.terminal import progress_bar, show_table
 from jc5a.envs import Episode, InputError, Scenario, evaluate
 
 _HEADER = (
@@ -32,7 +32,6 @@ def run(arguments: Namespace) -> int:
     if not arguments.no_exact and importlib.util.find_spec("pyscipopt") is None:
         raise InputError('speed needs SCIP: run pip install ".[exact]", or pass --no-exact')
     print(f"{arguments.slots} slots of the paper's size, one thread, on {machine()}")
-    announce_compiling()
     _compare("Back ends, UAVs flying", _BACK_ENDS, Scenario(), arguments.slots)
     if not arguments.no_exact:
         _compare(

@@ -18,7 +18,6 @@ from jc5a.bench.formatting import number_text
 from jc5a.bench.playing import build_algorithm
 from jc5a.bench.storage import folder_lock
 from jc5a.bench.terminal import (
-    announce_compiling,
     progress_bar,
     say,
     show_table,
@@ -89,7 +88,6 @@ def _require_libraries(train: TrainSettings) -> None:
 
 
 def _train(order: Order, styles: Styles, out: Path, wiring: list[str]) -> None:
-    announce_compiling()
     training = TrainingRun(order, out)
     train = training.settings
     resumed = f", resuming at step {training.trainer.steps}" if training.curve else ""

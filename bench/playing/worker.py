@@ -10,14 +10,13 @@ import queue
 import signal
 import sys
 import threading
-from contextlib import suppress
 from typing import Any
 
-from jc5a.algorithms.core import on_compiling
+from jc5a.algorithms.core import COMPILING, on_compiling
 from jc5a.bench.jobs import compiling_mark
 from jc5a.bench.playing.episodes import answer, run_episode
 from jc5a.bench.playing.observing import Observer
-from jc5a.bench.terminal import COMPILING, say
+from jc5a.bench.terminal import say
 from jc5a.envs.common import ignore_users_bytecode
 from jc5a.old_names import watch_old_names
 
@@ -51,9 +50,13 @@ def serve(run_id: str) -> None:
 
     def announce() -> None:
         # Of a run's workers, only the first to make this file speaks.
-        with suppress(OSError):
+        try:
             compiling_mark(job.out, run_id).touch(exist_ok=False)
-            say(COMPILING)
+        except FileExistsError:
+            return
+        except OSError:
+            pass  # The folder does not exist until the run is planned. Speak all the same.
+        say(COMPILING)
 
     on_compiling(announce)
     observer = None

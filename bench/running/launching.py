@@ -6,8 +6,10 @@ import os
 import pickle
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 from typing import Any, cast
 
@@ -22,10 +24,30 @@ from jc5a.bench.jobs import Job
 from jc5a.bench.running.slurm import submit
 from jc5a.bench.running.supervisor import Place, run_job, stop_kept_worker
 from jc5a.envs import InputError
+from jc5a.envs.scenarios import lay_out
 
 _SUBMITIT = "hydra_plugins.hydra_submitit_launcher."
 
 _watching = threading.Event()
+
+
+def in_launch_order(jobs: Sequence[Job]) -> list[Job]:
+    """The jobs in an order that keeps all cores busy.
+
+    The largest go first, so that no core works alone at the end. The algorithms take turns, and
+    the last one starts beside the first. Their kernels then tend to be compiled side by side.
+    """
+    turns: dict[tuple[str, int], count[int]] = defaultdict(count)
+
+    def rank(job: Job) -> tuple[int, int]:
+        layout = lay_out(job.scenario)
+        size = layout.isds * layout.slots * len(job.keys)
+        return -size, next(turns[repr(job.algorithm), size])
+
+    ordered = sorted(jobs, key=rank)
+    last = [job.algorithm for job in ordered].index(jobs[-1].algorithm)
+    ordered.insert(1, ordered.pop(last))
+    return ordered
 
 
 class _PackedJobs:

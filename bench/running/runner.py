@@ -12,12 +12,12 @@ from pathlib import Path
 from jc5a.bench.config import Sweep
 from jc5a.bench.jobs import Job, LiveAlgorithm, compiling_mark
 from jc5a.bench.playing import run_episode
-from jc5a.bench.running.launching import Launcher
+from jc5a.bench.running.launching import Launcher, in_launch_order
 from jc5a.bench.running.planning import plan_run
 from jc5a.bench.running.reuse import stored_names
 from jc5a.bench.running.supervisor import Place, start_worker, stop_kept_worker
 from jc5a.bench.storage import Manifest, Store
-from jc5a.bench.terminal import announce_compiling, progress_bar, say, writable_folder
+from jc5a.bench.terminal import progress_bar, say, writable_folder
 from jc5a.envs import InputError
 from jc5a.envs.inputs import NewerFormatError
 
@@ -57,8 +57,6 @@ def run_sweep(
                 "read has changed. To run them again, add rerun=true."
             )
         say(f"{len(jobs)} jobs to run: {missing} episodes, with {wanted - missing} already stored.")
-        if settings.debug:
-            announce_compiling()
         for job in jobs:
             for seed in job.keys if job.debug else ():
                 run_episode(job, seed)
@@ -108,10 +106,9 @@ def _launch(launcher: Launcher, store: Store, jobs: Sequence[Job]) -> None:
                 done = keys & {name.partition(".")[0] for name in stored_names(store)}
                 bar.update(task, completed=len(done))
 
-        if not bar.disable:
-            threading.Thread(target=watch, daemon=True).start()
+        threading.Thread(target=watch, daemon=True).start()
         try:
-            _launch_until_stuck(launcher, store, jobs)
+            _launch_until_stuck(launcher, store, in_launch_order(jobs))
         finally:
             finished.set()
 

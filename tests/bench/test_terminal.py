@@ -2,9 +2,11 @@
 
 import io
 import sys
+import threading
 
 import pytest
 
+from jc5a.bench import terminal
 from jc5a.bench.terminal import say, show, show_table, tolerate_any_encoding, write_output
 from tests.bench.made import hold_open
 
@@ -40,3 +42,15 @@ def test_an_open_file_costs_a_message(tmp_path, monkeypatch, capsys):
     assert sorted(each.name for each in tmp_path.iterdir()) == ["a.csv", "a.new2.csv"]
     assert path.read_text() == "old"
     assert "a.new2.csv" in capsys.readouterr().err
+
+
+def test_progress_goes_to_a_log_file_as_lines(monkeypatch):
+    lines, printed = [], threading.Event()
+    monkeypatch.setattr(terminal, "_PROGRESS_EVERY_S", 0.001)
+    monkeypatch.setattr(terminal, "say", lambda line: (lines.append(line), printed.set()))
+    monkeypatch.setattr(sys, "stderr", io.StringIO())
+    with terminal.progress_bar() as bar:
+        bar.add_task("Episodes", total=600, completed=120)
+        assert printed.wait(60)
+    assert lines[0].startswith("Episodes: 120 of 600 done after 0:0")
+    assert sys.stderr.getvalue() == ""
