@@ -69,8 +69,21 @@ def _compiled(dispatcher: Any, signatures: Sequence[object]) -> Callable[..., An
 
 @cache
 def _called_by_kernels(kernel: Compilable) -> Any:
-    """Other kernels do not need the code that unpacks Python's arguments."""
-    return numba.njit(**_accepted(kernel.options | {"no_cpython_wrapper": True}))(kernel.py_func)
+    """A kernel as other kernels call it. They do not need the code that Python would call."""
+    options = _accepted(kernel.options | {"no_cpython_wrapper": True})
+    dispatcher: Any = numba.njit(**options)(kernel.py_func)
+    # Numba would compile the kernel again for each constant that it is called with.
+    # This method is private. If Numba stops using it, compiling only takes longer.
+    if resolve := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda arguments, keywords: resolve(
+            [*map(_plain_type, arguments)],
+            {name: _plain_type(each) for name, each in dict(keywords).items()},
+        )
+    return dispatcher
+
+
+def _plain_type(argument: object) -> object:
+    return argument.literal_type if isinstance(argument, numba.types.Literal) else argument
 
 
 typeof_impl.register(Compilable, lambda kernel, _: numba.typeof(_called_by_kernels(kernel)))

@@ -106,6 +106,21 @@ def test_each_type_of_argument_gets_its_own_code():
     assert first(more=0.5, values=(1, 2)) == 1.5
 
 
+def test_a_kernel_is_not_compiled_again_for_each_constant():
+    @jit.kernel
+    def doubled(x):
+        return 2 * x
+
+    @jit.kernel
+    def total():
+        return doubled(1) + doubled(x=3)
+
+    with event.install_recorder("numba:compile") as recorder:
+        assert total() == 8
+    started = [each.data["dispatcher"].py_func for _, each in recorder.buffer if each.is_start]
+    assert started.count(doubled.py_func) == 1
+
+
 def test_a_type_error_inside_a_kernel_reaches_the_caller():
     @jit.kernel
     def fail(counts):
