@@ -45,8 +45,8 @@ def in_launch_order(jobs: Sequence[Job]) -> list[Job]:
         return -size, next(turns[repr(job.algorithm), size])
 
     ordered = sorted(jobs, key=rank)
-    last = [job.algorithm for job in ordered].index(jobs[-1].algorithm)
-    ordered.insert(1, ordered.pop(last))
+    if last := [job.algorithm for job in ordered].index(jobs[-1].algorithm):
+        ordered.insert(1, ordered.pop(last))
     return ordered
 
 

@@ -58,7 +58,7 @@ def cluster(monkeypatch):
 def test_only_a_lost_job_is_submitted_again(bench_here, cluster):
     cluster.faults["1_0"] = RuntimeError("node failure")
     assert bench_here(*SLURM, "scenario.isds=1,2,3", "hydra.launcher.partition=short")[0] == 0
-    assert cluster.arrays == [[1, 2, 3], [1]]
+    assert cluster.arrays == [[3, 2, 1], [3]]
     assert ["scancel", "1_0"] in cluster.commands
     assert cluster.parameters["slurm_partition"] == "short"
 
@@ -67,8 +67,8 @@ def test_a_job_that_is_always_lost_fails_alone(bench_here, cluster):
     cluster.faults = {f"{array}_0": RuntimeError("out of memory") for array in (1, 2, 3)}
     assert bench_here(*SLURM, "scenario.isds=1,2")[0] == 1
     rows = bench.load("out")
-    assert rows["status"].tolist() == ["crashed", "ok"]
-    assert "out of memory" in rows["reason"][0]
+    assert rows["status"].tolist() == ["ok", "crashed"]
+    assert "out of memory" in rows["reason"][1]
 
 
 def test_ctrl_c_cancels_what_is_left(bench_here, cluster):
@@ -80,7 +80,7 @@ def test_ctrl_c_cancels_what_is_left(bench_here, cluster):
 def test_arrays_keep_to_the_limit_and_a_task_carries_one_job(bench_here, cluster):
     cluster.config += "\nSchedulerParameters = bf_continue,max_array_tasks=4"
     assert bench_here(*SLURM, "scenario.isds=1,2,3,4,5")[0] == 0
-    assert cluster.arrays == [[1, 2, 3, 4], [5]]
+    assert cluster.arrays == [[5, 4, 3, 2], [1]]
     assert cluster.task_bytes[0] == pytest.approx(cluster.task_bytes[1], rel=0.01)
 
 
