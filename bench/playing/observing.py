@@ -14,7 +14,6 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from types import FrameType
 from typing import Any, NamedTuple
 
 from jc5a.bench.jobs import (
@@ -26,15 +25,11 @@ from jc5a.bench.jobs import (
     named_classes,
     named_files,
 )
+from jc5a.bench.playing.callers import any_in, find_callers
 from jc5a.envs.common import is_ours, is_users, library_of, short_path
 
 _KNOWN = ("jc5a", *NUMERICAL)
 """The variables that these packages read, and the programs that they start, do not count."""
-_BOOKKEEPERS = (
-    *("numba", "llvmlite", "jc5a.algorithms.core", "jc5a.algorithms.jit", "jc5a.bench.storage"),
-    *("importlib.metadata", "tempfile", "platform"),
-)
-"""Nothing that these packages read counts. They look after kernel caches and the like."""
 _LOADERS = ("jc5a.envs.common.importing", "jc5a.old_names", "jc5a.bench")
 """These import the user's modules on the user's behalf."""
 _PROGRAM_EVENTS = (
@@ -53,17 +48,6 @@ class Report(NamedTuple):
 
     observed: dict[str, str]
     doubts: list[str]
-
-
-class _Callers(NamedTuple):
-    """The calls that lie between an event and the user's code, from the innermost one."""
-
-    modules: list[str]
-    """Their modules. The standard library is left out."""
-    importing: list[str]
-    """Those of the modules that are just being imported."""
-    functions: set[str]
-    """The functions of the standard library that lead from the innermost module to the event."""
 
 
 def module_file(module: object) -> str | None:
@@ -233,12 +217,12 @@ class Observer:
             self._on_path("file", path)
 
     def _on_listing(self, folder: object) -> None:
-        callers = self._callers()
+        callers = find_callers(self._own_packages)
         if callers and "_fill_cache" not in callers.functions:  # An import lists folders too.
             self._on_path("listing", "." if folder is None else folder)
 
     def _on_path_test(self, name: object = None, *_: object, **options: object) -> None:
-        path, callers = _as_path(options.get("path", name)), self._callers()
+        path, callers = _as_path(options.get("path", name)), find_callers(self._own_packages)
         if not (path and callers) or options.get("dir_fd") is not None:
             return
         # Resolving a path tests each folder on the way, but only a link changes the result.
@@ -248,8 +232,8 @@ class Observer:
             self._on_path("contents", path)
 
     def _on_path(self, kind: str, name: object) -> None:
-        path, callers = _as_path(name), self._callers()
-        if path and callers and not _any_in(callers.importing, _KNOWN):
+        path, callers = _as_path(name), find_callers(self._own_packages)
+        if path and callers and not any_in(callers.importing, _KNOWN):
             self._note_path(kind, path)
 
     def _on_arguments(self, values: Any) -> None:
@@ -258,8 +242,8 @@ class Observer:
 
     def _on_import(self, name: str, folders: Sequence[str] | None) -> None:
         """Note each place where a new file could take the place of this module."""
-        callers = self._callers()
-        if not callers or (callers.modules and not _any_in(callers.modules[:1], _LOADERS)):
+        callers = find_callers(self._own_packages)
+        if not callers or (callers.modules and not any_in(callers.modules[:1], _LOADERS)):
             return
         last = name.rpartition(".")[2]
         if folders is None:
@@ -270,7 +254,7 @@ class Observer:
                 self._note("module", str(place))
 
     def _on_variable(self, _: object, name: object = None) -> None:
-        if (callers := self._callers()) and not _any_in(callers.modules, _KNOWN):
+        if (callers := find_callers(self._own_packages)) and not any_in(callers.modules, _KNOWN):
             if name is None:
                 self._note("environment", "")
             elif isinstance(name, str | bytes):
@@ -278,12 +262,12 @@ class Observer:
                 self._note("variable", text.upper() if os.name == "nt" else text)
 
     def _on_program(self, *command: object, action: str = "starts another process") -> None:
-        callers = self._callers()
-        if callers and not (callers.importing or _any_in(callers.modules, _KNOWN)):
+        callers = find_callers(self._own_packages)
+        if callers and not (callers.importing or any_in(callers.modules, _KNOWN)):
             self._note_unseen(action, command[:2])
 
     def _on_library(self, name: object) -> None:
-        callers = self._callers()
+        callers = find_callers(self._own_packages)
         if name and callers and all("ctypeslib" in module for module in callers.modules):
             self._note_unseen("loads a C library", name)
 
@@ -293,26 +277,6 @@ class Observer:
         self._unseen[f"your code {action} ({advice})"] = None
         self._note("environment", "")
         self._on_arguments(command)
-
-    def _callers(self) -> _Callers | None:
-        """Who caused the present event, or `None` if it is only bookkeeping."""
-        callers = _Callers([], [], set())
-        frame: FrameType | None = sys._getframe()
-        while frame := frame and frame.f_back:
-            file, function = frame.f_code.co_filename, frame.f_code.co_name
-            module = str(frame.f_globals.get("__name__"))
-            owner = _owner(str(frame.f_globals.get("__file__") or file))
-            if owner == "user" or owner in self._own_packages:
-                break
-            if _any_in([module], _BOOKKEEPERS):
-                return None
-            if owner != "python" and module != __name__:
-                callers.modules.append(module)
-                if function == "<module>":
-                    callers.importing.append(module)
-            elif owner == "python" and not callers.modules:
-                callers.functions.add(function)
-        return callers
 
     def _note_path(self, kind: str, path: Path) -> None:
         if library := library_of(path):
@@ -343,22 +307,6 @@ class Observer:
     def _is_written(self, path: str) -> bool:
         real = Path(path).resolve()
         return any(each.is_relative_to(real) for each in self._written.copy())
-
-
-@functools.cache
-def _owner(file: str) -> str:
-    """Whose code a file is: `user`, `python`, `jc5a`, or the name of an installed package."""
-    if file.startswith("<"):
-        return "python" if file.startswith("<frozen") else "user"
-    if library := library_of(Path(file)):
-        return library.name.partition(".")[0]
-    path = Path(file).resolve()
-    return "jc5a" if is_ours(path) else "user" if is_users(path) else "python"
-
-
-def _any_in(modules: list[str], packages: tuple[str, ...]) -> bool:
-    """Whether any of the modules is one of the packages, or lies in one."""
-    return any(f"{module}.".startswith(f"{each}.") for module in modules for each in packages)
 
 
 def _as_path(name: object) -> Path | None:
