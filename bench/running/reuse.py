@@ -114,12 +114,12 @@ class StoredEpisodes:
         for key in results:
             same_work[key[:WORK_DIGITS], key.rpartition("-")[2]].append(key)
         stored, before = set(results), dict(_places(earlier)) if earlier else {}
-        replaced = {key: before.get(place) for place, key in _places(manifest)}
+        replaced = {key: before.get(place, "") for place, key in _places(manifest)}
 
         count, causes = 0, dict[str, None]()
         for job in jobs:
             rivals = [
-                max(found, key=lambda each: self._store.path(each).stat().st_mtime)
+                replaced[key] if replaced[key] in found else max(found, key=self._stored_at)
                 for seed, key in job.keys.items()
                 if key not in stored and not job.debug
                 if (found := same_work[key[:WORK_DIGITS], str(seed)] or [*stored & {replaced[key]}])
@@ -132,6 +132,9 @@ class StoredEpisodes:
             return None
         shown = [*causes][:_MAX_CAUSES] + ["and more"] * (len(causes) > _MAX_CAUSES)
         return f"{count} stored episodes are not reused: {'; '.join(shown)}."
+
+    def _stored_at(self, key: str) -> float:
+        return self._store.path(key).stat().st_mtime
 
     def _new_version(self, jobs: Sequence[Job], origin: object) -> _Version:
         """The version that the missing episodes of these jobs get.

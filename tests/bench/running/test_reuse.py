@@ -99,6 +99,17 @@ def test_each_version_is_kept_and_the_newest_valid_one_is_reused(run):
     assert planned_keys() == {bench.load("out")["key"][0]} != {rows[0]["key"]}
 
 
+def test_the_cause_is_what_changed_since_the_last_run(run, monkeypatch):
+    code = "return float(Path('w.txt').read_text()) + float(os.getenv('THETA', 0))"
+    for text in "121":
+        Path("w.txt").write_text(text)
+        run(code)
+    monkeypatch.setenv("THETA", "4")
+    value, said = run(code)
+    assert value == 5
+    assert "not reused: the environment variable THETA changed.\n" in said
+
+
 def test_new_keys_are_the_same_on_resuming_but_not_in_another_environment(run, monkeypatch):
     Path("mine.py").write_text(MINE % "pass")
     before = planned_keys("seeds=2")
