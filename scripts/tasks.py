@@ -38,7 +38,8 @@ import compileall, re, sysconfig
 for folder in (sysconfig.get_path("purelib"), "envs", "algorithms", "bench"):
     compileall.compile_dir(folder, quiet=2, workers=0, rx=re.compile(r"[\\/]tests[\\/]"))
 """
-_PYTEST = ("-m", "pytest", "-n", "2")
+# The slow tests stand together, so a worker that is done takes some from the other.
+_PYTEST = ("-m", "pytest", "-n", "2", "--dist", "worksteal")
 TASKS: dict[str, tuple[Environment, tuple[str, ...]]] = {
     "run": (_SCORING, ("-m", "jc5a", "+experiment=isd_sweep")),
     "docs": (Environment(".venv", ("docs", "--no-training")), ("-m", "mkdocs", "build")),
