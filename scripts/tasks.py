@@ -99,7 +99,9 @@ def set_up(environment: Environment) -> str:
     pins = ROOT / "constraints.txt"
     state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + pins.read_bytes()).hexdigest()
     stamp = folder / "".join([".installed-", *environment.needs])
-    if not stamp.exists() or stamp.read_text() != state:
+    # The extra `dev` holds all the others.
+    stamps = (stamp, folder / ".installed-dev")
+    if not any(each.exists() and each.read_text() == state for each in stamps):
         print(f"Installing into {environment.folder}.", flush=True)
         lister = [python, str(ROOT / "scripts" / "requirements.py"), *environment.needs]
         listed = subprocess.check_output(lister, text=True).splitlines()
