@@ -20,9 +20,10 @@ lint: setup-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The tests that `make test` leaves out.
 # Needs Chromium, pdfLaTeX, iproute2 and the right to make network namespaces.
 system-test: setup-dev
-	$(BIN)/python -m pytest -n 2 --dist loadgroup -m system $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadgroup -m 'system or slow' $(ARGS)
 
 # Replays the published rows with the machine code of a processor that has no AVX.
 test-old-processor: setup-test

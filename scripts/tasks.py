@@ -40,12 +40,13 @@ for folder in (sysconfig.get_path("purelib"), "envs", "algorithms", "bench"):
 """
 # The slow tests stand together, so a worker that is done takes some from the other.
 _PYTEST = ("-m", "pytest", "-n", "2", "--dist", "worksteal")
+_WITH_SLOW = (*_PYTEST, "-m", "not system")
 TASKS: dict[str, tuple[Environment, tuple[str, ...]]] = {
     "run": (_SCORING, ("-m", "jc5a", "+experiment=isd_sweep")),
     "docs": (Environment(".venv", ("docs", "--no-training")), ("-m", "mkdocs", "build")),
     "test": (Environment(".venv", ("test",)), _PYTEST),
-    "test-lowest": (Environment(".venv-lowest", ("test", "--lowest"), SUPPORTED[:1]), _PYTEST),
-    "test-3.13": (Environment(".venv-3.13", ("test", "--no-training"), ("3.13",)), _PYTEST),
+    "test-lowest": (Environment(".venv-lowest", ("test", "--lowest"), SUPPORTED[:1]), _WITH_SLOW),
+    "test-3.13": (Environment(".venv-3.13", ("test", "--no-training"), ("3.13",)), _WITH_SLOW),
     "setup-train": (Environment(".venv", ("torchrl", "tensorboard")), ()),
     "setup-test": (Environment(".venv", ("test",)), ()),
     "setup-dev": (Environment(".venv", ("dev",)), ()),

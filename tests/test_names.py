@@ -76,6 +76,7 @@ def test_the_old_names_give_the_same_objects(tmp_path):
 
 
 @pytest.mark.parametrize("packages", [False, True])
+@pytest.mark.slow
 def test_a_users_own_folders_win_and_ours_still_work(tmp_path, packages):
     check_beside_a_users_folders(sys.executable, tmp_path, packages)
 

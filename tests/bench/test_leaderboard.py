@@ -98,6 +98,7 @@ def small_suite(bench_here, monkeypatch):
     return path
 
 
+@pytest.mark.slow
 def test_publishing_and_then_taking_a_place(bench_here, small_suite):
     published.publish_leaderboard()
     standings = pd.read_csv("figures/leaderboard/leaderboard_standings.csv")

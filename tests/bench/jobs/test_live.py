@@ -50,6 +50,7 @@ def state(algorithm):
     return capture("mine", algorithm).digests
 
 
+@pytest.mark.slow
 def test_a_result_follows_the_file_and_the_memory(mine, capsys):
     def values():
         own = {"class": mine.A, "instance": mine.A(2), "lambda": lambda: mine.A(2)}

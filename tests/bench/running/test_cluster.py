@@ -84,6 +84,7 @@ def test_arrays_keep_to_the_limit_and_a_task_carries_one_job(bench_here, cluster
     assert cluster.task_bytes[0] == pytest.approx(cluster.task_bytes[1], rel=0.01)
 
 
+@pytest.mark.slow
 def test_hydras_launchers_get_a_task_that_holds_no_job(bench_here, monkeypatch):
     sizes, call = [], launching._Task.__call__
 

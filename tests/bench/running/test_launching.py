@@ -2,6 +2,8 @@
 
 from types import SimpleNamespace
 
+import pytest
+
 from jc5a.algorithms.core import COMPILING
 from jc5a.bench.running.launching import in_launch_order
 from jc5a.envs import Scenario
@@ -35,6 +37,7 @@ def test_large_jobs_start_first_and_the_algorithms_take_turns():
     assert order(5, 5) == "a5 c5 b5 a5 b5 c5"
 
 
+@pytest.mark.slow
 def test_several_workers_say_once_that_they_compile(tmp_path):
     (tmp_path / "mine.py").write_text(COMPILES)
     words = "algorithm=mine.Mine scenario.isds=4,5 scenario.slots=1 seeds=1 hydra.launcher.n_jobs=2"

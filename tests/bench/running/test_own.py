@@ -84,6 +84,7 @@ def test_one_key_makes_it_the_reference_and_one_renames_it(bench_here, word):
     assert Store(Path("out")).load_manifest().roles.proposed == "jc5a"
 
 
+@pytest.mark.slow
 def test_debugging_runs_here_every_time_and_leaves_no_result_to_reuse(bench_here):
     words = ("algorithm=lc", "add=own.Thresh", *SMALL)
     bench_here(*words, "debug=true")

@@ -79,6 +79,7 @@ def test_a_result_is_stale_when_anything_behind_it_changes(bench_here):
     assert rerun("scenario.deadline_weight=3")[0] == 2
 
 
+@pytest.mark.slow
 def test_each_version_is_kept_and_the_newest_valid_one_is_reused(run):
     code = "return Path('w.txt').read_text()"
     Path("w.txt").write_text("1")
@@ -99,6 +100,7 @@ def test_each_version_is_kept_and_the_newest_valid_one_is_reused(run):
     assert planned_keys() == {bench.load("out")["key"][0]} != {rows[0]["key"]}
 
 
+@pytest.mark.slow
 def test_the_cause_is_what_changed_since_the_last_run(run, monkeypatch):
     code = "return float(Path('w.txt').read_text()) + float(os.getenv('THETA', 0))"
     for text in "121":
@@ -119,6 +121,7 @@ def test_new_keys_are_the_same_on_resuming_but_not_in_another_environment(run, m
     assert len(planned_keys("seeds=2") & before) == 1
 
 
+@pytest.mark.slow
 def test_a_pool_that_outlives_a_run_gets_the_next_runs_variables(run, monkeypatch):
     code, pool = "return dict(os.environ)['THETA']", "hydra.launcher.n_jobs=2"
     monkeypatch.setenv("THETA", "1")

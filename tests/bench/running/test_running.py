@@ -145,6 +145,7 @@ def test_the_other_experiments_draw_their_own_figure(bench_here, experiment, nar
     assert len(pd.read_csv(f"out/tables/{table}.csv")) >= 2
 
 
+@pytest.mark.slow
 def test_serial_parallel_resumed_and_submitit_runs_agree(bench_here, faulty):
     words = ("algorithm=jc5a,ils,random,ddpg", "add=faulty.Dice", *TINY)
     assert bench_here(*words, SERIAL, "out=serial")[0] == 0
@@ -156,6 +157,7 @@ def test_serial_parallel_resumed_and_submitit_runs_agree(bench_here, faulty):
         pd.testing.assert_frame_equal(numbers("serial"), numbers(other), check_exact=True)
 
 
+@pytest.mark.slow
 def test_each_fault_gets_its_row_and_the_rest_finish(bench_here, faulty):
     expected = {
         "Raises": ("error", "ValueError: [/bold] no idea"),
@@ -187,6 +189,7 @@ def test_each_fault_gets_its_row_and_the_rest_finish(bench_here, faulty):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_run_leaves_no_process_and_loses_nothing(tmp_path, bench_here, faulty, how):
     words = ("algorithm=lc,faulty.Waits", *TINY, "out=out")
     process = subprocess.Popen(
@@ -213,6 +216,7 @@ def test_a_stopped_run_leaves_no_process_and_loses_nothing(tmp_path, bench_here,
     assert "1 episodes, with 3 already stored" in err
 
 
+@pytest.mark.slow
 def test_two_runs_share_one_folder(tmp_path, bench_here):
     lists = ("algorithm=lc,random", "algorithm=random,su")
     runs = [
@@ -225,6 +229,7 @@ def test_two_runs_share_one_folder(tmp_path, bench_here):
     assert err.strip() == "0 jobs to run: 0 episodes, with 6 already stored."
 
 
+@pytest.mark.slow
 def test_beside_a_users_own_envs_and_algorithms(tmp_path):
     for name in ("envs", "algorithms", "conf"):
         (tmp_path / name).mkdir()
