@@ -16,7 +16,6 @@ from jc5a.algorithms.core import (
     fit_caches,
 )
 from jc5a.algorithms.eviction import LeastDemanded, Lru
-from jc5a.algorithms.learning import Agent, Autopilot, FleetPolicy, Pilot, RowsEnv, RowsPolicy
 from jc5a.algorithms.optimal import BranchAndBound, Exact, ExactResult, lower_bound_s, solve_exact
 from jc5a.algorithms.pacing import EvenPacing, Lookahead, Lyapunov
 from jc5a.algorithms.placement.relaxed import Bsumm, PenaltySca
@@ -27,6 +26,7 @@ from jc5a.algorithms.placement.search import (
     IteratedLocalSearch,
     ParticleSwarm,
 )
+from jc5a.algorithms.rl import Agent, Autopilot, FleetPolicy, Pilot, RowsEnv, RowsPolicy
 from jc5a.algorithms.simple import AllLocal, RandomActions, complete
 from jc5a.algorithms.trajectory import Hover, Sca
 from jc5a.old_names import hand_over

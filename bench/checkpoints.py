@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from pydantic import Field
 
-from jc5a.algorithms.learning import Tensors, TrainSettings, read_tensors
+from jc5a.algorithms.rl import Tensors, TrainSettings, read_tensors
 from jc5a.bench.terminal import say
 from jc5a.envs import InputError, Scenario
 from jc5a.envs.common import Model

@@ -26,7 +26,7 @@ _TRIALS = {
     ),
     "fleets": _Trial(("mappo", "maddpg"), ("jc5a", "su"), ("scenario=dynamic", "seeds=8")),
 }
-_SHIPPED = Path("algorithms/learning/weights")
+_SHIPPED = Path("algorithms/rl/weights")
 _TRAINING_SEEDS = (0, 1, 2)
 _MEANS = (
     *("cost_s", "acd_s", "miss_ratio", "overruns", "mean_altitude_m", "info_saturated_ratio"),

@@ -11,7 +11,7 @@ import numpy as np
 
 from jc5a.algorithms import Alternating
 from jc5a.algorithms.core import call_if_present
-from jc5a.algorithms.learning import TrainSettings, write_tensors
+from jc5a.algorithms.rl import TrainSettings, write_tensors
 from jc5a.bench.checkpoints import CHECKPOINT_FORMAT, Checkpoint, Point, Progress
 from jc5a.bench.playing import build_algorithm
 from jc5a.bench.storage import SITE_NAMES, episode_metrics, slot_metrics, versions
@@ -21,7 +21,7 @@ from jc5a.envs.common import one_line
 from jc5a.envs.scenarios import as_scenario
 
 if TYPE_CHECKING:
-    from jc5a.algorithms.training import Learner, Solver
+    from jc5a.algorithms.rl.sb3 import Learner, Solver
 
 _CURVE_METRICS = (
     *("cost_s", "acd_s", "miss_ratio", "overruns"),
@@ -154,9 +154,9 @@ def _pinned(order: Order) -> list[str]:
 
 def _trainer(settings: TrainSettings, scenarios: list[Scenario], solver: "Solver") -> "Learner":
     if settings.policy == "fleet":
-        from jc5a.algorithms.fleet_training import Maddpg, Mappo
+        from jc5a.algorithms.rl.torchrl import Maddpg, Mappo
 
         return (Mappo if settings.method == "mappo" else Maddpg)(settings, scenarios, solver)
-    from jc5a.algorithms.training import Trainer
+    from jc5a.algorithms.rl.sb3 import Trainer
 
     return Trainer(settings, scenarios, solver)

@@ -9,17 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import (
-    HOP,
-    RUN,
-    SLACK,
-    UP,
-    Workload,
-    kernel,
-    lean_kernel,
-    pool_count,
-    tolled,
-)
+from jc5a.algorithms.core import HOP, RUN, SLACK, UP, Workload, pool_count, tolled
+from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.envs.common import Floats
 
 

@@ -22,7 +22,7 @@ class OptimalShares:
         """Solve SP2."""
         work = work.with_prices()
         if self.backend == "cvxpy":
-            from jc5a.algorithms.cones import solve_allocation
+            from jc5a.algorithms.reference import solve_allocation
 
             return solve_allocation(work)
         return optimal_shares(work, _DUALITY_GAP, _MAX_SWEEPS)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import isd_limits
-from jc5a.algorithms.core.jit import inline_kernel
+from jc5a.algorithms.jit import inline_kernel
 from jc5a.envs import Slot
 from jc5a.envs.common import Bools, Floats, Ints
 from jc5a.envs.model import UNUSED, Link, backhaul, fetch_s, flight_j, local_j, relay, uplink

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
-from jc5a.algorithms.core.jit import inline_kernel, kernel, lean_kernel
 from jc5a.algorithms.core.tables import HOP, RUN, UP, Links, Tables, lay_legs
+from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import UNUSED

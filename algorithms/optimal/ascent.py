@@ -2,7 +2,8 @@
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, inline_kernel, lean_kernel, tolled
+from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, tolled
+from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.optimal.lagrangian import demands, dual_value, list_columns, split_rooms
 from jc5a.algorithms.optimal.node import Node
 

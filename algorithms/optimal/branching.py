@@ -2,7 +2,8 @@
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, RUN, Options, inline_kernel, lean_kernel
+from jc5a.algorithms.core import AT_ISD, RUN, Options
+from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.optimal.node import Node
 
 NONE = -1

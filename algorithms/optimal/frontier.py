@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import lean_kernel
+from jc5a.algorithms.jit import lean_kernel
 from jc5a.algorithms.optimal.node import Node
 from jc5a.envs.common import Bools, Floats, Ints
 

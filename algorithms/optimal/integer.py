@@ -6,11 +6,17 @@ from typing import Any, NamedTuple
 import cvxpy as cp
 import numpy as np
 
-from jc5a.algorithms.cones import build_program, choice_columns, fill, home_count, program_values
 from jc5a.algorithms.core import Deadline, Options, Planner, SolverError, repair
 from jc5a.algorithms.optimal.columns import every_option
 from jc5a.algorithms.optimal.proof import PROVEN_GAP, Status, Verdict
 from jc5a.algorithms.optimal.scip_model import build_model
+from jc5a.algorithms.reference import (
+    build_program,
+    choice_columns,
+    fill,
+    home_count,
+    program_values,
+)
 from jc5a.envs.common import Floats, Ints
 
 # Each cone has variables of its own. If presolve merges those away, SCIP no longer sees

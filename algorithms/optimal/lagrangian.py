@@ -6,7 +6,8 @@ alone. The value is a lower bound at any prices, so the search for good ones nee
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, inline_kernel, lean_kernel, tolled
+from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, tolled
+from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.optimal.node import Node
 
 # A column that is dearer than a task's cheapest by this many temperatures gets no fraction.

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from jc5a.algorithms.core import Deadline, Options, build_options, lean_kernel, sample_slot
+from jc5a.algorithms.core import Deadline, Options, build_options, sample_slot
+from jc5a.algorithms.jit import lean_kernel
 from jc5a.algorithms.optimal.ascent import climb
 from jc5a.algorithms.optimal.branching import NONE, choose_branch, propagate, strike, take_branch
 from jc5a.algorithms.optimal.frontier import (

@@ -5,16 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import (
-    ALTITUDE,
-    CLIMBED,
-    FAR,
-    FIRST,
-    FIXED,
-    Surrogate,
-    kernel,
-    lean_kernel,
-)
+from jc5a.algorithms.core import ALTITUDE, CLIMBED, FAR, FIRST, FIXED, Surrogate
+from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.envs.common import Floats
 
 _FEASIBLE_M = 1e-7

@@ -53,7 +53,7 @@ class Sca:
     def solve(self, surrogate: Surrogate) -> Floats:
         """The steps that solve SP3', in the chosen back end."""
         if self.backend == "cvxpy":
-            from jc5a.algorithms.cones import solve_trajectory
+            from jc5a.algorithms.reference import solve_trajectory
 
             return solve_trajectory(surrogate)
         return solve_surrogate(surrogate)

@@ -11,7 +11,7 @@ import pandas as pd
 from filelock import Timeout
 
 from jc5a.algorithms import Alternating
-from jc5a.algorithms.learning import APPROACHES, TrainSettings
+from jc5a.algorithms.rl import APPROACHES, TrainSettings
 from jc5a.bench.config import Composer, Styles, expand, parse_overrides
 from jc5a.bench.figures import draw_learning, save_figure
 from jc5a.bench.formatting import number_text

@@ -12,7 +12,7 @@ import sys
 import threading
 from typing import Any
 
-from jc5a.algorithms.core import COMPILING, on_compiling
+from jc5a.algorithms.jit import COMPILING, on_compiling
 from jc5a.bench.jobs import compiling_mark
 from jc5a.bench.playing.episodes import answer, run_episode
 from jc5a.bench.playing.observing import Observer

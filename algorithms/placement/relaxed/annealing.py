@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from jc5a.algorithms.core import AT_ISD, RUN, Options, Records, inline_kernel, lean_kernel, records
+from jc5a.algorithms.core import AT_ISD, RUN, Options
+from jc5a.algorithms.jit import Records, inline_kernel, lean_kernel, records
 from jc5a.algorithms.placement.relaxed.crowding import (
     Crowd,
     Move,

@@ -83,7 +83,7 @@ class RelaxedPlacement(ABC):
     ) -> Relaxation:
         """SP1' in the chosen back end. The fast one goes on from an `earlier` round's solution."""
         if self.backend == "cvxpy":
-            from jc5a.algorithms.cones import ConeRelaxation
+            from jc5a.algorithms.reference import ConeRelaxation
 
             return ConeRelaxation(options)
         proximal_weight, distributed = self._blocks()

@@ -7,7 +7,8 @@ coordinate steps. The delay is that of optimal shares, so a pool costs its `load
 import numpy as np
 from numpy.typing import NDArray
 
-from jc5a.algorithms.core import AT_HOME, AT_MBS, inline_kernel, tolled
+from jc5a.algorithms.core import AT_HOME, AT_MBS, tolled
+from jc5a.algorithms.jit import inline_kernel
 from jc5a.algorithms.placement.relaxed.iterate import Iterate
 
 Indices = NDArray[np.uint32]

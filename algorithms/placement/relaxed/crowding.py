@@ -7,18 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import (
-    AT_HOME,
-    HOP,
-    SLACK,
-    UP,
-    Options,
-    Records,
-    inline_kernel,
-    lean_kernel,
-    pool_count,
-    records,
-)
+from jc5a.algorithms.core import AT_HOME, HOP, SLACK, UP, Options, pool_count
+from jc5a.algorithms.jit import Records, inline_kernel, lean_kernel, records
 from jc5a.envs.common import Ints
 
 Move = tuple[int, int]

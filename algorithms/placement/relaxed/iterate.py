@@ -13,13 +13,10 @@ from jc5a.algorithms.core import (
     RUN,
     UP,
     Options,
-    Records,
     hopeless_root_s,
-    inline_kernel,
-    lean_kernel,
-    records,
     tolled,
 )
+from jc5a.algorithms.jit import Records, inline_kernel, lean_kernel, records
 from jc5a.envs.common import Bools, Floats
 
 _TASK = records(

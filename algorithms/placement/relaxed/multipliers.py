@@ -2,7 +2,8 @@
 
 import math
 
-from jc5a.algorithms.core import AT_HOME, AT_MBS, inline_kernel, lean_kernel, tolled
+from jc5a.algorithms.core import AT_HOME, AT_MBS, tolled
+from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.placement.relaxed.iterate import Iterate
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, Effort, Options, lean_kernel, pool_count
+from jc5a.algorithms.core import AT_HOME, AT_ISD, AT_MBS, Effort, Options, pool_count
+from jc5a.algorithms.jit import lean_kernel
 from jc5a.algorithms.placement.relaxed import blocks, multipliers
 from jc5a.algorithms.placement.relaxed.blocks import Indices
 from jc5a.algorithms.placement.relaxed.iterate import (

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import AT_HOME, AT_ISD, HOP, Effort, Options, inline_kernel, lean_kernel
+from jc5a.algorithms.core import AT_HOME, AT_ISD, HOP, Effort, Options
+from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.placement.relaxed.iterate import Iterate
 from jc5a.algorithms.placement.relaxed.relaxation import BlockRelaxation, Relaxation
 from jc5a.envs.common import Bools, Floats, Ints

@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from jc5a.algorithms.allocation import Dual
-from jc5a.algorithms.core import Options, inline_kernel, lean_kernel
+from jc5a.algorithms.core import Options
+from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.moves import Search
 from jc5a.algorithms.placement.search.pairs import Shortlist, improve_pair

@@ -2,7 +2,8 @@
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, TIE, Options, Planner, kernel, lean_kernel, part, tolled
+from jc5a.algorithms.core import AT_ISD, TIE, Options, Planner, part, tolled
+from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes
 from jc5a.algorithms.placement.search.moves import Search

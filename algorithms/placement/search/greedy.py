@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from jc5a.algorithms.allocation import new_dual
-from jc5a.algorithms.core import Options, Planner, kernel, part
+from jc5a.algorithms.core import Options, Planner, part
+from jc5a.algorithms.jit import kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes
 from jc5a.envs.common import Floats, Ints

@@ -7,16 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from jc5a.algorithms.allocation import OptimalShares, new_dual, sweep_tasks
-from jc5a.algorithms.core import (
-    AT_HOME,
-    Options,
-    Planner,
-    Routes,
-    kernel,
-    lean_kernel,
-    part,
-    sample_slot,
-)
+from jc5a.algorithms.core import AT_HOME, Options, Planner, Routes, part, sample_slot
+from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes, columns_of

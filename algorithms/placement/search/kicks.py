@@ -2,7 +2,8 @@
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, HOP, Options, lean_kernel
+from jc5a.algorithms.core import AT_ISD, HOP, Options
+from jc5a.algorithms.jit import lean_kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.envs.common import Bools, Floats

@@ -6,19 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.allocation import Dual, ascend, new_dual
-from jc5a.algorithms.core import (
-    AT_ISD,
-    HOP,
-    RUN,
-    SLACK,
-    UP,
-    Options,
-    Workload,
-    inline_kernel,
-    kernel,
-    lean_kernel,
-    tolled,
-)
+from jc5a.algorithms.core import AT_ISD, HOP, RUN, SLACK, UP, Options, Workload, tolled
+from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
 from jc5a.envs.common import Floats, Ints
 
 NOWHERE = -1

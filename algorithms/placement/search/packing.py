@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from jc5a.algorithms.core import AT_ISD, Options, kernel, lean_kernel
+from jc5a.algorithms.core import AT_ISD, Options
+from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.kicks import FIRST_TASK
 from jc5a.algorithms.placement.search.moves import Search

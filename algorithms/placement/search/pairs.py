@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.allocation import Dual
-from jc5a.algorithms.core import SLACK, Options, inline_kernel, kernel, lean_kernel, tolled
+from jc5a.algorithms.core import SLACK, Options, tolled
+from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.envs.common import Floats, Ints

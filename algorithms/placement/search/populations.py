@@ -8,7 +8,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from jc5a.algorithms.core import AT_HOME, AT_ISD, Options, Planner, kernel, part
+from jc5a.algorithms.core import AT_HOME, AT_ISD, Options, Planner, part
+from jc5a.algorithms.jit import kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes
 from jc5a.envs import InputError, Slot

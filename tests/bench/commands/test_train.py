@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from jc5a import bench
-from jc5a.algorithms.learning.actor import read_tensors, write_tensors
+from jc5a.algorithms.rl.actor import read_tensors, write_tensors
 from jc5a.bench.commands import train
 from tests.support import DATA, TINY
 
@@ -56,9 +56,9 @@ def test_interrupted_training_resumes_to_the_same_weights(
 ):
     if FLEET[0] in wiring:
         pytest.importorskip("torchrl")
-        from jc5a.algorithms.fleet_training.playing import FleetLearner as Trainer
+        from jc5a.algorithms.rl.torchrl.playing import FleetLearner as Trainer
     else:
-        from jc5a.algorithms.training.trainer import Trainer
+        from jc5a.algorithms.rl.sb3.trainer import Trainer
 
     monkeypatch.setattr(train, "draw_learning", lambda *_: None)
     monkeypatch.setattr(train, "save_figure", lambda *_: None)

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from jc5a.algorithms.core import COMPILING
+from jc5a.algorithms.jit import COMPILING
 from jc5a.bench.running.launching import in_launch_order
 from jc5a.envs import Scenario
 from tests.support import command

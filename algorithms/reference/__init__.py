@@ -1,0 +1,26 @@
+"""The subproblems as cone programs in cvxpy: the readable reference for the fast code.
+
+Programs take seconds and shares, never hertz and bits, which would ruin their conditioning.
+"""
+
+from jc5a.algorithms.reference.allocation import solve_allocation
+from jc5a.algorithms.reference.common import fill
+from jc5a.algorithms.reference.placement import (
+    ConeRelaxation,
+    build_program,
+    choice_columns,
+    home_count,
+    program_values,
+)
+from jc5a.algorithms.reference.trajectory import solve_trajectory
+
+__all__ = [
+    "ConeRelaxation",
+    "build_program",
+    "choice_columns",
+    "fill",
+    "home_count",
+    "program_values",
+    "solve_allocation",
+    "solve_trajectory",
+]

@@ -1,0 +1,168 @@
+"""SP1 and SP2 as one cone program: relaxed for the cvxpy back end, whole for SCIP."""
+
+from functools import lru_cache
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from jc5a.algorithms.core import AT_ISD, AT_MBS, HOP, RUN, UP, Options
+from jc5a.algorithms.reference.common import (
+    Expression,
+    one_hot,
+    per_limit,
+    soft_price,
+    solve,
+    takes_time,
+)
+from jc5a.envs.common import Bools, Floats, Ints
+from jc5a.envs.model import BACKHAUL, CPU, RELAY, UPLINK
+
+_SLACK_J = 1e4
+
+
+def build_program(
+    tasks: int, uavs: int, services: int, whole: bool, soft: bool, homes: int = 1
+) -> cp.Problem:
+    """The program, less the priced flight. With `soft`, budgets may be overrun at a price.
+
+    For each of a task's `homes`, `choice` has a column per UAV and then the MBS. The last is local.
+    """
+
+    def given(name: str, *shape: int) -> Any:
+        return cp.Parameter(shape, name=name)
+
+    servers, rows = uavs + 1, homes * tasks
+    choice = cp.Variable((tasks, homes * servers + 1), name="choice", boolean=whole)
+    held = cp.Variable((services, uavs))
+    # Links have a row per home and task; CPUs, a row per task.
+    routed = cp.vstack([choice[:, home * servers : (home + 1) * servers] for home in range(homes)])
+
+    def per_task(table: Expression) -> Expression:
+        return sum(table[home * tasks : (home + 1) * tasks] for home in range(homes))
+
+    y, x = per_task(routed), 1 - choice[:, -1]
+    link_share, link_s = cp.Variable((rows, CPU)), cp.Variable((rows, CPU))
+    cpu_share, cpu_s = cp.Variable((tasks, servers)), cp.Variable((tasks, servers))
+    links = [
+        cp.multiply(given("uplink_root", rows), x if homes == 1 else cp.sum(routed, axis=1)),
+        cp.sum(cp.multiply(given("relay_root", rows, uavs), routed[:, :uavs]), axis=1),
+        cp.multiply(given("backhaul_root", rows), routed[:, uavs]),
+    ]
+    upload_s, forward_s = per_task(link_s[:, UPLINK]), link_s[:, RELAY] + link_s[:, BACKHAUL]
+    fetch_s = cp.multiply(given("fetch_s", tasks, servers), y)
+    delay_s = upload_s + per_task(forward_s) + cp.sum(cpu_s + fetch_s, axis=1)
+    late_s = cp.Variable(tasks, nonneg=True)
+
+    spent_j = cp.sum(cp.multiply(given("server_j", tasks, servers), y), axis=0)
+    spent_j += given("forward_w", servers, rows) @ forward_s
+    upload = cp.multiply(given("per_upload_limit", tasks), upload_s)
+    cost = (
+        cp.sum(delay_s)
+        + given("deadline_weight") * cp.sum(late_s)
+        + cp.sum(cp.multiply(given("fixed_cost_s", *choice.shape), choice))
+        + given("isd_toll", tasks) @ upload_s
+        + given("uav_toll", rows) @ forward_s
+    )
+    if soft:
+        over_j, over_upload = cp.Variable(servers, nonneg=True), cp.Variable(tasks, nonneg=True)
+        spent_j, upload = spent_j - over_j, upload - over_upload
+        cost += given("price") * (cp.sum(over_j) + cp.sum(over_upload))
+    constraints = [
+        cp.sum(choice, axis=1) == 1,
+        choice >= 0,
+        choice <= given("allowed", *choice.shape),
+        takes_time(cp.vstack(links).T, link_share, link_s),
+        takes_time(cp.multiply(given("cpu_root", tasks, servers), y), cpu_share, cpu_s),
+        given("at_home", uavs, rows) @ link_share[:, UPLINK] <= 1,
+        cp.sum(link_share[:, RELAY:], axis=0) <= 1,
+        cp.sum(cpu_share, axis=0) <= 1,
+        *(variable >= 0 for variable in (link_share, cpu_share, link_s, cpu_s, held)),
+        y[:, :uavs] <= given("needs", tasks, services) @ held,
+        cp.sum(held, axis=0) <= given("cache_size", uavs),
+        delay_s <= cp.multiply(given("deadline_s", tasks), x) + late_s,
+        upload <= x,
+        spent_j <= given("spare_j", servers),
+    ]
+    return cp.Problem(cp.Minimize(cost), constraints)
+
+
+def home_count(options: Options) -> int:
+    """How many homes each task chooses among."""
+    return int((options.server[0] == len(options.cache_size)).sum())
+
+
+def choice_columns(options: Options) -> Ints:
+    """Where each column of the options lies in the program's `choice`."""
+    servers = len(options.cache_size) + 1
+    block = np.cumsum(options.server[0] == servers - 1) - 1
+    columns: Ints = block * servers + options.server
+    columns[:, AT_ISD] = home_count(options) * servers
+    return columns
+
+
+def program_values(options: Options, allowed: Bools, bias: Floats, services: int) -> dict[str, Any]:
+    """The parameters of `build_program` for one slot."""
+    tasks, uavs, homes = len(allowed), len(options.cache_size), home_count(options)
+    columns = choice_columns(options)
+
+    def by_choice(table: Any) -> Floats:
+        spread = np.zeros((tasks, homes * (uavs + 1) + 1))
+        np.put_along_axis(spread, columns, table, axis=1)
+        return spread
+
+    def by_route(table: Any) -> Floats:
+        """Axes: home, task and server. A dead link's endless time is no number for a solver."""
+        spread = by_choice(np.where(np.isfinite(table), table, 0.0))
+        return spread[:, :-1].reshape(tasks, homes, -1).swapaxes(0, 1)
+
+    def by_server(table: Floats) -> Floats:
+        return np.array(by_route(table).max(axis=0))
+
+    fixed_cost_s = bias + options.charge_s
+    fixed_cost_s[:, AT_ISD] = bias[:, AT_ISD] + options.local_cost_s
+    home = by_route(options.pool[:, :, UP])[:, :, uavs].ravel().astype(np.int64)
+    at_home, hop_root = one_hot(home, uavs).T, np.vstack(list(by_route(options.root_s[:, :, HOP])))
+    return {
+        "uplink_root": by_route(options.root_s[:, :, UP])[:, :, uavs].ravel(),
+        "relay_root": hop_root[:, :uavs],
+        "backhaul_root": hop_root[:, uavs],
+        "cpu_root": by_server(options.root_s[:, :, RUN]),
+        "fetch_s": by_server(options.fixed_s),
+        "server_j": by_server(options.server_j),
+        "forward_w": np.vstack([options.uav_tx_w[:, None] * at_home, np.zeros(len(home))]),
+        "per_upload_limit": per_limit(options.uplink_limit_s, allowed[:, AT_MBS:].sum(axis=1) > 0),
+        "deadline_weight": options.deadline_weight,
+        "fixed_cost_s": by_choice(fixed_cost_s),
+        "isd_toll": options.isd_toll,
+        "uav_toll": options.uav_toll[home],
+        "price": soft_price(options.deadline_weight),
+        "allowed": by_choice(allowed),
+        "at_home": at_home,
+        "needs": one_hot(options.service, services),
+        "cache_size": np.minimum(options.cache_size, services),
+        "deadline_s": options.deadline_s,
+        "spare_j": np.minimum(options.spare_j[:-1], _SLACK_J + 10 * options.server_j.sum()),
+    }
+
+
+@lru_cache(maxsize=8)
+def _relaxed_program(tasks: int, uavs: int, services: int, homes: int) -> cp.Problem:
+    return build_program(tasks, uavs, services, whole=False, soft=True, homes=homes)
+
+
+class ConeRelaxation:
+    """SP1' solved whole by Clarabel: the point that BSUMM converges to."""
+
+    def __init__(self, options: Options) -> None:
+        self._options, tasks = options, len(options.home)
+        # Room for as many services as tasks lets one compiled program serve every slot.
+        self._services = tasks
+        self._program = _relaxed_program(tasks, len(options.cache_size), tasks, home_count(options))
+
+    def solve(self, allowed: Bools, bias: Floats) -> tuple[Floats, float]:
+        """Solve over the allowed columns."""
+        solve(self._program, "SP1'", program_values(self._options, allowed, bias, self._services))
+        choice = np.array(self._program.var_dict["choice"].value)
+        fraction = np.take_along_axis(choice, choice_columns(self._options), axis=1)
+        return fraction.clip(0, 1), float(self._program.value)

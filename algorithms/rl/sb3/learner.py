@@ -1,0 +1,136 @@
+"""What every trainer does, whichever library it learns with."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import torch
+
+from jc5a.algorithms.alternating import Alternating
+from jc5a.algorithms.core import Algorithm
+from jc5a.algorithms.rl import (
+    Actor,
+    Agent,
+    Pilot,
+    Tensors,
+    TrainSettings,
+    WeightsInfo,
+    ranges_over,
+)
+from jc5a.envs import Episode, Scenario, Sizes
+from jc5a.envs.rl import WiderOptions
+
+Solver = Callable[[], Alternating]
+"""Makes the solver of one environment, since its parts may keep state."""
+
+
+class Learner(ABC):
+    """Trains in stretches. Each is seeded afresh, so a resumed run equals an unbroken one."""
+
+    def __init__(
+        self, settings: TrainSettings, scenarios: Sequence[Scenario], solver: Solver
+    ) -> None:
+        torch.set_num_threads(1)
+        self._settings, self._solver = settings, solver
+        self.steps = 0
+        """Slots played so far, over all environments."""
+        self.environment_s = 0.0
+        self.on_slot: Callable[[int], None] = lambda steps: None
+        slot, policy = Episode(scenarios[0], 0, "training").slot, settings.policy
+        decides = "flight" if settings.approach == "dutc" else settings.decides
+        self._info = WeightsInfo(
+            method=settings.method,
+            controls="all" if decides == "everything" else decides,
+            policy=policy,
+            sizes=Sizes.of(slot) if policy == "mlp" else None,
+            wider=WiderOptions.of(slot) if policy in ("mlp", "turns") else WiderOptions(),
+            rounds=settings.turns.rounds if settings.turns and policy == "turns" else None,
+            seed=settings.seed,
+            steps=0,
+            trained_on=ranges_over(scenarios, settings.swept),
+        )
+
+    @abstractmethod
+    def train_until(self, steps: int) -> None:
+        """One stretch."""
+
+    @abstractmethod
+    def losses(self) -> dict[str, float]:
+        """The figures of the last update."""
+
+    @abstractmethod
+    def _actor_modules(self) -> Iterable[torch.nn.Module]:
+        """The layers that give the deterministic action, in order."""
+
+    @abstractmethod
+    def _networks(self) -> torch.nn.Module: ...
+
+    @abstractmethod
+    def _optimisers(self) -> list[torch.optim.Optimizer]: ...
+
+    def actor(self, **provenance: Any) -> Actor:
+        """A frozen copy of the policy as it stands."""
+        layers = tuple(
+            (layer.weight.detach().double().numpy(), layer.bias.detach().double().numpy())
+            for layer in self._actor_modules()
+            if isinstance(layer, torch.nn.Linear)
+        )
+        return Actor(self._info.model_copy(update={"steps": self.steps, **provenance}), layers)
+
+    def algorithm(self) -> Algorithm:
+        """The approach as it would be scored now."""
+        settings = self._settings
+        if settings.approach == "dutc":
+            return Alternating(trajectory=Pilot(self.actor()))
+        return Agent(settings.approach, self.actor(), self._solver())
+
+    def state(self) -> Tensors:
+        """All that resuming needs: networks, optimisers, replay buffer and counters."""
+        networks = self._networks().state_dict()
+        state = {
+            f"policy/{key}": value.numpy()
+            for key, value in networks.items()
+            if torch.is_tensor(value)
+        }
+        for index, optimiser in enumerate(self._optimisers()):
+            for parameter, moments in optimiser.state_dict()["state"].items():
+                for key, value in moments.items():
+                    state[f"optimiser{index}/{parameter}/{key}"] = value.numpy()
+        return state
+
+    def restore(self, state: Tensors, steps: int) -> None:
+        """Continue from a `state` that was taken after this many steps."""
+        self.steps = steps
+        for key, value in self._networks().state_dict().items():
+            if torch.is_tensor(value):
+                value.copy_(torch.tensor(state[f"policy/{key}"]).reshape(value.shape))
+        for index, optimiser in enumerate(self._optimisers()):
+            moments: dict[int, dict[str, torch.Tensor]] = {}
+            for key in (key for key in state if key.startswith(f"optimiser{index}/")):
+                _, parameter, name = key.split("/")
+                moments.setdefault(int(parameter), {})[name] = torch.tensor(state[key])
+            optimiser.load_state_dict({**optimiser.state_dict(), "state": moments})
+
+    def _annealed(self, first: float, last: float) -> float:
+        return float(np.interp(self.steps / max(self._settings.steps, 1), [0, 1], [first, last]))
+
+    def _learning_rate(self) -> float:
+        return self._annealed(self._settings.learning_rate, self._settings.final_learning_rate)
+
+
+def drawn_scenario(
+    scenario: Scenario, settings: TrainSettings, rng: np.random.Generator
+) -> Scenario:
+    """The scenario at a random point of the swept ranges."""
+    point = {key: float(rng.uniform(*bounds)) for key, bounds in settings.swept.items()}
+    return scenario.model_copy(update=point)
+
+
+def exploration(shape: tuple[int, ...], deviation: float, exploring_ratio: float) -> np.ndarray:
+    """Gaussian noise on a random few rows, and a tenth of it on the rest.
+
+    Were all rows noisy at once, they would crowd the pools and teach the actor to stay local.
+    """
+    exploring = np.random.random((*shape[:-1], 1)) < exploring_ratio
+    return np.random.normal(0.0, deviation, shape) * np.where(exploring, 1.0, 0.1)

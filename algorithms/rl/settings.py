@@ -1,0 +1,116 @@
+"""The hyperparameters of training. `conf/train/` gives and explains their values."""
+
+from typing import Any, Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from jc5a.algorithms.rl.turns import Decides, Rounds
+from jc5a.envs.common import Count, Fraction, Index, Model, NonNegative, Number, Positive, Range
+
+Method = Literal["ppo", "ddpg", "td3", "sac", "mappo", "maddpg"]
+Approach = Literal[Method, "dutc"]
+Policy = Literal["turns", "shared", "mlp", "fleet"]
+APPROACHES: tuple[str, ...] = get_args(Approach)
+FLEET_METHODS = ("mappo", "maddpg")
+
+
+class PpoSettings(Model):
+    """What only PPO and MAPPO need."""
+
+    rollout_steps: Count
+    epochs: Count
+    clip_range: Positive
+    gae_lambda: Fraction
+    entropy_weight: NonNegative
+    initial_log_std: Number
+
+
+class ReplaySettings(Model):
+    """What the methods with a replay buffer need."""
+
+    buffer_rows: Count = Field(le=10**7)
+    warm_up_rows: Index
+    updates_per_step: Count
+    target_update: Fraction
+
+
+class DdpgSettings(ReplaySettings):
+    """What DDPG, TD3 and MADDPG need besides."""
+
+    exploring_ratio: Fraction
+    initial_noise: NonNegative
+    final_noise: NonNegative
+
+
+class TurnSettings(Model):
+    """What only the policy in turns needs."""
+
+    rounds: Rounds
+    environments: Count = Field(le=4096)
+    gain_scale_s: Positive
+
+
+class TrainSettings(Model):
+    """One training run. A step is one slot of one environment."""
+
+    approach: Approach
+    policy: Policy
+    decides: Decides = "everything"
+    tensorboard: bool = False
+    seed: Index = Field(lt=2**32)
+    steps: Index
+    evaluate_every: Count
+    validation_seeds: Count
+    isds: tuple[Count, ...] = Field(min_length=1)
+    uav_cpu_ghz: Range | None
+    uav_cache: Range | None
+    uav_mean_budget_j: Range | None = None
+    hidden: tuple[Count, ...] = Field(min_length=1)
+    learning_rate: Positive
+    final_learning_rate: Positive
+    batch_rows: Count = Field(ge=2)
+    discount: Fraction
+    cost_scale_s: Positive
+    uav_credit_gain: NonNegative
+    action_penalty: NonNegative
+    ppo: PpoSettings | None = None
+    ddpg: DdpgSettings | None = None
+    sac: ReplaySettings | None = None
+    turns: TurnSettings | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pilot_acts_at_once(cls, data: Any) -> Any:
+        """A user's config for DUTC may build on that of DDPG, whose policy is another."""
+        inherited = isinstance(data, dict) and (data.get("approach"), data.get("policy")) == (
+            "dutc",
+            "turns",
+        )
+        return data | {"policy": "shared"} if inherited else data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        own = {"ppo": self.ppo, "mappo": self.ppo, "sac": self.sac}.get(self.approach, self.ddpg)
+        if own is None or (self.policy == "turns" and self.turns is None):
+            raise ValueError(f"{self.approach} lacks its method's or its policy's settings")
+        policies = ("fleet",) if self.approach in FLEET_METHODS else ("turns", "shared", "mlp")
+        if self.approach == "dutc":
+            policies = ("shared",)
+        if self.policy not in policies:
+            raise ValueError(f"policy: {self.approach} has only the {' or '.join(policies)} policy")
+        if self.decides != "everything" and self.policy in ("shared", "mlp"):
+            raise ValueError("decides: only train.policy=turns leaves a part to a solver")
+        if self.decides != "flight" and self.policy == "fleet":
+            raise ValueError(f"decides: {self.approach} decides the flight only")
+        return self
+
+    @property
+    def method(self) -> Method:
+        """How the network is trained."""
+        return "ddpg" if self.approach == "dutc" else self.approach
+
+    @property
+    def swept(self) -> dict[str, tuple[float, float]]:
+        """The scenario keys that each episode draws anew, with their ranges."""
+        keys = ("uav_cpu_ghz", "uav_cache", "uav_mean_budget_j")
+        return {key: bounds for key in keys if (bounds := getattr(self, key))}

@@ -1,0 +1,267 @@
+"""An ISD's turn: what it sees of the draft, and what its action does to it."""
+
+import numpy as np
+
+from jc5a.algorithms.core import HOP, RUN, UP
+from jc5a.algorithms.jit import Records, lean_kernel
+from jc5a.algorithms.rl.turns.draft import LEGS, route, settle
+from jc5a.algorithms.rl.turns.layout import (
+    AT_HOME,
+    AT_ISD,
+    AT_MBS,
+    AT_OTHER,
+    BACKHAUL_POOL,
+    MBS_POOL,
+    RELAY_POOL,
+    SITES,
+    UPLINK_POOL,
+)
+from jc5a.envs.common import Floats, Ints
+
+CLAIM_LOG_RANGE = 2.0
+"""A claim is `exp(CLAIM_LOG_RANGE * action)` times the others' mean claim on that pool."""
+NO_SERVER = -1
+
+_TYPICAL_STAGE_S, _TYPICAL_DEADLINE_S, _TYPICAL_TASKS, _TYPICAL_WEIGHT = 0.3, 0.75, 5.0, 10.0
+_SMALL_S = 0.1
+_SLACK_BUDGET_RATIO = 0.25
+
+
+@lean_kernel
+def look(
+    tasks: Records,
+    legs: Records,
+    servers: Records,
+    pools: Records,
+    stock: Records,
+    hop_s_per_bit: Floats,
+    weight: float,
+    isd: int,
+    offered: Ints,
+    own: Records,
+    sites_seen: Records,
+    pools_seen: Records,
+) -> None:
+    """Take a task out of the draft, and fill its row. `offered` gets each site's server."""
+    task, seen, local = tasks[isd], own[0], len(servers)
+    chosen = int(task["server"])
+    seen["is_isd"] = 1.0
+    seen["deadline"] = _log(task["deadline_s"] / _TYPICAL_DEADLINE_S)
+    seen["deadline_weight"] = np.log((1 + weight) / (1 + _TYPICAL_WEIGHT)) / 2
+    seen["up_claim"] = _relative_claim(legs[isd, UP], pools)
+    seen["hop_claim"] = _relative_claim(legs[isd, HOP], pools)
+    seen["run_claim"] = _relative_claim(legs[isd, RUN], pools)
+    task["server"] = local
+    settle(tasks, legs, servers, pools, stock, hop_s_per_bit, weight)
+    _sum_pools(tasks, legs, pools)
+
+    offered[AT_ISD], offered[AT_MBS], offered[AT_HOME] = local, local - 1, task["home"]
+    _offer_others(task, chosen, servers, pools, stock, hop_s_per_bit, offered)
+    for site in range(SITES):
+        server, site_seen = offered[site], sites_seen[site]
+        if server == NO_SERVER or (server < local and _is_full(task, server, servers, stock)):
+            continue
+        time_s = _time_s(task, server, servers, pools, stock, hop_s_per_bit)
+        budget_ratio, sure_ratio, price_s = _energy(task, server, servers, pools, hop_s_per_bit)
+        if sure_ratio > 1 or not np.isfinite(time_s):
+            continue
+        site_seen["open"], site_seen["chosen"] = 1.0, server == chosen
+        site_seen["time"] = 2 * _log(time_s / (task["deadline_s"] + 1e-30))
+        site_seen["lateness"] = _soft(weight * max(time_s - task["deadline_s"], 0.0))
+        site_seen["budget"] = max(budget_ratio - _SLACK_BUDGET_RATIO, 0.0)
+        site_seen["price"] = _soft(price_s)
+        if server == local:
+            continue
+        site_seen["fetch"] = (
+            0.0 if stock[server, task["service"]]["held"] else _soft(task["fetch_s"])
+        )
+        harm_s = _lateness_added_s(task, server, tasks, legs, servers, pools, hop_s_per_bit)
+        site_seen["harm"] = _soft(weight * harm_s)
+        # Each site has its own CPU. The relay band is shown as for the first that needs it.
+        hop_place = BACKHAUL_POOL if site == AT_MBS else RELAY_POOL
+        for leg, place in enumerate((UPLINK_POOL, hop_place, MBS_POOL + site - AT_MBS)):
+            pool, whole_s = route(task, server, leg, servers, hop_s_per_bit)
+            if pool < len(pools) - 1 and pools_seen[place]["time"] == 0:
+                _show_pool(pools[pool], whole_s, pools_seen[place])
+
+
+@lean_kernel
+def choose(
+    tasks: Records,
+    legs: Records,
+    servers: Records,
+    pools: Records,
+    stock: Records,
+    hop_s_per_bit: Floats,
+    weight: float,
+    isd: int,
+    offered: Ints,
+    sites_seen: Records,
+    action: Floats,
+) -> float:
+    """Put the task at the open site of the highest score, or else locally. Returns the cost."""
+    task, best = tasks[isd], -np.inf
+    for site in range(SITES):
+        if sites_seen[site]["open"] and action[site] > best:
+            task["server"], best = offered[site], action[site]
+    for leg in range(LEGS):
+        pool = pools[route(task, int(task["server"]), leg, servers, hop_s_per_bit)[0]]
+        mean = pool["claims"] / pool["tasks"] if pool["claims"] > 0 else 1.0
+        asked = action[SITES + leg] if len(action) > SITES else 0.0
+        legs[isd, leg]["claim"] = mean * np.exp(CLAIM_LOG_RANGE * min(max(asked, -1.0), 1.0))
+    return settle(tasks, legs, servers, pools, stock, hop_s_per_bit, weight)
+
+
+@lean_kernel
+def _log(ratio: float) -> float:
+    return float(np.log(ratio + 1e-30))
+
+
+@lean_kernel
+def _soft(amount_s: float) -> float:
+    return float(np.log1p(amount_s / _SMALL_S) / 2)
+
+
+@lean_kernel
+def _relative_claim(leg: np.record, pools: Records) -> float:
+    pool = pools[leg["pool"]]
+    if leg["pool"] == len(pools) - 1 or pool["tasks"] < 2:
+        return 0.0
+    return _log(leg["claim"] * (pool["tasks"] - 1) / max(pool["claims"] - leg["claim"], 1e-300))
+
+
+@lean_kernel
+def _sum_pools(tasks: Records, legs: Records, pools: Records) -> None:
+    """The time spent in each pool: by all, by the late, and by the nearly late too."""
+    for pool in pools:
+        pool["time_s"] = pool["late_s"] = pool["tight_s"] = 0.0
+    for isd, task in enumerate(tasks):
+        slack_s = task["deadline_s"] - task["delay_s"]
+        for leg in legs[isd]:
+            pool = pools[leg["pool"]]
+            pool["time_s"] += leg["time_s"]
+            pool["late_s"] += leg["time_s"] * (slack_s < 0)
+            squeeze_s = (task["delay_s"] + 1e-30) / pool["tasks"]
+            pool["tight_s"] += leg["time_s"] * min(max(1 - slack_s / squeeze_s, 0.0), 1.0)
+
+
+@lean_kernel
+def _show_pool(pool: np.record, whole_s: float, seen: np.record) -> None:
+    seen["time"] = _log(whole_s * (pool["tasks"] + 1) / _TYPICAL_STAGE_S)
+    seen["tasks"] = _log((pool["tasks"] + 1) / _TYPICAL_TASKS)
+    if pool["tasks"]:
+        seen["others_time"] = _log(pool["time_s"] / pool["tasks"] / _TYPICAL_STAGE_S)
+        seen["late"] = 2 * pool["late_s"] / (pool["time_s"] + 1e-30)
+        seen["tight"] = 2 * pool["tight_s"] / (pool["time_s"] + 1e-30)
+
+
+@lean_kernel
+def _is_full(task: np.record, server: int, servers: Records, stock: Records) -> bool:
+    new = stock[server, task["service"]]["running"] == 0
+    return bool(new and servers[server]["services"] >= servers[server]["cache_size"])
+
+
+@lean_kernel
+def _time_s(
+    task: np.record,
+    server: int,
+    servers: Records,
+    pools: Records,
+    stock: Records,
+    hop_s_per_bit: Floats,
+) -> float:
+    """How long the task would take there, with the others' mean claims."""
+    if server == len(servers):
+        return float(task["local_s"])
+    time_s = 0.0 if stock[server, task["service"]]["held"] else task["fetch_s"]
+    for leg in range(LEGS):
+        pool, whole_s = route(task, server, leg, servers, hop_s_per_bit)
+        time_s += whole_s * (pools[pool]["tasks"] + 1)
+    return float(time_s)
+
+
+@lean_kernel
+def _lateness_added_s(
+    task: np.record,
+    server: int,
+    tasks: Records,
+    legs: Records,
+    servers: Records,
+    pools: Records,
+    hop_s_per_bit: Floats,
+) -> float:
+    """How much later than their deadlines that would make the others."""
+    added_s = 0.0
+    joined = (
+        route(task, server, UP, servers, hop_s_per_bit)[0],
+        route(task, server, HOP, servers, hop_s_per_bit)[0],
+        route(task, server, RUN, servers, hop_s_per_bit)[0],
+    )
+    for isd, other in enumerate(tasks):
+        longer_s = 0.0
+        for leg, pool in enumerate(joined):
+            if legs[isd, leg]["pool"] == pool:
+                longer_s += legs[isd, leg]["time_s"] / pools[pool]["tasks"]
+        added_s += min(max(other["delay_s"] + longer_s - other["deadline_s"], 0.0), longer_s)
+    return added_s
+
+
+@lean_kernel
+def _energy(
+    task: np.record, server: int, servers: Records, pools: Records, hop_s_per_bit: Floats
+) -> tuple[float, float, float]:
+    """The largest part of a remaining budget that it would take, and take whatever its claims.
+
+    The third is the price of its energy.
+    """
+    if server == len(servers):
+        ratio = _part(task["local_j"], task["budget_j"])
+        return ratio, ratio, task["price"] * task["local_j"]
+    home, host = servers[task["home"]], servers[server]
+    pool, whole_s = route(task, server, UP, servers, hop_s_per_bit)
+    least_upload_j = task["tx_w"] * whole_s
+    upload_j = least_upload_j * (pools[pool]["tasks"] + 1)
+    pool, whole_s = route(task, server, HOP, servers, hop_s_per_bit)
+    hop_j = home["tx_w"] * whole_s * (pools[pool]["tasks"] + 1)
+    run_j = host["j_per_cycle"] * task["cycles"]
+    # Later claims may stretch a UAV's sending, so a second of it is kept in hand.
+    served = max(
+        _part(hop_j, home["limit_j"] - home["spent_j"] - home["tx_w"]),
+        _part(run_j, host["limit_j"] - host["spent_j"] - host["tx_w"]),
+    )
+    return (
+        max(served, _part(upload_j, task["budget_j"])),
+        max(served, _part(least_upload_j, task["budget_j"])),
+        task["price"] * upload_j + home["price"] * hop_j + host["price"] * run_j,
+    )
+
+
+@lean_kernel
+def _part(needed_j: float, left_j: float) -> float:
+    return needed_j / max(left_j, 1e-300)
+
+
+@lean_kernel
+def _offer_others(
+    task: np.record,
+    chosen: int,
+    servers: Records,
+    pools: Records,
+    stock: Records,
+    hop_s_per_bit: Floats,
+    offered: Ints,
+) -> None:
+    """The other UAVs, the soonest first. The last place is kept for the one already chosen."""
+    for place in range(AT_OTHER, SITES):
+        offered[place], soonest_s = NO_SERVER, np.inf
+        for uav in range(len(servers) - 1):
+            taken = False
+            for earlier in range(AT_HOME, place):
+                taken |= offered[earlier] == uav
+            if taken or _is_full(task, uav, servers, stock):
+                continue
+            time_s = _time_s(task, uav, servers, pools, stock, hop_s_per_bit)
+            if uav == chosen and place == SITES - 1:
+                time_s = 0.0
+            if time_s < soonest_s:
+                offered[place], soonest_s = uav, time_s

@@ -1,0 +1,133 @@
+"""One slot, decided row by row."""
+
+import math
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from jc5a.algorithms.alternating import Alternating
+from jc5a.algorithms.core import Planner
+from jc5a.algorithms.pacing import EvenPacing
+from jc5a.algorithms.rl.steering import steer
+from jc5a.algorithms.rl.turns import isd_turn, layout, uav_turn
+from jc5a.algorithms.rl.turns.draft import LEGS, Draft
+from jc5a.algorithms.rl.turns.uav_turn import CLIMB, KEEP, VELOCITY
+from jc5a.envs import Decision, Slot, next_caches
+from jc5a.envs.common import Count, Floats, Model
+from jc5a.envs.model import Caches
+
+Decides = Literal["everything", "sites", "flight"]
+Rounds = Annotated[Count, Field(le=20)]
+OUTPUTS: dict[Decides, int] = {
+    "everything": layout.SITES + LEGS,
+    "sites": layout.SITES,
+    "flight": CLIMB + 1,
+}
+
+
+class Manner(Model):
+    """How a slot's turns are taken."""
+
+    decides: Decides
+    rounds: Rounds
+    climbs: bool = True
+
+
+class Turns:
+    """Read `row`, then `act`, until `done`. The ISDs go round, the UAVs move, and they go again.
+
+    `solver` decides what the agent does not.
+    """
+
+    def __init__(self, slot: Slot, manner: Manner, solver: Alternating) -> None:
+        decides, rounds, uavs = manner.decides, manner.rounds, len(slot.uavs)
+        self.slot, self._manner, self._solver = slot, manner, solver
+        self._paced, self._outputs = EvenPacing().pace(slot), OUTPUTS[decides]
+        self._commands = np.zeros((uavs, KEEP.stop))
+        uav_xy_m, altitude_m = self._flown()
+        plan = solver.plan_at(slot, uav_xy_m) if decides == "flight" else None
+        homes = plan.workload.home if plan else None
+        self.draft = Draft(slot.rehomed(homes), self._paced.uavs.limit_j)
+        self.draft.fly(uav_xy_m, altitude_m)
+        if plan:
+            self.draft.adopt(plan.sites, plan.shares)
+        self._planner = Planner(self._paced, solver.allocation) if decides == "sites" else None
+
+        # Those that have most to gain from offloading go first.
+        isds = np.argsort(-slot.local_s / (slot.tasks.deadline_s + 1e-30), kind="stable")
+        isds = isds[slot.tasks.present[isds] & (decides != "flight")].tolist()
+        self._waiting: list[tuple[int, int | None]] = [
+            (isd, rounds_left) for rounds_left in reversed(range(rounds)) for isd in isds
+        ]
+        if decides != "sites":
+            self._waiting[len(isds) : len(isds)] = [(uav, None) for uav in range(uavs)]
+        self._waiting.reverse()
+        self.row = layout.empty_row()
+        self._own, self._sites, self._pools, self._uav = layout.blocks(self.row)
+        self._offered = np.zeros(layout.SITES, dtype=np.int64)
+        self._look()
+
+    @property
+    def done(self) -> bool:
+        """Whether every device has had its turns."""
+        return not self._waiting
+
+    @property
+    def uav(self) -> int | None:
+        """The UAV whose turn it is, or `None` on an ISD's."""
+        device, rounds_left = self._waiting[-1]
+        return device if rounds_left is None else None
+
+    def act(self, action: Floats) -> float:
+        """Play this turn. Returns how much that lowered the draft's cost, in seconds."""
+        if action.shape != (self._outputs,):
+            raise ValueError(f"the action has shape {action.shape}, not ({self._outputs},)")
+        if not math.isfinite(action.sum()):
+            raise ValueError("the action holds NaN or infinity")
+        (device, rounds_left), draft = self._waiting.pop(), self.draft
+        before_s, action = draft.cost_s, action.copy()
+        if rounds_left is None:
+            self._commands[device, : len(action)] = action[: KEEP.stop].clip(-1.0, 1.0)
+            draft.fly(*self._flown())
+        else:
+            draft.cost_s = isd_turn.choose(
+                *draft.parts, draft.weight, device, self._offered, self._sites, action
+            )
+            if self._planner:
+                plan = self._planner(draft.uav_xy_m, draft.sites)
+                draft.adopt(plan.sites, plan.shares)
+        self._look()
+        return before_s - draft.cost_s
+
+    def caches(self) -> Caches:
+        """The caches that the draft's sites and the UAVs' actions so far would leave."""
+        features = uav_turn.service_features(self.slot)
+        keep_score = np.einsum("uf,ufs->us", self._commands[:, KEEP], features)
+        return next_caches(self.slot, self.draft.sites, keep_score)
+
+    def decision(self) -> Decision:
+        """The whole decision, once every turn is played."""
+        draft = self.draft
+        if self._manner.decides == "flight":
+            return self._solver.decide_at(self.slot, draft.uav_xy_m, draft.altitude_m)
+        if self._manner.decides == "sites":
+            return self._solver.decide_for(self.slot, draft.sites)
+        return draft.decision(self.caches())
+
+    def _flown(self) -> tuple[Floats, Floats | None]:
+        climb = self._commands[:, CLIMB] * self._manner.climbs
+        return steer(self._paced, self._commands[:, VELOCITY], climb)
+
+    def _look(self) -> None:
+        if self.done:
+            return
+        (device, rounds_left), draft, row = self._waiting[-1], self.draft, self.row
+        row.fill(0.0)
+        if rounds_left is None:
+            uav_turn.look(draft, device, self._uav)
+        else:
+            seen = self._own, self._sites, self._pools
+            isd_turn.look(*draft.parts, draft.weight, device, self._offered, *seen)
+            row[layout.ROUNDS_LEFT] = rounds_left / 2
+        np.fmin(np.fmax(row, -layout.LIMIT, out=row), layout.LIMIT, out=row)
