@@ -7,8 +7,8 @@ from jc5a.bench.version import VERSION as __version__
 from jc5a.old_names import hand_over
 
 if TYPE_CHECKING:
-    from jc5a.bench.api import compare
-    from jc5a.bench.stored import (
+    from jc5a.bench.api import (
+        compare,
         list_runs,
         load,
         load_delays,
@@ -40,8 +40,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `--help` does not wait for pandas and Hydra.
     if name in __all__:
-        home = "api" if name == "compare" else "stored"
-        return getattr(import_module(f"jc5a.bench.{home}"), name)
+        return getattr(import_module("jc5a.bench.api"), name)
     raise AttributeError(f"module 'jc5a.bench' has no attribute '{name}'")
 
 

@@ -11,7 +11,7 @@ from jc5a.bench.config import Composer, Sweep, expand
 from jc5a.bench.figures import draw_learning, save_figure
 from jc5a.bench.published_agents import collect_agents
 from jc5a.bench.report import publish
-from jc5a.bench.running import run_sweep
+from jc5a.bench.run import run_sweep
 from jc5a.bench.storage import (
     LEADERBOARD_PATH,
     OPENING_SLOTS,

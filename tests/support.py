@@ -15,7 +15,7 @@ import pandas as pd
 from jc5a.algorithms import complete
 from jc5a.bench.config.composer import Composer
 from jc5a.bench.config.sweep import expand
-from jc5a.bench.playing.loading import build_algorithm
+from jc5a.bench.run.worker.loading import build_algorithm
 from jc5a.envs import LOCAL, MBS, Episode, Scenario, evaluate, read_decision, read_slot
 
 ROOT = Path(__file__).parents[1]

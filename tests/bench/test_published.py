@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 from jc5a.bench import published
-from jc5a.bench.playing.playing import Played, play, seeded
 from jc5a.bench.report import publish
+from jc5a.bench.run.worker.playing import Played, play, seeded
 from jc5a.bench.storage.metrics import episode_metrics
 from jc5a.envs import Episode
 from tests.bench.made import store_run

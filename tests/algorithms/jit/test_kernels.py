@@ -13,7 +13,8 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from jc5a.algorithms.core import compiler, jit, kernel_cache
+from jc5a.algorithms.jit import compiler, kernel_cache
+from jc5a.algorithms.jit import kernels as jit
 from tests.support import command
 
 SOURCES = {

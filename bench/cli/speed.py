@@ -1,0 +1,72 @@
+"""`jc5a speed`: time pairs of algorithms in one process, on the same slots."""
+
+import importlib.util
+from argparse import Namespace
+from statistics import fmean, median
+
+from jc5a.algorithms.core import call_if_present
+from jc5a.bench.config import Composer, expand
+from jc5a.bench.formatting import number_text
+from jc5a.bench.run.worker import build_algorithm, timed_decision
+from jc5a.bench.storage import machine
+from jc5a.bench.terminal import progress_bar, show_table
+from jc5a.envs import Episode, InputError, Scenario, evaluate
+
+_HEADER = (
+    "algorithm",
+    "median (ms)",
+    "mean (ms)",
+    "worst (ms)",
+    "mean cost (s)",
+    "times faster (median)",
+    "(mean)",
+)
+_BACK_ENDS = ("algorithm=jc5a algorithm.backend=cvxpy", "algorithm=jc5a", "algorithm=psca")
+_SEARCHES = ("algorithm=exact algorithm.solver=scip", "algorithm=exact", "algorithm=ils")
+
+
+def run(arguments: Namespace) -> int:
+    """Print each comparison. The first line of a table is what the others are measured against."""
+    if not 1 <= arguments.slots <= 10_000:
+        raise InputError("--slots: should be from 1 to 10000")
+    if not arguments.no_exact and importlib.util.find_spec("pyscipopt") is None:
+        raise InputError('speed needs SCIP: run pip install ".[exact]", or pass --no-exact')
+    print(f"{arguments.slots} slots of the paper's size, one thread, on {machine()}")
+    _compare("Back ends, UAVs flying", _BACK_ENDS, Scenario(), arguments.slots)
+    if not arguments.no_exact:
+        _compare(
+            "Proof and search against SCIP, UAVs still",
+            _SEARCHES,
+            Scenario(max_speed_mps=0),
+            arguments.slots,
+        )
+    return 0
+
+
+def _compare(title: str, contenders: tuple[str, ...], scenario: Scenario, count: int) -> None:
+    slots, composer = [Episode(scenario, seed).slot for seed in range(count)], Composer()
+    configs = [expand(composer, line.split()).cells[0].settings.algorithm for line in contenders]
+    algorithms = [build_algorithm(config) for config in configs]
+    for algorithm in algorithms:
+        call_if_present(algorithm, "warm_up", slots[0])
+    times_ms: list[list[float]] = [[] for _ in algorithms]
+    costs_s: list[list[float]] = [[] for _ in algorithms]
+    with progress_bar() as bar:
+        # Taking turns spreads any drift in the machine's speed over all of them.
+        for slot in bar.track(slots, description=title):
+            for at, algorithm in enumerate(algorithms):
+                decision, elapsed_ms, solver_warnings = timed_decision(algorithm, slot)
+                times_ms[at].append(elapsed_ms)
+                costs_s[at].append(evaluate(slot, decision).cost_s)
+                for message in solver_warnings:
+                    print(f"warning: {message}")
+    rows = [
+        (
+            line.replace("algorithm=", "").replace("algorithm.", ""),
+            *(f"{summary(times):.1f}" for summary in (median, fmean, max)),
+            number_text(fmean(costs), 4),
+            *(f"{average(times_ms[0]) / average(times):.0f}" for average in (median, fmean)),
+        )
+        for line, times, costs in zip(contenders, times_ms, costs_s, strict=True)
+    ]
+    show_table(title, _HEADER, rows)

@@ -1,0 +1,95 @@
+"""The unit of work that a launcher is handed: one algorithm at one point, with its seeds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from jc5a.bench.run.jobs.live import LiveAlgorithm
+from jc5a.bench.run.jobs.targets import is_built_in
+from jc5a.bench.storage import EpisodeRecord, Provenance, Status, commit, machine, versions
+from jc5a.envs import Scenario
+from jc5a.envs.common import Part
+
+
+@dataclass(frozen=True)
+class Job:
+    """It carries all that a worker needs, so a worker composes no config."""
+
+    algorithm: dict[str, Any]
+    live: LiveAlgorithm | None
+    """The algorithm, where it was given as a Python object."""
+    scenario: Scenario
+    certify: bool
+    measure_memory: bool
+    timeout_s: float
+    out: Path
+    export_to: Path | None
+    keys: dict[int, str]
+    files: dict[str, str]
+    """The hash of each table, and of each path that `input_files()` lists, as the keys have it."""
+    inputs: dict[str, str]
+    depends_on: dict[str, str]
+    debug: bool = False
+    extra_metrics: dict[str, Part] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    """The hash of each of the user's modules that was imported while the run was planned."""
+    lists_files: bool = False
+    """Whether the user has listed, in `input_files()`, what a worker cannot see being read."""
+    unchecked: bool = False
+    """Whether the user's code failed while the run was planned. Each episode then repeats that
+    step. So it fails too, unless the step works only on a cluster's nodes."""
+
+    @property
+    def parts(self) -> dict[str, Part]:
+        """The user's classes besides the algorithm, by their key in the config."""
+        groups = {"scenario": self.scenario.parts, "extra_metrics": self.extra_metrics}
+        return {f"{group}.{key}": each[key] for group, each in groups.items() for key in each}
+
+    @property
+    def classes(self) -> dict[str, Any]:
+        """The config of the algorithm and of each part."""
+        return {"algorithm": self.algorithm} | {
+            key: each.config for key, each in self.parts.items()
+        }
+
+    @property
+    def built_in(self) -> bool:
+        """Whether it runs no code but ours."""
+        return all(map(is_built_in, self.classes.values()))
+
+    def record(
+        self,
+        seed: int,
+        status: Status,
+        observed: Mapping[str, str] | None = None,
+        doubts: Sequence[str] = (),
+        **fields: Any,
+    ) -> EpisodeRecord:
+        """An episode of this job, stamped with where and how it was made."""
+        scenario = self.scenario.model_dump(mode="json")
+        config = {"scenario": scenario, "algorithm": self.algorithm, "certify": self.certify}
+        if self.extra_metrics:
+            config["extra_metrics"] = {
+                name: each.config for name, each in self.extra_metrics.items()
+            }
+        provenance = Provenance(
+            config=config,
+            files=self.inputs,
+            depends_on=self.depends_on,
+            observed=dict(observed or {}),
+            doubts=list(doubts),
+            versions=versions(),
+            commit=commit(),
+            machine=machine(),
+            finished=datetime.now(UTC).isoformat(timespec="seconds"),
+        )
+        return EpisodeRecord(
+            key=self.keys[seed], seed=seed, status=status, provenance=provenance, **fields
+        )
+
+
+def compiling_mark(out: Path, run_id: str) -> Path:
+    """A file that says that a run's user has been told of the wait for the compiler."""
+    return out / "store" / f".{run_id}.compiling.tmp"

@@ -1,0 +1,244 @@
+"""From a sweep to its jobs and manifest. All input is checked here, before any job starts."""
+
+import os
+import platform
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from jc5a.bench.config import Cell, Parameters, Style, Sweep, pass_arguments, style_for
+from jc5a.bench.run.jobs import (
+    OUR_CODE,
+    Inputs,
+    Job,
+    LiveAlgorithm,
+    code_digest,
+    digest,
+    is_built_in,
+)
+from jc5a.bench.run.naming import check_styled, reference_of, roles_of, table_names
+from jc5a.bench.run.reuse import WORK_DIGITS, StoredEpisodes
+from jc5a.bench.run.supervisor import Place, Worker, WorkerLostError
+from jc5a.bench.run.worker import answer
+from jc5a.bench.storage import (
+    EPISODE_FORMAT,
+    WARNING,
+    CellEntry,
+    ExperimentEntry,
+    Leaderboard,
+    Manifest,
+    Pin,
+    Store,
+    pin_of,
+    read_leaderboard,
+)
+from jc5a.envs import InputError
+from jc5a.envs.common import ROOT, short_path
+from jc5a.envs.scenarios import lay_out
+
+MAX_EPISODES = 200_000
+_SHIPPED_WEIGHTS = ROOT / "algorithms" / "learning" / "weights"
+
+
+@dataclass(frozen=True)
+class RunPlan:
+    """What a run wants. No episode stands in two jobs."""
+
+    manifest: Manifest
+    jobs: list[Job]
+    stored: StoredEpisodes
+
+
+def plan_run(
+    sweep: Sweep, out: Path, command: str, place: Place, live: Mapping[str, LiveAlgorithm]
+) -> RunPlan:
+    """Check every cell, and give each of its episodes a key."""
+    cells = sweep.cells
+    if sum(len(cell.settings.seeds) for cell in cells) > MAX_EPISODES:
+        raise InputError(f"the sweep has more than the limit of {MAX_EPISODES} episodes")
+    notes = [note for cell in cells for note in lay_out(cell.settings.scenario).notes]
+    names = table_names([cell.algorithm for cell in cells], live)
+    ranked = {grid.name for grid in sweep.grids if grid.settings.figure == "leaderboard"}
+    published = read_leaderboard() if ranked else None
+    rivals = {name: name for name in published.styles} if published else {}
+    reference, roles = reference_of(sweep.settings, rivals | names), roles_of(sweep.settings, names)
+    check_styled(sweep.restyled, names)
+    has_own = not all(is_built_in(cell.settings.algorithm) for cell in cells)
+    inputs = Inputs(out, place.search_path, place.workers_environment())
+    maker = _JobMaker(inputs, place, live, has_own)
+    try:
+        sweep = pass_arguments(sweep, maker.parameters)
+        drafts = [maker.job(cell) for cell in sweep.cells]
+    finally:
+        maker.inspector.stop()
+    stored = StoredEpisodes(Store(out), inputs)
+    keyed = iter(stored.give_keys(drafts, [cell.settings.rerun for cell in sweep.cells]))
+    jobs, experiments, planned = [], [], set[str]()
+    for grid in sweep.grids:
+        entries = []
+        for cell in grid.cells:
+            job, name = next(keyed), names[cell.algorithm]
+            pin = maker.pin(cell) if grid.name in ranked else None
+            entries.append(_entry(cell, name, job, pin))
+            if cell.settings.export:
+                folder = out / "export" / grid.name / _export_name(cell, name, job)
+                jobs.append(replace(job, export_to=folder))
+            else:
+                keys = {seed: key for seed, key in job.keys.items() if key not in planned}
+                jobs.append(replace(job, keys=keys))
+            planned.update(job.keys.values())
+        if published and grid.name in ranked:
+            notes += _misfits(published, entries)
+        assumed: dict[str, Any] = {}
+        for cell in grid.cells:
+            for key, value in cell.settings.scenario.assumed().items():
+                assumed.setdefault(key, value)
+        experiments.append(
+            ExperimentEntry(
+                name=grid.name,
+                figure=grid.settings.figure,
+                axes=grid.axes,
+                assumed=assumed,
+                cells=entries,
+            )
+        )
+    manifest = Manifest(
+        name=sweep.name,
+        command=command,
+        notes=list(dict.fromkeys([*notes, *maker.cautions()])),
+        styles={names[cell.algorithm]: _style(cell, names[cell.algorithm]) for cell in cells},
+        roles=roles,
+        reference=reference,
+        experiments=experiments,
+    )
+    return RunPlan(manifest, jobs, stored)
+
+
+def _export_name(cell: Cell, name: str, job: Job) -> str:
+    point = "".join(f"-{key.rpartition('.')[2]}={value}" for key, value in cell.point.items())
+    made_from = digest(sorted({key.rpartition("-")[0] for key in job.keys.values()}))
+    return re.sub(r"[^\w=.-]+", "_", f"{name}{point}")[:100].lstrip(".") + f"-{made_from[:8]}"
+
+
+def _style(cell: Cell, name: str) -> Style:
+    style, label = style_for(name, cell.settings.styles), cell.settings.algorithm.get("label")
+    return style if label is None else style.model_copy(update={"label": str(label)})
+
+
+def _misfits(published: Leaderboard, entries: Sequence[CellEntry]) -> Iterator[str]:
+    """So that nobody waits for a place that will not come."""
+    for name in dict.fromkeys(entry.algorithm for entry in entries):
+        if misfit := published.match([each for each in entries if each.algorithm == name]).misfit:
+            yield f"These episodes are not the leaderboard's, and will not be ranked: {misfit}."
+
+
+def _entry(cell: Cell, name: str, job: Job, pin: Pin | None) -> CellEntry:
+    scenario, layout = job.scenario, lay_out(job.scenario)
+    sizes = {"isds": layout.isds, "uavs": scenario.uavs, "slots": layout.slots}
+    means = {"uav_cpu_ghz": scenario.uav_cpu_ghz, "uav_cache": scenario.uav_cache}
+    return CellEntry(
+        algorithm=name, point=cell.point, sizes={**sizes, **means}, episodes=job.keys, pin=pin
+    )
+
+
+class _JobMaker:
+    """Makes jobs, asking a worker about a user's classes so that their code does not run here."""
+
+    def __init__(
+        self, inputs: Inputs, place: Place, live: Mapping[str, LiveAlgorithm], has_own: bool
+    ) -> None:
+        self.inspector = Worker(place)
+        self._live, self._has_own = live, has_own
+        self._place, self._inputs, self._code = place, inputs, code_digest()
+        self._answers: dict[str, dict[str, Any]] = {}
+        self._pins: dict[str, Pin] = {}
+
+    def pin(self, cell: Cell) -> Pin:
+        scenario, seeds = cell.settings.scenario, cell.settings.seeds
+        if (name := digest([scenario.model_dump(mode="json"), seeds])) not in self._pins:
+            self._pins[name] = pin_of(scenario, seeds)
+        return self._pins[name]
+
+    def parameters(self, cell: Cell) -> Parameters:
+        # A class that cannot even be asked gets every value, and its job says what went wrong.
+        reply = self._ask(self._draft(cell), "parameters")
+        return Parameters(reply.get("names", list(cell.offered)), reply.get("takes_any", False))
+
+    def cautions(self) -> list[str]:
+        """What the algorithms have said against their scenarios."""
+        replies = self._answers.values()
+        return [WARNING + text for reply in replies for text in reply.get("cautions", [])]
+
+    def job(self, cell: Cell) -> Job:
+        """A job whose keys hold all that is known before it runs. `give_keys` completes them."""
+        job, scenario = self._draft(cell), cell.settings.scenario
+        tables = {
+            key: str(path) for key in ("positions", "tasks") if (path := getattr(scenario, key))
+        }
+        replies = [self._ask(job, "parts") if job.parts else {}, self._ask(job, "files")]
+        listed = [path for reply in replies for path in reply.get("files", [])]
+        paths = [*map(os.path.abspath, tables.values()), *listed]
+        inputs = {path: self._inputs.state("contents", path) for path in paths}
+        unchecked = any("failed" in reply for reply in replies)
+        python = ".".join(platform.python_version_tuple()[:2])
+        parts = {OUR_CODE: self._code, "Python": python} | (job.live.digests if job.live else {})
+
+        # Files count by content and defaults by value, so that equal work has one key.
+        drawn: dict[str, Any] = scenario.model_dump(mode="json") | dict.fromkeys(tables, True)
+        if not tables:
+            drawn |= {"isds": lay_out(scenario).isds, "slots": lay_out(scenario).slots}
+        work = digest([drawn, job.classes, job.certify, job.measure_memory])
+        # A debugger may have changed anything, so no other run takes such a result.
+        once = self._place.run_id if job.debug else None
+        behind = digest([EPISODE_FORMAT, work, parts, [*inputs.values()], once, unchecked])
+        stem = work[:WORK_DIGITS] + behind[WORK_DIGITS:]
+        parts |= {short_path(path): sha256[:24] for path, sha256 in inputs.items()}
+        return replace(
+            job,
+            keys=dict.fromkeys(cell.settings.seeds, stem),
+            files=inputs,
+            sources=replies[-1].get("sources", {}),
+            lists_files=any(_SHIPPED_WEIGHTS not in Path(each).parents for each in listed),
+            inputs={Path(path).name: sha256 for path, sha256 in inputs.items()},
+            depends_on=parts | ({"debug": "true"} if job.debug else {}),
+            unchecked=unchecked,
+        )
+
+    def _draft(self, cell: Cell) -> Job:
+        settings = cell.settings
+        config = {key: value for key, value in settings.algorithm.items() if key != "label"}
+        return Job(
+            algorithm=config,
+            live=self._live.get(cell.algorithm),
+            scenario=settings.scenario,
+            certify=settings.certify,
+            measure_memory=settings.measure_memory,
+            timeout_s=settings.timeout_s,
+            out=self._inputs.out,
+            export_to=None,
+            keys={},
+            files={},
+            inputs={},
+            depends_on={},
+            debug=settings.debug and not (self._has_own and is_built_in(config)),
+            extra_metrics=settings.extra_metrics,
+        )
+
+    def _ask(self, job: Job, question: str) -> dict[str, Any]:
+        state = job.live and job.live.digests
+        about = job.classes | ({"algorithm": None} if question == "parts" else {"state": state})
+        name = digest([question, about, job.scenario.model_dump(mode="json")])
+        if name not in self._answers:
+            try:
+                here = job.built_in or job.debug
+                reply = answer(job, question) if here else self.inspector.ask(job, question)
+            except WorkerLostError:
+                reply = {"failed": True}  # Its job will be lost the same way, and recorded.
+            if "folder" in reply and not os.path.samefile(reply["folder"], self._place.folder):
+                self.inspector.stop()  # The user's code changed folder. The next class must not.
+            if "refusal" in reply:
+                raise InputError(reply["refusal"])
+            self._answers[name] = reply
+        return self._answers[name]

@@ -1,0 +1,135 @@
+"""What is asked of a job: its algorithm's parameters, a check of its input, and its episodes."""
+
+import inspect
+import sys
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from jc5a.algorithms import AllLocal, complete
+from jc5a.algorithms.core import call_if_present, sample_slot
+from jc5a.bench.run.jobs import Job, digest
+from jc5a.bench.run.worker.loading import build_algorithm, default_arguments, parameters_of
+from jc5a.bench.run.worker.measuring import ExtraMetrics
+from jc5a.bench.run.worker.memory import peak_mb
+from jc5a.bench.run.worker.observing import Observer, module_file
+from jc5a.bench.run.worker.playing import play, seeded
+from jc5a.bench.run.worker.recording import Played
+from jc5a.bench.run.worker.trying import try_parts
+from jc5a.bench.storage import Status, Store
+from jc5a.envs import LOCAL, Episode, InputError, RuleError, Slot
+from jc5a.envs.common import is_users, listed_files, one_line, whole_traceback
+
+_restored: set[str] = set()
+_warmed_up: set[str] = set()
+
+
+def answer(job: Job, question: str) -> dict[str, Any]:
+    """The algorithm's `parameters`, or the `files` that it or the `parts` list, if usable."""
+    try:
+        _restore(job)
+        if question == "parameters":
+            return parameters_of(job.algorithm, job.live)._asdict()
+        return {"files": [*map(str, try_parts(job))]} if question == "parts" else _check(job)
+    except InputError as error:
+        return {"refusal": str(error)}
+    except BaseException as error:
+        if job.debug or isinstance(error, KeyboardInterrupt):
+            raise
+        return {"failed": True}  # Each episode will repeat this step, and store the exception.
+
+
+def _check(job: Job) -> dict[str, Any]:
+    """Call the algorithm's `check`, `cautions` and `input_files`."""
+    algorithm, cautions = build_algorithm(job.algorithm, job.live), []
+    if hasattr(algorithm, "check") or hasattr(algorithm, "cautions"):
+        slot = Episode(job.scenario, 0).slot
+        call_if_present(algorithm, "check", slot)
+        cautions = [*map(str, call_if_present(algorithm, "cautions", slot, default=[]))]
+    return {"files": [*map(str, listed_files(algorithm))], "cautions": cautions}
+
+
+def run_episode(
+    job: Job,
+    seed: int,
+    on_deciding: Callable[[bool], None] = lambda _: None,
+    observer: Observer | None = None,
+) -> None:
+    """Play and store an episode, or its failure. When debugging, that is then raised again."""
+    observer = observer or Observer(job.out)
+    played, episode = Played(), None
+    fault: BaseException | None = None
+    fields: dict[str, Any] = {}
+    status: Status = "ok"
+    try:
+        _restore(job)
+        if job.unchecked:
+            observer.note_arguments([try_parts(job) if job.parts else [], _check(job)["files"]])
+        episode, extra_metrics = Episode(job.scenario, seed), ExtraMetrics(job.extra_metrics)
+        first = episode.slot
+        if not job.debug:
+            _warm_up(job, first)
+        algorithm = seeded(lambda: build_algorithm(job.algorithm, job.live), seed)
+        observer.note_arguments([job.classes, default_arguments(job, algorithm)])
+        export_to = job.export_to / f"seed-{seed}" if job.export_to else None
+        play(algorithm, episode, played, job.certify, export_to, on_deciding, extra_metrics)
+        fields = played.details(first) | ({} if job.debug else observer.report(job)._asdict())
+    except RuleError as error:
+        fault, status = error, "nan" if str(error).startswith("not finite") else "broken_rule"
+        fields["reason"] = f"slot {episode.index if episode else 0}: {error}"[:1000]
+    except BaseException as error:  # An algorithm may even call sys.exit.
+        fault, status = error, "error"
+        where = f"slot {len(played.task_delay_s)}: " if episode else ""
+        fields = {"reason": (where + one_line(error))[:1000], "traceback": whole_traceback(error)}
+    record = job.record(
+        seed,
+        status,
+        slots=played.slots,
+        diagnostics={name: fmean(values) for name, values in played.diagnostics.items()},
+        traces=played.traces,
+        solver_warnings=played.solver_warnings,
+        peak_mb=peak_mb() if job.measure_memory else None,
+        **fields,
+    )
+    Store(job.out).save(record)
+    if fault and job.debug:
+        raise fault
+
+
+def _restore(job: Job) -> None:
+    """Once a process, as an import is. When debugging, this is the caller's own process."""
+    if job.live and not job.debug and (name := digest(job.live.digests)) not in _restored:
+        job.live.restore_variables()
+        _restored.add(name)
+
+
+def _warm_up(job: Job, slot: Slot) -> None:
+    """Compile and load on a spare instance, so that neither is timed nor leaves state behind."""
+    name = digest([job.algorithm, len(slot.isds), len(slot.uavs)])
+    if name in _warmed_up:
+        return
+    spare = build_algorithm(job.algorithm, job.live)
+    with warnings.catch_warnings(action="ignore"):
+        if hasattr(spare, "warm_up"):
+            seeded(lambda: spare, 0).warm_up(slot.copy())
+        elif not job.built_in and _may_use_kernels(job):  # Most likely through this helper.
+            complete(sample_slot(), np.full(len(sample_slot().isds), LOCAL))
+    _warmed_up.add(name)
+
+
+def _may_use_kernels(job: Job) -> bool:
+    """Whether the user's code has imported any of our algorithms or helpers, except for LC."""
+    names = [*job.live.names] if job.live else []
+    for module in list(sys.modules.values()):
+        if (file := module_file(module)) and is_users(Path(file)):
+            names += [
+                each.__name__ if inspect.ismodule(each) else f"{each.__module__}.{each.__name__}"
+                for each in vars(module).values()
+                if inspect.ismodule(each) or inspect.isclass(each) or inspect.isfunction(each)
+            ]
+    ours = [name for name in names if f"{name}.".startswith("jc5a.algorithms.") or name == "jc5a"]
+    return any(not name.endswith(AllLocal.__name__) for name in ours)

@@ -1,0 +1,99 @@
+"""One episode of one algorithm, as the referee sees it."""
+
+import math
+import random
+import sys
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jc5a.algorithms import SolverWarning
+from jc5a.algorithms.core import call_if_present
+from jc5a.bench.run.worker.measuring import ExtraMetrics
+from jc5a.bench.run.worker.recording import Played
+from jc5a.bench.storage import slot_metrics
+from jc5a.envs import Decision, Episode, Outcome, Slot, write_decision, write_slot
+from jc5a.envs.scenarios import derive_seed
+
+
+def seeded(build: Callable[[], Any], seed: int) -> Any:
+    """A fresh algorithm, with its own and the global generators seeded apart from the episode's."""
+    own_seed = derive_seed("algorithm", seed) % 2**32
+    random.seed(own_seed)
+    np.random.seed(own_seed)
+    if torch := sys.modules.get("torch"):
+        torch.manual_seed(own_seed)
+    algorithm = build()
+    call_if_present(algorithm, "reset", own_seed)
+    return algorithm
+
+
+def timed_decision(algorithm: Any, slot: Slot) -> tuple[Decision, float, list[str]]:
+    """The algorithm's answer to its own copy of the slot, in milliseconds, and solver warnings."""
+    own_copy = slot.copy()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SolverWarning)
+        started = time.perf_counter()
+        decision = algorithm.decide(own_copy)
+        elapsed_ms = 1e3 * (time.perf_counter() - started)
+    if not isinstance(decision, Decision):
+        raise TypeError(f"decide returned {type(decision).__name__}, not a Decision")
+    for warning in caught:
+        if not issubclass(warning.category, SolverWarning):
+            print(f"{warning.filename}:{warning.lineno}: {warning.message}", file=sys.stderr)
+    return (
+        decision,
+        elapsed_ms,
+        [str(w.message) for w in caught if issubclass(w.category, SolverWarning)],
+    )
+
+
+def bound_s(slot: Slot, decision: Decision, outcome: Outcome) -> float:
+    """What no placement can beat with the UAVs where this decision puts them."""
+    # Imported here, so that only a certified episode's key holds the bound's code.
+    from jc5a.algorithms import lower_bound_s
+
+    altitude_m = None if decision.uav_altitude_m is None else decision.altitudes_in(slot)
+    return lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget, altitude_m)
+
+
+def play(
+    algorithm: Any,
+    episode: Episode,
+    played: Played,
+    certify: bool = False,
+    export_to: Path | None = None,
+    on_deciding: Callable[[bool], None] = lambda deciding: None,
+    extra_metrics: ExtraMetrics | None = None,
+) -> None:
+    """Play an episode to its end, filling `played`. A broken rule raises `RuleError`."""
+    while not episode.done:
+        slot, index = episode.slot, episode.index
+        if export_to:
+            write_slot(export_to / f"{index:05d}.slot.json", slot)
+        on_deciding(True)
+        decision, elapsed_ms, solver_warnings = timed_decision(algorithm, slot)
+        for name, value in call_if_present(algorithm, "diagnostics", default={}).items():
+            if math.isfinite(value):
+                played.diagnostics[str(name)].append(float(value))
+        if index == 0:
+            curves = call_if_present(algorithm, "traces", default={}).items()
+            played.traces = {name: list(filter(math.isfinite, curve)) for name, curve in curves}
+        on_deciding(False)
+        played.solver_warnings += [f"slot {index}: {message}" for message in solver_warnings]
+
+        outcome = episode.advance(decision)
+        metrics = slot_metrics(slot, decision, outcome) | {"decide_ms": elapsed_ms}
+        if certify:
+            metrics["bound_s"] = bound_s(slot, decision, outcome)
+        if extra_metrics:
+            metrics |= extra_metrics(slot, decision, outcome)
+        for name, value in metrics.items():
+            played.slots[name].append(value)
+        played.note(slot, decision, outcome)
+        if export_to:
+            write_decision(export_to / f"{index:05d}.decision.json", slot, decision)

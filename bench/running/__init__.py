@@ -1,6 +1,0 @@
-"""Planning a run, and launching its jobs where a fault cannot spread."""
-
-from jc5a.bench.running.runner import run_sweep
-from jc5a.bench.running.supervisor import Place
-
-__all__ = ["Place", "run_sweep"]

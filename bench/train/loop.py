@@ -1,0 +1,162 @@
+"""A training run: stretches of learning, each followed by validation and a checkpoint."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from jc5a.algorithms import Alternating
+from jc5a.algorithms.core import call_if_present
+from jc5a.algorithms.rl import TrainSettings, write_tensors
+from jc5a.bench.run.worker import build_algorithm
+from jc5a.bench.storage import SITE_NAMES, episode_metrics, slot_metrics, versions
+from jc5a.bench.terminal import write_output
+from jc5a.bench.train.checkpoints import CHECKPOINT_FORMAT, Checkpoint, Point, Progress
+from jc5a.envs import Episode, Scenario
+from jc5a.envs.common import one_line
+from jc5a.envs.scenarios import as_scenario
+
+if TYPE_CHECKING:
+    from jc5a.algorithms.rl.sb3 import Learner, Solver
+
+_CURVE_METRICS = (
+    *("cost_s", "acd_s", "miss_ratio", "overruns"),
+    *(f"{name}_ratio" for name in SITE_NAMES),
+)
+
+
+class Order(NamedTuple):
+    """What `jc5a train` was asked for."""
+
+    settings: TrainSettings
+    scenario: Scenario
+    solver: dict[str, Any] | None
+    """The config of what decides the rest, if not J-C5A's parts."""
+    given: frozenset[str]
+    """The keys that the command line sets."""
+    command: str
+
+
+class TrainingRun:
+    """Training into one folder. It resumes from the checkpoint there, if there is one."""
+
+    def __init__(self, order: Order, out: Path) -> None:
+        self._out, self._command = out, order.command
+        self._checkpoint, scenario = out / "checkpoint.safetensors", order.scenario
+        earlier = Checkpoint.read(self._checkpoint) if self._checkpoint.exists() else None
+        self._format = earlier.progress.format if earlier else CHECKPOINT_FORMAT
+        settings = earlier.settings(order.settings, order.given) if earlier else order.settings
+        self._config = {
+            "train": settings.model_dump(mode="json"),
+            "scenario": scenario.model_dump(mode="json"),
+            **({"rest_by": order.solver} if order.solver else {}),
+        }
+        if earlier:
+            earlier.check_same(self._config)
+        self.settings = settings.model_copy(update=dict.fromkeys(_pinned(order)))
+        one_size = scenario.isds or scenario.positions or scenario.tasks or settings.policy == "mlp"
+        sized = [Scenario.parse(dict(scenario) | {"isds": isds}, "train") for isds in settings.isds]
+        lanes = len(sized) if settings.policy == "fleet" else 1
+        scenarios = [scenario] * lanes if one_size else sized
+        self._scenarios = list({each.isds: each for each in scenarios}.values())
+        solver = partial(build_algorithm, order.solver) if order.solver else Alternating
+        self.trainer = _trainer(self.settings, scenarios, solver)
+        self.curve = earlier.progress.curve if earlier else []
+        if earlier:
+            try:
+                self.trainer.restore(earlier.tensors, int(self.curve[-1]["steps"] or 0))
+            except (LookupError, RuntimeError, TypeError, ValueError) as error:
+                cause = f"its tensors do not fit its config ({one_line(error)})"
+                raise earlier.refusal(cause) from None
+
+    def stretches(self) -> Iterator[Point]:
+        """Train to the end, yielding each new point of the learning curve."""
+        if not self.curve:
+            self._save_weights("untrained")
+            yield self._validate(0.0, 0.0)
+        every = self.settings.evaluate_every
+        while self.trainer.steps < self.settings.steps:
+            started, environment_s = time.perf_counter(), self.trainer.environment_s
+            self.trainer.train_until(
+                min((self.trainer.steps // every + 1) * every, self.settings.steps)
+            )
+            elapsed_s = time.perf_counter() - started
+            yield self._validate(elapsed_s, self.trainer.environment_s - environment_s)
+
+    def _validate(self, training_s: float, environment_s: float) -> Point:
+        """Score the frozen policy, keep it if it is the best so far, and write a checkpoint."""
+        algorithm, rows, saturated = self.trainer.algorithm(), [], []
+        for scenario in self._scenarios:
+            for seed in range(self.settings.validation_seeds):
+                episode, series = Episode(scenario, seed, "validation"), defaultdict(list)
+                call_if_present(algorithm, "reset", seed)
+                while not episode.done:
+                    slot, decision = episode.slot, algorithm.decide(episode.slot)
+                    for name, value in slot_metrics(
+                        slot, decision, episode.advance(decision)
+                    ).items():
+                        series[name].append(value)
+                    saturated.append(call_if_present(algorithm, "diagnostics")["saturated_ratio"])
+                rows.append(episode_metrics(series))
+        last = self.curve[-1] if self.curve else {}
+        point: Point = {
+            "steps": self.trainer.steps,
+            "training_s": (last.get("training_s") or 0.0) + training_s,
+            "environment_s": (last.get("environment_s") or 0.0) + environment_s,
+            **{name: float(np.mean([row[name] for row in rows])) for name in _CURVE_METRICS},
+            "saturated_ratio": float(np.mean(saturated)),
+        }
+        # The geometric mean gives each size an equal say; the largest would dominate a plain one.
+        point["cost_s"] = cost_s = float(
+            np.prod([row["cost_s"] ** (1 / len(rows)) for row in rows])
+        )
+        if all(cost_s < (earlier["cost_s"] or 0.0) for earlier in self.curve):
+            self._save_weights("weights")
+        self.curve.append(point)
+        progress = Progress(format=self._format, config=self._config, curve=self.curve)
+        write_tensors(
+            self._checkpoint, self.trainer.state(), progress.model_dump_json(), write_output
+        )
+        if self.settings.tensorboard:
+            self._log(point)
+        return point
+
+    def _log(self, point: Point) -> None:
+        from torch.utils.tensorboard import SummaryWriter
+
+        scalars = {f"validation/{name}": value for name, value in point.items() if name != "steps"}
+        scalars |= {f"train/{name}": value for name, value in self.trainer.losses().items()}
+        with SummaryWriter(str(self._out / "tensorboard")) as writer:
+            for name, value in scalars.items():
+                writer.add_scalar(name, value, self.trainer.steps)
+
+    def _save_weights(self, name: str) -> None:
+        actor = self.trainer.actor(command=self._command, config=self._config, versions=versions())
+        actor.save(self._out / f"{name}.safetensors", write_output)
+
+
+def _pinned(order: Order) -> list[str]:
+    """What the user has set is trained at that value, not over the swept range."""
+    scenario, key = order.scenario, "uav_mean_budget_j"
+    pinned = [
+        key
+        for key in ("uav_cpu_ghz", "uav_cache")
+        if getattr(scenario, key) != getattr(Scenario(), key)
+    ]
+    usual = scenario.uav_mean_budget_j == as_scenario("dynamic").uav_mean_budget_j
+    swept = f"train.{key}" in order.given or (usual and f"scenario.{key}" not in order.given)
+    return pinned if swept and scenario.uav_mean_budget_j is not None else [*pinned, key]
+
+
+def _trainer(settings: TrainSettings, scenarios: list[Scenario], solver: "Solver") -> "Learner":
+    if settings.policy == "fleet":
+        from jc5a.algorithms.rl.torchrl import Maddpg, Mappo
+
+        return (Mappo if settings.method == "mappo" else Maddpg)(settings, scenarios, solver)
+    from jc5a.algorithms.rl.sb3 import Trainer
+
+    return Trainer(settings, scenarios, solver)
