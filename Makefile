@@ -39,11 +39,11 @@ figures: setup-test
 	$(BENCH) +experiment=reach hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=optimality hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=scale hydra.launcher.n_jobs=1
-	$(BIN)/python -m jc5a.bench.published leaderboard
-	$(BIN)/python -m jc5a.bench.published figures
+	$(BIN)/python -m scripts.publish leaderboard
+	$(BIN)/python -m scripts.publish figures
 
 # Retrains the shipped weights, which are those of training seed 0. Run `make figures` after it.
 agents: setup-train
 	for seed in 0 1 2; do for agent in ppo ddpg dutc "mappo scenario=dynamic" "maddpg scenario=dynamic"; do \
 		$(BENCH) train algorithm=$$agent train.seed=$$seed || exit 1; done; done
-	$(BIN)/python -m jc5a.bench.published agents
+	$(BIN)/python -m scripts.publish agents

@@ -1,103 +1,10 @@
-"""The last steps of `make figures` and `make agents`: filling `figures/` from `results/`."""
+"""`python -m jc5a.bench.published STEP` is the older name of `python -m scripts.publish STEP`."""
 
-import shutil
+import runpy
 import sys
 from pathlib import Path
 
-import pandas as pd
-
-from jc5a.bench.analysis import load_results
-from jc5a.bench.config import Composer, Sweep, expand
-from jc5a.bench.figures import draw_learning, save_figure
-from jc5a.bench.published_agents import collect_agents
-from jc5a.bench.report import publish
-from jc5a.bench.run import run_sweep
-from jc5a.bench.storage import (
-    LEADERBOARD_PATH,
-    OPENING_SLOTS,
-    Leaderboard,
-    Pin,
-    PublishedRow,
-    Store,
-    pin_of,
-    read_leaderboard,
-    write_leaderboard,
-)
-
-RESULTS, FIGURES = Path("results"), Path("figures")
-_LEARNING = FIGURES / "learning"
-_RUNS = ("paper", "sensitivity", "optimality", "scale", "dynamic", "energy", "journal", "reach")
-_TABLES = ("", "_ranking", "_claims", "_gaps", "_left", "_wider", "_reach", "_curves")
-
-
-def publish_leaderboard() -> None:
-    """Run the built-in algorithms on the pinned episodes, ship their rows, and draw the table."""
-    words, folder = ["+experiment=leaderboard"], RESULTS / "leaderboard"
-    alone = expand(Composer(), words)
-    # As a plain sweep, which needs no published rows.
-    words += ["figure=sweep", f"algorithm={','.join(alone.settings.published)}"]
-    sweep = expand(Composer(), words)
-    pins = _pins(sweep)
-    results = load_results(Store(folder), run_sweep(sweep, " ".join(["jc5a", *words]))[1])
-    if len(results.unfinished()):
-        sys.exit(f"{folder}: some episodes failed; see jc5a report {folder}")
-    rows = []
-    for row in results.episodes().to_dict("records"):
-        row["opening_cost_s"] = sum(results.records[row["key"]].slots["cost_s"][:OPENING_SLOTS])
-        rows.append(PublishedRow.parse({name: row[name] for name in PublishedRow.model_fields}))
-    made = max((each.provenance for each in results.records.values()), key=lambda it: it.finished)
-    origin = made.model_dump(include={"machine", "versions", "commit", "finished"})
-    write_leaderboard(Leaderboard(**origin, styles=results.manifest.styles, pins=pins, rows=rows))
-
-    files = publish(*run_sweep(alone, f"jc5a {words[0]}")).files
-    (FIGURES / "leaderboard").mkdir(parents=True, exist_ok=True)
-    for path in files.values():
-        if path.name.startswith("leaderboard") and path.suffix != ".tex":
-            shutil.copy(path, FIGURES / "leaderboard")
-
-
-def _pins(sweep: Sweep) -> dict[str, Pin]:
-    """The shipped pins, which today's episodes must meet. Only deleting the file makes new ones."""
-    points = {cell.point["scenario"]: cell.settings for cell in sweep.cells}
-    pins = {name: pin_of(each.scenario, each.seeds) for name, each in points.items()}
-    shipped = read_leaderboard().pins if LEADERBOARD_PATH.exists() else pins
-    if pins.keys() != shipped.keys() or any(
-        pin.departures(shipped[name]) or shipped[name].departures(pin) for name, pin in pins.items()
-    ):
-        sys.exit(
-            f"{LEADERBOARD_PATH}: today's episodes are not the pinned ones. Delete it to start "
-            "a new suite, whose numbers will not compare with those that papers cite."
-        )
-    return shipped
-
-
-def collect_figures() -> None:
-    """Copy each experiment's figure with its numbers, and redraw the learning curves."""
-    for run in _RUNS:
-        folder = RESULTS / run
-        results = load_results(Store(folder))
-        if len(results.unfinished()):
-            sys.exit(f"{folder}: some episodes failed or are missing")
-        episodes = results.episodes().drop(columns=["label", "reason", "key"])
-        (FIGURES / run).mkdir(exist_ok=True)
-        episodes.to_csv(FIGURES / run / f"{run}_episodes.csv", index=False, float_format="%.9g")
-        for name in (experiment.entry.name for experiment in results.experiments):
-            (FIGURES / name).mkdir(exist_ok=True)
-            for path in (
-                folder / f"{name}.pdf",
-                folder / f"{name}.png",
-                *(folder / "tables" / f"{name}{table}.csv" for table in _TABLES),
-            ):
-                if path.exists():
-                    shutil.copy(path, FIGURES / name)
-    styles = expand(Composer(), []).settings.styles
-    save_figure(
-        draw_learning(pd.read_csv(_LEARNING / "learning.csv"), styles), _LEARNING / "learning"
-    )
-
-
 if __name__ == "__main__":
-    if sys.argv[1] == "agents":
-        collect_agents(RESULTS, _LEARNING)
-    else:
-        {"leaderboard": publish_leaderboard, "figures": collect_figures}[sys.argv[1]]()
+    if not Path("scripts", "publish", "results.py").is_file():
+        sys.exit("error: this command rewrites the published files. Run it in a clone of jc5a.")
+    runpy.run_module("scripts.publish", run_name="__main__")

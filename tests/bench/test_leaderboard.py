@@ -7,14 +7,15 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from jc5a.bench import figures, published
+from jc5a.bench import figures
 from jc5a.bench.config import Composer, expand
 from jc5a.bench.run.worker.playing import Played, play, seeded
 from jc5a.bench.storage import OPENING_SLOTS, episode_metrics, leaderboard, read_leaderboard
 from jc5a.envs import Episode, InputError
+from scripts.publish import results as published
 from tests.support import DATA, ROOT, configured, settings_of
 
-STALE = "stale: run `python -m jc5a.bench.published leaderboard`"
+STALE = "stale: run `python -m scripts.publish leaderboard`"
 SHIPPED = read_leaderboard()
 SMALL_SUITE = """# @package _global_
 figure: leaderboard

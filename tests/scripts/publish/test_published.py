@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 import yaml
 
-from jc5a.bench import published
 from jc5a.bench.report import publish
 from jc5a.bench.run.worker.playing import Played, play, seeded
 from jc5a.bench.storage.metrics import episode_metrics
 from jc5a.envs import Episode
+from scripts.publish import results as published
 from tests.bench.made import store_run
 from tests.support import ROOT, configured, settings_of
 

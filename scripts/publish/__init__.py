@@ -1,0 +1,1 @@
+"""Regenerate the published figures, the leaderboard and the shipped weights."""

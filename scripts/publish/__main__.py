@@ -1,0 +1,16 @@
+"""`python -m scripts.publish STEP`: the last steps of `make figures` and `make agents`."""
+
+import argparse
+
+from scripts.publish.agents import collect_agents
+from scripts.publish.results import LEARNING, RESULTS, collect_figures, publish_leaderboard
+
+parser = argparse.ArgumentParser(prog="python -m scripts.publish", description=__doc__)
+parser.add_argument("step", choices=("figures", "leaderboard", "agents"))
+step = parser.parse_args().step
+if step == "agents":
+    collect_agents(RESULTS, LEARNING)
+elif step == "leaderboard":
+    publish_leaderboard()
+else:
+    collect_figures()
