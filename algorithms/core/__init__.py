@@ -1,24 +1,16 @@
 """What all searches share."""
 
+from jc5a.algorithms.core.budget_repair import repair
 from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK
+from jc5a.algorithms.core.cache_fit import checked_draft, fit_caches, within_caches
+from jc5a.algorithms.core.components import part
 from jc5a.algorithms.core.deadline import Deadline, Effort
-from jc5a.algorithms.core.fitting import checked_draft, fit_caches, within_caches
 from jc5a.algorithms.core.flight import (
     affordable_move,
     affordable_ring_m,
     least_flight_j,
     power_parabola,
 )
-from jc5a.algorithms.core.options import (
-    AT_HOME,
-    AT_ISD,
-    AT_MBS,
-    Options,
-    Routes,
-    build_options,
-    hopeless_root_s,
-)
-from jc5a.algorithms.core.parts import part
 from jc5a.algorithms.core.plan import TIE, Allocation, Plan, Planner
 from jc5a.algorithms.core.protocols import (
     Algorithm,
@@ -31,7 +23,15 @@ from jc5a.algorithms.core.protocols import (
     Trajectory,
     call_if_present,
 )
-from jc5a.algorithms.core.repairing import repair
+from jc5a.algorithms.core.route_table import (
+    AT_HOME,
+    AT_ISD,
+    AT_MBS,
+    Options,
+    Routes,
+    build_options,
+    hopeless_root_s,
+)
 from jc5a.algorithms.core.sample import sample_slot
 from jc5a.algorithms.core.surrogate import ALTITUDE, CLIMBED, FAR, FIRST, FIXED, Rotors, Surrogate
 from jc5a.algorithms.core.tables import HOP, RUN, UP, Links, build_links

@@ -6,7 +6,7 @@ from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
-from jc5a.algorithms.core.options import Options, Routes, options_over
+from jc5a.algorithms.core.route_table import Options, Routes, options_over
 from jc5a.algorithms.core.tables import Links, build_links, tabulate
 from jc5a.algorithms.core.workload import LEG_OF_STAGE, Workload, build_workload, score
 from jc5a.envs import Decision, Slot

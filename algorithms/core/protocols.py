@@ -13,9 +13,9 @@ Any of them may also have these optional methods:
 
 from typing import Any, Literal, Protocol
 
-from jc5a.algorithms.core.options import Routes
 from jc5a.algorithms.core.plan import Allocation as Allocation  # Release 1.0 had it here.
 from jc5a.algorithms.core.plan import Plan, Planner
+from jc5a.algorithms.core.route_table import Routes
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import Caches

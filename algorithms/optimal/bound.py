@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from jc5a.algorithms.core import Deadline
-from jc5a.algorithms.optimal.columns import every_option
+from jc5a.algorithms.optimal.candidates import every_option
 from jc5a.algorithms.optimal.tree import Tree
 from jc5a.envs import Slot
 from jc5a.envs.common import Floats

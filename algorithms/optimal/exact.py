@@ -21,7 +21,7 @@ from jc5a.algorithms.core import (
     part,
     sample_slot,
 )
-from jc5a.algorithms.optimal.columns import check_size, choice_count
+from jc5a.algorithms.optimal.candidates import check_size, choice_count
 from jc5a.algorithms.optimal.proof import Proof, Verdict
 from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.pacing import EvenPacing

@@ -7,7 +7,7 @@ import cvxpy as cp
 import numpy as np
 
 from jc5a.algorithms.core import Deadline, Options, Planner, SolverError, repair
-from jc5a.algorithms.optimal.columns import every_option
+from jc5a.algorithms.optimal.candidates import every_option
 from jc5a.algorithms.optimal.proof import PROVEN_GAP, Status, Verdict
 from jc5a.algorithms.optimal.scip_model import build_model
 from jc5a.algorithms.reference import (

@@ -2,7 +2,7 @@
 
 from jc5a.algorithms.allocation import with_optimal_shares
 from jc5a.algorithms.core import Deadline, Plan, Planner, Routes, part
-from jc5a.algorithms.optimal.columns import check_size, choice_count
+from jc5a.algorithms.optimal.candidates import check_size, choice_count
 from jc5a.algorithms.optimal.proof import Proof, Verdict
 from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.placement.search import IteratedLocalSearch

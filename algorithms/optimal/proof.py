@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core import SLACK, Deadline, Plan, Planner, Routes, within_caches
-from jc5a.algorithms.optimal.columns import every_option
+from jc5a.algorithms.optimal.candidates import every_option
 from jc5a.algorithms.optimal.tree import Tree
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import flight_j

@@ -2,18 +2,18 @@
 
 from jc5a.algorithms.rl.actor import Actor, Tensors, WeightsInfo, read_tensors, write_tensors
 from jc5a.algorithms.rl.agent import Agent, Pilot
+from jc5a.algorithms.rl.autopilot import Autopilot
 from jc5a.algorithms.rl.credit import (
     RequestRate,
     eviction_gain_s,
     flight_gain_s,
     marginal_cost_s,
 )
-from jc5a.algorithms.rl.experience import ranges_over
 from jc5a.algorithms.rl.policies import FleetPolicy, RowsPolicy
 from jc5a.algorithms.rl.rows import Rows
 from jc5a.algorithms.rl.rows_env import RowsEnv
 from jc5a.algorithms.rl.settings import APPROACHES, TrainSettings
-from jc5a.algorithms.rl.steering import Autopilot
+from jc5a.algorithms.rl.training_range import ranges_over
 from jc5a.algorithms.rl.turns import COLUMNS, DORMANT, SITES
 
 __all__ = [

@@ -8,11 +8,11 @@ import numpy as np
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import affordable_move, call_if_present
 from jc5a.algorithms.rl.actor import Actor, load_actor
-from jc5a.algorithms.rl.experience import Ranges, ranges_of_release_1, surprises
+from jc5a.algorithms.rl.autopilot import Autopilot
 from jc5a.algorithms.rl.policies import FleetPolicy, RowsPolicy
 from jc5a.algorithms.rl.rows import Rows
 from jc5a.algorithms.rl.settings import APPROACHES
-from jc5a.algorithms.rl.steering import Autopilot
+from jc5a.algorithms.rl.training_range import Ranges, ranges_of_release_1, surprises
 from jc5a.envs import Decision, InputError, Observation, Sizes, Slot, decode, observe
 from jc5a.envs.common import Floats, brief
 from jc5a.envs.rl import WiderOptions

@@ -1,6 +1,5 @@
 """Stored episodes as tables, and their statistics."""
 
-from jc5a.bench.analysis.arranging import along, columns_of, like_with_like, narrowed
 from jc5a.bench.analysis.board import Board, Standing, board_of
 from jc5a.bench.analysis.catalogue import (
     HELD_LEVEL,
@@ -8,6 +7,13 @@ from jc5a.bench.analysis.catalogue import (
     PAPERS_PANELS,
     Quantity,
     quantities,
+)
+from jc5a.bench.analysis.default_panels import (
+    PROOF_NOTE,
+    has_yardstick,
+    label_of,
+    shown_quantities,
+    shown_x,
 )
 from jc5a.bench.analysis.experiment import (
     OVERRUN_MARK,
@@ -17,6 +23,7 @@ from jc5a.bench.analysis.experiment import (
     optimality_gaps,
     slices,
 )
+from jc5a.bench.analysis.grouping import along, columns_of, like_with_like, narrowed
 from jc5a.bench.analysis.reach import proven_shares
 from jc5a.bench.analysis.results import Results, load_results
 from jc5a.bench.analysis.series import (
@@ -26,13 +33,6 @@ from jc5a.bench.analysis.series import (
     task_delays_table,
     uav_altitudes_m,
     uav_paths_m,
-)
-from jc5a.bench.analysis.showing import (
-    PROOF_NOTE,
-    has_yardstick,
-    label_of,
-    shown_quantities,
-    shown_x,
 )
 from jc5a.bench.analysis.statistics import TIE, Estimate, estimate, over_points, percent_above
 from jc5a.bench.analysis.variants import plain

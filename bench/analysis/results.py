@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from jc5a.bench.analysis.arranging import arrange, columns_of
 from jc5a.bench.analysis.experiment import Experiment
-from jc5a.bench.analysis.naming import checked
+from jc5a.bench.analysis.grouping import arrange, columns_of
 from jc5a.bench.analysis.variants import plain
 from jc5a.bench.analysis.view import View
+from jc5a.bench.analysis.view_names import checked
 from jc5a.bench.storage import (
     EpisodeRecord,
     ExperimentEntry,

@@ -18,7 +18,7 @@ from jc5a.bench.analysis import (
     quantities,
     slices,
 )
-from jc5a.bench.api.choosing import matching
+from jc5a.bench.api.selection import matching
 from jc5a.bench.storage import open_run
 from jc5a.envs import InputError
 

@@ -19,7 +19,7 @@ from jc5a.bench.analysis import (
     slots_table,
     task_delays_table,
 )
-from jc5a.bench.api.choosing import matching
+from jc5a.bench.api.selection import matching
 from jc5a.bench.storage import EpisodeRecord, open_run
 from jc5a.envs import InputError
 

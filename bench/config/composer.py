@@ -13,7 +13,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from jc5a.bench.config.parts import PART_KEY
+from jc5a.bench.config.components import PART_KEY
 from jc5a.bench.config.source import tolerant_files
 from jc5a.envs import InputError
 from jc5a.envs.common import TARGET, closest, suggestion

@@ -12,7 +12,7 @@ from hydra.core.override_parser.types import Override as HydraOverride
 from hydra.core.override_parser.types import Transformer
 from hydra.errors import HydraException
 
-from jc5a.bench.config.parts import PART_KEY, is_argument
+from jc5a.bench.config.components import PART_KEY, is_argument
 from jc5a.envs import InputError
 from jc5a.envs.common import MAX_NESTING, brief
 

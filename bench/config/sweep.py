@@ -11,6 +11,7 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from jc5a.bench.config.components import give_arguments, is_argument, merged, refuse_unused
 from jc5a.bench.config.composer import (
     Composer,
     assign,
@@ -22,7 +23,6 @@ from jc5a.bench.config.composer import (
 )
 from jc5a.bench.config.launcher import choose_launcher, configure_launcher
 from jc5a.bench.config.overrides import Override, in_effect, parse_overrides
-from jc5a.bench.config.parts import give_arguments, is_argument, merged, refuse_unused
 from jc5a.bench.config.settings import Settings
 from jc5a.envs import InputError
 from jc5a.envs.common import suggestion

@@ -19,11 +19,11 @@ from jc5a.bench.analysis import (
     shown_x,
     slices,
 )
+from jc5a.bench.figures.episode_panels import draw_slots
 from jc5a.bench.figures.inset import add_inset
 from jc5a.bench.figures.layout import caption, frame, legend_entries, new_figure
 from jc5a.bench.figures.panels import Panel, draw_panel, drawn, panel_of
 from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, Drawing
-from jc5a.bench.figures.within import draw_slots
 
 _ROW_IN = 0.2
 

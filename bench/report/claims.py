@@ -13,7 +13,7 @@ from jc5a.bench.analysis import (
     slices,
 )
 from jc5a.bench.report import journal_claims, wider_claims
-from jc5a.bench.report.judging import (
+from jc5a.bench.report.verdicts import (
     FAILS,
     HOLDS,
     UNDECIDED,

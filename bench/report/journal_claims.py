@@ -7,7 +7,7 @@ import pandas as pd
 
 from jc5a.bench.analysis import HELD_LEVEL, Experiment, over_points, percent_above
 from jc5a.bench.formatting import number_text
-from jc5a.bench.report.judging import (
+from jc5a.bench.report.verdicts import (
     Claim,
     above,
     judge,

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from jc5a.bench.config import Cell, Parameters, Style, Sweep, pass_arguments, style_for
+from jc5a.bench.run.algorithm_names import check_styled, reference_of, roles_of, table_names
 from jc5a.bench.run.jobs import (
     OUR_CODE,
     Inputs,
@@ -18,7 +19,6 @@ from jc5a.bench.run.jobs import (
     digest,
     is_built_in,
 )
-from jc5a.bench.run.naming import check_styled, reference_of, roles_of, table_names
 from jc5a.bench.run.reuse import WORK_DIGITS, StoredEpisodes
 from jc5a.bench.run.supervisor import Place, Worker, WorkerLostError
 from jc5a.bench.run.worker import answer

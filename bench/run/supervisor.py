@@ -28,7 +28,7 @@ _ABOVE_JC5A = os.path.dirname(sys.modules["jc5a"].__path__[-1])
 _START = (
     "import gc, json, sys; gc.disable(); root, path, run_id = json.loads(sys.argv[1]);"
     "sys.path.insert(0, root); import jc5a; del sys.path[0];"
-    "from jc5a.bench.run.worker.worker import serve;"
+    "from jc5a.bench.run.worker.process import serve;"
     "sys.path[:] = path; gc.freeze(); gc.enable(); serve(run_id)"
 )
 

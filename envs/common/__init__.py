@@ -2,6 +2,7 @@
 
 from jc5a.envs.common.arrays import Bools, Floats, Ints, freeze, squared_distances, squared_lengths
 from jc5a.envs.common.atomic import write_atomically
+from jc5a.envs.common.components import Built, Part, as_part, listed_files
 from jc5a.envs.common.errors import InputError, brief, closest, explain, suggestion
 from jc5a.envs.common.faults import one_line, whole_traceback
 from jc5a.envs.common.importing import TARGET, ignore_users_bytecode, is_wrong_argument, load_target
@@ -27,7 +28,6 @@ from jc5a.envs.common.owners import (
     short_path,
     source_digest,
 )
-from jc5a.envs.common.parts import Built, Part, as_part, listed_files
 from jc5a.envs.common.quoting import command_line
 from jc5a.envs.common.schema import (
     ORDERED,

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints
-from jc5a.envs.inputs.account import counted
 from jc5a.envs.inputs.columns import Role
-from jc5a.envs.inputs.lacks import likely_columns, needs_unit
+from jc5a.envs.inputs.description import counted
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.table_errors import likely_columns, needs_unit
 from jc5a.envs.inputs.units import TIME
 
 CLOCK_ROLES = {

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from jc5a.envs.common import InputError, brief, command_line, suggestion
 from jc5a.envs.inputs.cells import MAX_COLUMNS, is_number
-from jc5a.envs.inputs.phrases import Phrase, read_header, read_stated, words_of
+from jc5a.envs.inputs.header_units import Phrase, read_header, read_stated, words_of
 from jc5a.envs.inputs.units import Quantity, Unit
 
 NO_COLUMN = "none"

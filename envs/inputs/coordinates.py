@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from jc5a.envs.common import Bools, Floats, InputError, command_line, squared_lengths
-from jc5a.envs.inputs.account import listed
-from jc5a.envs.inputs.lacks import likely_columns
-from jc5a.envs.inputs.phrases import read_header
+from jc5a.envs.inputs.description import listed
+from jc5a.envs.inputs.header_units import read_header
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.table_errors import likely_columns
 from jc5a.envs.inputs.units import ANGLE
 
 # An outlier is beyond both of these from the median point.

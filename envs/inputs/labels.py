@@ -7,8 +7,8 @@ from unicodedata import normalize
 import numpy as np
 
 from jc5a.envs.common import MAX_ISDS, MAX_SERVICES, Floats, InputError, Ints, brief, suggestion
-from jc5a.envs.inputs.account import counted, listed, near_matches
 from jc5a.envs.inputs.cells import is_blank, is_number
+from jc5a.envs.inputs.description import counted, listed, near_matches
 from jc5a.envs.inputs.numbers import parse_number
 from jc5a.envs.inputs.positions import Positions
 from jc5a.envs.inputs.sources import PAPER_ISDS, Sources

@@ -8,14 +8,14 @@ import numpy as np
 
 from jc5a.envs.common import MAX_ISDS, Bools, Floats, InputError, Ints, brief
 from jc5a.envs.inputs import coordinates
-from jc5a.envs.inputs.account import account, counted, near_matches
 from jc5a.envs.inputs.cells import Cell, as_text, is_blank, is_number
 from jc5a.envs.inputs.clock import CLOCK_ROLES, choose_clock, first_time
 from jc5a.envs.inputs.columns import NO_COLUMN, Columns, Role, plain
-from jc5a.envs.inputs.lacks import likely_columns, needs_unit, require
-from jc5a.envs.inputs.phrases import words_of
+from jc5a.envs.inputs.description import account, counted, near_matches
+from jc5a.envs.inputs.header_units import words_of
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.table_errors import likely_columns, needs_unit, require
 from jc5a.envs.inputs.tracks import (
     HOLD_STILL,
     Tracks,

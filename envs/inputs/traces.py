@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from jc5a.envs.common import Floats, Ints, brief
-from jc5a.envs.inputs.account import account
 from jc5a.envs.inputs.cells import as_text, is_blank
 from jc5a.envs.inputs.clock import (
     CLOCK_ROLES,
@@ -18,11 +17,12 @@ from jc5a.envs.inputs.clock import (
     one_task_per_slot,
 )
 from jc5a.envs.inputs.columns import Columns, Role
+from jc5a.envs.inputs.description import account
 from jc5a.envs.inputs.labels import read_devices, read_services
-from jc5a.envs.inputs.lacks import needs_unit, require
 from jc5a.envs.inputs.positions import DEADLINE, DEVICE_WORDS, Positions
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.table_errors import needs_unit, require
 from jc5a.envs.inputs.units import SIZE, WORK
 from jc5a.envs.model import Tasks
 

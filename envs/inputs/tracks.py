@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints, brief, squared_lengths
-from jc5a.envs.inputs.account import counted, listed
 from jc5a.envs.inputs.clock import START_THERE, origin, read_clock, refuse_too_long, slot_of
+from jc5a.envs.inputs.description import counted, listed
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
 

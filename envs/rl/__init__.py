@@ -2,10 +2,10 @@
 
 from jc5a.envs.rl.action import Action, WiderAction, action_length, decode, fly, move
 from jc5a.envs.rl.blocks import LOG_RANGE, Sizes, feature_columns
+from jc5a.envs.rl.extended import WiderObservation, WiderOptions
+from jc5a.envs.rl.factory import parallel_env
 from jc5a.envs.rl.fleet import COMMANDS, Follower, decide_for_fleet, observe_fleet
 from jc5a.envs.rl.gym_env import IcpsEnv, Vector
-from jc5a.envs.rl.local import FLIGHT_FEATURES
-from jc5a.envs.rl.making import parallel_env
 from jc5a.envs.rl.observation import (
     ISD_FEATURES,
     UAV_FEATURES,
@@ -14,7 +14,7 @@ from jc5a.envs.rl.observation import (
     observe,
 )
 from jc5a.envs.rl.stepping import checked_split, chosen_scenario, slot_info, start_episode
-from jc5a.envs.rl.wider import WiderObservation, WiderOptions
+from jc5a.envs.rl.uav_view import FLIGHT_FEATURES
 
 __all__ = [
     "COMMANDS",

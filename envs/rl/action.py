@@ -19,7 +19,7 @@ from jc5a.envs.model import (
     stage_pools,
 )
 from jc5a.envs.rl.blocks import Shapes, Sizes, flat_length, split_blocks, split_tail
-from jc5a.envs.rl.wider import WiderOptions
+from jc5a.envs.rl.extended import WiderOptions
 
 SHARE_LOG_RANGE = 2.0
 """A stage's claim on its pool is `exp(SHARE_LOG_RANGE * action)`."""

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from jc5a.envs.common import Floats
 from jc5a.envs.model import Decision, Slot
 from jc5a.envs.rl.gym_env import Vector
-from jc5a.envs.rl.local import checked_actions, decode_locally, observe_flight, observe_locally
+from jc5a.envs.rl.uav_view import checked_actions, decode_locally, observe_flight, observe_locally
 
 COMMANDS = ("velocity_x", "velocity_y", "climb", "pace")
 """A UAV's action under an autopilot."""

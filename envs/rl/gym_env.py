@@ -11,9 +11,9 @@ from jc5a.envs.common import InputError
 from jc5a.envs.model import Decision, Slot
 from jc5a.envs.rl.action import action_length, decode
 from jc5a.envs.rl.blocks import Sizes
+from jc5a.envs.rl.extended import WiderOptions
 from jc5a.envs.rl.observation import observation_length, observe
 from jc5a.envs.rl.stepping import checked_split, chosen_scenario, slot_info, start_episode
-from jc5a.envs.rl.wider import WiderOptions
 from jc5a.envs.scenarios import Episode, ScenarioLike, Split, as_scenario
 
 Vector = NDArray[np.float32]

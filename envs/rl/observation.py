@@ -16,7 +16,7 @@ from jc5a.envs.rl.blocks import (
     log_scale,
     split_blocks,
 )
-from jc5a.envs.rl.wider import WiderObservation, WiderOptions, wider_blocks
+from jc5a.envs.rl.extended import WiderObservation, WiderOptions, wider_blocks
 
 OFFSET_RANGE_M = 1000.0
 

@@ -11,8 +11,8 @@ from jc5a.envs.common import InputError, brief
 from jc5a.envs.rl.blocks import flat_length
 from jc5a.envs.rl.fleet import COMMANDS, Follower, decide_for_fleet, observe_fleet
 from jc5a.envs.rl.gym_env import IcpsEnv, Vector, unit_box
-from jc5a.envs.rl.local import local_action_shapes, observe_flight, own_cost_s
 from jc5a.envs.rl.observation import observe
+from jc5a.envs.rl.uav_view import local_action_shapes, observe_flight, own_cost_s
 from jc5a.envs.scenarios import Episode
 
 Infos = dict[str, dict[str, Any]]

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from jc5a.algorithms import solve_exact
-from jc5a.algorithms.optimal.columns import choice_count
+from jc5a.algorithms.optimal.candidates import choice_count
 from jc5a.algorithms.optimal.exact import MAX_CHOICES
 from jc5a.bench.suite import MARGIN, SHIPPED, Suite, score_folder
 from jc5a.envs import InputError, evaluate, read_decision

@@ -9,7 +9,7 @@ import pytest
 
 from jc5a.bench import figures
 from jc5a.bench.config import Composer, expand
-from jc5a.bench.run.worker.playing import Played, play, seeded
+from jc5a.bench.run.worker.episode_loop import Played, play, seeded
 from jc5a.bench.storage import OPENING_SLOTS, episode_metrics, leaderboard, read_leaderboard
 from jc5a.envs import Episode, InputError
 from scripts.publish import results as published

@@ -6,7 +6,7 @@ import numpy as np
 
 from jc5a.algorithms.core import AT_ISD, RUN, Options
 from jc5a.algorithms.jit import Records, inline_kernel, lean_kernel, records
-from jc5a.algorithms.placement.relaxed.crowding import (
+from jc5a.algorithms.placement.relaxed.equal_share_cost import (
     Crowd,
     Move,
     column_of,

@@ -13,16 +13,16 @@ from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes, columns_of
 from jc5a.algorithms.placement.search.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend, polish
-from jc5a.algorithms.placement.search.kicks import (
+from jc5a.algorithms.placement.search.moves import NOWHERE, Search
+from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
+from jc5a.algorithms.placement.search.pairs import new_shortlist
+from jc5a.algorithms.placement.search.perturbations import (
     ACCEPTANCE,
     DESCENT_START,
     DRAWS_PER_KICK,
     kick,
     shake,
 )
-from jc5a.algorithms.placement.search.moves import NOWHERE, Search
-from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
-from jc5a.algorithms.placement.search.pairs import new_shortlist
 from jc5a.envs import Slot
 from jc5a.envs.common import Floats, Index, Ints
 from jc5a.envs.inputs import PAPER_ISDS

@@ -11,8 +11,8 @@ import numpy as np
 from jc5a.algorithms.core import AT_ISD, Options
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.placement.search import moves
-from jc5a.algorithms.placement.search.kicks import FIRST_TASK
 from jc5a.algorithms.placement.search.moves import Search
+from jc5a.algorithms.placement.search.perturbations import FIRST_TASK
 from jc5a.envs.common import Floats, Ints
 
 _MAX_TASKS = 24

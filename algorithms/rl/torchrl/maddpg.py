@@ -11,7 +11,7 @@ from torchrl.objectives import DDPGLoss, SoftUpdate
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.rl import Tensors, TrainSettings
 from jc5a.algorithms.rl.sb3 import Solver, exploration
-from jc5a.algorithms.rl.torchrl.playing import CentralCritic, FleetLearner
+from jc5a.algorithms.rl.torchrl.fleet_learner import CentralCritic, FleetLearner
 from jc5a.envs import Scenario
 
 # On the outputs before they are squashed, where an actor at its bounds has no other gradient.

@@ -11,7 +11,7 @@ from torchrl.objectives.multiagent import MAPPOLoss
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.rl import TrainSettings
 from jc5a.algorithms.rl.sb3 import Solver
-from jc5a.algorithms.rl.torchrl.playing import CentralCritic, FleetLearner
+from jc5a.algorithms.rl.torchrl.fleet_learner import CentralCritic, FleetLearner
 from jc5a.envs import Scenario
 
 _MOST_GRADIENT_NORM = 1.0

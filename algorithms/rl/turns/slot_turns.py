@@ -9,7 +9,7 @@ from pydantic import Field
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import Planner
 from jc5a.algorithms.pacing import EvenPacing
-from jc5a.algorithms.rl.steering import steer
+from jc5a.algorithms.rl.autopilot import steer
 from jc5a.algorithms.rl.turns import isd_turn, layout, uav_turn
 from jc5a.algorithms.rl.turns.draft import LEGS, Draft
 from jc5a.algorithms.rl.turns.uav_turn import CLIMB, KEEP, VELOCITY

@@ -10,7 +10,7 @@ from jc5a.bench.run.jobs.fingerprint import (
     named_files,
 )
 from jc5a.bench.run.jobs.job import Job, compiling_mark
-from jc5a.bench.run.jobs.live import LiveAlgorithm, capture
+from jc5a.bench.run.jobs.python_objects import LiveAlgorithm, capture
 from jc5a.bench.run.jobs.targets import current_name, is_built_in, named_classes
 
 __all__ = [

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from jc5a.bench.run.jobs.live import LiveAlgorithm
+from jc5a.bench.run.jobs.python_objects import LiveAlgorithm
 from jc5a.bench.run.jobs.targets import is_built_in
 from jc5a.bench.storage import EpisodeRecord, Provenance, Status, commit, machine, versions
 from jc5a.envs import Scenario

@@ -1,8 +1,8 @@
 """Inside a worker: loading an algorithm and playing its episodes."""
 
+from jc5a.bench.run.worker.episode_loop import bound_s, seeded, timed_decision
 from jc5a.bench.run.worker.episodes import answer, run_episode
 from jc5a.bench.run.worker.loading import build_algorithm, parameters_of
-from jc5a.bench.run.worker.playing import bound_s, seeded, timed_decision
 
 __all__ = [
     "answer",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from jc5a.envs.common import is_ours, is_users, library_of
 
-_OBSERVER = "jc5a.bench.run.worker.observing"
+_OBSERVER = "jc5a.bench.run.worker.dependencies"
 _BOOKKEEPERS = (
     *("numba", "llvmlite", "jc5a.algorithms.jit", "jc5a.bench.storage"),
     *("importlib.metadata", "tempfile", "platform"),

@@ -13,13 +13,13 @@ import numpy as np
 from jc5a.algorithms import AllLocal, complete
 from jc5a.algorithms.core import call_if_present, sample_slot
 from jc5a.bench.run.jobs import Job, digest
+from jc5a.bench.run.worker.component_checks import try_parts
+from jc5a.bench.run.worker.dependencies import Observer, module_file
+from jc5a.bench.run.worker.episode_loop import play, seeded
 from jc5a.bench.run.worker.loading import build_algorithm, default_arguments, parameters_of
-from jc5a.bench.run.worker.measuring import ExtraMetrics
 from jc5a.bench.run.worker.memory import peak_mb
-from jc5a.bench.run.worker.observing import Observer, module_file
-from jc5a.bench.run.worker.playing import play, seeded
 from jc5a.bench.run.worker.recording import Played
-from jc5a.bench.run.worker.trying import try_parts
+from jc5a.bench.run.worker.user_metrics import ExtraMetrics
 from jc5a.bench.storage import Status, Store
 from jc5a.envs import LOCAL, Episode, InputError, RuleError, Slot
 from jc5a.envs.common import is_users, listed_files, one_line, whole_traceback

@@ -3,7 +3,7 @@
 import pytest
 
 from jc5a.algorithms import Exact, solve_exact
-from jc5a.algorithms.core import repairing
+from jc5a.algorithms.core import budget_repair as repairing
 from jc5a.algorithms.optimal import integer
 from jc5a.envs import InputError, evaluate
 from scripts.compare_solvers import compare

@@ -8,7 +8,7 @@ import pytest
 from jc5a.algorithms import Alternating, Bsumm, EqualShares, OptimalShares, Planner
 from jc5a.algorithms.core import build_options
 from jc5a.algorithms.placement.relaxed.annealing import anneal
-from jc5a.algorithms.placement.relaxed.crowding import empty_crowd, least_change_s, seat
+from jc5a.algorithms.placement.relaxed.equal_share_cost import empty_crowd, least_change_s, seat
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
 from jc5a.envs.model import flight_breaches
 from tests.support import configured, first_slot

@@ -14,7 +14,7 @@ from jc5a.algorithms import (
     SolverError,
     SolverWarning,
 )
-from jc5a.algorithms.core.options import build_options
+from jc5a.algorithms.core.route_table import build_options
 from tests.support import EXPECTED, STILL, WIDER_PROVEN, first_slot, reference
 
 TIGHT = {"lagrangian_tolerance_s": 1e-8, "residual_tolerance": 1e-6, "max_cycles": 100_000}

@@ -56,7 +56,7 @@ def test_interrupted_training_resumes_to_the_same_weights(
 ):
     if FLEET[0] in wiring:
         pytest.importorskip("torchrl")
-        from jc5a.algorithms.rl.torchrl.playing import FleetLearner as Trainer
+        from jc5a.algorithms.rl.torchrl.fleet_learner import FleetLearner as Trainer
     else:
         from jc5a.algorithms.rl.sb3.trainer import Trainer
 

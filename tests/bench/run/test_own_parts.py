@@ -13,8 +13,8 @@ from jc5a.bench.config import Composer, expand
 from jc5a.bench.run.planning import plan_run
 from jc5a.bench.run.supervisor import Place, Worker
 from jc5a.bench.run.worker import answer, run_episode
-from jc5a.bench.run.worker.measuring import ExtraMetrics
-from jc5a.bench.run.worker.playing import Played, play
+from jc5a.bench.run.worker.episode_loop import Played, play
+from jc5a.bench.run.worker.user_metrics import ExtraMetrics
 from jc5a.bench.storage import Store
 from jc5a.envs import Episode, InputError, Scenario
 from jc5a.envs.common import Part

@@ -12,7 +12,7 @@ from pettingzoo.utils import parallel_to_aec
 from jc5a.algorithms import Autopilot, FleetPolicy
 from jc5a.envs import LOCAL, MBS, Episode, IcpsEnv, InputError, Scenario, parallel_env
 from jc5a.envs.rl import FLIGHT_FEATURES
-from jc5a.envs.rl.local import observe_flight, observe_locally
+from jc5a.envs.rl.uav_view import observe_flight, observe_locally
 from tests.support import first_slot
 
 PRICED = {"isd_energy_weight": 2, "uav_energy_weight": 0.01, "mbs_energy_weight": 0.3}

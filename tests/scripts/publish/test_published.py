@@ -7,7 +7,7 @@ import pytest
 import yaml
 
 from jc5a.bench.report import publish
-from jc5a.bench.run.worker.playing import Played, play, seeded
+from jc5a.bench.run.worker.episode_loop import Played, play, seeded
 from jc5a.bench.storage.metrics import episode_metrics
 from jc5a.envs import Episode
 from scripts.publish import results as published

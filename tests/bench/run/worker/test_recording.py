@@ -10,7 +10,7 @@ import pytest
 from jc5a import bench
 from jc5a.algorithms import AllLocal
 from jc5a.bench.run.worker import recording
-from jc5a.bench.run.worker.playing import Played, play
+from jc5a.bench.run.worker.episode_loop import Played, play
 from jc5a.bench.storage import Store, episode_metrics
 from jc5a.envs import Episode, Scenario, next_caches
 from tests.support import DATA

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from jc5a.envs.common import brief
 from jc5a.envs.inputs.cells import filled_width, is_blank
 from jc5a.envs.inputs.columns import plain
-from jc5a.envs.inputs.lacks import ignored, likely_columns, needs_unit
 from jc5a.envs.inputs.numbers import reads_either_way
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.table_errors import ignored, likely_columns, needs_unit
 from jc5a.envs.inputs.units import ANGLE
 
 _MOST_IGNORED = 50

@@ -7,8 +7,8 @@ from jc5a.envs.common import Floats, squared_distances, squared_lengths
 from jc5a.envs.model import MBS, Decision, Outcome, Slot, link_rates, task_cost_s
 from jc5a.envs.rl.action import Action, WiderAction, decode
 from jc5a.envs.rl.blocks import Shapes, Sizes, flat_length, split_blocks
+from jc5a.envs.rl.extended import WiderObservation, WiderOptions
 from jc5a.envs.rl.observation import Observation, observe
-from jc5a.envs.rl.wider import WiderObservation, WiderOptions
 
 FLIGHT_FEATURES = (
     *("x", "y", "mbs_offset_x", "mbs_offset_y"),

@@ -12,7 +12,7 @@ from jc5a.bench.analysis import (
     proven_shares,
 )
 from jc5a.bench.formatting import number_text
-from jc5a.bench.report.judging import (
+from jc5a.bench.report.verdicts import (
     FAILS,
     HOLDS,
     UNDECIDED,

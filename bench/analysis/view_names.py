@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from jc5a.bench.analysis.arranging import columns_of
 from jc5a.bench.analysis.catalogue import quantities
+from jc5a.bench.analysis.grouping import columns_of
 from jc5a.bench.analysis.variants import find_variants, short_keys
 from jc5a.bench.analysis.view import View
 from jc5a.bench.config import Styles

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jc5a.algorithms.core.options import AT_HOME, Options, build_options
+from jc5a.algorithms.core.route_table import AT_HOME, Options, build_options
 from jc5a.algorithms.core.tables import HOP, UP
 from jc5a.envs import IDLE, STAGES, Decision, Slot
 from jc5a.envs.common import Bools, Floats, Ints

@@ -6,7 +6,7 @@ import numpy as np
 
 from jc5a.algorithms import AllLocal
 from jc5a.bench.run.jobs import Job
-from jc5a.bench.run.worker.measuring import ExtraMetrics
+from jc5a.bench.run.worker.user_metrics import ExtraMetrics
 from jc5a.envs import Episode, InputError, Scenario
 from jc5a.envs.common import Floats, listed_files
 from jc5a.envs.model import link_rates

@@ -13,8 +13,8 @@ import numpy as np
 
 from jc5a.algorithms import SolverWarning
 from jc5a.algorithms.core import call_if_present
-from jc5a.bench.run.worker.measuring import ExtraMetrics
 from jc5a.bench.run.worker.recording import Played
+from jc5a.bench.run.worker.user_metrics import ExtraMetrics
 from jc5a.bench.storage import slot_metrics
 from jc5a.envs import Decision, Episode, Outcome, Slot, write_decision, write_slot
 from jc5a.envs.scenarios import derive_seed
