@@ -3,6 +3,9 @@
 The names in `__all__` are the public interface. Numba, torch and cvxpy load only when used.
 """
 
+from functools import partial
+from typing import TYPE_CHECKING
+
 from jc5a.algorithms.allocation import EqualShares, OptimalShares
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import (
@@ -29,6 +32,7 @@ from jc5a.algorithms.placement.search import (
 from jc5a.algorithms.rl import Agent, Autopilot, FleetPolicy, Pilot, RowsEnv, RowsPolicy
 from jc5a.algorithms.simple import AllLocal, RandomActions, complete
 from jc5a.algorithms.trajectory import Hover, Sca
+from jc5a.moved import moved_attribute
 from jc5a.old_names import hand_over
 
 __all__ = [
@@ -72,5 +76,8 @@ __all__ = [
     "lower_bound_s",
     "solve_exact",
 ]
+
+if not TYPE_CHECKING:  # A type checker must still report a misspelt name.
+    __getattr__ = partial(moved_attribute, __name__)
 
 hand_over(__name__)  # In a checkout, `import algorithms` finds this file too.

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from jc5a.bench.version import VERSION as __version__
+from jc5a.moved import moved_attribute
 from jc5a.old_names import hand_over
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def __getattr__(name: str) -> Any:
     # Imported on first use, so that `--help` does not wait for pandas and Hydra.
     if name in __all__:
         return getattr(import_module("jc5a.bench.api"), name)
-    raise AttributeError(f"module 'jc5a.bench' has no attribute '{name}'")
+    return moved_attribute(__name__, name)
 
 
 hand_over(__name__)  # In a checkout, `import bench` finds this file too.

@@ -4,9 +4,11 @@ Importing it loads none of the three, and makes `jc5a/ICPS-v0` known to Gymnasiu
 """
 
 import importlib
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from jc5a.moved import MovedFinder
 from jc5a.registration import register_with_gymnasium
 
 if TYPE_CHECKING:
@@ -20,6 +22,7 @@ _HERE = Path(__file__).resolve().parent
 if (_HERE / "bench").is_symlink() or not (_HERE / "bench").is_dir():
     __path__.insert(0, str(_HERE.parent))
 
+sys.meta_path.insert(0, MovedFinder())
 register_with_gymnasium()
 
 

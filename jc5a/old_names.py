@@ -13,7 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from jc5a.moved import MOVED
+from jc5a.moved import current_module, same_module
 
 OLD_NAMES = ("envs", "algorithms", "bench")
 
@@ -60,45 +60,22 @@ class _Finder:
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        old = name.removeprefix("jc5a.")
-        if old.partition(".")[0] not in OLD_NAMES or (old != name and old not in MOVED):
+        if name.partition(".")[0] not in OLD_NAMES:
             return None
         if name in OLD_NAMES:
             theirs = users_package(name, sys.path)
             if theirs is None:
-                return _same_module(name, f"jc5a.{name}")
+                return same_module(name, f"jc5a.{name}")
             return _backed_by_ours(theirs) if self.backs_packages or not theirs.origin else theirs
         parent = sys.modules.get(name.rpartition(".")[0])
         if parent and not parent.__name__.startswith("jc5a.") and PathFinder.find_spec(name, path):
             return None  # The user's own.
-        if name == "bench.__main__":  # `python -m` needs its code, not a module.
+        if name in ("bench.__main__", "bench.published"):  # `python -m` needs their code.
             return PathFinder.find_spec(name, importlib.import_module("jc5a.bench").__path__)
-        new = f"jc5a.{MOVED.get(old, old)}"
-        try:
-            return _same_module(name, new) if importlib.util.find_spec(new) else None
-        except ModuleNotFoundError:
-            return None
+        return same_module(name, f"jc5a.{current_module(name)}")
 
 
 _FINDER = _Finder()
-
-
-class _SameModule:
-    """Loads a name by putting an existing module under it, which is left untouched."""
-
-    def __init__(self, new_name: str) -> None:
-        self._new_name = new_name
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = importlib.import_module(self._new_name)
-
-
-def _same_module(old_name: str, new_name: str) -> ModuleSpec:
-    loader: Any = _SameModule(new_name)
-    return ModuleSpec(old_name, loader, is_package=True)
 
 
 def _backed_by_ours(spec: ModuleSpec) -> ModuleSpec:

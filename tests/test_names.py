@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from jc5a.moved import MOVED
+from jc5a.moved import current_module
 from tests.support import ROOT, TINY, command, numbers
 
 NAMES = ("envs", "algorithms", "bench", "conf")
@@ -88,11 +88,32 @@ def test_a_users_broken_package_fails_as_it_would_without_us(tmp_path):
     assert done.stderr.endswith("KeyError: 'theirs'\n")
 
 
-def test_every_moved_module_is_where_the_table_says():
-    for new in MOVED.values():
-        path = ROOT / new.replace(".", "/")
-        assert path.with_suffix(".py").is_file() or (path / "__init__.py").is_file(), new
-    assert importlib.import_module("envs.slot") is sys.modules["jc5a.envs.model.slot"]
+def test_every_released_module_still_exists():
+    def exists(module):
+        path = ROOT / module.replace(".", "/")
+        return path.with_suffix(".py").is_file() or (path / "__init__.py").is_file()
+
+    released = (ROOT / "tests/data/released_modules.txt").read_text().split()
+    assert [old for old in released if not exists(current_module(old))] == []
+
+
+def test_a_moved_module_imports_as_the_same_object(tmp_path):
+    code = """
+import jc5a.algorithms, jc5a.bench.run.runner, jc5a.bench.running.runner as old
+from jc5a.bench.stored import load
+from jc5a.bench.playing.playing import play
+assert old is jc5a.bench.run.runner and load is jc5a.bench.load
+assert jc5a.algorithms.learning.Agent is jc5a.algorithms.Agent
+import envs.slot, bench.jobs.live
+assert envs.slot is jc5a.envs.model.slot and bench.jobs.live is jc5a.bench.run.jobs.python_objects
+"""
+    run_python(sys.executable, tmp_path, code)
+
+
+@pytest.mark.parametrize("module", ["jc5a.bench.published", "bench.published"])
+def test_the_older_publishing_command_reaches_the_script(module):
+    done = command("--help", cwd=ROOT, program=[sys.executable, "-m", module])
+    assert "{figures,leaderboard,agents}" in done.stdout
 
 
 @pytest.mark.parametrize(

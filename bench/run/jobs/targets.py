@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from jc5a.envs.common import ROOT, TARGET, is_ours
-from jc5a.moved import MOVED, RELEASED_CLASSES
+from jc5a.moved import RELEASED_CLASSES, current_module
 
 
 def named_classes(config: Any) -> Iterator[str]:
@@ -20,7 +20,8 @@ def named_classes(config: Any) -> Iterator[str]:
 def current_name(target: str) -> str:
     """Today's name for a class of release 1.0, which is ours whatever folders the user has."""
     module, _, name = target.rpartition(".")
-    released = name in RELEASED_CLASSES and (module == "algorithms" or module in MOVED)
+    ours = module == "algorithms" or current_module(module) != module
+    released = ours and name in RELEASED_CLASSES
     return f"jc5a.algorithms.{name}" if released else target
 
 
@@ -37,5 +38,5 @@ def _is_shipped(target: str) -> bool:
     # The user may also have added their class to one of our `__init__.py` files.
     module = getattr(getattr(sys.modules.get(module), name, None), "__module__", module)
     old = str(module).removeprefix("jc5a.")
-    stem = ROOT.joinpath(*MOVED.get(old, old).split("."))
+    stem = ROOT.joinpath(*current_module(old).split("."))
     return is_ours(stem.with_suffix(".py")) or is_ours(stem / "__init__.py")
