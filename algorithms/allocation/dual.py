@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import HOP, RUN, SLACK, UP, Workload, pool_count, tolled
+from jc5a.algorithms.core import HOP, RUN, SLACK, UP, Workload, pool_count, with_energy_price
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.envs.common import Floats
 
@@ -70,8 +70,10 @@ def sweep_tasks(work: Workload, dual: Dual) -> None:
         new = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
 
         home = work.home[task]
-        new_up = tolled(new, work.isd_toll[task])
-        new_hop = tolled(new, work.uav_toll[home] + dual.energy_price[home] * work.uav_tx_w[home])
+        new_up = with_energy_price(new, work.isd_toll[task])
+        new_hop = with_energy_price(
+            new, work.uav_toll[home] + dual.energy_price[home] * work.uav_tx_w[home]
+        )
         upload_room_s = work.uplink_limit_s[task] - up * up
         if up_wait > new_up * upload_room_s:
             most = math.sqrt(new_up * new_up + work.overrun_price * work.isd_tx_w[task])
@@ -146,7 +148,7 @@ def bracket(work: Workload, dual: Dual) -> tuple[float, float, float]:
         energy_s = work.isd_toll[task] * up_s + work.uav_toll[work.home[task]] * hop_s
         energy_s += work.charge_s[task]
         lower_s, cost_s = lower_s + energy_s, cost_s + energy_s
-        unpressed = tolled(pull[task, RUN], work.isd_toll[task])
+        unpressed = with_energy_price(pull[task, RUN], work.isd_toll[task])
         if pull[task, UP] > unpressed:
             lower_s += (pull[task, UP] ** 2 - unpressed**2) * (up_s - limit_s)
         overrun_j += work.isd_tx_w[task] * max(up_s - limit_s * (1 + SLACK), 0.0)

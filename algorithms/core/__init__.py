@@ -35,7 +35,7 @@ from jc5a.algorithms.core.route_table import (
 from jc5a.algorithms.core.sample import sample_slot
 from jc5a.algorithms.core.surrogate import ALTITUDE, CLIMBED, FAR, FIRST, FIXED, Rotors, Surrogate
 from jc5a.algorithms.core.tables import HOP, RUN, UP, Links, build_links
-from jc5a.algorithms.core.workload import Workload, pool_count, score, tolled
+from jc5a.algorithms.core.workload import Workload, pool_count, score, with_energy_price
 
 __all__ = [
     "ALTITUDE",
@@ -86,6 +86,6 @@ __all__ = [
     "repair",
     "sample_slot",
     "score",
-    "tolled",
+    "with_energy_price",
     "within_caches",
 ]

@@ -93,6 +93,6 @@ def _added_cost_s(options: Options, load: Floats, task: int) -> Floats:
     late_s = np.maximum(delay_s - options.deadline_s[task], 0.0)
     added_s: Floats = delay_s + options.deadline_weight * late_s + wait_s
     leg_s = root_s * (root_s + 2 * load[options.pool[task]])
-    added_s += options.isd_toll[task] * leg_s[:, UP] + options.charge_s[task]
-    added_s += options.uav_toll[options.home[task]] * leg_s[:, HOP]
+    added_s += options.isd_energy_price[task] * leg_s[:, UP] + options.energy_cost_s[task]
+    added_s += options.uav_energy_price[options.home[task]] * leg_s[:, HOP]
     return added_s

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
-from jc5a.algorithms.core.tables import HOP, UP, Links, Tables, build_links, lay_legs, tabulate
+from jc5a.algorithms.core.tables import HOP, UP, Links, Tables, build_links, fill_stages, tabulate
 from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Bools, Floats, Ints
@@ -60,9 +60,9 @@ class Options(NamedTuple):
     """A column that needs no cache, for a task that fits nowhere."""
     deadline_weight: float
     overrun_price: float
-    isd_toll: Floats
-    uav_toll: Floats
-    charge_s: Floats
+    isd_energy_price: Floats
+    uav_energy_price: Floats
+    energy_cost_s: Floats
     """The priced energy of computing in each column."""
     flight_s: float
     """The priced energy of flight, which no column changes."""
@@ -143,9 +143,9 @@ def options_over(
         fallback=np.empty(len(isds), dtype=np.int64),
         deadline_weight=float(slot.deadline_weight),
         overrun_price=overrun_price(slot.deadline_weight),
-        isd_toll=tables.isd_toll,
-        uav_toll=tables.uav_toll,
-        charge_s=np.empty(shape),
+        isd_energy_price=tables.isd_energy_price,
+        uav_energy_price=tables.uav_energy_price,
+        energy_cost_s=np.empty(shape),
         flight_s=float(uavs.energy_weight.dot(links.flown_j)),
     )
     _fill(tables, via, up_bps, near.copy(), links.hop_bps, bool(allow_local), options)
@@ -176,11 +176,11 @@ def _fill(
         options.site[task, AT_ISD] = LOCAL if present else IDLE
         options.server[task, AT_ISD], options.allowed[task, AT_ISD] = uavs + 1, not must_offload
         options.fixed_s[task, AT_ISD] = local_s
-        options.charge_s[task, AT_ISD] = tables.local_charge_s[task]
+        options.energy_cost_s[task, AT_ISD] = tables.local_energy_cost_s[task]
         for leg in range(3):
             options.pool[task, AT_ISD, leg] = UNUSED
         late_s = options.deadline_weight * max(local_s - options.deadline_s[task], 0.0)
-        options.local_cost_s[task] = local_s + late_s + tables.local_charge_s[task]
+        options.local_cost_s[task] = local_s + late_s + tables.local_energy_cost_s[task]
         options.fallback[task] = AT_MBS if must_offload else AT_ISD
 
         # A task that has to go up may, whatever its budget says: the overrun is then flagged.
@@ -196,13 +196,13 @@ def _fill(
             home, root_s = via[task, choice], options.root_s[task, column]
             server = near[home, place - 1] if place else uavs
             route, pool = (task, home, server), options.pool[task, column]
-            options.fixed_s[task, column] = lay_legs(
+            options.fixed_s[task, column] = fill_stages(
                 tables, up_bps[task, choice], hop_bps, route, root_s, pool
             )
             server_j = tables.cycles[task] * tables.j_per_cycle[server]
             options.site[task, column] = server if place else MBS
             options.server[task, column], options.server_j[task, column] = server, server_j
-            options.charge_s[task, column] = server_j * tables.energy_weight[server]
+            options.energy_cost_s[task, column] = server_j * tables.energy_weight[server]
             allowed = present and root_s[UP] ** 2 <= limit_s * (1 + SLACK)
             allowed &= server_j <= spare_j[server] * (1 + SLACK)
             allowed &= options.uav_tx_w[home] * root_s[HOP] ** 2 <= spare_j[home] * (1 + SLACK)

@@ -20,14 +20,14 @@ class Tables(NamedTuple):
     bits: Floats
     cycles: Floats
     local_s: Floats
-    local_charge_s: Floats
+    local_energy_cost_s: Floats
     local_overrun_j: Floats
     uplink_limit_s: Floats
     fetch_s: Floats
     cached: Bools
     """Per UAV and ISD: whether the task's service is there as the slot begins."""
-    isd_toll: Floats
-    uav_toll: Floats
+    isd_energy_price: Floats
+    uav_energy_price: Floats
     cpu_hz: Floats
     j_per_cycle: Floats
     energy_weight: Floats
@@ -45,13 +45,13 @@ def tabulate(slot: Slot) -> Tables:
         bits=slot.tasks.bits,
         cycles=slot.tasks.cycles,
         local_s=slot.local_s,
-        local_charge_s=isds.energy_weight * local_j(slot),
+        local_energy_cost_s=isds.energy_weight * local_j(slot),
         local_overrun_j=limits.local_overrun_j,
         uplink_limit_s=limits.uplink_limit_s,
         fetch_s=fetch_s(slot),
         cached=slot.cached().take(slot.tasks.service, axis=1),
-        isd_toll=isds.energy_weight * isds.tx_w,
-        uav_toll=uavs.energy_weight * uavs.tx_w,
+        isd_energy_price=isds.energy_weight * isds.tx_w,
+        uav_energy_price=uavs.energy_weight * uavs.tx_w,
         cpu_hz=cpu_hz,
         j_per_cycle=j_per_cycle,
         energy_weight=energy_weight,
@@ -87,7 +87,7 @@ def build_links(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, homes: 
 
 
 @inline_kernel
-def lay_legs(
+def fill_stages(
     tables: Tables,
     up_bps: float,
     hop_bps: Floats,

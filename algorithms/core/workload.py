@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
-from jc5a.algorithms.core.tables import HOP, RUN, UP, Links, Tables, lay_legs
+from jc5a.algorithms.core.tables import HOP, RUN, UP, Links, Tables, fill_stages
 from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Floats, Ints
@@ -49,7 +49,7 @@ class Workload(NamedTuple):
 
 
 @inline_kernel
-def tolled(pull: float, toll: float) -> float:
+def with_energy_price(pull: float, toll: float) -> float:
     """The pull on a leg whose every second also costs `toll` in energy."""
     return math.sqrt(pull * pull + toll) if toll > 0.0 else pull
 
@@ -77,8 +77,8 @@ def build_workload(slot: Slot, tables: Tables, links: Links, sites: Ints) -> tup
         forward_spare_j=tables.limit_j[:uavs] - links.flown_j,
         deadline_weight=float(slot.deadline_weight),
         overrun_price=overrun_price(slot.deadline_weight),
-        isd_toll=tables.isd_toll,
-        uav_toll=tables.uav_toll,
+        isd_toll=tables.isd_energy_price,
+        uav_toll=tables.uav_energy_price,
         charge_s=np.zeros(tasks),
     )
     overrun_j = _place(tables, links.up_bps, links.hop_bps, sites, work)
@@ -101,11 +101,11 @@ def _place(tables: Tables, up_bps: Floats, hop_bps: Floats, sites: Ints, work: W
                 work.pool[task, leg] = UNUSED
             if site == LOCAL:
                 work.fixed_s[task] = tables.local_s[task]
-                work.charge_s[task] = tables.local_charge_s[task]
+                work.charge_s[task] = tables.local_energy_cost_s[task]
                 overrun_j += tables.local_overrun_j[task]
             continue
         server = uavs if site == MBS else site
-        work.fixed_s[task] = lay_legs(
+        work.fixed_s[task] = fill_stages(
             tables, up_bps[task], hop_bps, (task, home, server), work.root_s[task], work.pool[task]
         )
         server_j = tables.cycles[task] * tables.j_per_cycle[server]

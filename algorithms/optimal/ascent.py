@@ -2,7 +2,7 @@
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, tolled
+from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, with_energy_price
 from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.optimal.lagrangian import demands, dual_value, list_columns, split_rooms
 from jc5a.algorithms.optimal.node import Node
@@ -105,7 +105,7 @@ def _bend_column(options: Options, node: Node, task: int, at: int) -> None:
     up_pace = options.root_s[task, column, UP] / node.pull[at, UP]
     hop_pace = options.root_s[task, column, HOP] / node.pull[at, HOP]
     hop_give = hop_pace * node.price[hop] / (2.0 * node.pull[at, HOP] ** 2)
-    if node.pull[at, UP] > tolled(pull, options.isd_toll[task]):
+    if node.pull[at, UP] > with_energy_price(pull, options.isd_energy_price[task]):
         limit_s = options.uplink_limit_s[task]
         if up_pace * node.price[home] <= limit_s * (1.0 + 1e-9):
             curvature[home, home] -= (

@@ -12,7 +12,7 @@ from jc5a.algorithms.optimal.proof import PROVEN_GAP, Status, Verdict
 from jc5a.algorithms.optimal.scip_model import build_model
 from jc5a.algorithms.reference import (
     build_program,
-    choice_columns,
+    candidate_routes,
     fill,
     home_count,
     program_values,
@@ -107,5 +107,5 @@ def solve_whole(
     best = model.getBestSol()
     choice = np.array([best[x[index]] for index in sorted(data[cp.settings.BOOL_IDX])])
     table = choice.reshape(program.var_dict["choice"].shape, order="F")
-    columns = np.take_along_axis(table, choice_columns(options), axis=1).argmax(axis=1)
+    columns = np.take_along_axis(table, candidate_routes(options), axis=1).argmax(axis=1)
     return Answer(columns, bound_s, status, model.getNTotalNodes())

@@ -6,7 +6,7 @@ alone. The value is a lower bound at any prices, so the search for good ones nee
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, tolled
+from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, with_energy_price
 from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.optimal.node import Node
 
@@ -106,17 +106,19 @@ def _column_cost(options: Options, node: Node, task: int, at: int) -> float:
     if room_s <= 0.0:
         up = hop = pull = node.strongest
 
-    cost_s, limit_s = options.charge_s[task, column], options.uplink_limit_s[task]
-    up_toll = options.isd_toll[task]
-    hop_toll = options.uav_toll[home] + price[node.energy_row + home] * options.uav_tx_w[home]
+    cost_s, limit_s = options.energy_cost_s[task, column], options.uplink_limit_s[task]
+    up_toll = options.isd_energy_price[task]
+    hop_toll = (
+        options.uav_energy_price[home] + price[node.energy_row + home] * options.uav_tx_w[home]
+    )
     if up_toll > 0.0 or hop_toll * hop_wait > 0.0 or up_wait > limit_s:
         # The delay is concave in 1 / pull, so Newton's steps from here never overshoot.
         most_toll = up_toll + options.overrun_price * options.isd_tx_w[task]
         for step in range(_PULL_STEPS):
-            unpressed, hop = tolled(pull, up_toll), tolled(pull, hop_toll)
+            unpressed, hop = with_energy_price(pull, up_toll), with_energy_price(pull, hop_toll)
             up = unpressed
             if up_wait > limit_s * up:
-                up = min(up_wait / limit_s, tolled(pull, most_toll))
+                up = min(up_wait / limit_s, with_energy_price(pull, most_toll))
             early_s = room_s - up_wait / up - hop_wait / hop - run_wait / pull
             if pull == 1.0 or early_s <= 1e-9 * room_s or step == _PULL_STEPS - 1:
                 if up > unpressed:

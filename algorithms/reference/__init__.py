@@ -8,7 +8,7 @@ from jc5a.algorithms.reference.common import fill
 from jc5a.algorithms.reference.placement import (
     ConeRelaxation,
     build_program,
-    choice_columns,
+    candidate_routes,
     home_count,
     program_values,
 )
@@ -17,7 +17,7 @@ from jc5a.algorithms.reference.trajectory import solve_trajectory
 __all__ = [
     "ConeRelaxation",
     "build_program",
-    "choice_columns",
+    "candidate_routes",
     "fill",
     "home_count",
     "program_values",

@@ -92,7 +92,7 @@ def home_count(options: Options) -> int:
     return int((options.server[0] == len(options.cache_size)).sum())
 
 
-def choice_columns(options: Options) -> Ints:
+def candidate_routes(options: Options) -> Ints:
     """Where each column of the options lies in the program's `choice`."""
     servers = len(options.cache_size) + 1
     block = np.cumsum(options.server[0] == servers - 1) - 1
@@ -104,7 +104,7 @@ def choice_columns(options: Options) -> Ints:
 def program_values(options: Options, allowed: Bools, bias: Floats, services: int) -> dict[str, Any]:
     """The parameters of `build_program` for one slot."""
     tasks, uavs, homes = len(allowed), len(options.cache_size), home_count(options)
-    columns = choice_columns(options)
+    columns = candidate_routes(options)
 
     def by_choice(table: Any) -> Floats:
         spread = np.zeros((tasks, homes * (uavs + 1) + 1))
@@ -119,7 +119,7 @@ def program_values(options: Options, allowed: Bools, bias: Floats, services: int
     def by_server(table: Floats) -> Floats:
         return np.array(by_route(table).max(axis=0))
 
-    fixed_cost_s = bias + options.charge_s
+    fixed_cost_s = bias + options.energy_cost_s
     fixed_cost_s[:, AT_ISD] = bias[:, AT_ISD] + options.local_cost_s
     home = by_route(options.pool[:, :, UP])[:, :, uavs].ravel().astype(np.int64)
     at_home, hop_root = one_hot(home, uavs).T, np.vstack(list(by_route(options.root_s[:, :, HOP])))
@@ -134,8 +134,8 @@ def program_values(options: Options, allowed: Bools, bias: Floats, services: int
         "per_upload_limit": per_limit(options.uplink_limit_s, allowed[:, AT_MBS:].sum(axis=1) > 0),
         "deadline_weight": options.deadline_weight,
         "fixed_cost_s": by_choice(fixed_cost_s),
-        "isd_toll": options.isd_toll,
-        "uav_toll": options.uav_toll[home],
+        "isd_toll": options.isd_energy_price,
+        "uav_toll": options.uav_energy_price[home],
         "price": soft_price(options.deadline_weight),
         "allowed": by_choice(allowed),
         "at_home": at_home,
@@ -164,5 +164,5 @@ class ConeRelaxation:
         """Solve over the allowed columns."""
         solve(self._program, "SP1'", program_values(self._options, allowed, bias, self._services))
         choice = np.array(self._program.var_dict["choice"].value)
-        fraction = np.take_along_axis(choice, choice_columns(self._options), axis=1)
+        fraction = np.take_along_axis(choice, candidate_routes(self._options), axis=1)
         return fraction.clip(0, 1), float(self._program.value)

@@ -7,7 +7,7 @@ coordinate steps. The delay is that of optimal shares, so a pool costs its `load
 import numpy as np
 from numpy.typing import NDArray
 
-from jc5a.algorithms.core import AT_HOME, AT_MBS, tolled
+from jc5a.algorithms.core import AT_HOME, AT_MBS, with_energy_price
 from jc5a.algorithms.jit import inline_kernel
 from jc5a.algorithms.placement.relaxed.iterate import Iterate
 
@@ -32,7 +32,7 @@ def update_x(state: Iterate, rows: Indices, proximal: float) -> None:
             + task.balance_price
             + task.penalty * (x - task.offloaded)
         )
-        unpressed = tolled(task.pull, task.toll)
+        unpressed = with_energy_price(task.pull, task.toll)
         if task.up_pull > unpressed:
             slope -= (task.up_pull * task.up_pull - unpressed * unpressed) * task.uplink_limit_s
         if (x == 0.0 and slope >= 0.0) or (x == 1.0 and slope <= 0.0):
@@ -63,7 +63,7 @@ def update_y(state: Iterate, rows: Indices, proximal: float) -> None:
             y, hop_claim, run_claim = cell.y, hop_pull * cell.hop_root_s, pull * cell.run_root_s
             slope = (
                 2.0 * (hop_claim * load[cell.hop_pool] + run_claim * load[cell.run_pool])
-                + (pull * pull * cell.fixed_s + cell.charge_s + cell.bias_s - balance)
+                + (pull * pull * cell.fixed_s + cell.energy_cost_s + cell.bias_s - balance)
                 - penalty * imbalance
             )
             if y > 0.0 or slope < 0.0:

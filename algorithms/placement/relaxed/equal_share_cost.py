@@ -17,7 +17,7 @@ Move = tuple[int, int]
 _TASK = records(
     "delay_s deadline_s uplink_limit_s overrun_toll", indices="column home service", flags="late"
 )
-_CELL = records("fixed_s charge_s server_j", indices="server", flags="allowed")
+_CELL = records("fixed_s energy_cost_s server_j", indices="server", flags="allowed")
 _LEG = records("whole_s", indices="pool")
 _SEAT = records("whole_s toll stake_s", indices="pool next")
 _POOL = records("users stake_s", indices="first")
@@ -54,10 +54,13 @@ def empty_crowd(options: Options) -> Crowd:
     tasks["uplink_limit_s"] = options.uplink_limit_s * (1 + SLACK)
     tasks["overrun_toll"] = options.overrun_price * options.isd_tx_w
     tasks["service"] = options.service
-    for name in ("fixed_s", "charge_s", "server_j", "server", "allowed"):
+    for name in ("fixed_s", "energy_cost_s", "server_j", "server", "allowed"):
         cells[name] = getattr(options, name)
     legs["whole_s"], legs["pool"] = options.root_s**2, options.pool % len(pools)
-    seats["toll"][:, UP], seats["toll"][:, HOP] = options.isd_toll, options.uav_toll[options.home]
+    seats["toll"][:, UP], seats["toll"][:, HOP] = (
+        options.isd_energy_price,
+        options.uav_energy_price[options.home],
+    )
     pools["first"], servers["spare_j"] = len(tasks), options.spare_j * (1 + SLACK)
     servers["tx_w"][:uavs], servers["room"][:uavs] = options.uav_tx_w, options.cache_size
     running = np.zeros((uavs + 2, options.service.max() + 1), dtype=np.int64)
@@ -106,7 +109,7 @@ def seat(crowd: Crowd, row: int, column: int, sign: int) -> float:
         before = crowd.running[cell.server, task.service]
         crowd.running[cell.server, task.service] = before + sign
         crowd.servers[cell.server].room -= min(before + sign, 1) - min(before, 1)
-    return float(change_s + sign * (_delay_cost_s(crowd, row, delay_s) + cell.charge_s))
+    return float(change_s + sign * (_delay_cost_s(crowd, row, delay_s) + cell.energy_cost_s))
 
 
 @inline_kernel
@@ -183,7 +186,10 @@ def least_change_s(crowd: Crowd, move: Move, other: Move) -> float:
     """
     (row, column), paired = move, move[0] != other[0]
     task, cell = crowd.tasks[row], crowd.cells[row, column]
-    change_s, delay_s = cell.charge_s - crowd.cells[row, task.column].charge_s, cell.fixed_s
+    change_s, delay_s = (
+        cell.energy_cost_s - crowd.cells[row, task.column].energy_cost_s,
+        cell.fixed_s,
+    )
     for leg in range(3):
         old, new = crowd.seats[row, leg], crowd.legs[row, column, leg]
         users, left = crowd.pools[new.pool].users, crowd.pools[old.pool]

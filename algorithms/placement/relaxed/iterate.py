@@ -14,7 +14,7 @@ from jc5a.algorithms.core import (
     UP,
     Options,
     hopeless_root_s,
-    tolled,
+    with_energy_price,
 )
 from jc5a.algorithms.jit import Records, inline_kernel, lean_kernel, records
 from jc5a.envs.common import Bools, Floats
@@ -26,7 +26,7 @@ _TASK = records(
     flags="undecided hopeless",
 )
 _CELL = records(
-    "y service_price hop_root_s run_root_s fixed_s charge_s bias_s server_j",
+    "y service_price hop_root_s run_root_s fixed_s energy_cost_s bias_s server_j",
     indices="hop_pool run_pool server",
     flags="allowed live",
 )
@@ -98,7 +98,7 @@ def _pose(options: Options, state: Iterate) -> None:
         slowest = max(options.root_s[row, AT_HOME, UP], options.root_s[row, AT_HOME, RUN])
         task.hopeless = slowest >= hopeless_root_s(options.local_cost_s[row])
         task.uplink_limit_s = _rounded(options.uplink_limit_s[row])
-        task.toll = _rounded(options.isd_toll[row])
+        task.toll = _rounded(options.isd_energy_price[row])
         task.overrun_toll = _rounded(options.overrun_price * options.isd_tx_w[row])
         for column in range(AT_MBS, state.cells.shape[1]):
             cell, hop_pool = state.cells[row, column], options.pool[row, column, HOP]
@@ -107,18 +107,18 @@ def _pose(options: Options, state: Iterate) -> None:
             cell.hop_root_s = _rounded(options.root_s[row, column, HOP])
             cell.run_root_s = _rounded(options.root_s[row, column, RUN])
             cell.fixed_s = _rounded(options.fixed_s[row, column])
-            cell.charge_s = _rounded(options.charge_s[row, column])
+            cell.energy_cost_s = _rounded(options.energy_cost_s[row, column])
             cell.server_j = _rounded(options.server_j[row, column])
         task.x = state.cells[row, AT_HOME].y = state.copies[home, task.service].z = 0.5
-        task.pull, task.up_pull = 1.0, tolled(1.0, task.toll)
-        task.hop_pull = tolled(1.0, _rounded(options.uav_toll[home]))
+        task.pull, task.up_pull = 1.0, with_energy_price(1.0, task.toll)
+        task.hop_pull = with_energy_price(1.0, _rounded(options.uav_energy_price[home]))
     for index in range(len(state.servers)):
         server = state.servers[index]
         server.spare_j = _rounded(options.spare_j[index])
         if index < len(state.copies):
             server.cache_size = options.cache_size[index]
             server.tx_w = _rounded(options.uav_tx_w[index])
-            server.toll = _rounded(options.uav_toll[index])
+            server.toll = _rounded(options.uav_energy_price[index])
 
 
 @lean_kernel

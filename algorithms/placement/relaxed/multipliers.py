@@ -2,7 +2,7 @@
 
 import math
 
-from jc5a.algorithms.core import AT_HOME, AT_MBS, tolled
+from jc5a.algorithms.core import AT_HOME, AT_MBS, with_energy_price
 from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.placement.relaxed.iterate import Iterate
 
@@ -19,13 +19,13 @@ def lagrangian(state: Iterate) -> float:
         own = (1.0 - x) * (task.local_cost_s + task.local_bias_s)
         own += (task.balance_price + task.penalty / 2.0 * imbalance) * imbalance
         own -= (weight - 1.0) * task.deadline_s * x
-        unpressed = tolled(task.pull, task.toll)
+        unpressed = with_energy_price(task.pull, task.toll)
         if task.up_pull > unpressed:
             own -= (task.up_pull**2 - unpressed**2) * task.uplink_limit_s * x
         for place in range(task.live):
             column = state.live[row, place]
             cell = state.cells[row, column]
-            own += cell.y * (weight * cell.fixed_s + cell.bias_s + cell.charge_s)
+            own += cell.y * (weight * cell.fixed_s + cell.bias_s + cell.energy_cost_s)
             own += cell.y * state.servers[cell.server].energy_price * cell.server_j
             if column >= AT_HOME:
                 excess = cell.y - state.copies[cell.server, task.service].z
@@ -92,7 +92,7 @@ def cheapest_server(state: Iterate, row: int) -> tuple[int, float]:
     for column in range(AT_MBS, state.cells.shape[1]):
         cell = state.cells[row, column]
         if cell.allowed:
-            cost = task.pull**2 * cell.fixed_s + cell.charge_s
+            cost = task.pull**2 * cell.fixed_s + cell.energy_cost_s
             cost += state.servers[cell.server].energy_price * cell.server_j
             cost += 2.0 * task.hop_pull * cell.hop_root_s * state.load[cell.hop_pool]
             cost += 2.0 * task.pull * cell.run_root_s * state.load[cell.run_pool]
@@ -133,14 +133,14 @@ def update_pulls(state: Iterate, strongest: float, step: float) -> float:
             task.pull = old + step * (target - old)
             residual += (total * (target / old - 1.0)) ** 2
 
-        task.up_pull = unpressed = tolled(task.pull, task.toll)
+        task.up_pull = unpressed = with_energy_price(task.pull, task.toll)
         if up_wait > unpressed * task.uplink_limit_s:
             most = math.sqrt(unpressed**2 + task.overrun_toll)
             needed = min(up_wait / task.uplink_limit_s, most)
             task.up_pull = max(old_up + step * (needed - old_up), unpressed)
             residual += (total * (needed / old_up - 1.0)) ** 2
         home = state.servers[task.home]
-        task.hop_pull = tolled(task.pull, home.toll + home.energy_price * home.tx_w)
+        task.hop_pull = with_energy_price(task.pull, home.toll + home.energy_price * home.tx_w)
     return residual
 
 

@@ -2,7 +2,7 @@
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, TIE, Options, Planner, part, tolled
+from jc5a.algorithms.core import AT_ISD, TIE, Options, Planner, part, with_energy_price
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes
@@ -82,11 +82,12 @@ def _own_cost_s(options: Options, search: Search, task: int, column: int, pull: 
     """A task's delay, lateness and priced energy, with the shares that it would be given."""
     if column == AT_ISD:
         return float(options.local_cost_s[task])
-    delay_s, energy_s = options.fixed_s[task, column], options.charge_s[task, column]
+    delay_s, energy_s = options.fixed_s[task, column], options.energy_cost_s[task, column]
     for leg in range(3):
         root, toll = options.root_s[task, column, leg], moves.toll(options, task, column, leg)
         leg_s = root * (
-            root + moves.others_load(options, search, task, column, leg) / tolled(pull, toll)
+            root
+            + moves.others_load(options, search, task, column, leg) / with_energy_price(pull, toll)
         )
         delay_s, energy_s = delay_s + leg_s, energy_s + toll * leg_s
     late_s = max(delay_s - options.deadline_s[task], 0.0)

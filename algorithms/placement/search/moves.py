@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.allocation import Dual, ascend, new_dual
-from jc5a.algorithms.core import AT_ISD, HOP, RUN, SLACK, UP, Options, Workload, tolled
+from jc5a.algorithms.core import AT_ISD, HOP, RUN, SLACK, UP, Options, Workload, with_energy_price
 from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
 from jc5a.envs.common import Floats, Ints
 
@@ -45,9 +45,9 @@ def new_search(options: Options, start: Ints) -> Search:
         forward_spare_j=options.spare_j[:uavs].copy(),
         deadline_weight=options.deadline_weight,
         overrun_price=options.overrun_price,
-        isd_toll=options.isd_toll,
-        uav_toll=options.uav_toll,
-        charge_s=options.charge_s[:, AT_ISD].copy(),
+        isd_energy_price=options.isd_energy_price,
+        uav_energy_price=options.uav_energy_price,
+        energy_cost_s=options.energy_cost_s[:, AT_ISD].copy(),
     )
     search = Search(
         column=np.zeros(tasks, dtype=np.int64),
@@ -80,18 +80,18 @@ def assign(options: Options, search: Search, task: int, column: int, pull: float
         dual.load[work.pool[task, leg]] -= dual.pull[task, leg] * work.root_s[task, leg]
         work.root_s[task, leg] = options.root_s[task, column, leg]
         work.pool[task, leg] = options.pool[task, column, leg]
-        dual.pull[task, leg] = tolled(pull, toll(options, task, column, leg))
+        dual.pull[task, leg] = with_energy_price(pull, toll(options, task, column, leg))
         dual.load[work.pool[task, leg]] += dual.pull[task, leg] * work.root_s[task, leg]
     work.fixed_s[task], search.column[task] = options.fixed_s[task, column], column
-    work.charge_s[task] = options.charge_s[task, column]
+    work.energy_cost_s[task] = options.energy_cost_s[task, column]
 
 
 @inline_kernel
 def toll(options: Options, task: int, column: int, leg: int) -> float:
     """The priced energy of one second on a leg."""
     if leg == HOP:
-        return float(options.uav_toll[options.pool[task, column, UP]])
-    return float(options.isd_toll[task]) if leg == UP else 0.0
+        return float(options.uav_energy_price[options.pool[task, column, UP]])
+    return float(options.isd_energy_price[task]) if leg == UP else 0.0
 
 
 @lean_kernel
@@ -165,12 +165,12 @@ def delay_price(options: Options, search: Search, task: int, column: int) -> tup
     if not here:
         strongest = math.sqrt(1.0 + work.deadline_weight)
         pull = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
-    value = options.charge_s[task, column]
+    value = options.energy_cost_s[task, column]
     for leg in range(RUN if pressed else 0):
         # A toll or an energy multiplier presses on this leg, and leaves with the task.
         root, unpressed = (
             options.root_s[task, column, leg],
-            tolled(pull, toll(options, task, column, leg)),
+            with_energy_price(pull, toll(options, task, column, leg)),
         )
         own = dual.pull[task, leg] if here else unpressed
         others = others_load(options, search, task, column, leg)

@@ -130,7 +130,7 @@ def _possible_gain_s(
 
 @lean_kernel
 def _uncrowded_s(options: Options, task: int, column: int) -> float:
-    cost_s = float(options.fixed_s[task, column] + options.charge_s[task, column])
+    cost_s = float(options.fixed_s[task, column] + options.energy_cost_s[task, column])
     for leg in range(3):
         weight = 1.0 + moves.toll(options, task, column, leg)
         cost_s += weight * options.root_s[task, column, leg] ** 2

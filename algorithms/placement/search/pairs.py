@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.allocation import Dual
-from jc5a.algorithms.core import SLACK, Options, tolled
+from jc5a.algorithms.core import SLACK, Options, with_energy_price
 from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
 from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
@@ -114,7 +114,7 @@ def _list_moves(options: Options, search: Search, short: Shortlist, task: int) -
     for at in range(_MOVES_PER_TASK):
         column = max(columns[at], 0)
         for leg in range(3):
-            own = tolled(pulls[at], moves.toll(options, task, column, leg))
+            own = with_energy_price(pulls[at], moves.toll(options, task, column, leg))
             short.pool[task, at, leg] = options.pool[task, column, leg]
             short.claim[task, at, leg] = own * options.root_s[task, column, leg]
 
