@@ -2,12 +2,12 @@
 
 from importlinter import Contract, ContractCheck, output
 
-FLOORS = ("jc5a.envs.", "jc5a.algorithms.", "jc5a.bench.")
+PACKAGES = ("jc5a.envs.", "jc5a.algorithms.", "jc5a.bench.")
 
 
-class Doors(Contract):
+class PublicInterface(Contract):
     def check(self, graph, verbose):
-        ours = [module for module in graph.modules if f"{module}.".startswith(FLOORS)]
+        ours = [module for module in graph.modules if f"{module}.".startswith(PACKAGES)]
         breaches = sorted(
             (importer, imported)
             for imported in ours
