@@ -1,6 +1,8 @@
-"""One part of J-C5A replaced; `conf/algorithm/jc5a_centroid.yaml` wires it in. From this folder:
+"""A replacement for one component of J-C5A: the trajectory, which decides where the UAVs fly.
 
-jc5a --config-dir conf +experiment=isd_sweep add=jc5a_centroid
+The file `conf/algorithm/jc5a_centroid.yaml` puts this class into J-C5A. Run it from this folder:
+
+    jc5a --config-dir conf +experiment=isd_sweep add=jc5a_centroid
 """
 
 import numpy as np
@@ -10,13 +12,18 @@ from jc5a.envs import Slot, move
 
 
 class Centroid:
-    """A trajectory part: each UAV flies part of the way to the centre of its own ISDs' bits."""
+    """Fly each UAV towards the centroid of its own devices (ISDs), weighted by task size.
+
+    `eagerness` is the fraction of the distance that a UAV tries to fly in one slot.
+    """
 
     def __init__(self, eagerness: float) -> None:
         self.eagerness = eagerness
 
     def start(self, slot: Slot) -> NDArray[np.float64]:
+        """Return the new position of each UAV, as an array of shape (UAVs, 2)."""
+        # bits[u, i] is the task size of ISD i if UAV u is its home, and 0 otherwise.
         bits = (slot.isds.home == np.arange(len(slot.uavs))[:, None]) * slot.tasks.bits
-        pull_m = bits @ slot.isds.xy_m - bits.sum(axis=1, keepdims=True) * slot.uavs.xy_m
-        step_m = self.eagerness * pull_m / np.maximum(bits.sum(axis=1, keepdims=True), 1.0)
-        return move(slot, step_m)  # Cuts the steps to the flight rules.
+        weighted_m = bits @ slot.isds.xy_m - bits.sum(axis=1, keepdims=True) * slot.uavs.xy_m
+        step_m = self.eagerness * weighted_m / np.maximum(bits.sum(axis=1, keepdims=True), 1.0)
+        return move(slot, step_m)  # Limits the steps so that they obey the flight rules.

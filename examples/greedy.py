@@ -1,6 +1,8 @@
-"""A whole algorithm of your own. From this folder:
+"""A complete algorithm, which you can copy as a start for your own.
 
-jc5a +experiment=isd_sweep add=greedy.Greedy
+Compare it with the built-in algorithms from this folder:
+
+    jc5a +experiment=isd_sweep add=greedy.Greedy
 """
 
 import numpy as np
@@ -10,9 +12,13 @@ from jc5a.envs import LOCAL, Decision, Slot
 
 
 class Greedy:
-    """Offload to the home UAV the tasks that would be late locally, if it holds their service."""
+    """Send a task to its home UAV if the task would be late on its own device (ISD).
+
+    The task stays on its ISD if the home UAV does not have the task's service in its cache.
+    """
 
     def decide(self, slot: Slot) -> Decision:
+        """Choose where each task runs. `complete` adds the optimal shares and the caches."""
         home = slot.isds.home
         late = slot.local_s > slot.tasks.deadline_s
         held = slot.cached()[home, slot.tasks.service]

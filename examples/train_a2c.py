@@ -1,6 +1,8 @@
-"""Train another stable-baselines3 algorithm on the environment, and score it in the harness.
+"""Train an A2C agent with stable-baselines3, and compare it with three built-in algorithms.
 
-python train_a2c.py [STEPS]
+Run it from this folder. STEPS is the number of training steps, and its default is 20,000.
+
+    python train_a2c.py [STEPS]
 """
 
 import sys
@@ -16,18 +18,20 @@ ISDS = 5
 
 
 class Trained:
-    """A policy as an algorithm: observe the slot, act, and decode the action."""
+    """A wrapper that lets jc5a run a trained policy like any other algorithm."""
 
     def __init__(self, model: A2C) -> None:
         self.policy = model.policy
 
     def decide(self, slot: Slot) -> Decision:
+        """Give the slot's observation to the policy, and turn its action into a decision."""
         action, _ = self.policy.predict(observe(slot), deterministic=True)
         return decode(slot, action)
 
 
 def main(steps: int) -> None:
-    # Training episodes are a family of their own, so no benchmark episode is seen here.
+    """Train for `steps` steps, then print the mean cost and delay of each algorithm."""
+    # Training uses separate random streams, so the agent never sees a benchmark episode.
     env = TransformReward(gymnasium.make("jc5a:jc5a/ICPS-v0", isds=ISDS), lambda r: float(r) / 20)
     model = A2C("MlpPolicy", env, gamma=0.0, n_steps=32, seed=0, device="cpu").learn(steps)
     episodes = bench.compare(

@@ -1,4 +1,4 @@
-# The parts that are not named here are J-C5A's own.
+# J-C5A with the trajectory from centroid.py. All other components keep J-C5A's defaults.
 _target_: jc5a.algorithms.Alternating
 label: J-C5A, centroid flight
 trajectory:
