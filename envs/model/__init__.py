@@ -1,4 +1,8 @@
-"""What a slot is, and what a decision costs."""
+"""The system model: the data of one slot, the decision for that slot, and the decision's cost.
+
+An ISD is an industrial sensor device. The MBS is the macro base station. The glossary in
+`docs/concepts.md` defines the other terms.
+"""
 
 from jc5a.envs.model.caching import next_caches
 from jc5a.envs.model.channels import (

@@ -1,4 +1,4 @@
-"""Channels: how much of a sender's power arrives."""
+"""Channel models, which give the power gain of a radio path."""
 
 import math
 from typing import Literal, NamedTuple, Protocol
@@ -22,51 +22,92 @@ ENVIRONMENTS = {
 
 
 class Paths(NamedTuple):
-    """Radio paths of one kind. The two arrays have one shape, with any number of axes."""
+    """The geometry of several radio paths of one kind. A `Channel` receives this record.
+
+    The two arrays have the same shape, with one entry per path. They may have any number of axes.
+
+    Attributes:
+        link: The kind of path: `"uplink"` (ISD to UAV), `"relay"` (UAV to UAV) or `"backhaul"`
+            (UAV to MBS).
+        ground_m2: The squared horizontal distance between the two ends, in square metres.
+        height_m: The difference in height between the two ends, in metres. It is never negative.
+        radio: The slot's radio parameters, such as `beta0` and `path_loss_exponent`.
+    """
 
     link: Literal["uplink", "relay", "backhaul"]
     ground_m2: Floats
-    """The squared distance over the ground."""
     height_m: Floats
-    """How far one end is above the other; never negative."""
     radio: Radio
 
     @property
     def distance_m2(self) -> Floats:
-        """The squared straight-line distance; never 0."""
+        """The squared straight-line distance of each path, in square metres. It is never 0."""
         return np.maximum(self.ground_m2 + self.height_m**2, _MIN_DISTANCE_M2)
 
     @property
     def elevation_deg(self) -> Floats:
-        """The angle at which the lower end sees the higher."""
+        """The angle at which the lower end of each path sees the higher end, in degrees."""
         return np.degrees(np.arctan2(self.height_m, np.sqrt(self.ground_m2)))
 
 
 class Channel(Protocol):
-    """Path loss. With `fading(paths, rng)`, it also draws a factor on each gain once a slot."""
+    """The interface of a channel model. Pass your own class as `Scenario.channel`.
+
+    A class defines `gain`, or `fading(paths, rng)`, or both. `fading` is called once per slot for
+    each kind of link, with a NumPy random generator. It returns a factor on the gain of each
+    path. If the class has no `gain` method, its fading multiplies the built-in path gain.
+    """
 
     def gain(self, paths: Paths) -> Floats:
-        """Each path's power gain. Solvers ask at many positions, so it must draw nothing."""
+        """Compute the power gain of each path.
+
+        Algorithms call this method many times per slot, with different UAV positions. The method
+        must therefore draw no random numbers. Put random effects in `fading`.
+
+        Args:
+            paths: The geometry of the paths.
+
+        Returns:
+            Power ratios (not decibels) with the shape of `paths.ground_m2`, or one ratio for all
+            paths. Each ratio must be finite and at least 0.
+        """
 
 
 class FreeSpace:
-    """The paper's channel: `beta0` over the distance to the path-loss exponent."""
+    """The paper's channel model. The gain is `beta0 / distance ** path_loss_exponent`."""
 
     def gain(self, paths: Paths) -> Floats:
-        """Each path's power gain."""
+        """Compute the power gain of each path.
+
+        Args:
+            paths: The geometry of the paths.
+
+        Returns:
+            Power ratios (not decibels) with the shape of `paths.ground_m2`.
+        """
         radio = paths.radio
         gain: Floats = radio.beta0 / paths.distance_m2 ** (radio.path_loss_exponent / 2)
         return gain
 
 
 class Probabilistic:
-    """The journal version's channel: the mean loss in dB, with and without a line of sight.
+    """The probabilistic line-of-sight channel of the paper's journal version.
 
-    Nothing stands between two UAVs, so relays are in free space.
+    The probability of a line of sight grows with the elevation angle. The path loss in decibels
+    is the mean of the losses with and without a line of sight, weighted by that probability.
+    The constants come from `paths.radio.line_of_sight`. Relay links use `FreeSpace`, because
+    no obstacle stands between two UAVs.
     """
 
     def gain(self, paths: Paths) -> Floats:
-        """Each path's power gain."""
+        """Compute the power gain of each path.
+
+        Args:
+            paths: The geometry of the paths.
+
+        Returns:
+            Power ratios (not decibels) with the shape of `paths.ground_m2`.
+        """
         if paths.link == "relay":
             return FreeSpace().gain(paths)
         model = paths.radio.line_of_sight or LineOfSight()
@@ -77,13 +118,13 @@ class Probabilistic:
 
 
 def has_own_gain(channel: object) -> bool:
-    """Whether a channel's path loss is neither of ours, so that no file can hold it."""
+    """Whether a channel's `gain` differs from the built-in ones. A slot file cannot store it."""
     gain = getattr(getattr(channel, "gain", None), "__func__", None)
     return gain not in (FreeSpace.gain, Probabilistic.gain)
 
 
 def ground_slope(channel: Channel, paths: Paths) -> Floats:
-    """The slope of the gain's logarithm, per square metre of ground distance."""
+    """The derivative of the log gain with respect to the squared horizontal distance."""
     distance_m2 = paths.distance_m2
     if has_own_gain(channel):
         return _secant(channel, paths, "ground_m2", 1e-4 * distance_m2)
@@ -99,7 +140,7 @@ def ground_slope(channel: Channel, paths: Paths) -> Floats:
 
 
 def height_slope(channel: Channel, paths: Paths) -> Floats:
-    """The slope of the gain's logarithm, per metre of height."""
+    """The derivative of the log gain with respect to the height."""
     return _secant(channel, paths, "height_m", 1e-4 * np.sqrt(paths.distance_m2))
 
 

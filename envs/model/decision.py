@@ -1,4 +1,4 @@
-"""What an algorithm answers for one slot."""
+"""The decision that an algorithm returns for one slot."""
 
 import operator
 from dataclasses import dataclass
@@ -9,27 +9,61 @@ from jc5a.envs.common import Floats, Ints, freeze
 from jc5a.envs.model.slot import Caches, Slot
 
 LOCAL = -1
-"""The site of a task that runs on its own ISD. A UAV's site is its index."""
+"""The site of a task that runs on its own ISD. The site of a task on a UAV is the UAV's index."""
 MBS = -2
-"""The site of a task that runs on the base station."""
+"""The site of a task that runs on the macro base station (MBS)."""
 IDLE = -3
 """The site of an ISD that has no task."""
 AS_IN_SLOT = -1
-"""A home or an altitude that a decision leaves as it is."""
+"""An entry of `Decision.homes` or `Decision.uav_altitude_m` that keeps the slot's value."""
 
 STAGES = ("uplink", "relay", "backhaul", "cpu")
-"""The columns of `Decision.shares`."""
+"""The stages that an offloaded task can pass through. They are the columns of `Decision.shares`."""
 UPLINK, RELAY, BACKHAUL, CPU = range(len(STAGES))
 
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """Each UAV's new position and cache, and each ISD's site and shares.
+    """An algorithm's choices for one slot: UAV positions, caches, sites and shares.
 
-    `sites` holds a UAV's index, `LOCAL`, `MBS`, or `IDLE` for an ISD with no task. `shares` has
-    a row per ISD and a column for each of `STAGES`; stages that a task does not use are ignored.
-    `homes` (per ISD) and `uav_altitude_m` may be left out, whole or entry by entry with -1.
-    Whether a decision keeps the rules is for the referee to say.
+    A *site* is the place where a task runs. A *pool* is a band or a CPU that several tasks use
+    together. A *share* is the fraction of a pool that one task gets.
+
+    The arrays are stored as read-only copies. The constructor does not check the rules of the
+    model. `evaluate` checks them.
+
+    Attributes:
+        uav_xy_m: The position that each UAV flies to, in metres. Shape `(uavs, 2)`.
+        caches: The services that each UAV holds after the slot, as one tuple of service indices
+            per UAV. `next_caches` computes them from the sites.
+        sites: The site of each ISD's task: a UAV's index, `LOCAL` or `MBS`. An ISD without a task
+            has the site `IDLE`. Shape `(isds,)`.
+        shares: Each task's share of the pool of each stage. Shape `(isds, 4)`, with the columns
+            in the order of `STAGES`. A stage that the task uses needs a positive share. The
+            shares of one pool sum to at most 1. The shares of unused stages are ignored.
+        homes: The UAV that each ISD uploads to. Shape `(isds,)`. `None`, or an entry of -1, keeps
+            the slot's home UAV. Another UAV is allowed only if `slot.association` is `"free"`.
+        uav_altitude_m: The new altitude of each UAV, in metres. Shape `(uavs,)`. `None`, or an
+            entry of -1, keeps the altitude. A change needs `slot.flight.altitude_range_m`.
+
+    Raises:
+        ValueError: If `sites` or `homes` holds a fraction or NaN.
+        TypeError: If a cache holds something other than integers.
+
+    Examples:
+        The UAVs stay where they are. The first task runs on the MBS with the whole of each pool,
+        and the second task runs on its own ISD.
+
+        >>> from jc5a.envs import LOCAL, MBS, Decision, Episode, Scenario, evaluate
+        >>> slot = Episode(Scenario(isds=2), seed=0).slot
+        >>> decision = Decision(
+        ...     uav_xy_m=slot.uavs.xy_m,
+        ...     caches=slot.uavs.caches,
+        ...     sites=[MBS, LOCAL],
+        ...     shares=[[1, 0, 1, 1], [0, 0, 0, 0]],  # uplink, relay, backhaul, cpu
+        ... )
+        >>> evaluate(slot, decision).broken_rules
+        ()
     """
 
     uav_xy_m: Floats
@@ -51,14 +85,29 @@ class Decision:
             freeze(self, "uav_altitude_m", np.float64, None)
 
     def homes_in(self, slot: Slot) -> Ints:
-        """The UAV that each offloaded task uploads to; for other ISDs, the slot's home."""
+        """Find the home UAV of each ISD under this decision.
+
+        Args:
+            slot: The slot that this decision is for.
+
+        Returns:
+            UAV indices of shape `(isds,)`. An ISD that offloads its task gets its entry of
+            `homes`, if the decision sets that entry. Every other ISD keeps `slot.isds.home`.
+        """
         if self.homes is None:
             return slot.isds.home
         named = (self.homes != AS_IN_SLOT) & (self.sites != LOCAL) & (self.sites != IDLE)
         return np.where(named, self.homes, slot.isds.home)
 
     def altitudes_in(self, slot: Slot) -> Floats:
-        """Each UAV's new altitude, in metres."""
+        """Find the altitude of each UAV under this decision.
+
+        Args:
+            slot: The slot that this decision is for.
+
+        Returns:
+            Altitudes in metres, of shape `(uavs,)`.
+        """
         if self.uav_altitude_m is None:
             return slot.altitudes()
         return np.where(self.uav_altitude_m == AS_IN_SLOT, slot.altitudes(), self.uav_altitude_m)

@@ -1,4 +1,4 @@
-"""Energy per slot of ISDs, UAVs and the MBS (the paper's section II-E)."""
+"""The energy that ISDs and UAVs spend in a slot (the paper's section II-E)."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from jc5a.envs.model.slot import Slot
 
 
 def propulsion_w(rotor: Propulsion, speed_mps: Floats) -> Floats:
-    """Power of level flight. It falls from hovering to about 10 m/s, then climbs."""
+    """The power of level flight. With the default constants, it is lowest at about 10 m/s."""
     speed2 = speed_mps**2
     inflow2 = np.maximum(np.sqrt(rotor.induced_m4_per_s4 + speed2**2 / 4) - speed2 / 2, 0.0)
     blade_w = rotor.blade_w * (1 + 3 * speed2 / rotor.tip_speed_mps**2)
@@ -17,7 +17,7 @@ def propulsion_w(rotor: Propulsion, speed_mps: Floats) -> Floats:
 
 
 def flight_j(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = None) -> Floats:
-    """What each UAV spends on reaching its new position. Sinking is free."""
+    """The energy that each UAV spends to reach its new position. Descending costs nothing extra."""
     speed_mps = np.sqrt(squared_lengths(uav_xy_m - slot.uavs.xy_m)) / slot.slot_s
     level_j = propulsion_w(slot.flight.propulsion, speed_mps) * slot.slot_s
     if altitude_m is None:
@@ -26,5 +26,5 @@ def flight_j(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = None) -> 
 
 
 def local_j(slot: Slot) -> Floats:
-    """What each ISD would spend on running its own task."""
+    """The energy that each ISD would spend to run its own task."""
     return slot.isds.capacitance * slot.isds.cpu_hz**2 * slot.tasks.cycles

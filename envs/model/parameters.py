@@ -1,4 +1,4 @@
-"""The parts of a slot that stay the same all episode and are not per device. SI units."""
+"""The parameters of a slot that are constant during an episode and not given per device."""
 
 from typing import Literal, Self
 
@@ -17,7 +17,19 @@ from jc5a.envs.common import (
 
 
 class LineOfSight(Model):
-    """The journal version's probabilistic channel. It gives no constants: all are assumed."""
+    """The constants of the `Probabilistic` channel.
+
+    The journal version of the paper gives no values, so all defaults are assumptions. At an
+    elevation of `e` degrees, the probability of a line of sight is
+    `1 / (1 + p1 * exp(-p2 * (e - p1)))`.
+
+    Attributes:
+        carrier_hz: The carrier frequency, in hertz.
+        p1: The first constant of the probability.
+        p2: The second constant of the probability, per degree.
+        los_loss_db: The loss on top of free space with a line of sight, in decibels.
+        nlos_loss_db: The loss on top of free space without a line of sight, in decibels.
+    """
 
     carrier_hz: Positive = 2e9
     p1: Positive = 10.0
@@ -33,7 +45,18 @@ class LineOfSight(Model):
 
 
 class Radio(Model):
-    """The three bands and the channel. `line_of_sight` applies to uplink and backhaul."""
+    """The three frequency bands and the channel parameters. This is `Slot.radio`.
+
+    Attributes:
+        beta0: The free-space power gain at a distance of 1 m.
+        noise_w: The noise power, in watts.
+        uplink_hz: The bandwidth from the ISDs to one UAV, in hertz. Each UAV has its own band.
+        relay_hz: The bandwidth that all links between UAVs share, in hertz.
+        backhaul_hz: The bandwidth that all links from UAVs to the MBS share, in hertz.
+        path_loss_exponent: The exponent of the distance in the free-space gain.
+        line_of_sight: The constants of the `Probabilistic` channel for the uplink and the
+            backhaul. `None` means free space.
+    """
 
     beta0: Positive
     noise_w: Positive
@@ -45,7 +68,17 @@ class Radio(Model):
 
 
 class Services(Model):
-    """The library. A fetch moves the service's bits or, in the journal version, the task's."""
+    """The services, which are the programs that tasks need. This is `Slot.services`.
+
+    A UAV that runs a task without holding its service must first fetch the service.
+
+    Attributes:
+        count: The number of services.
+        size_bits: The size of one service, in bits.
+        fetch_bps: The data rate of a fetch, in bits per second.
+        fetch_model: `"service"` means that a fetch transfers `size_bits`. `"task"` means that it
+            transfers as many bits as the task has, as in the paper's journal version.
+    """
 
     count: Count = Field(le=MAX_SERVICES)
     size_bits: NonNegative
@@ -54,7 +87,15 @@ class Services(Model):
 
 
 class Propulsion(Model):
-    """The paper's rotary-wing constants, theta 1 to 4 and the tip speed."""
+    """The constants of the paper's power model for a rotary-wing UAV.
+
+    Attributes:
+        blade_w: The blade profile power when hovering (theta 1), in watts.
+        induced_w_s_per_m: The factor of the induced power (theta 2), in W s/m.
+        induced_m4_per_s4: The fourth power of the induced velocity when hovering (theta 3).
+        drag_kg_per_m: The factor of the cubed speed in the drag power (theta 4), in kg/m.
+        tip_speed_mps: The speed of the rotor blade's tip, in metres per second.
+    """
 
     blade_w: NonNegative = 79.86
     induced_w_s_per_m: NonNegative = 21.9926
@@ -64,7 +105,18 @@ class Propulsion(Model):
 
 
 class Flight(Model):
-    """What every UAV's flight is subject to. With no `altitude_range_m`, none climbs or sinks."""
+    """The flight limits and flight costs that apply to every UAV. This is `Slot.flight`.
+
+    Attributes:
+        altitude_m: The altitude of the UAVs in metres, unless `Uavs.altitude_m` is set.
+        max_speed_mps: The highest horizontal speed, in metres per second.
+        min_separation_m: The smallest allowed distance between two UAVs, in metres.
+        propulsion: The constants of the power model.
+        altitude_range_m: The lowest and highest allowed altitude, in metres. `None` means that
+            no UAV may climb or descend.
+        max_climb_mps: The highest vertical speed, in metres per second.
+        climb_j_per_m: The energy of climbing, in joules per metre.
+    """
 
     altitude_m: Positive
     max_speed_mps: NonNegative
@@ -76,7 +128,16 @@ class Flight(Model):
 
 
 class Mbs(Model):
-    """The macro base station, which holds every service."""
+    """The macro base station (MBS), which holds every service. This is `Slot.mbs`.
+
+    Attributes:
+        xy_m: The position, in metres.
+        height_m: The height of the antenna, in metres.
+        cpu_hz: The CPU speed, in cycles per second.
+        j_per_cycle: The energy of one CPU cycle, in joules.
+        budget_j: The energy budget for one slot, in joules.
+        energy_weight: The cost of energy, in seconds per joule.
+    """
 
     xy_m: Point
     height_m: NonNegative

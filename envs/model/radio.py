@@ -1,6 +1,7 @@
-"""Data rates of the three links, each with its whole band.
+"""The data rates of the three kinds of link, when one link uses the whole band.
 
-Each kind takes the UAVs' positions, and their altitudes or `None` for the slot's.
+`uplink`, `relay` and `backhaul` take the positions and the altitudes of the UAVs. If the
+altitudes are `None`, they use the slot's altitudes.
 """
 
 import math
@@ -19,12 +20,12 @@ from jc5a.envs.model.channels import (
 )
 from jc5a.envs.model.slot import Slot
 
-# A link that a channel cuts altogether is merely too slow ever to be chosen.
+# A gain of 0 gives a tiny rate instead of 0, so that every delay stays finite.
 _LEAST_SNR = 1e-100
 
 
 class Link(NamedTuple):
-    """Links of one kind. Arrays have an entry per link."""
+    """Several links of one kind. Each array has one entry per link."""
 
     channel: Channel
     paths: Paths
@@ -32,22 +33,22 @@ class Link(NamedTuple):
     tx_w: Floats
     """The sender's power, times the slot's fading."""
     ground_m: Floats
-    """The vector over the ground from the far end to the home UAV."""
+    """The horizontal vector from the other end of the link to the home UAV."""
     above_m: Floats
-    """How far the home UAV is above the far end."""
+    """The height of the home UAV above the other end of the link."""
 
     def rate_bps(self) -> Floats:
         """Each link's rate."""
         return self.band_hz / math.log(2) * np.log1p(self._snr())
 
     def rate_decay(self) -> Floats:
-        """The rate's relative fall per square metre of ground distance (the paper's Theorem 4)."""
+        """The relative drop in rate per unit of squared horizontal distance (paper, Theorem 4)."""
         snr = self._snr()
         decay: Floats = -snr / (1 + snr) * ground_slope(self.channel, self.paths) / np.log1p(snr)
         return decay
 
     def rate_lift(self) -> Floats:
-        """The rate's relative rise per metre that the home UAV climbs."""
+        """The relative rise in rate per metre that the home UAV climbs."""
         snr, slope = self._snr(), height_slope(self.channel, self.paths) * np.sign(self.above_m)
         lift: Floats = snr / (1 + snr) * slope / np.log1p(snr)
         return lift
@@ -58,7 +59,7 @@ class Link(NamedTuple):
 
 
 class _Checked(NamedTuple):
-    """A user's channel, whose answers are checked."""
+    """A wrapper that checks the gains from a user's channel."""
 
     channel: Channel
 
@@ -68,19 +69,19 @@ class _Checked(NamedTuple):
         if gain.shape not in ((), paths.ground_m2.shape):
             raise InputError(f"{name}: has shape {gain.shape}, not {paths.ground_m2.shape}")
         if not (np.isfinite(gain) & (gain >= 0)).all():
-            raise InputError(f"{name}: should be a finite power ratio of at least 0, and not in dB")
+            raise InputError(f"{name}: should return finite power ratios of at least 0, not dB")
         return np.broadcast_to(gain, paths.ground_m2.shape)
 
 
 def uplink(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, isd: Ints, home: Ints) -> Link:
-    """From ISDs to UAVs. `isd` is broadcast to the shape of `home`."""
+    """The links from ISDs to UAVs. `isd` is broadcast to the shape of `home`."""
     tx_w = slot.isds.tx_w[isd] * (slot.fading.uplink[isd, home] if slot.fading else 1.0)
     ground_m, above_m = uav_xy_m[home] - slot.isds.xy_m[isd], slot.altitudes(altitude_m)[home]
     return _link(slot, "uplink", slot.radio.uplink_hz, tx_w, ground_m, above_m)
 
 
 def relay(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, home: Ints, far: Ints) -> Link:
-    """From UAVs to others. The two are broadcast together."""
+    """The links from the UAVs `home` to the UAVs `far`. The two arrays are broadcast together."""
     altitude_m = slot.altitudes(altitude_m)
     tx_w = slot.uavs.tx_w[home] * (slot.fading.relay[home, far] if slot.fading else 1.0)
     ground_m, above_m = uav_xy_m[home] - uav_xy_m[far], altitude_m[home] - altitude_m[far]
@@ -88,7 +89,7 @@ def relay(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, home: Ints, f
 
 
 def backhaul(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, home: Ints) -> Link:
-    """From UAVs to the MBS."""
+    """The links from UAVs to the MBS."""
     tx_w = slot.uavs.tx_w[home] * (slot.fading.backhaul[home] if slot.fading else 1.0)
     above_m = slot.altitudes(altitude_m)[home] - slot.mbs.height_m
     ground_m = uav_xy_m[home] - slot.mbs.xy_m

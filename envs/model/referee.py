@@ -1,4 +1,4 @@
-"""The one place where a decision is scored."""
+"""The referee, which checks and scores the decisions of every algorithm."""
 
 import math
 from dataclasses import dataclass
@@ -12,16 +12,39 @@ from jc5a.envs.model.slot import Slot
 from jc5a.envs.model.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
 
 DELAY_PARTS = (*STAGES, "fetch", "local")
-"""The columns of `Outcome.parts_s`."""
+"""The components of a task's delay. They are the columns of `Outcome.parts_s`.
+
+The first four are the `STAGES`. `"fetch"` is the wait for a service that the UAV does not hold.
+`"local"` is the computing time on the task's own ISD.
+"""
 _FETCHING, _AT_ISD = map(DELAY_PARTS.index, ("fetch", "local"))
 _DEAD_SNR = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The referee's verdict. A decision that breaks a rule has a cost of NaN.
+    """The result of `evaluate`: the cost of a decision, its delays and its energy use.
 
-    `parts_s` has a row per ISD and a column for each of `DELAY_PARTS`. Idle ISDs have zeros.
+    An ISD without a task has zeros in every array. If a decision cannot be scored at all (for
+    example, because an array has the wrong shape), all delays and energies are NaN.
+
+    Attributes:
+        cost_s: The cost of the slot, in seconds. It is the sum of three terms: the delays of all
+            tasks, `slot.deadline_weight` times the time by which tasks miss their deadlines, and
+            each device's energy times its `energy_weight`. It is NaN if a rule is broken.
+        delay_s: The delay of each task, in seconds. Shape `(isds,)`.
+        parts_s: The components of each delay, in seconds. Shape `(isds, 6)`, with the columns in
+            the order of `DELAY_PARTS`.
+        cache_hit: Whether each task runs on a UAV that already held its service. Shape `(isds,)`.
+        late: Whether each task misses its deadline. Shape `(isds,)`.
+        isd_energy_j: The energy that each ISD spends, in joules. Shape `(isds,)`.
+        uav_energy_j: The energy that each UAV spends on flying, computing and sending, in joules.
+            Shape `(uavs,)`.
+        mbs_energy_j: The energy that the MBS spends, in joules.
+        broken_rules: One message for each violation of a rule. Each message starts with the
+            rule's name. The tuple is empty for a valid decision.
+        over_budget: One message for each energy budget or battery that the decision exceeds.
+            Exceeding a budget breaks no rule and adds no penalty to the cost.
     """
 
     cost_s: float
@@ -37,12 +60,42 @@ class Outcome:
 
 
 def task_cost_s(slot: Slot, delay_s: Floats) -> Floats:
-    """Each task's delay plus its priced lateness."""
+    """The delay of each task, plus the penalty for missing its deadline."""
     return delay_s + slot.deadline_weight * np.maximum(delay_s - slot.tasks.deadline_s, 0.0)
 
 
 def evaluate(slot: Slot, decision: Decision) -> Outcome:
-    """Score a decision, naming each rule that it breaks and each budget that it overruns."""
+    """Check a decision against the rules, and compute its cost.
+
+    This function is the *referee*: it scores the decisions of every algorithm. It changes
+    neither argument. It reports a broken rule in the result and raises no error for it.
+
+    Args:
+        slot: The slot that was decided.
+        decision: The decision to score.
+
+    Returns:
+        The cost, the delays and the energy use, with a message for each broken rule and each
+        exceeded energy budget. The cost is NaN if a rule is broken.
+
+    Raises:
+        InputError: If `slot.channel` is your own class and it returns invalid gains.
+
+    Examples:
+        Run both tasks of a small slot on their own ISDs.
+
+        >>> import numpy as np
+        >>> from jc5a.envs import LOCAL, Decision, Episode, Scenario, evaluate
+        >>> slot = Episode(Scenario(isds=2), seed=0).slot
+        >>> sites, shares = [LOCAL, LOCAL], np.zeros((2, 4))
+        >>> outcome = evaluate(slot, Decision(slot.uavs.xy_m, slot.uavs.caches, sites, shares))
+        >>> outcome.delay_s.round(2).tolist()
+        [1.54, 1.21]
+        >>> outcome.late.tolist()
+        [True, True]
+        >>> round(outcome.cost_s, 2)
+        14.98
+    """
     if broken := rules.form_breaches(slot, decision):
         return _unscorable(slot, broken)
     broken = rules.home_breaches(slot, decision.homes)

@@ -1,4 +1,7 @@
-"""The rules of a slot. Each check returns one sentence per breach, led by the rule's name."""
+"""The rules of a slot.
+
+Each check returns one message per violation. A message starts with the name of the rule.
+"""
 
 import numpy as np
 
@@ -8,12 +11,12 @@ from jc5a.envs.model.slot import Slot
 from jc5a.envs.model.stages import UNUSED, pool_names
 
 TOLERANCE = 1e-6
-"""Relative slack on every rule and budget."""
+"""The relative tolerance of every rule and every energy budget."""
 _FITTING_HINT = "jc5a.algorithms.fit_caches(slot, sites) gives sites that fit"
 
 
 def form_breaches(slot: Slot, decision: Decision) -> list[str]:
-    """Faults that leave nothing to score: wrong sizes, NaN, or sites that do not exist."""
+    """Check for faults that make scoring impossible: wrong shapes, NaN and unknown sites."""
     isds, uavs, sites = len(slot.isds), len(slot.uavs), decision.sites
     shapes = {
         "uav_xy_m": (decision.uav_xy_m.shape, (uavs, 2)),
@@ -52,7 +55,7 @@ def form_breaches(slot: Slot, decision: Decision) -> list[str]:
 
 
 def home_breaches(slot: Slot, homes: Ints | None) -> list[str]:
-    """Only free association lets a decision name another home."""
+    """Check that a decision changes a home UAV only if the association is free."""
     if homes is None or slot.association == "free":
         return []
     moved = slot.tasks.present & (homes != AS_IN_SLOT) & (homes != slot.isds.home)
@@ -64,7 +67,7 @@ def home_breaches(slot: Slot, homes: Ints | None) -> list[str]:
 
 
 def share_breaches(slot: Slot, pools: Ints, shares: Floats) -> list[str]:
-    """Each stage used has a positive share, and no pool is handed out more than once."""
+    """Check that each used stage has a positive share, and that each pool sums to at most 1."""
     used = pools != UNUSED
     found = [
         f"share: ISD {isd} needs a positive {STAGES[stage]}_share, not {shares[isd, stage]:g}"
@@ -78,7 +81,7 @@ def share_breaches(slot: Slot, pools: Ints, shares: Floats) -> list[str]:
 
 
 def cache_breaches(slot: Slot, decision: Decision) -> list[str]:
-    """A cache fits, holds what runs there, and gains nothing else."""
+    """Check that each cache fits, holds the services that its UAV runs, and gains no others."""
     found = []
     for uav, needed in enumerate(services_run(slot, decision.sites)):
         cache, size = decision.caches[uav], slot.uavs.cache_size[uav]
@@ -86,15 +89,15 @@ def cache_breaches(slot: Slot, decision: Decision) -> list[str]:
         if len(held) < len(cache):
             found.append(f"cache: UAV {uav} lists a service twice")
         if len(held) > size:
-            # Where the sites are not at fault, the caches alone need mending.
+            # The hint helps only if the sites need more services than the cache can hold.
             hint = f"; {_FITTING_HINT}" if len(needed) > size else ""
             found.append(
                 f"cache: UAV {uav} holds {len(held)} services but has room for {size}{hint}"
             )
         if lacking := set(needed) - held:
             found.append(f"cache: UAV {uav} runs services {sorted(lacking)} without holding them")
-        if conjured := held.difference(needed, slot.uavs.caches[uav]):
-            found.append(f"cache: UAV {uav} gains services {sorted(conjured)} that it does not run")
+        if gained := held.difference(needed, slot.uavs.caches[uav]):
+            found.append(f"cache: UAV {uav} gains services {sorted(gained)} that it does not run")
     return found
 
 
@@ -108,9 +111,9 @@ def services_run(slot: Slot, sites: Ints) -> list[list[int]]:
 
 
 def flight_breaches(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = None) -> list[str]:
-    """Speed, altitude, area and separation."""
+    """Check the speed, the altitude, the area and the separation of the UAVs."""
     flown_m = np.sqrt(squared_lengths(uav_xy_m - slot.uavs.xy_m))
-    # With a reach of 0, a position that was printed and read back must still count as still.
+    # A position may be rounded in a file, so the tolerance stays positive when the reach is 0.
     allowed_m = slot.reach_m + TOLERANCE * max(slot.reach_m, 1.0)
     found = [
         f"speed: UAV {uav} moves {flown_m[uav]:.7g} m, more than {slot.reach_m:g} m"
@@ -126,7 +129,7 @@ def flight_breaches(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = No
 def _climb_breaches(slot: Slot, altitude_m: Floats) -> list[str]:
     change_m, range_m = np.abs(altitude_m - slot.altitudes()), slot.flight.altitude_range_m
     limit = f"more than {slot.climb_m:g} m" if range_m else "but there is no altitude_range_m"
-    # The slack follows the altitude where none may change, so that a printed one counts as kept.
+    # An altitude may be rounded in a file. If no climb is allowed, the tolerance scales with it.
     allowed_m = slot.climb_m + TOLERANCE * (
         max(slot.climb_m, 1.0) if slot.climb_m else slot.altitudes()
     )
@@ -138,7 +141,7 @@ def _climb_breaches(slot: Slot, altitude_m: Floats) -> list[str]:
 
 
 def altitude_breaches(altitude_m: Floats, range_m: tuple[float, float] | None) -> list[str]:
-    """The range of altitudes, which starting ones must keep too."""
+    """Check the range of the altitudes. The rule also applies to the starting altitudes."""
     if range_m is None:
         return []
     low_m, high_m = range_m
@@ -155,7 +158,7 @@ def position_breaches(
     min_separation_m: float,
     altitude_m: Floats | None = None,
 ) -> list[str]:
-    """Area and separation, which starting positions must keep too."""
+    """Check the area and the separation. Both rules also apply to the starting positions."""
     outside = np.abs(uav_xy_m / area_m - 0.5) > 0.5 + TOLERANCE
     found = [
         f"area: UAV {uav} is outside the {area_m[0]:g} by {area_m[1]:g} m area"

@@ -1,4 +1,4 @@
-"""The four kinds of site, as tables and pictures name them."""
+"""The names and colours of the kinds of site, for tables and figures."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from jc5a.envs.model.decision import IDLE, LOCAL, MBS
 
 
 class SiteKind(NamedTuple):
-    """A kind of site, with the words and the colour that show it."""
+    """A kind of site, with its label and its colour in figures."""
 
     name: str
     label: str

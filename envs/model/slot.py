@@ -1,4 +1,4 @@
-"""Everything that an algorithm may know when it decides one slot."""
+"""The data that an algorithm receives to decide one slot."""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
@@ -10,7 +10,7 @@ from jc5a.envs.model.channels import Channel
 from jc5a.envs.model.parameters import Flight, Mbs, Radio, Services
 
 Caches = tuple[tuple[int, ...], ...]
-"""Each UAV's services, the most recently used first."""
+"""The indices of the services that each UAV holds, with the most recently used service first."""
 
 
 def _freeze_amounts(record: object, count: int, *names: str) -> None:
@@ -20,12 +20,12 @@ def _freeze_amounts(record: object, count: int, *names: str) -> None:
         raise InputError(f"{name} should not be negative or NaN")
 
 
-def _unpriced() -> Floats:
+def _no_energy_weight() -> Floats:
     return np.zeros(0)
 
 
 def _freeze_energy_weight(record: "Uavs | Isds", count: int) -> None:
-    """One number stands for all. Zeros fit any count, so that a copy may have other devices."""
+    """Expand one number to all devices. Zeros of any length fit, so a copy can change the count."""
     weight = record.energy_weight if np.any(record.energy_weight) else 0.0
     if np.ndim(weight) == 0:
         object.__setattr__(record, "energy_weight", np.full(count, weight))
@@ -34,7 +34,24 @@ def _freeze_energy_weight(record: "Uavs | Isds", count: int) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Uavs:
-    """The UAVs as the slot begins. Each array has one entry per UAV."""
+    """The state of the UAVs at the start of a slot. This is `Slot.uavs`.
+
+    Each array has the shape `(uavs,)` unless stated otherwise. `len()` gives the number of UAVs.
+
+    Attributes:
+        xy_m: The positions, in metres. Shape `(uavs, 2)`.
+        cpu_hz: The CPU speeds, in cycles per second.
+        tx_w: The transmit powers, in watts.
+        cache_size: The number of services that each UAV can hold.
+        caches: The services that each UAV holds, with the most recently used service first.
+        j_per_cycle: The energy of one CPU cycle, in joules.
+        budget_j: The energy budget for one slot, in joules.
+        energy_weight: The cost of energy, in seconds per joule. The default is 0.
+        battery_j: The energy that is left for this slot and all later slots, in joules. `None`
+            means that batteries are not modelled.
+        altitude_m: The altitudes, in metres. `None` means that all UAVs are at
+            `slot.flight.altitude_m`. `Slot.altitudes()` gives an array in both cases.
+    """
 
     xy_m: Floats
     cpu_hz: Floats
@@ -43,12 +60,9 @@ class Uavs:
     caches: Caches
     j_per_cycle: Floats
     budget_j: Floats
-    energy_weight: Floats = field(default_factory=_unpriced)
-    """Seconds of cost per joule."""
+    energy_weight: Floats = field(default_factory=_no_energy_weight)
     battery_j: Floats | None = None
-    """What is left for this slot and all later ones."""
     altitude_m: Floats | None = None
-    """`None` puts all at `flight.altitude_m`. `Slot.altitudes()` gives them either way."""
 
     def __post_init__(self) -> None:
         count = len(self.caches)
@@ -63,7 +77,7 @@ class Uavs:
 
     @property
     def limit_j(self) -> Floats:
-        """The most that each may spend in this slot: its budget, or its battery if less."""
+        """The joules that each UAV may spend in this slot: the smaller of budget and battery."""
         return (
             self.budget_j if self.battery_j is None else np.minimum(self.budget_j, self.battery_j)
         )
@@ -74,7 +88,20 @@ class Uavs:
 
 @dataclass(frozen=True, eq=False)
 class Isds:
-    """The industrial sensor devices. `home` is the UAV that each one's uplink goes to."""
+    """The industrial sensor devices (ISDs), which create the tasks. This is `Slot.isds`.
+
+    Each array has the shape `(isds,)` unless stated otherwise. `len()` gives the number of ISDs.
+
+    Attributes:
+        xy_m: The positions, in metres. Shape `(isds, 2)`.
+        home: The index of each ISD's *home UAV*, which is the UAV that the ISD uploads to.
+        cpu_hz: The CPU speeds, in cycles per second.
+        tx_w: The transmit powers, in watts.
+        capacitance: The effective switched capacitance of each CPU. One cycle costs
+            `capacitance * cpu_hz**2` joules.
+        budget_j: The energy budget for one slot, in joules.
+        energy_weight: The cost of energy, in seconds per joule. The default is 0.
+    """
 
     xy_m: Floats
     home: Ints
@@ -82,8 +109,7 @@ class Isds:
     tx_w: Floats
     capacitance: Floats
     budget_j: Floats
-    energy_weight: Floats = field(default_factory=_unpriced)
-    """Seconds of cost per joule."""
+    energy_weight: Floats = field(default_factory=_no_energy_weight)
 
     def __post_init__(self) -> None:
         count = len(self.home)
@@ -98,7 +124,21 @@ class Isds:
 
 @dataclass(frozen=True, eq=False)
 class Tasks:
-    """One entry per ISD. An idle ISD has a task of 0 bits."""
+    """The tasks of one slot. This is `Slot.tasks`.
+
+    Each ISD has at most one task per slot, so each array has the shape `(isds,)`. The arrays are
+    stored as read-only copies.
+
+    Attributes:
+        bits: The size of each task's input, in bits. An ISD without a task has 0 bits.
+        cycles_per_bit: The CPU cycles that each task needs per bit of input.
+        service: The index of the service that each task needs, counted from 0.
+        deadline_s: The delay above which each task is late, in seconds.
+
+    Raises:
+        InputError: If `bits`, `cycles_per_bit` or `deadline_s` holds a negative number or NaN.
+        ValueError: If the arrays differ in shape, or if `service` holds a fraction.
+    """
 
     bits: Floats
     cycles_per_bit: Floats
@@ -112,25 +152,34 @@ class Tasks:
 
     @property
     def present(self) -> Bools:
-        """Which ISDs have a task."""
+        """Whether each ISD has a task. Shape `(isds,)`."""
         return self.bits > 0
 
     @property
     def cycles(self) -> Floats:
-        """CPU cycles that each task needs."""
+        """The number of CPU cycles that each task needs. Shape `(isds,)`."""
         return self.bits * self.cycles_per_bit
 
 
 @dataclass(frozen=True, eq=False)
 class Fading:
-    """A factor on each link's power gain, which holds for the slot wherever the UAVs fly."""
+    """The fading of one slot, as a factor on the power gain of each link.
+
+    The factors are power ratios, not decibels. They stay the same during the slot, wherever the
+    UAVs fly.
+
+    Attributes:
+        uplink: The factor from each ISD to each UAV. Shape `(isds, uavs)`.
+        relay: The factor from each UAV (row) to each UAV (column). Shape `(uavs, uavs)`.
+        backhaul: The factor from each UAV to the MBS. Shape `(uavs,)`.
+
+    Raises:
+        InputError: If a factor is negative, infinite or NaN.
+    """
 
     uplink: Floats
-    """Per ISD and UAV."""
     relay: Floats
-    """Per sending and receiving UAV."""
     backhaul: Floats
-    """Per UAV."""
 
     def __post_init__(self) -> None:
         for name in ("uplink", "relay", "backhaul"):
@@ -141,7 +190,32 @@ class Fading:
 
 @dataclass(frozen=True, eq=False)
 class Slot:
-    """One slot's problem. It is immutable, and its arrays are read-only."""
+    """Everything that an algorithm knows when it decides one time slot.
+
+    Get a slot from `Episode.slot` or `read_slot`. A slot is immutable, and its arrays are
+    read-only. Use `dataclasses.replace` to make a changed copy.
+
+    Attributes:
+        slot_s: The length of the slot, in seconds.
+        deadline_weight: The extra cost for each second by which a task misses its deadline.
+        area_m: The size of the area along x and y, in metres. One corner is at (0, 0).
+        radio: The bandwidths and the channel parameters.
+        services: The number and size of the services, and the rate at which UAVs fetch them.
+        flight: The flight limits and the power model of the UAVs.
+        mbs: The macro base station (MBS).
+        uavs: The UAVs, with their positions and caches at the start of the slot.
+        isds: The industrial sensor devices (ISDs).
+        tasks: The task of each ISD.
+        association: `"fixed"` means that each ISD uploads to its UAV in `isds.home`. `"free"`
+            means that `Decision.homes` may choose another UAV.
+        slots_left: The number of slots that the batteries must last, including this slot. It is
+            `None` if batteries are not modelled.
+        fading: The fading of each link, or `None` for no fading.
+        channel: Your own channel model. `None` means the built-in model that `radio` describes.
+
+    Raises:
+        InputError: If `tasks` or `fading` does not match the numbers of ISDs and UAVs.
+    """
 
     slot_s: float
     deadline_weight: float
@@ -154,16 +228,16 @@ class Slot:
     isds: Isds
     tasks: Tasks
     association: Literal["fixed", "free"] = "fixed"
-    """Whether a decision may give a task another home than `isds.home`."""
     slots_left: int | None = None
-    """How many slots the batteries must last, this one included."""
     fading: Fading | None = None
     channel: Channel | None = None
-    """A user's path loss, in place of the one that `radio` describes."""
 
     def __post_init__(self) -> None:
         if len(self.tasks.bits) != len(self.isds):
-            raise InputError(f"{len(self.tasks.bits)} tasks for {len(self.isds)} ISDs")
+            raise InputError(
+                f"tasks: has {len(self.tasks.bits)} entries for {len(self.isds)} ISDs; "
+                "give one entry per ISD, with 0 bits for an ISD without a task"
+            )
         isds, uavs = len(self.isds), len(self.uavs)
         for name, shape in (
             ("uplink", (isds, uavs)),
@@ -175,41 +249,65 @@ class Slot:
 
     @property
     def reach_m(self) -> float:
-        """How far a UAV can fly in this slot."""
+        """The horizontal distance that a UAV can fly in this slot, in metres."""
         return self.flight.max_speed_mps * self.slot_s
 
     @property
     def climb_m(self) -> float:
-        """How far a UAV can climb or sink in this slot."""
+        """The height that a UAV can climb or descend in this slot, in metres."""
         return self.flight.max_climb_mps * self.slot_s if self.flight.altitude_range_m else 0.0
 
     def altitudes(self, chosen_m: Floats | None = None) -> Floats:
-        """Each UAV's altitude in metres: as chosen, or else as the slot begins."""
+        """Get the altitude of each UAV.
+
+        Args:
+            chosen_m: Optional altitudes to use instead, in metres. Shape `(uavs,)`.
+
+        Returns:
+            `chosen_m` if it is given. Otherwise the altitudes at the start of the slot, in metres
+            and of shape `(uavs,)`.
+        """
         if chosen_m is not None:
             return chosen_m
         own_m = self.uavs.altitude_m
         return np.full(len(self.uavs), self.flight.altitude_m) if own_m is None else own_m
 
     def rehomed(self, homes: Ints | None) -> Self:
-        """This slot with other homes, for whatever reads `isds.home`."""
+        """Make a copy of this slot in which the ISDs have other home UAVs.
+
+        Args:
+            homes: The index of each ISD's new home UAV. Shape `(isds,)`.
+
+        Returns:
+            A slot whose `isds.home` is `homes`. It is this slot itself if `homes` is `None` or
+            changes nothing.
+        """
         if homes is None or np.array_equal(homes, self.isds.home):
             return self
         return replace(self, isds=replace(self.isds, home=homes))
 
     @property
     def local_s(self) -> Floats:
-        """Each task's delay on its own ISD."""
+        """The delay of each task if it runs on its own ISD, in seconds. Shape `(isds,)`."""
         return self.tasks.cycles / self.isds.cpu_hz
 
     def cached(self) -> Bools:
-        """Whether each UAV (rows) holds each service (columns) as the slot begins."""
+        """Show which services the UAVs hold at the start of the slot.
+
+        Returns:
+            A Boolean array of shape `(uavs, services)`.
+        """
         held = np.zeros((len(self.uavs), self.services.count), dtype=bool)
         for row, cache in zip(held, self.uavs.caches, strict=True):
             row.put(cache, True)
         return held
 
     def copy(self) -> Self:
-        """An equal slot that shares no array with this one."""
+        """Copy the slot.
+
+        Returns:
+            A slot with the same values that shares no array with this slot.
+        """
         uavs, isds, tasks = replace(self.uavs), replace(self.isds), replace(self.tasks)
         fading = self.fading and replace(self.fading)
         return replace(self, uavs=uavs, isds=isds, tasks=tasks, fading=fading)

@@ -1,4 +1,4 @@
-"""The stages that a task passes through, the pools they draw on, and their durations."""
+"""The stages of an offloaded task, the pool that each stage uses, and the time that it takes."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ UNUSED = -1
 
 
 class Rates(NamedTuple):
-    """Whole-band rates: uplink per ISD, relay per pair of UAVs, backhaul per UAV."""
+    """The rates with the whole band: uplink per ISD, relay per pair of UAVs, backhaul per UAV."""
 
     uplink_bps: Floats
     relay_bps: Floats
@@ -38,7 +38,7 @@ def pool_names(uavs: int) -> list[str]:
 
 
 def stage_pools(slot: Slot, sites: Ints) -> Ints:
-    """The pool of each ISD's (rows) each stage (columns), or `UNUSED`."""
+    """The index of the pool that each stage of each task uses, or `UNUSED`. Shape `(isds, 4)`."""
     uavs, home = len(slot.uavs), slot.isds.home
     on_uav, on_mbs = sites >= 0, sites == MBS
     pools = np.empty((len(sites), len(STAGES)), dtype=np.int64)
@@ -52,7 +52,7 @@ def stage_pools(slot: Slot, sites: Ints) -> Ints:
 def whole_pool_s(
     slot: Slot, sites: Ints, uav_xy_m: Floats, altitude_m: Floats | None = None
 ) -> Floats:
-    """How long each stage would take with its whole pool. Unused stages hold junk."""
+    """The time of each stage if it gets its whole pool. Ignore the entries of unused stages."""
     rates, tasks, home = link_rates(slot, uav_xy_m, altitude_m), slot.tasks, slot.isds.home
     uav = np.maximum(sites, 0)
     seconds = np.empty((len(sites), len(STAGES)))
@@ -64,7 +64,7 @@ def whole_pool_s(
 
 
 def fetch_s(slot: Slot) -> Floats:
-    """What each task waits if the UAV that runs it lacks its service."""
+    """The extra delay of each task if its UAV does not hold the task's service."""
     services, bits = slot.services, slot.tasks.bits
     fetched_bits = (
         bits if services.fetch_model == "task" else np.full(len(bits), services.size_bits)

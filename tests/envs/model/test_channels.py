@@ -107,7 +107,7 @@ def test_a_gain_in_decibels_is_refused_by_name():
             return 10 * np.log10(FreeSpace().gain(paths))
 
     slot = replace(first_slot(), channel=InDecibels())
-    with pytest.raises(InputError, match=r"InDecibels\.gain.*not in dB"):
+    with pytest.raises(InputError, match=r"InDecibels\.gain.*power ratios of at least 0, not dB"):
         link_rates(slot, slot.uavs.xy_m)
 
 
