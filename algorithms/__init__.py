@@ -1,6 +1,7 @@
-"""Ways to decide a slot, and the parts that they are built from.
+"""Algorithms that decide a slot, and the components that they are built from.
 
-The names in `__all__` are the public interface. Numba, torch and cvxpy load only when used.
+The names in `__all__` are the public interface. Numba, torch and cvxpy are imported only when they
+are used.
 """
 
 from functools import partial

@@ -1,4 +1,4 @@
-"""The paper's outer loop, over parts that can each be exchanged."""
+"""The paper's outer loop. Each of its components can be replaced."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -23,7 +23,7 @@ from jc5a.algorithms.core import (
     sample_slot,
 )
 from jc5a.algorithms.eviction import Lru
-from jc5a.algorithms.pacing import EvenPacing, forgive
+from jc5a.algorithms.pacing import EvenPacing, relax_battery_limit
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.trajectory import Sca
 from jc5a.envs import Decision, InputError, Slot
@@ -39,10 +39,40 @@ class _Stopping(Model):
 
 
 class Alternating:
-    """Algorithm 4: placement, allocation and trajectory in turn, until the cost stops falling.
+    """Improve the placement, the shares and the UAV positions in turn (the paper's Algorithm 4).
 
-    With no arguments it is J-C5A. A step that would raise the cost is not taken. `backend`
-    applies to the parts that are left at their defaults.
+    With no arguments, this algorithm is J-C5A. The loop first places the tasks. Each round then
+    moves the UAVs and places the tasks again. The shares are computed again after every change. The
+    loop rejects a step that would make the plan worse.
+
+    Args:
+        placement: Chooses where each task runs. The default is `Bsumm`.
+        allocation: Chooses the bandwidth and CPU shares. The default is `OptimalShares`.
+        trajectory: Chooses where the UAVs fly. The default is `Sca`.
+        eviction: Chooses what a full cache drops. The default is `Lru`.
+        pacing: Spreads each UAV's battery over the episode. The default is `EvenPacing`.
+        backend: `"fast"` for the compiled solvers, or `"cvxpy"` for the slow reference solvers. It
+            applies only to the components that you leave at their defaults.
+        tolerance_s: The loop stops when a new placement lowers the cost by less than this many
+            seconds.
+        max_rounds: The largest number of rounds in one slot.
+
+    Raises:
+        InputError: If a component lacks its main method, or if `tolerance_s` or `max_rounds` is not
+            positive.
+
+    Examples:
+        Replace two components of J-C5A, and compare the result with local computing.
+
+        >>> from jc5a.algorithms import AllLocal, Alternating, Greedy, Hover
+        >>> from jc5a.envs import Episode, Scenario, evaluate
+        >>> slot = Episode(Scenario(isds=6, uavs=2), seed=0).slot
+        >>> algorithm = Alternating(placement=Greedy(), trajectory=Hover())
+        >>> decision = algorithm.decide(slot)
+        >>> decision.sites.shape
+        (6,)
+        >>> evaluate(slot, decision).cost_s < evaluate(slot, AllLocal().decide(slot)).cost_s
+        True
     """
 
     def __init__(
@@ -62,41 +92,92 @@ class Alternating:
         self.trajectory = trajectory or Sca(backend=backend)
         self.eviction = eviction or Lru()
         self.pacing = pacing or EvenPacing()
-        self._parts = (self.placement, self.allocation, self.trajectory, self.eviction, self.pacing)
+        self._components = (
+            self.placement,
+            self.allocation,
+            self.trajectory,
+            self.eviction,
+            self.pacing,
+        )
         methods = ("place", "allocate", "start", "evict", "pace")
-        for part, method in zip(self._parts, methods, strict=True):
-            if not hasattr(part, method):
-                raise InputError(f"the part {type(part).__name__} needs a method '{method}'")
+        for component, method in zip(self._components, methods, strict=True):
+            if not hasattr(component, method):
+                raise InputError(
+                    f"the component {type(component).__name__} needs a method '{method}'"
+                )
         self._stopping = _Stopping.parse({"tolerance_s": tolerance_s, "max_rounds": max_rounds})
         self._history: list[Plan] = []
 
     def decide(self, slot: Slot) -> Decision:
-        """Decide one slot."""
+        """Decide one slot.
+
+        Args:
+            slot: The slot to decide.
+
+        Returns:
+            The UAV positions, caches, sites and shares.
+        """
         plan = self.plan(slot)
         return plan.decision(slot, self.eviction.evict(slot, plan.sites))
 
     def decide_at(
         self, slot: Slot, uav_xy_m: Floats, uav_altitude_m: Floats | None = None
     ) -> Decision:
-        """Decide all but the flight, for UAVs that fly to the given positions."""
+        """Decide everything except the flight, which the caller gives.
+
+        Args:
+            slot: The slot to decide.
+            uav_xy_m: The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`.
+            uav_altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None`
+                keeps the slot's altitudes.
+
+        Returns:
+            A decision with the given positions.
+        """
         plan = self.plan_at(slot, uav_xy_m, uav_altitude_m)
         return plan.decision(slot, self.eviction.evict(slot, plan.sites))
 
     def decide_for(self, slot: Slot, sites: Ints) -> Decision:
-        """Decide all but the sites, which must fit the caches."""
+        """Decide everything except the sites, which the caller gives.
+
+        Args:
+            slot: The slot to decide.
+            sites: The site of each ISD's task. Shape `(isds,)`. The sites must fit the caches (see
+                `fit_caches`).
+
+        Returns:
+            A decision with the given sites.
+        """
         plan = self._plan(slot, lambda *_: sites)
         return plan.decision(slot, self.eviction.evict(slot, plan.sites))
 
     def plan_at(self, slot: Slot, uav_xy_m: Floats, uav_altitude_m: Floats | None = None) -> Plan:
-        """The sites and shares behind `decide_at`."""
-        # The flight is the caller's, so the pacing is shown no climb to plan.
+        """Place the tasks and compute the shares at given UAV positions.
+
+        Args:
+            slot: The slot to plan.
+            uav_xy_m: The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`.
+            uav_altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None`
+                keeps the slot's altitudes.
+
+        Returns:
+            The plan that `decide_at` turns into a decision.
+        """
+        # The caller chooses the flight, so the pacing must not plan a climb.
         level = slot.flight.model_copy(update={"altitude_range_m": None})
         paced = self.pacing.pace(replace(slot, flight=level) if slot.climb_m else slot)
         planner = self._planner(slot, replace(slot, uavs=paced.uavs), uav_xy_m, uav_altitude_m)
         return planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
 
     def plan(self, slot: Slot) -> Plan:
-        """Run the loop, on the slot as the pacing shows it."""
+        """Run the loop, with the energy budgets and energy weights that the pacing sets.
+
+        Args:
+            slot: The slot to plan.
+
+        Returns:
+            The best plan found. `decide` turns this plan into a decision.
+        """
         return self._plan(slot, self.placement.place)
 
     def _plan(self, slot: Slot, place: _Place) -> Plan:
@@ -110,7 +191,7 @@ class Alternating:
         self, slot: Slot, paced: Slot, uav_xy_m: Floats, altitude_m: Floats | None
     ) -> Planner:
         if paced.uavs.battery_j is not None:
-            paced = forgive(slot, paced, flight_j(paced, uav_xy_m, altitude_m))
+            paced = relax_battery_limit(slot, paced, flight_j(paced, uav_xy_m, altitude_m))
         return Planner(paced, self.allocation).at(altitude_m)
 
     def _alternate(self, slot: Slot, paced: Slot, place: _Place) -> Plan:
@@ -124,7 +205,7 @@ class Alternating:
             planner = planner.at(best.uav_altitude_m, best.workload.home)
             flown: Plan = call_if_present(self.trajectory, "improve", planner, best, default=best)
             if not flown.beats(best):
-                break  # At the same positions, SP1 would only repeat itself.
+                break  # At the same positions, the placement would be the same again.
             planner = planner.at(flown.uav_altitude_m)
             placed = planner(flown.uav_xy_m, place(planner, flown.uav_xy_m, flown))
             best = placed if placed.beats(flown) else flown
@@ -134,51 +215,93 @@ class Alternating:
         return best
 
     def warm_up(self, slot: Slot) -> None:
-        """Load the kernels, and compile the cvxpy back end's programs for this slot's sizes."""
-        for part in self._parts:
-            call_if_present(part, "warm_up", slot)
-        conic = any(getattr(part, "backend", None) == "cvxpy" for part in self._parts)
+        """Load the compiled code, so that the first decision is not slower than the others.
+
+        Args:
+            slot: A slot of the episode. The cvxpy back end compiles its programs for this size.
+        """
+        for component in self._components:
+            call_if_present(component, "warm_up", slot)
+        conic = any(
+            getattr(component, "backend", None) == "cvxpy" for component in self._components
+        )
         sample = slot if conic else sample_slot()
         flying = replace(sample, flight=sample.flight.model_copy(update={"max_speed_mps": 50.0}))
-        # A user's part need not be able to solve this made-up slot. If the part has a real
-        # fault, the episode raises it again.
+        # A user's component may be unable to solve this made-up slot. If the component has a
+        # real fault, the episode raises the error again.
         with suppress(Exception):
             self._alternate(flying, EvenPacing().pace(flying), self.placement.place)
 
     def reset(self, seed: int) -> None:
-        """Pass the episode's seed to the parts that keep state."""
-        for part in self._parts:
-            call_if_present(part, "reset", seed)
+        """Start a new episode.
+
+        Args:
+            seed: The episode's seed. Each component that has a `reset` method receives it.
+        """
+        for component in self._components:
+            call_if_present(component, "reset", seed)
 
     def check(self, slot: Slot) -> None:
-        """Let each part refuse the scenario."""
-        for part in self._parts:
-            call_if_present(part, "check", slot)
+        """Ask each component whether it can handle the scenario.
+
+        Args:
+            slot: A slot of the scenario.
+
+        Raises:
+            InputError: If a component cannot handle the scenario.
+        """
+        for component in self._components:
+            call_if_present(component, "check", slot)
 
     def cautions(self, slot: Slot) -> list[str]:
-        """The parts' warnings about the scenario."""
+        """Collect the components' warnings about the scenario.
+
+        Args:
+            slot: A slot of the scenario.
+
+        Returns:
+            The text of each warning.
+        """
         return [text for texts in self._gather("cautions", slot) for text in texts]
 
     def input_files(self) -> list[Path]:
-        """The files that the parts read."""
-        return [path for part in self._parts for path in listed_files(part)]
+        """Return the paths of the files that the components read."""
+        return [path for component in self._components for path in listed_files(component)]
 
     def diagnostics(self) -> dict[str, float]:
-        """The number of rounds, and the parts' own figures."""
+        """Describe the search for the last decision.
+
+        Returns:
+            The number of rounds under the key `rounds`, and the components' own diagnostics.
+        """
         own = {"rounds": float(len(self._history) // 2 + 1)}
         return own | {
-            key: value for part in self._gather("diagnostics") for key, value in part.items()
+            key: value
+            for component in self._gather("diagnostics")
+            for key, value in component.items()
         }
 
     def traces(self) -> dict[str, list[float]]:
-        """Cost and mean delay after each placement and each flight, and the parts' own curves."""
+        """Show how the search for the last decision converged.
+
+        Returns:
+            The components' own curves, and two curves with one value after each placement and each
+            flight step. `step_cost_per_task_s` is the cost per task, and `step_acd_s` is the mean
+            delay. Both are in seconds.
+        """
         delays_s = [plan.delay_s for plan in self._history]
         tasks = max(int(np.count_nonzero(delays_s[0])), 1)
         own = {
             "step_cost_per_task_s": [plan.cost_s / tasks for plan in self._history],
             "step_acd_s": [float(delay_s.sum()) / tasks for delay_s in delays_s],
         }
-        return own | {key: curve for part in self._gather("traces") for key, curve in part.items()}
+        return own | {
+            key: curve for component in self._gather("traces") for key, curve in component.items()
+        }
 
     def _gather(self, method: str, *arguments: object) -> list[Any]:
-        return [getattr(part, method)(*arguments) for part in self._parts if hasattr(part, method)]
+        return [
+            getattr(component, method)(*arguments)
+            for component in self._components
+            if hasattr(component, method)
+        ]

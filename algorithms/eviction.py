@@ -1,4 +1,4 @@
-"""The eviction parts."""
+"""Eviction components, which choose the services that a full cache drops."""
 
 import numpy as np
 
@@ -9,16 +9,29 @@ from jc5a.envs.model import Caches
 
 
 class Lru:
-    """The paper's policy: drop the least recently used."""
+    """Drop the least recently used service. This is the paper's policy."""
 
     def evict(self, slot: Slot, sites: Ints) -> Caches:
-        """The caches after this slot."""
+        """Update the caches.
+
+        Args:
+            slot: The current slot.
+            sites: The site of each ISD's task. Shape `(isds,)`.
+
+        Returns:
+            The services that each UAV holds after this slot.
+        """
         return next_caches(slot, sites)
 
 
 @part
 class LeastDemanded:
-    """Drop the service asked for least so far. Each slot fades older requests by `memory`."""
+    """Drop the service that has had the fewest requests so far.
+
+    Args:
+        memory: The counts of earlier requests are multiplied by this factor in each slot. At 0 only
+            the current slot counts. At 1 all slots count equally.
+    """
 
     memory: Fraction = 0.9
 
@@ -26,11 +39,23 @@ class LeastDemanded:
         self.reset(0)
 
     def reset(self, seed: int) -> None:
-        """Forget all requests."""
+        """Forget all requests.
+
+        Args:
+            seed: Not used.
+        """
         self._demand = np.zeros(0)
 
     def evict(self, slot: Slot, sites: Ints) -> Caches:
-        """Count this slot's requests, and return the caches after it."""
+        """Count this slot's requests, and update the caches.
+
+        Args:
+            slot: The current slot.
+            sites: The site of each ISD's task. Shape `(isds,)`.
+
+        Returns:
+            The services that each UAV holds after this slot.
+        """
         requests = np.bincount(slot.tasks.service, slot.tasks.present, slot.services.count)
         earlier = self._demand if self._demand.shape == requests.shape else 0.0
         self._demand = self.memory * earlier + requests.astype(np.float64)

@@ -1,4 +1,4 @@
-"""Algorithms that do not search, and the helper that a user's own algorithm starts from."""
+"""Two baselines that do not search, and `complete`, which helps you write an algorithm."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +11,17 @@ from jc5a.envs.rl import WiderOptions, action_length
 
 
 class AllLocal:
-    """LC: every task runs on its own ISD, and the UAVs hover."""
+    """Run every task on its own ISD, while the UAVs hover. The paper calls this baseline LC."""
 
     def decide(self, slot: Slot) -> Decision:
-        """Keep everything local."""
+        """Decide one slot.
+
+        Args:
+            slot: The slot to decide.
+
+        Returns:
+            A decision that offloads no task and changes no cache.
+        """
         sites = np.where(slot.tasks.present, LOCAL, IDLE)
         return Decision(
             slot.uavs.xy_m, slot.uavs.caches, sites, np.zeros((len(sites), len(STAGES)))
@@ -22,17 +29,31 @@ class AllLocal:
 
 
 class RandomActions:
-    """A control: uniform actions through the environment's decoder."""
+    """A baseline that draws uniformly random actions, as an untrained agent might.
+
+    The decoder of the Gymnasium environment turns each action into a decision.
+    """
 
     def __init__(self) -> None:
         self.reset(0)
 
     def reset(self, seed: int) -> None:
-        """Restart the generator."""
+        """Restart the random number generator.
+
+        Args:
+            seed: The generator's seed.
+        """
         self._rng = np.random.default_rng(seed)
 
     def decide(self, slot: Slot) -> Decision:
-        """Draw an action."""
+        """Decide one slot.
+
+        Args:
+            slot: The slot to decide.
+
+        Returns:
+            The decision that one random action stands for.
+        """
         length = action_length(Sizes.of(slot), WiderOptions.of(slot))
         return decode(slot, self._rng.uniform(-1.0, 1.0, length))
 
@@ -44,11 +65,39 @@ def complete(
     homes: Ints | None = None,
     uav_altitude_m: Floats | None = None,
 ) -> Decision:
-    """Turn a site per ISD into a whole decision, with optimal shares and LRU caches.
+    """Turn a site for each ISD into a whole decision, with optimal shares and LRU caches.
 
-    The sites of idle ISDs are ignored, and the UAVs hover unless positions or altitudes are
-    given. Sites and homes are taken as they are: a UAV given more services than its cache holds
-    breaks a rule, which `complete(slot, fit_caches(slot, sites))` never does.
+    This function does not change your sites or homes. If a UAV gets more services than its cache
+    holds, the decision breaks a rule. To avoid that, call
+    `complete(slot, fit_caches(slot, sites))`.
+
+    Args:
+        slot: The slot to decide.
+        sites: Where each ISD's task runs: `LOCAL`, `MBS` or the index of a UAV. Shape `(isds,)`.
+            The sites of idle ISDs are ignored.
+        uav_xy_m: The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`. With `None`, the
+            UAVs hover.
+        homes: The UAV that each ISD uploads to. Shape `(isds,)`. `None` keeps the slot's home UAVs.
+            Other homes are allowed only under free association.
+        uav_altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None` keeps
+            the slot's altitudes.
+
+    Returns:
+        A decision that `evaluate` can score.
+
+    Raises:
+        ValueError: If an array has the wrong shape, a position is not finite, or a site or a home
+            does not exist.
+
+    Examples:
+        Send every task to the MBS. The tasks then share all of the MBS's CPU.
+
+        >>> from jc5a.algorithms import complete
+        >>> from jc5a.envs import MBS, STAGES, Episode, Scenario
+        >>> slot = Episode(Scenario(isds=6, uavs=2), seed=0).slot
+        >>> decision = complete(slot, [MBS] * 6)
+        >>> round(float(decision.shares[:, STAGES.index("cpu")].sum()), 6)
+        1.0
     """
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
     draft = checked_draft(slot, sites, uav_xy_m, homes, uav_altitude_m)

@@ -1,4 +1,11 @@
-"""What all searches share."""
+"""The data structures and helpers that all solvers share.
+
+The paper splits a slot into three subproblems. SP1 is the placement, which chooses where each task
+runs. SP2 is the allocation, which chooses the shares. SP3 is the trajectory.
+
+A route is one way to run a task: locally, or through a home UAV to a server. An offloaded task
+passes through up to three stages: `UP`, `HOP` and `RUN`. Each stage uses a share of one pool.
+"""
 
 from jc5a.algorithms.core.budget_repair import repair
 from jc5a.algorithms.core.budgets import NO_LIMIT_S, SLACK

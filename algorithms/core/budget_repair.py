@@ -1,4 +1,4 @@
-"""Mending a rounded placement that overruns a budget. It never runs on one that does not."""
+"""Repair of a rounded placement that exceeds an energy budget."""
 
 from collections.abc import Iterator
 
@@ -13,8 +13,8 @@ from jc5a.algorithms.core.tables import UP
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
 from jc5a.envs.common import Ints
 
-# Each trial costs an allocation, so a large system tries only this many tasks a step.
-_MAX_SUSPECTS = 12
+# Each trial solves an allocation, so one step tries at most this many tasks.
+_MAX_CANDIDATES = 12
 
 
 def repair(
@@ -24,9 +24,10 @@ def repair(
     deadline: Deadline | None = None,
     effort: Effort | None = None,
 ) -> Plan:
-    """Move tasks off each overrun budget while that lowers the overrun.
+    """Move tasks away from each exceeded budget, as long as the overrun falls.
 
-    It stops at the `deadline`, or when `effort` has no trial left.
+    The repair also stops at the `deadline`, or when `effort` has no trial left. A plan within
+    budget is returned unchanged.
     """
     if plan.overrun_j == 0:
         return plan
@@ -34,13 +35,13 @@ def repair(
     planner = planner.at(plan.uav_altitude_m)
     given_up: set[int] = set()
     while plan.overrun_j > 0 and not (deadline.passed or effort.spent):
-        suspects = _suspects(planner, plan)
-        server = min(suspects.keys() - given_up, default=None)
+        candidates = _tasks_over_budget(planner, plan)
+        server = min(candidates.keys() - given_up, default=None)
         if server is None:
             break
         for moves in (_single_moves, _displacing_moves):
             best = plan
-            for task in suspects[server][:_MAX_SUSPECTS]:
+            for task in candidates[server][:_MAX_CANDIDATES]:
                 for routes in moves(options, plan.routes, task):
                     if deadline.passed or effort.spent:
                         break
@@ -56,8 +57,8 @@ def repair(
     return plan
 
 
-def _suspects(planner: Planner, plan: Plan) -> dict[int, Ints]:
-    """For each UAV's cell and the MBS, the tasks that draw on a budget overrun there."""
+def _tasks_over_budget(planner: Planner, plan: Plan) -> dict[int, Ints]:
+    """The tasks that use an exceeded budget, grouped by server. An ISD counts with its home UAV."""
     slot, sites, home = planner.slot, plan.sites, plan.workload.home
     spent = evaluate(slot, plan.decision(slot, next_caches(slot, sites)))
     drained_isd = spent.isd_energy_j > slot.isds.budget_j * (1 + SLACK)
@@ -67,29 +68,29 @@ def _suspects(planner: Planner, plan: Plan) -> dict[int, Ints]:
     drawing = {MBS: (sites == MBS) & (spent.mbs_energy_j > slot.mbs.budget_j * (1 + SLACK))}
     for uav in {*np.flatnonzero(drained_uav).tolist(), *home[drained_isd].tolist()}:
         drawing[uav] = (remote & (home == uav)) | ((sites == uav) & drained_uav[uav])
-    # Those that would lose least by staying local come first.
+    # The tasks that would lose least by running locally come first.
     order = np.argsort(slot.local_s, kind="stable")
     return {server: order[mask[order]] for server, mask in drawing.items() if mask.any()}
 
 
-def _moved(options: Options, routes: Routes, task: int, column: int) -> Routes:
+def _moved(options: Options, routes: Routes, task: int, route: int) -> Routes:
     sites, homes = routes.sites.copy(), routes.homes.copy()
-    sites[task] = options.site[task, column]
-    homes[task] = options.home[task] if column == AT_ISD else options.pool[task, column, UP]
+    sites[task] = options.site[task, route]
+    homes[task] = options.home[task] if route == AT_ISD else options.pool[task, route, UP]
     return Routes(sites, homes)
 
 
 def _single_moves(options: Options, routes: Routes, task: int) -> Iterator[Routes]:
-    for column in np.flatnonzero(options.allowed[task] & ~options.matching(routes)[task]).tolist():
-        yield _moved(options, routes, task, column)
+    for route in np.flatnonzero(options.allowed[task] & ~options.matching(routes)[task]).tolist():
+        yield _moved(options, routes, task, route)
 
 
 def _displacing_moves(options: Options, routes: Routes, task: int) -> Iterator[Routes]:
-    """Moves that make room: another task there goes local, or takes this one's place."""
+    """Moves that displace a second task, which then runs locally or at this task's old site."""
     for moved in _single_moves(options, routes, task):
         if moved.sites[task] == LOCAL:
             continue
-        for other in np.flatnonzero(routes.sites == moved.sites[task])[:_MAX_SUSPECTS]:
+        for other in np.flatnonzero(routes.sites == moved.sites[task])[:_MAX_CANDIDATES]:
             swap = (options.site[other] == routes.sites[task]) & options.allowed[other]
             if options.allowed[other, AT_ISD]:
                 yield _moved(options, moved, other, AT_ISD)

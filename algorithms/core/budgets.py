@@ -9,37 +9,38 @@ from jc5a.envs.common import Floats
 from jc5a.envs.model import local_j, uplink
 
 SLACK = 3e-7
-"""Relative overrun put down to rounding. It is well inside the referee's tolerance."""
+"""A relative overrun up to this size counts as rounding. The referee tolerates more."""
 NO_LIMIT_S = 1e30
 
 
 class IsdLimits(NamedTuple):
-    """What each ISD's budget allows: the overrun if local, and the longest upload."""
+    """Each ISD's overrun if it computes locally, and the longest upload within its budget."""
 
     local_overrun_j: Floats
     uplink_limit_s: Floats
 
 
 def overrun_price(deadline_weight: float) -> float:
-    """Seconds of cost per joule over budget: so high that a budget is met wherever it can be."""
+    """Seconds of cost per joule over budget. It is so high that budgets are met when possible."""
     return 1e5 * (1 + deadline_weight)
 
 
 def isd_limits(slot: Slot) -> IsdLimits:
-    """The limits of one slot.
+    """Compute the ISDs' limits in one slot.
 
-    An upload that cannot fit its budget even with the whole band and the UAV as near as it can
-    come is left unlimited: starving the other ISDs for it would not prevent the overrun.
+    An ISD may exceed its budget locally, and also with the whole band and the UAV as near as
+    possible. Such an ISD gets no limit, because taking bandwidth from the other ISDs would not
+    prevent its overrun.
     """
     isds = slot.isds
     limit_s = np.minimum(np.maximum(isds.budget_j / isds.tx_w, 1e-30), NO_LIMIT_S)
     overrun_j = np.maximum(local_j(slot) - isds.budget_j * (1 + SLACK), 0.0)
     if not overrun_j.any():
         return IsdLimits(overrun_j, limit_s)
-    hopeless = (overrun_j > 0) & (slot.tasks.bits / _best_uplink_bps(slot) > limit_s)
+    unavoidable = (overrun_j > 0) & (slot.tasks.bits / _best_uplink_bps(slot) > limit_s)
     return IsdLimits(
-        np.where(hopeless, 0.0, overrun_j),
-        np.where(hopeless, NO_LIMIT_S, limit_s),
+        np.where(unavoidable, 0.0, overrun_j),
+        np.where(unavoidable, NO_LIMIT_S, limit_s),
     )
 
 

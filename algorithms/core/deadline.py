@@ -1,18 +1,18 @@
-"""Limits that several steps share: on wall time, or on work."""
+"""Limits on wall time or on work, which several steps of a solver can share."""
 
 import math
 import time
 
 
 class Deadline:
-    """The moment `limit_s` from now, or never."""
+    """The moment `limit_s` seconds from now. With `None`, the deadline never passes."""
 
     def __init__(self, limit_s: float | None = None) -> None:
         self._at = math.inf if limit_s is None else time.monotonic() + limit_s
 
     @property
     def left_s(self) -> float:
-        """The time until then, or 0."""
+        """The time until the deadline, or 0 if it has passed."""
         return max(self._at - time.monotonic(), 0.0)
 
     @property
@@ -22,7 +22,7 @@ class Deadline:
 
 
 class Effort:
-    """A number of steps that may be taken. Unlike a time, it gives the same result anywhere."""
+    """A limit on the number of steps. Unlike a time limit, it is the same on every machine."""
 
     def __init__(self, steps: float = math.inf) -> None:
         self._left = steps
@@ -33,5 +33,5 @@ class Effort:
 
     @property
     def spent(self) -> bool:
-        """Whether none is left."""
+        """Whether no step is left."""
         return self._left <= 0

@@ -1,7 +1,7 @@
-"""What level flight costs, and which moves a UAV's energy budget allows.
+"""The energy of level flight, and the moves that a UAV's energy budget allows.
 
-Power is not convex in speed: a budget below hovering's can still be met by flying slowly, so
-the affordable distances form a ring.
+Slow flight needs less power than hovering. A UAV that cannot afford to hover may still afford to
+fly slowly. The positions that it can afford then form a ring.
 """
 
 from functools import lru_cache
@@ -17,7 +17,7 @@ _SPEED_STEPS = 4000
 
 @lru_cache(maxsize=16)
 def _power_table(flight: Flight) -> tuple[Floats, Floats, Floats]:
-    """Speeds; the power at them, negated, up to the cheapest; and the power from there on."""
+    """A grid of speeds, minus the power below the cheapest speed, and the power from there on."""
     speed_mps = flight.max_speed_mps * np.linspace(0.0, 1.0, _SPEED_STEPS + 1) ** 2
     power_w = propulsion_w(flight.propulsion, speed_mps)
     cheapest = power_w.argmin()
@@ -25,7 +25,7 @@ def _power_table(flight: Flight) -> tuple[Floats, Floats, Floats]:
 
 
 def affordable_ring_m(slot: Slot, allowance_j: Floats) -> tuple[Floats, Floats]:
-    """The shortest and longest move within each allowance, or else the cheapest move."""
+    """The shortest and longest affordable move of each UAV, or the cheapest if there is none."""
     speed_mps, falling_w, rising_w = _power_table(slot.flight)
     allowance_w = allowance_j / slot.slot_s
     slowest = falling_w.searchsorted(-allowance_w)
@@ -34,15 +34,16 @@ def affordable_ring_m(slot: Slot, allowance_j: Floats) -> tuple[Floats, Floats]:
 
 
 def least_flight_j(slot: Slot) -> float:
-    """What a slot of flight takes at the cheapest speed."""
+    """The energy of flying for one slot at the cheapest speed."""
     *_, rising_w = _power_table(slot.flight)
     return float(rising_w[0]) * slot.slot_s
 
 
 def power_parabola(slot: Slot, flown_m: Floats, longest_m: Floats) -> tuple[Floats, Floats, Floats]:
-    """Per UAV: `least_j + bend * (length - best_m) ** 2`, as those three, for a move's energy.
+    """Bound the energy of each UAV's move by `least_j + bend * (length - best_m) ** 2`.
 
-    It touches the true energy at `flown_m`, and lies above it up to `longest_m`.
+    The parabola touches the true energy at `flown_m`, and lies above it up to `longest_m`. The
+    result is `(least_j, bend, best_m)`.
     """
     rotor, nudge_m = slot.flight.propulsion, 1e-3 * slot.slot_s
 
@@ -58,14 +59,15 @@ def power_parabola(slot: Slot, flown_m: Floats, longest_m: Floats) -> tuple[Floa
 
 
 def affordable_move(slot: Slot, step_m: Floats, thrifty: bool = False) -> Floats:
-    """The positions nearest to the wanted steps that leave energy for a UAV's own ISDs' tasks.
+    """Follow the wanted steps as closely as the energy allows, and return the new positions.
 
-    With no step wanted, a UAV hovers unless flying slowly frees energy that it may need.
-    If `thrifty`, one whose energy is priced flies at the cheapest speed.
+    Each UAV keeps enough energy for the tasks of its own ISDs. A UAV with a zero step hovers,
+    unless slow flight saves energy that it may need. If `thrifty` is set, a UAV whose energy has a
+    price flies at least at the cheapest speed.
     """
     uavs, isds = slot.uavs, slot.isds
     computing_j = uavs.j_per_cycle * np.bincount(isds.home, slot.tasks.cycles, len(uavs))
-    # Twice that leaves room for forwarding and for a neighbour's tasks.
+    # The factor 2 leaves energy for forwarding and for a neighbour's tasks.
     shortest_m, longest_m = affordable_ring_m(slot, uavs.limit_j - 2 * computing_j)
     if thrifty and uavs.energy_weight.any():
         cheapest_m = affordable_ring_m(slot, np.zeros(len(uavs)))[0]

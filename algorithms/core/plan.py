@@ -1,4 +1,4 @@
-"""A decision in the making, with the score that the search steers by."""
+"""A candidate decision with its cost, and the planner that builds such candidates."""
 
 import copy
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 
 from jc5a.algorithms.core.route_table import Options, Routes, options_over
 from jc5a.algorithms.core.tables import Links, build_links, tabulate
-from jc5a.algorithms.core.workload import LEG_OF_STAGE, Workload, build_workload, score
+from jc5a.algorithms.core.workload import MERGED_STAGE, Workload, build_workload, score
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import UNUSED, Caches, stage_pools
@@ -21,69 +21,131 @@ Value = TypeVar("Value")
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Positions, sites and shares. Tables have a row per ISD and a column per leg."""
+    """A candidate decision: UAV positions, sites and shares, with their cost.
+
+    Call a `Planner` to get a plan. Arrays of shape `(isds, 3)` have one entry for each stage of a
+    task. The three stages are the uplink, the relay or backhaul, and the server's CPU.
+    """
 
     uav_xy_m: Floats
+    """The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`."""
     sites: Ints
+    """Where each task runs: `LOCAL`, `MBS`, `IDLE` or the index of a UAV. Shape `(isds,)`."""
     workload: Workload
+    """What these sites demand from the pools."""
     shares: Floats
+    """The fraction of its pool that each stage gets. Shape `(isds, 3)`."""
     urgency: Floats
-    """What one more second on each leg would cost: 1, plus its toll and its multipliers."""
+    """The cost of one more second in each stage. Shape `(isds, 3)`.
+
+    It is 1, plus the stage's energy price, plus the Lagrange multipliers of the deadline and the
+    budgets that limit the stage.
+    """
     leg_s: Floats
+    """The time of each stage, in seconds. Shape `(isds, 3)`. An unused stage has 0."""
     cost_s: float
+    """The sum of the delays, the lateness penalties and the energy costs, in seconds."""
     overrun_j: float
+    """The total energy over budget, in joules. It is 0 if the plan meets every budget."""
     uav_altitude_m: Floats | None = None
-    """`None` leaves the slot's."""
+    """The UAVs' new altitudes, in metres. Shape `(uavs,)`. `None` keeps the slot's altitudes."""
     flight_s: float = 0.0
-    """The part of the cost that is priced flight."""
+    """The energy cost of flight, in seconds. `cost_s` includes it."""
 
     @property
     def routes(self) -> Routes:
-        """The sites, with the homes."""
+        """The site and the home UAV of each task."""
         return Routes(self.sites, self.workload.home)
 
     @property
     def delay_s(self) -> Floats:
-        """Each task's delay; 0 for an idle ISD."""
+        """Each task's delay, in seconds. Shape `(isds,)`. An idle ISD has 0."""
         delay_s: Floats = self.leg_s.sum(axis=1) + self.workload.fixed_s
         return delay_s
 
     @property
     def merit(self) -> tuple[bool, float]:
-        """Lower is better: any plan within budget comes before any that is not."""
+        """A key that sorts plans from best to worst.
+
+        The first entry says whether the plan exceeds a budget, so plans within budget come first.
+        The second entry is the penalised cost in seconds: `cost_s` plus a high price for each joule
+        of `overrun_j`.
+        """
         return self.overrun_j > 0, self.cost_s + self.workload.overrun_price * self.overrun_j
 
     def beats(self, other: "Plan") -> bool:
-        """Whether this plan is better than `other` by more than a rounding error.
+        """Compare two plans by `merit`, ignoring rounding errors.
 
         A search keeps the earlier plan in a tie, so its choice is the same on every processor.
+
+        Args:
+            other: The plan to compare with.
+
+        Returns:
+            Whether this plan is better than `other` by more than a rounding error.
         """
         overruns, cost_s = other.merit
         return self.merit < (overruns, cost_s * (1 - TIE))
 
     def gain_over(self, other: "Plan") -> float:
-        """How much better this plan is, in seconds."""
+        """Measure how much better this plan is than another.
+
+        Args:
+            other: The plan to compare with.
+
+        Returns:
+            The penalised cost of `other` minus that of this plan, in seconds.
+        """
         return other.merit[1] - self.merit[1]
 
     def decision(self, slot: Slot, caches: Caches) -> Decision:
-        """The plan as the referee takes it."""
+        """Turn the plan into a decision that the referee can score.
+
+        Args:
+            slot: The slot that the plan is for.
+            caches: The services that each UAV holds after the slot, for example from
+                `next_caches(slot, plan.sites)`.
+
+        Returns:
+            The decision. Its shares have shape `(isds, 4)`, because a decision lists the relay and
+            the backhaul separately.
+        """
         routed = slot.rehomed(self.workload.home)
-        shares = self.shares[:, LEG_OF_STAGE] * (stage_pools(routed, self.sites) != UNUSED)
+        shares = self.shares[:, MERGED_STAGE] * (stage_pools(routed, self.sites) != UNUSED)
         homes = None if routed is slot else routed.isds.home
         return Decision(self.uav_xy_m, caches, self.sites, shares, homes, self.uav_altitude_m)
 
 
 class Allocation(Protocol):
-    """SP2: how pools are shared."""
+    """A component that divides each pool among its users (the paper's SP2)."""
 
     def allocate(self, work: Workload) -> tuple[Floats, Floats]:
-        """Each leg's share, and its urgency (see `Plan`; ones will do)."""
+        """Choose the shares.
+
+        Args:
+            work: What the placement demands from the pools.
+
+        Returns:
+            The share and the urgency of each stage, both of shape `(isds, 3)`. See `Plan.urgency`.
+            An array of ones is a valid urgency.
+        """
 
 
 class Planner:
-    """Completes positions and sites with an allocation's shares, for one slot.
+    """Computes the shares and the cost for given UAV positions and sites in one slot.
 
-    Its plans keep the slot's altitudes and homes, but see `at`; `Routes` bring their own homes.
+    A placement component calls its planner to score a candidate: `planner(uav_xy_m, sites)`. The
+    plans use the slot's altitudes and home UAVs. Use `at` to change them.
+
+    Args:
+        slot: The slot to plan.
+        allocation: The component that chooses the shares, such as `OptimalShares()`.
+
+    Attributes:
+        slot: The slot to plan.
+        allocation: The component that chooses the shares.
+        altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None` stands
+            for the slot's altitudes.
     """
 
     def __init__(self, slot: Slot, allocation: Allocation) -> None:
@@ -94,13 +156,37 @@ class Planner:
         self._links: dict[bytes, Links] = {}
 
     def at(self, altitude_m: Floats | None, homes: Ints | None = None) -> Self:
-        """A planner for UAVs that fly to these altitudes, and tasks with these homes."""
+        """Make a planner for other altitudes or other home UAVs.
+
+        Args:
+            altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None`
+                stands for the slot's altitudes.
+            homes: The UAV that each ISD uploads to. Shape `(isds,)`. `None` stands for the slot's
+                home UAVs.
+
+        Returns:
+            A new planner. This planner does not change.
+        """
         other = copy.copy(self)
         other.altitude_m = None if altitude_m is None else np.array(altitude_m, dtype=np.float64)
         other._homes = self.slot.isds.home if homes is None else homes
         return other
 
     def __call__(self, uav_xy_m: Floats, sites: Ints | Routes) -> Plan:
+        """Compute the shares and the cost of one placement.
+
+        Args:
+            uav_xy_m: The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`.
+            sites: The site of each ISD's task, with shape `(isds,)`. Pass `Routes` to choose the
+                home UAVs too.
+
+        Returns:
+            The plan. The planner does not check that the sites fit the caches.
+
+        Raises:
+            ValueError: If the sites or homes have the wrong shape, or name a UAV that does not
+                exist.
+        """
         sites, homes = sites if isinstance(sites, Routes) else (sites, self._homes)
         uav_xy_m, sites = np.array(uav_xy_m, dtype=np.float64), np.array(sites, dtype=np.int64)
         homes, altitude_m = np.array(homes, dtype=np.int64), self.altitude_m
@@ -110,7 +196,7 @@ class Planner:
             links = self._links_at(uav_xy_m, altitude_m, homes)
             work, fixed_overrun_j = build_workload(self.slot, self._tables, links, sites)
             shares, urgency = self.allocation.allocate(work)
-            leg_s, cost_s, overrun_j = score(work, shares)
+            stage_s, cost_s, overrun_j = score(work, shares)
             flight_s = float(self.slot.uavs.energy_weight.dot(links.flown_j))
             plan = Plan(
                 uav_xy_m=uav_xy_m,
@@ -118,7 +204,7 @@ class Planner:
                 workload=work,
                 shares=shares,
                 urgency=urgency,
-                leg_s=leg_s,
+                leg_s=stage_s,
                 cost_s=cost_s + flight_s,
                 overrun_j=overrun_j + fixed_overrun_j,
                 uav_altitude_m=altitude_m,
@@ -128,11 +214,27 @@ class Planner:
         return self._known[key]
 
     def links(self, plan: Plan) -> Links:
-        """The links at a plan's positions and homes."""
+        """Look up the radio links of a plan.
+
+        Args:
+            plan: A plan for this planner's slot.
+
+        Returns:
+            The links and their rates, at the plan's positions and with the plan's home UAVs.
+        """
         return self._links_at(plan.uav_xy_m, plan.uav_altitude_m, plan.workload.home)
 
     def options(self, uav_xy_m: Floats, neighbours: int | None, allow_local: bool) -> Options:
-        """`build_options` with the slot's homes, from what this planner has worked out already."""
+        """List the routes that each task can take through its home UAV in the slot.
+
+        Args:
+            uav_xy_m: The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`.
+            neighbours: How many of its nearest UAVs a home UAV may relay to. `None` means all.
+            allow_local: Whether a task may run on its own ISD.
+
+        Returns:
+            A table with the times, pools and energy of each task on each route.
+        """
         uav_xy_m = np.asarray(uav_xy_m, dtype=np.float64)
         links = self._links_at(uav_xy_m, self.altitude_m, self.slot.isds.home)
         return options_over(self.slot, self._tables, links, neighbours, allow_local)

@@ -1,14 +1,17 @@
-"""What the harness asks of an algorithm, and what the alternating loop asks of its parts.
+"""The methods that an algorithm needs, and those that each component of `Alternating` needs.
 
-Any of them may also have these optional methods:
+An algorithm or a component may also have these optional methods:
 
-- `reset(seed)`: an episode begins; seed any randomness from it.
-- `diagnostics() -> dict[str, float]`: figures about the last decision's search, never its result.
-- `traces() -> dict[str, list[float]]`: curves of that search, kept for an episode's first slot.
-- `check(slot)`: raise `InputError` for a scenario that it cannot handle.
-- `cautions(slot) -> list[str]`: warnings about a scenario, which a run shows with its results.
-- `input_files() -> list[Path]`: files or folders that it reads from C or through another program.
-- `warm_up(slot)`: compile or load before the clock starts.
+- `reset(seed)` is called when an episode begins. Seed any randomness from `seed`.
+- `diagnostics() -> dict[str, float]` describes the search for the last decision, not its result.
+- `traces() -> dict[str, list[float]]` gives curves of that search. A run stores them for the first
+  slot of each episode.
+- `check(slot)` raises `InputError` if the object cannot handle the scenario.
+- `cautions(slot) -> list[str]` gives warnings about the scenario. A run shows them with its
+  results.
+- `input_files() -> list[Path]` lists the files or folders that the object reads from C code or
+  through another program.
+- `warm_up(slot)` compiles or loads code before the timing starts.
 """
 
 from typing import Any, Literal, Protocol
@@ -24,7 +27,7 @@ Backend = Literal["fast", "cvxpy"]
 
 
 class SolverWarning(UserWarning):
-    """A solver stopped short of the accuracy asked for. The harness records every one."""
+    """A solver stopped before it reached the requested accuracy. A run records each warning."""
 
 
 class SolverError(RuntimeError):
@@ -32,46 +35,86 @@ class SolverError(RuntimeError):
 
 
 class Algorithm(Protocol):
-    """A way to decide slots."""
+    """Any object with a `decide` method. Your class does not need to inherit from this one."""
 
     def decide(self, slot: Slot) -> Decision:
-        """The decision for one slot."""
+        """Decide one slot.
+
+        Args:
+            slot: Everything that the algorithm may know about the current slot.
+
+        Returns:
+            The UAV positions, caches, sites and shares.
+        """
 
 
 class Placement(Protocol):
-    """SP1: where tasks run."""
+    """A component that chooses where each task runs (the paper's SP1)."""
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints | Routes:
-        """Each ISD's site for `planner.slot`, at these positions and `planner.altitude_m`.
+        """Choose the sites for `planner.slot`, with the UAVs at `planner.altitude_m`.
 
-        `best` is the plan so far. Under free association, `Routes` choose the homes too.
+        Args:
+            planner: Computes the shares and the cost of a candidate placement.
+            uav_xy_m: The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`.
+            best: The best plan so far, or `None` in the first call of a slot.
+
+        Returns:
+            The site of each ISD's task, with shape `(isds,)`. Under free association, return
+            `Routes` to choose the home UAVs too.
         """
 
 
 class Trajectory(Protocol):
-    """SP3: where UAVs fly. With `improve(planner, plan) -> Plan`, it joins every round."""
+    """A component that chooses where the UAVs fly (the paper's SP3).
+
+    It may also have a method `improve(planner, plan) -> Plan`, which is called in every round.
+    """
 
     def start(self, slot: Slot) -> Floats:
-        """The positions that the first placement is made for; a third column is altitude."""
+        """Choose the UAV positions for the first placement.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The positions in metres, with shape `(uavs, 2)`. With shape `(uavs, 3)`, the third
+            column holds the altitudes.
+        """
 
 
 class Pacing(Protocol):
-    """How a battery is spread over the episode."""
+    """A component that spreads each UAV's battery over the episode."""
 
     def pace(self, slot: Slot) -> Slot:
-        """The slot as the other parts are to see it: with other UAV budgets or energy weights.
+        """Set the UAVs' energy budgets or energy weights for one slot.
 
-        It may also settle the climb, by returning the UAVs at their new altitudes with no range.
+        A pacing may also choose the climb. It then returns the UAVs at their new altitudes, and
+        sets `flight.altitude_range_m` to `None`.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The slot that the other components will see.
         """
 
 
 class Eviction(Protocol):
-    """What a full cache drops."""
+    """A component that chooses the services that a full cache drops."""
 
     def evict(self, slot: Slot, sites: Ints) -> Caches:
-        """The caches after this slot."""
+        """Update the caches.
+
+        Args:
+            slot: The current slot.
+            sites: The site of each ISD's task. Shape `(isds,)`.
+
+        Returns:
+            The services that each UAV holds after this slot.
+        """
 
 
 def call_if_present(target: object, method: str, *arguments: object, default: Any = None) -> Any:
-    """Call one of the optional methods."""
+    """Call an optional method, or return `default` if `target` does not have it."""
     return getattr(target, method)(*arguments) if hasattr(target, method) else default

@@ -1,4 +1,4 @@
-"""Every site that each task could go to, at fixed UAV positions: the data of SP1."""
+"""The routes that each task can take at fixed UAV positions. This is the input of SP1."""
 
 from typing import NamedTuple
 
@@ -12,9 +12,9 @@ from jc5a.envs.common import Bools, Floats, Ints
 from jc5a.envs.model import UNUSED, uplink
 
 AT_ISD, AT_MBS, AT_HOME = range(3)
-"""The first columns. The home UAV's neighbours follow, the nearest first.
+"""The indices of the first three routes. The home UAV's neighbours follow, the nearest first.
 
-Where homes are chosen, a block like `AT_MBS` onwards follows for each further home.
+Under free association, the routes from `AT_MBS` onwards are repeated for each further home UAV.
 """
 
 # A stage is hopeless if it takes this many times the cost of running its task locally.
@@ -22,62 +22,65 @@ _HOPELESS = 10.0
 
 
 class Routes(NamedTuple):
-    """A placement that chooses homes too. Both have an entry per ISD."""
+    """A placement that also chooses the home UAVs, for scenarios with free association."""
 
     sites: Ints
+    """Where each task runs: `LOCAL`, `MBS`, `IDLE` or the index of a UAV. Shape `(isds,)`."""
     homes: Ints
+    """The index of the UAV that each ISD uploads to. Shape `(isds,)`."""
 
 
 class Options(NamedTuple):
-    """A row per ISD, a column per candidate site and, where there is a third axis, its legs.
+    """The table of routes. Its arrays are indexed by `[task, route]` or `[task, route, stage]`.
 
-    An idle ISD has only its local column, at no cost.
+    An idle ISD has only its local route, which costs nothing. Fields that `Workload` also has mean
+    the same here.
     """
 
     site: Ints
     allowed: Bools
     root_s: Floats
     pool: Ints
-    """The pool of the `UP` leg is also the number of the column's home."""
+    """Each stage's pool. The pool of the `UP` stage is also the index of the route's home UAV."""
     fixed_s: Floats
     server: Ints
-    """Whose energy a column spends: a UAV, then the MBS, then nobody."""
+    """The server whose energy a route spends: a UAV, `uavs` for the MBS, or `uavs + 1` for none."""
     server_j: Floats
     spare_j: Floats
-    """Per server: its budget less its flight."""
+    """Each server's energy budget minus its flight energy."""
     local_cost_s: Floats
-    """With priced lateness and energy."""
+    """Each task's cost on its own ISD, including the lateness penalty and the energy cost."""
     deadline_s: Floats
     uplink_limit_s: Floats
     isd_tx_w: Floats
     home: Ints
-    """The slot's own, which the first block of columns goes through."""
+    """Each ISD's home UAV in the slot. The first block of routes goes through this UAV."""
     uav_tx_w: Floats
     service: Ints
-    """Renumbered over the services asked for in this slot."""
+    """Each task's service. Only the services requested in this slot are numbered."""
     cache_size: Ints
     fallback: Ints
-    """A column that needs no cache, for a task that fits nowhere."""
+    """For each task, a route that needs no cache. A task that fits nowhere else takes it."""
     deadline_weight: float
     overrun_price: float
     isd_energy_price: Floats
     uav_energy_price: Floats
     energy_cost_s: Floats
-    """The priced energy of computing in each column."""
+    """The energy cost of computing on each route."""
     flight_s: float
-    """The priced energy of flight, which no column changes."""
+    """The energy cost of flight, which does not depend on the routes."""
 
-    def sites(self, columns: Ints) -> Ints:
-        """The sites that one chosen column per row stands for."""
-        return self.site[np.arange(len(columns)), columns]
+    def sites(self, chosen: Ints) -> Ints:
+        """Convert one route index per task into sites."""
+        return self.site[np.arange(len(chosen)), chosen]
 
-    def routes(self, columns: Ints) -> Routes:
-        """The sites and homes that one chosen column per row stands for."""
-        homes = self.pool[np.arange(len(columns)), columns, UP]
-        return Routes(self.sites(columns), np.where(columns == AT_ISD, self.home, homes))
+    def routes(self, chosen: Ints) -> Routes:
+        """Convert one route index per task into sites and home UAVs."""
+        homes = self.pool[np.arange(len(chosen)), chosen, UP]
+        return Routes(self.sites(chosen), np.where(chosen == AT_ISD, self.home, homes))
 
     def matching(self, routes: Routes) -> Bools:
-        """Per row and column: whether it is the route's. A row may have no such column."""
+        """Mark the entry of each task's given site and home. A task may have no such entry."""
         via = self.pool[:, :, UP]
         at_home = (via == routes.homes[:, None]) | (via == UNUSED)
         matches: Bools = (self.site == routes.sites[:, None]) & at_home
@@ -92,9 +95,11 @@ def build_options(
     altitude_m: Floats | None = None,
     homes: int | None = 1,
 ) -> Options:
-    """The options with the UAVs at the given positions, relaying to `neighbours` UAVs or all.
+    """Build the table of routes with the UAVs at the given positions.
 
-    Under free association a task may upload to `homes` UAVs or all: its own, then the fastest.
+    A home UAV may relay to its `neighbours` nearest UAVs. Under free association, a task may upload
+    to `homes` UAVs: its own home first, then those with the fastest uplinks. For both arguments,
+    `None` means all UAVs.
     """
     via = slot.isds.home
     if slot.association == "free" and homes != 1:
@@ -111,7 +116,7 @@ def build_options(
 def options_over(
     slot: Slot, tables: Tables, links: Links, neighbours: int | None, allow_local: bool
 ) -> Options:
-    """The options that go through the homes of these links."""
+    """Build the table of the routes that go through the home UAVs of `links`."""
     tasks, isds, uavs, count = slot.tasks, slot.isds, slot.uavs, len(slot.uavs)
     via, up_bps = links.homes.reshape(len(isds), -1).copy(), links.up_bps.reshape(len(isds), -1)
     apart_m2 = links.relay.paths.ground_m2 + links.relay.paths.height_m**2
@@ -154,7 +159,7 @@ def options_over(
 
 @inline_kernel
 def hopeless_root_s(local_cost_s: float) -> float:
-    """The square root of the time from which a stage is hopeless, even with its whole pool."""
+    """The square root of the longest useful time of a stage that has its whole pool."""
     return float(np.sqrt(_HOPELESS * local_cost_s))
 
 
@@ -168,7 +173,7 @@ def _fill(
     allow_local: bool,
     options: Options,
 ) -> None:
-    """Behind each of a task's homes in `via` lie the MBS, and the UAVs `near` it, itself first."""
+    """Fill `options`. Each home in `via` leads to the MBS, to itself and to the UAVs `near` it."""
     uavs, width, spare_j = len(near), 1 + near.shape[1], options.spare_j
     for task in range(len(via)):
         present, local_s = tables.bits[task] > 0, tables.local_s[task]
@@ -177,13 +182,13 @@ def _fill(
         options.server[task, AT_ISD], options.allowed[task, AT_ISD] = uavs + 1, not must_offload
         options.fixed_s[task, AT_ISD] = local_s
         options.energy_cost_s[task, AT_ISD] = tables.local_energy_cost_s[task]
-        for leg in range(3):
-            options.pool[task, AT_ISD, leg] = UNUSED
+        for stage in range(3):
+            options.pool[task, AT_ISD, stage] = UNUSED
         late_s = options.deadline_weight * max(local_s - options.deadline_s[task], 0.0)
         options.local_cost_s[task] = local_s + late_s + tables.local_energy_cost_s[task]
         options.fallback[task] = AT_MBS if must_offload else AT_ISD
 
-        # A task that has to go up may, whatever its budget says: the overrun is then flagged.
+        # A task that must be offloaded may always use its fastest uplink, even over budget.
         limit_s, fastest_bps, stranded = tables.uplink_limit_s[task], 0.0, must_offload
         if must_offload:
             for choice in range(via.shape[1]):
@@ -191,26 +196,26 @@ def _fill(
             limit_s = max(limit_s, tables.bits[task] / fastest_bps)
         options.uplink_limit_s[task] = limit_s
         hopeless = hopeless_root_s(options.local_cost_s[task])
-        for column in range(AT_MBS, options.site.shape[1]):
-            choice, place = (column - AT_MBS) // width, (column - AT_MBS) % width
-            home, root_s = via[task, choice], options.root_s[task, column]
+        for route in range(AT_MBS, options.site.shape[1]):
+            choice, place = (route - AT_MBS) // width, (route - AT_MBS) % width
+            home, root_s = via[task, choice], options.root_s[task, route]
             server = near[home, place - 1] if place else uavs
-            route, pool = (task, home, server), options.pool[task, column]
-            options.fixed_s[task, column] = fill_stages(
-                tables, up_bps[task, choice], hop_bps, route, root_s, pool
+            path, pool = (task, home, server), options.pool[task, route]
+            options.fixed_s[task, route] = fill_stages(
+                tables, up_bps[task, choice], hop_bps, path, root_s, pool
             )
             server_j = tables.cycles[task] * tables.j_per_cycle[server]
-            options.site[task, column] = server if place else MBS
-            options.server[task, column], options.server_j[task, column] = server, server_j
-            options.energy_cost_s[task, column] = server_j * tables.energy_weight[server]
+            options.site[task, route] = server if place else MBS
+            options.server[task, route], options.server_j[task, route] = server, server_j
+            options.energy_cost_s[task, route] = server_j * tables.energy_weight[server]
             allowed = present and root_s[UP] ** 2 <= limit_s * (1 + SLACK)
             allowed &= server_j <= spare_j[server] * (1 + SLACK)
             allowed &= options.uav_tx_w[home] * root_s[HOP] ** 2 <= spare_j[home] * (1 + SLACK)
             allowed &= place == 0 or options.cache_size[server] > 0
-            # Running locally beats a hopeless route, whose huge times would ruin a solver's scale.
-            for leg in range(3):
-                if root_s[leg] > hopeless and not must_offload:
-                    root_s[leg], allowed = hopeless, False
-            options.allowed[task, column] = allowed
+            # Running locally beats a hopeless route. Its times are clipped to keep solvers stable.
+            for stage in range(3):
+                if root_s[stage] > hopeless and not must_offload:
+                    root_s[stage], allowed = hopeless, False
+            options.allowed[task, route] = allowed
             stranded &= not allowed
         options.allowed[task, AT_MBS] |= stranded

@@ -1,4 +1,4 @@
-"""A small slot to load compiled code with, before anything is timed."""
+"""A small slot that is used to load the compiled code before anything is timed."""
 
 from functools import cache
 
@@ -7,5 +7,5 @@ from jc5a.envs import Episode, Scenario, Slot
 
 @cache
 def sample_slot() -> Slot:
-    """Six ISDs under two UAVs, from no benchmark episode."""
+    """A slot with six ISDs and two UAVs. It belongs to no benchmark episode."""
     return Episode(Scenario(isds=6, uavs=2, slots=1), seed=0, split="validation").slot

@@ -1,22 +1,23 @@
-"""What a move costs near a plan's positions, and what limits it: the data of SP3'."""
+"""A convex model of the cost and the limits of a small UAV move. This is the input of SP3'."""
 
 from typing import NamedTuple
 
 from jc5a.envs.common import Floats, Ints
 
 FIXED = -1
-"""The far end of a link or a limit that does not move."""
+"""Marks the far end of a link or a limit when that end does not move."""
 FIRST, FAR = range(2)
 """The columns of `link_ends` and `limit_ends`."""
 ALTITUDE, CLIMBED = 2, 3
-"""A climbing step's axes after x and y. `CLIMBED` is the ascent that is paid for."""
+"""The axes of a step after x and y, if UAVs can climb. `CLIMBED` is the ascent that costs energy.
+"""
 
 
 class Rotors(NamedTuple):
-    """Per UAV, a convex upper bound on the energy of its flight, which is exact with no step.
+    """A convex upper bound on each UAV's flight energy. The bound is exact for a zero step.
 
-    It is `base_j + bend * (too_far ** 2 + too_near ** 2) + climb_j_per_m * step[CLIMBED]`. The
-    move is too far by its length over `best_m`, and too near by its part along `heading` under it.
+    The bound is `base_j + bend * (too_far ** 2 + too_near ** 2) + climb_j_per_m * step[CLIMBED]`.
+    Here `too_far = max(|move| - best_m, 0)` and `too_near = max(best_m - heading . move, 0)`.
     """
 
     base_j: Floats
@@ -27,26 +28,31 @@ class Rotors(NamedTuple):
     weight: Floats
     """Seconds of cost per joule."""
     allowance_j: Floats
-    """The most that the bound may reach; infinite where `radius_m` and the limits see to it."""
+    """The limit on the bound. It is infinite if `radius_m` and the limits already enforce it."""
 
 
 class Surrogate(NamedTuple):
-    """Links to shorten, a disc per UAV to stay in, half-spaces to keep, and energy to spare."""
+    """The convex problem of one flight step.
+
+    The objective is the weighted time of the links plus the energy cost of flight. Each UAV must
+    stay in a disc, satisfy linear limits and keep its energy allowance.
+    """
 
     link_ends: Ints
-    """Per link: a UAV, and another or `FIXED`."""
+    """The two ends of each link. The first is a UAV, and the far end is a UAV or `FIXED`."""
     link_m: Floats
-    """The vector from the far end to the first. A height in it gives the rate its true slope."""
+    """The vector from the far end to the first. Its height is chosen to match the rate's slope."""
     link_cost_s: Floats
-    """Its time now, weighted by its urgency."""
+    """Each link's present time, multiplied by its urgency."""
     link_decay: Floats
-    """The fraction of its rate that each further square metre takes, by the paper's Theorem 4."""
+    """The fraction of the rate lost per square metre of squared distance (the paper's Theorem 4).
+    """
     flown_m: Floats
-    """Per UAV: the vector over the ground from where it began the slot."""
+    """Each UAV's horizontal move since the start of the slot."""
     radius_m: Floats
     limit_ends: Ints
     limit_normal: Floats
-    """It has a column for each axis of a step: two, or four."""
+    """Each limit's normal vector. It has two entries, or four if UAVs can climb."""
     limit_m: Floats
     """Each limit reads `normal . (first end's step - far end's step) <= limit_m`."""
     rotors: Rotors

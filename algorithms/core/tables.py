@@ -1,4 +1,4 @@
-"""A slot as kernels read it: what no decision changes, and the links at given positions."""
+"""A slot as plain arrays that compiled kernels can read."""
 
 from typing import NamedTuple
 
@@ -11,11 +11,11 @@ from jc5a.envs.common import Bools, Floats, Ints
 from jc5a.envs.model import UNUSED, Link, backhaul, fetch_s, flight_j, local_j, relay, uplink
 
 UP, HOP, RUN = range(3)
-"""The legs of an offloaded task: its uplink, its relay or backhaul, and its server's CPU."""
+"""The stages of an offloaded task: its uplink, its relay or backhaul, and its server's CPU."""
 
 
 class Tables(NamedTuple):
-    """An entry per ISD, or per server: the UAVs, then the MBS."""
+    """The data that no decision changes. Arrays are per ISD, per UAV, or per server (MBS last)."""
 
     bits: Floats
     cycles: Floats
@@ -25,7 +25,7 @@ class Tables(NamedTuple):
     uplink_limit_s: Floats
     fetch_s: Floats
     cached: Bools
-    """Per UAV and ISD: whether the task's service is there as the slot begins."""
+    """Whether a UAV holds a task's service at the start of the slot. Shape `(uavs, isds)`."""
     isd_energy_price: Floats
     uav_energy_price: Floats
     cpu_hz: Floats
@@ -67,14 +67,14 @@ class Links(NamedTuple):
     backhaul: Link
     up_bps: Floats
     hop_bps: Floats
-    """Per UAV and server."""
+    """The rate from each UAV to each server. Shape `(uavs, uavs + 1)`."""
     homes: Ints
     flown_j: Floats
-    """What each UAV spends on getting to where it is."""
+    """The energy that each UAV spends on flying to its position."""
 
 
 def build_links(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, homes: Ints) -> Links:
-    """The links with the UAVs at the given positions. `homes` has an entry or a row per ISD."""
+    """Compute the links at the given positions. `homes` has shape `(isds,)` or `(isds, homes)`."""
     where = slot, uav_xy_m, slot.altitudes(altitude_m)
     isds, uavs = np.arange(len(homes)), np.arange(len(slot.uavs))
     up = uplink(*where, isds if homes.ndim == 1 else isds[:, None], homes)
@@ -95,7 +95,7 @@ def fill_stages(
     root_s: Floats,
     pool: Ints,
 ) -> float:
-    """Fill in the legs of a route, which is a task, its home and its server. Returns its fetch."""
+    """Fill `root_s` and `pool` for the route `(task, home, server)`, and return the fetch time."""
     (task, home, server), uavs = route, len(hop_bps)
     root_s[UP], pool[UP] = np.sqrt(tables.bits[task] / up_bps), home
     root_s[HOP], pool[HOP] = 0.0, UNUSED

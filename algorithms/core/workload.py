@@ -1,4 +1,4 @@
-"""What a fixed placement asks of the pools: the data of SP2."""
+"""What a fixed placement demands from the pools. This is the input of SP2."""
 
 import math
 from typing import NamedTuple
@@ -12,36 +12,61 @@ from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import UNUSED
 
-LEG_OF_STAGE = [UP, HOP, HOP, RUN]
+MERGED_STAGE = [UP, HOP, HOP, RUN]
+"""The solvers' stage for each of a decision's `STAGES`. Relay and backhaul are both `HOP`."""
 
 
 class Workload(NamedTuple):
-    """A row per ISD and a column per leg. A leg takes `root_s ** 2 / share` seconds."""
+    """What a fixed placement demands from the pools. An allocation component receives this record.
+
+    Arrays of shape `(isds, 3)` have one entry for each stage of a task. The three stages are the
+    uplink, the relay or backhaul, and the server's CPU. A stage takes `root_s ** 2 / share`
+    seconds.
+    """
 
     root_s: Floats
-    """Square root of each leg's time with its whole pool; 0 if unused."""
+    """The square root of each stage's time in seconds with its whole pool. Shape `(isds, 3)`.
+
+    An unused stage has 0.
+    """
     pool: Ints
-    """Each leg's pool, or -1."""
+    """The index of the pool that each stage uses, or -1 for an unused stage. Shape `(isds, 3)`."""
     fixed_s: Floats
-    """Delay that no share changes: local computing, or a fetch."""
+    """The time of local computing or of fetching a service, in seconds. Shape `(isds,)`.
+
+    This delay does not depend on the shares.
+    """
     deadline_s: Floats
+    """Each task's deadline, in seconds. Shape `(isds,)`."""
     uplink_limit_s: Floats
+    """The longest upload that each ISD's energy budget allows, in seconds. Shape `(isds,)`."""
     isd_tx_w: Floats
+    """Each ISD's transmit power, in watts. Shape `(isds,)`."""
     home: Ints
+    """The index of the UAV that each ISD uploads to. Shape `(isds,)`."""
     uav_tx_w: Floats
+    """Each UAV's transmit power, in watts. Shape `(uavs,)`."""
     forward_spare_j: Floats
-    """What each UAV has left for relay and backhaul."""
+    """The energy that each UAV has left for relay and backhaul, in joules. Shape `(uavs,)`."""
     deadline_weight: float
+    """The extra cost of each second by which a task is late."""
     overrun_price: float
+    """The penalty for exceeding an energy budget, in seconds per joule."""
     isd_toll: Floats = np.zeros(0)
-    """Per ISD: the priced energy of one second of uploading."""
+    """Each ISD's energy price: the energy cost of one second of uploading. Shape `(isds,)`.
+
+    It is the ISD's energy weight times its transmit power.
+    """
     uav_toll: Floats = np.zeros(0)
-    """Per UAV: the priced energy of one second of forwarding."""
+    """Each UAV's energy price: the energy cost of one second of forwarding. Shape `(uavs,)`."""
     charge_s: Floats = np.zeros(0)
-    """Per ISD: the priced energy of computing its task, which no share changes."""
+    """The energy cost of computing each task, in seconds. Shape `(isds,)`.
+
+    This cost does not depend on the shares.
+    """
 
     def with_prices(self) -> "Workload":
-        """This workload, with zeros for the last three fields if they were left out."""
+        """Return this workload with zeros for `isd_toll`, `uav_toll` and `charge_s` if missing."""
         if len(self.uav_toll):
             return self
         isds, uavs = np.zeros(len(self.home)), np.zeros(len(self.uav_tx_w))
@@ -49,19 +74,21 @@ class Workload(NamedTuple):
 
 
 @inline_kernel
-def with_energy_price(pull: float, toll: float) -> float:
-    """The pull on a leg whose every second also costs `toll` in energy."""
-    return math.sqrt(pull * pull + toll) if toll > 0.0 else pull
+def with_energy_price(root_weight: float, energy_price: float) -> float:
+    """Add an energy price to a stage's delay weight. The weights in and out are square roots."""
+    return (
+        math.sqrt(root_weight * root_weight + energy_price) if energy_price > 0.0 else root_weight
+    )
 
 
 @kernel
 def pool_count(uavs: int) -> int:
-    """How many pools there are, with one more at the end for the unused legs."""
+    """The number of pools, including a spare one at the end for unused stages."""
     return 2 * uavs + 4
 
 
 def build_workload(slot: Slot, tables: Tables, links: Links, sites: Ints) -> tuple[Workload, float]:
-    """The workload of a placement, and the joules over budget that no shares can mend."""
+    """Return the workload of a placement, and the energy overrun that no shares can remove."""
     tasks, uavs, homes = len(slot.isds), len(slot.uavs), links.homes
     if sites.shape != (tasks,) or homes.shape != (tasks,):
         raise ValueError(f"a placement needs a site and a home for each of the {tasks} ISDs")
@@ -83,13 +110,16 @@ def build_workload(slot: Slot, tables: Tables, links: Links, sites: Ints) -> tup
     )
     overrun_j = _place(tables, links.up_bps, links.hop_bps, sites, work)
     if overrun_j < 0:
-        raise ValueError(f"a placement names a site or a home that is none of the {uavs} UAVs")
+        raise ValueError(
+            f"a placement names a site or a home that is none of the {uavs} UAVs; "
+            f"number the UAVs from 0 to {uavs - 1}"
+        )
     return work, overrun_j
 
 
 @lean_kernel
 def _place(tables: Tables, up_bps: Floats, hop_bps: Floats, sites: Ints, work: Workload) -> float:
-    """Fill in what the sites decide. Returns the overrun, or -1 for a UAV that does not exist."""
+    """Fill `work` from the sites. Return the overrun, or -1 if a UAV does not exist."""
     uavs, spare_j = len(hop_bps), work.forward_spare_j
     overrun_j = mbs_j = 0.0
     for task in range(len(sites)):
@@ -97,8 +127,8 @@ def _place(tables: Tables, up_bps: Floats, hop_bps: Floats, sites: Ints, work: W
         if not (IDLE <= site < uavs and 0 <= home < uavs):
             return -1.0
         if site in (LOCAL, IDLE):
-            for leg in range(3):
-                work.pool[task, leg] = UNUSED
+            for stage in range(3):
+                work.pool[task, stage] = UNUSED
             if site == LOCAL:
                 work.fixed_s[task] = tables.local_s[task]
                 work.charge_s[task] = tables.local_energy_cost_s[task]
@@ -122,22 +152,22 @@ def _place(tables: Tables, up_bps: Floats, hop_bps: Floats, sites: Ints, work: W
 
 @kernel
 def score(work: Workload, shares: Floats) -> tuple[Floats, float, float]:
-    """Each leg's time, the cost without flight, and the overrun of uploads and forwarding."""
-    leg_s, forward_s = np.zeros(work.root_s.shape), np.zeros(len(work.uav_tx_w))
+    """Return each stage's time, the cost without flight, and the overrun of the transmissions."""
+    stage_s, forward_s = np.zeros(work.root_s.shape), np.zeros(len(work.uav_tx_w))
     cost_s = overrun_j = 0.0
     for task in range(len(work.home)):
         delay_s = work.fixed_s[task]
-        for leg in range(3):
-            if work.pool[task, leg] >= 0:
-                leg_s[task, leg] = work.root_s[task, leg] ** 2 / shares[task, leg]
-                delay_s += leg_s[task, leg]
+        for stage in range(3):
+            if work.pool[task, stage] >= 0:
+                stage_s[task, stage] = work.root_s[task, stage] ** 2 / shares[task, stage]
+                delay_s += stage_s[task, stage]
         cost_s += delay_s + work.deadline_weight * max(delay_s - work.deadline_s[task], 0.0)
-        cost_s += work.charge_s[task] + work.isd_toll[task] * leg_s[task, UP]
-        cost_s += work.uav_toll[work.home[task]] * leg_s[task, HOP]
-        excess_s = leg_s[task, UP] - work.uplink_limit_s[task] * (1 + SLACK)
+        cost_s += work.charge_s[task] + work.isd_toll[task] * stage_s[task, UP]
+        cost_s += work.uav_toll[work.home[task]] * stage_s[task, HOP]
+        excess_s = stage_s[task, UP] - work.uplink_limit_s[task] * (1 + SLACK)
         overrun_j += work.isd_tx_w[task] * max(excess_s, 0.0)
-        forward_s[work.home[task]] += leg_s[task, HOP]
+        forward_s[work.home[task]] += stage_s[task, HOP]
     for uav in range(len(forward_s)):
         spent_j = work.uav_tx_w[uav] * forward_s[uav]
         overrun_j += max(spent_j - work.forward_spare_j[uav] * (1 + SLACK), 0.0)
-    return leg_s, cost_s, overrun_j
+    return stage_s, cost_s, overrun_j

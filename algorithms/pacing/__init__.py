@@ -1,7 +1,7 @@
-"""How a battery is spread over an episode. None of this is in the paper, which has no battery."""
+"""Pacing components, which spread a UAV's battery over an episode. The paper has no battery."""
 
-from jc5a.algorithms.pacing.even import EvenPacing, forgive, reserve_j
+from jc5a.algorithms.pacing.even import EvenPacing, relax_battery_limit, reserve_j
 from jc5a.algorithms.pacing.lookahead import Lookahead
 from jc5a.algorithms.pacing.lyapunov import Lyapunov
 
-__all__ = ["EvenPacing", "Lookahead", "Lyapunov", "forgive", "reserve_j"]
+__all__ = ["EvenPacing", "Lookahead", "Lyapunov", "relax_battery_limit", "reserve_j"]

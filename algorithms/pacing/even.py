@@ -1,4 +1,4 @@
-"""The plainest pacing, and the reserve that the others keep."""
+"""The simplest pacing, and the energy reserve that the other pacing components keep."""
 
 from dataclasses import replace
 
@@ -8,15 +8,23 @@ from jc5a.algorithms.core import least_flight_j
 from jc5a.envs import Slot
 from jc5a.envs.common import Floats
 
-# A UAV may be asked to compute more than its share, and cannot always fly at the cheapest speed.
+# A safety factor. A UAV may compute more than the average, or fly at a more expensive speed.
 _COMPUTING_RESERVE = 1.5
 
 
 class EvenPacing:
-    """Each slot may spend an equal part of what is left."""
+    """Divide each UAV's remaining battery equally among the remaining slots."""
 
     def pace(self, slot: Slot) -> Slot:
-        """The slot with that part as each UAV's budget, if it is less."""
+        """Set the UAVs' energy budgets for one slot.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The slot with each UAV's budget limited to its battery divided by the remaining slots. A
+            slot without batteries is returned unchanged.
+        """
         uavs = slot.uavs
         if uavs.battery_j is None:
             return slot
@@ -25,21 +33,24 @@ class EvenPacing:
 
 
 def reserve_j(slot: Slot, cycles: float) -> Floats:
-    """What each UAV needs in a slot to stay aloft and compute its share of these cycles."""
+    """The energy that each UAV needs in a slot to fly and to compute an equal part of `cycles`."""
     computing_j = slot.uavs.j_per_cycle * cycles / len(slot.uavs)
     return least_flight_j(slot) + _COMPUTING_RESERVE * computing_j
 
 
-def forgive(slot: Slot, paced: Slot, flown_j: Floats) -> Slot:
-    """The paced slot, with room to compute for each UAV whose flight alone outruns its battery.
+def relax_battery_limit(slot: Slot, paced: Slot, flown_j: Floats) -> Slot:
+    """Raise the paced budget of each UAV whose flight alone exceeds its battery limit.
 
-    Refusing every task would not keep such a battery, and its overrun is flagged either way.
+    Such a UAV would exceed the limit even if it refused every task, so it may as well compute. The
+    referee reports an overrun in both cases.
     """
     uavs = paced.uavs
-    hopeless = (flown_j > uavs.limit_j) & (flown_j <= slot.uavs.budget_j)
-    if uavs.battery_j is None or not hopeless.any():
+    overrun_certain = (flown_j > uavs.limit_j) & (flown_j <= slot.uavs.budget_j)
+    if uavs.battery_j is None or not overrun_certain.any():
         return paced
     work_j = uavs.j_per_cycle * slot.tasks.cycles.sum() + uavs.tx_w * slot.slot_s * len(slot.isds)
-    budget_j = np.where(hopeless, np.minimum(flown_j + work_j, slot.uavs.budget_j), uavs.budget_j)
-    battery_j = np.where(hopeless, np.inf, uavs.battery_j)
+    budget_j = np.where(
+        overrun_certain, np.minimum(flown_j + work_j, slot.uavs.budget_j), uavs.budget_j
+    )
+    battery_j = np.where(overrun_certain, np.inf, uavs.battery_j)
     return replace(paced, uavs=replace(uavs, budget_j=budget_j, battery_j=battery_j))

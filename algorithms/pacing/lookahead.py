@@ -1,4 +1,4 @@
-"""Climbing early, and paying the energy back later."""
+"""A pacing that spends energy on an early climb, and saves that energy in later slots."""
 
 from dataclasses import replace
 
@@ -15,12 +15,18 @@ _ALTITUDES_TRIED = 41
 
 @part
 class Lookahead:
-    """Settle each UAV's climb by what it should save in all the slots that are left.
+    """Choose each UAV's climb by the delay that it is expected to save in all remaining slots.
 
-    A climb is paid for once and serves every later slot, which one slot's solver cannot see.
-    Later slots are taken to bring the demand seen so far, faded by `memory` each slot. A joule from
-    the battery is valued at `battery_price` seconds, and what is left is spread evenly. With no
-    battery the episode's end is unknown, and `horizon_slots` stands in.
+    A UAV pays for a climb once, and every later slot benefits. A solver that sees only one slot
+    misses this benefit. `Lookahead` predicts the later demand from the demand so far. After the
+    climb, it spreads the rest of the battery evenly.
+
+    Args:
+        memory: How slowly the predicted demand changes, from 0 to 1. The weight of earlier demand
+            is multiplied by this factor in each slot.
+        battery_price: The value of battery energy, in seconds of cost per joule.
+        horizon_slots: The number of slots to plan for when there is no battery. In that case a slot
+            does not say when the episode ends.
     """
 
     memory: Fraction = 0.9
@@ -31,15 +37,27 @@ class Lookahead:
         self.reset(0)
 
     def reset(self, seed: int) -> None:
-        """Forget all demand."""
+        """Forget the demand seen so far.
+
+        Args:
+            seed: Not used.
+        """
         self._seen = 0
         self._demand: Floats = np.zeros(0)
 
     def pace(self, slot: Slot) -> Slot:
-        """The slot after this second's climb, with what the UAVs may still spend in it."""
+        """Choose the climb, and set the UAVs' energy budgets for one slot.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The slot with the UAVs at their new altitudes, and with the energy that they may still
+            spend. If climbing is impossible or free, the result is that of `EvenPacing`.
+        """
         uavs = slot.uavs
         if not slot.climb_m or (uavs.battery_j is None and not uavs.energy_weight.any()):
-            return EvenPacing().pace(slot)  # Climbing is impossible or free, so nothing is to plan.
+            return EvenPacing().pace(slot)  # Climbing is impossible or free, so it needs no plan.
         root_bits, cycles = self._expect(slot)
         slots, need_j = slot.slots_left or self.horizon_slots, reserve_j(slot, float(cycles.sum()))
         surplus_j = np.inf if uavs.battery_j is None else uavs.battery_j - slots * need_j
@@ -59,7 +77,7 @@ class Lookahead:
         return EvenPacing().pace(replace(slot, uavs=uavs, flight=level))
 
     def _expect(self, slot: Slot) -> Floats:
-        """Per ISD, in two rows: the mean root of its bits, and its mean cycles."""
+        """Update and return each ISD's mean `sqrt(bits)` and mean cycles. Shape `(2, isds)`."""
         now = np.array([np.sqrt(slot.tasks.bits), slot.tasks.cycles])
         if self._demand.shape != now.shape:
             self._seen, self._demand = 0, now
@@ -68,7 +86,7 @@ class Lookahead:
         return self._demand
 
     def _target_m(self, slot: Slot, root_bits: Floats, slots: int) -> Floats:
-        """The altitude at which each UAV's uploads and climb would cost least from here on."""
+        """The altitude that minimises each UAV's cost of climbing and of all later uploads."""
         uavs, start_m, home = slot.uavs, slot.altitudes(), slot.isds.home
         range_m = slot.flight.altitude_range_m or (0.0, 0.0)
         tried_m = np.outer(np.linspace(*range_m, _ALTITUDES_TRIED), np.ones(len(uavs)))
@@ -78,7 +96,7 @@ class Lookahead:
             rate_bps = uplink(unfaded, uavs.xy_m, altitude_m, isds, home).rate_bps()
             upload_s.append(np.bincount(home, root_bits / np.sqrt(rate_bps), len(uavs)) ** 2)
         price = uavs.energy_weight + self.battery_price * (uavs.battery_j is not None)
-        # Sinking is free, but the way back is not, so either way has to be worth its climb.
+        # Descending is free, but climbing back is not. So both directions pay for a climb.
         change_s = price * slot.flight.climb_j_per_m * np.abs(tried_m - start_m)
         best = (slots * np.array(upload_s) + change_s).argmin(axis=0)
         target_m: Floats = tried_m[best, np.arange(len(uavs))]

@@ -1,4 +1,4 @@
-"""Drift plus penalty on the battery."""
+"""A pacing that uses Lyapunov's drift-plus-penalty method."""
 
 from dataclasses import replace
 
@@ -12,10 +12,16 @@ from jc5a.envs.common import Floats, Positive
 
 @part
 class Lyapunov:
-    """Price each UAV's energy at `queue / v`, where the queue is what it has overspent.
+    """Raise a UAV's energy price when the UAV spends its battery faster than the average rate.
 
-    A larger `v` (in square joules per second) tolerates a longer queue. The method bounds only the
-    long-run mean, so `reserve` also holds back what the remaining slots need at the least.
+    Each UAV has a virtual queue, which holds the joules that it has overspent. The pacing adds
+    `queue / v` to the UAV's energy weight.
+
+    Args:
+        v: The trade-off parameter of the method, in square joules per second. A larger value
+            tolerates a longer queue.
+        reserve: Whether to hold back the least energy that the remaining slots need. Without the
+            reserve, the method limits only the long-run mean of the energy.
     """
 
     v: Positive = 1e7
@@ -25,12 +31,24 @@ class Lyapunov:
         self.reset(0)
 
     def reset(self, seed: int) -> None:
-        """Empty the queues."""
+        """Empty the queues.
+
+        Args:
+            seed: Not used.
+        """
         self._slots_left = 0
         self._queue_j: Floats = np.zeros(0)
 
     def pace(self, slot: Slot) -> Slot:
-        """Book what the last slot spent, and raise the energy weights by the queues."""
+        """Update the queues with the last slot's energy, and set the energy weights.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The slot with the new energy weights. With `reserve`, its budgets may also be lower. A
+            slot without batteries is returned unchanged.
+        """
         uavs, slots_left = slot.uavs, slot.slots_left or 1
         if uavs.battery_j is None:
             return slot
@@ -51,5 +69,5 @@ class Lyapunov:
         return replace(slot, uavs=replace(uavs, budget_j=budget_j, energy_weight=weight))
 
     def diagnostics(self) -> dict[str, float]:
-        """The UAVs' mean queue as the last slot began."""
+        """Return `queue_j`, the UAVs' mean queue at the start of the last slot, in joules."""
         return {"queue_j": float(self._queue_j.mean())} if len(self._queue_j) else {}

@@ -224,5 +224,5 @@ def test_no_decision_within_budget_beats_the_bound(seed):
 
 
 def test_exact_refuses_a_pacing_that_cannot_pace():
-    with pytest.raises(ValueError, match="the part str needs a method 'pace'"):
+    with pytest.raises(ValueError, match="the component str needs a method 'pace'"):
         Exact(pacing="even")
