@@ -12,12 +12,12 @@ from jc5a.envs.common import Floats
 _FEASIBLE_M = 1e-7
 _OUTER_STEPS = 20
 _NEWTON_STEPS = 40
-# Energy limits are put in metres at this rate, so that one penalty suits all limits.
+# Energy limits are converted to metres at this rate, so that one penalty suits all limits.
 _J_PER_M = 10.0
 
 
 class _Slopes(NamedTuple):
-    """The Lagrangian's derivatives, and room for one term's vector."""
+    """The derivatives of the Lagrangian, and scratch space for one term's vector."""
 
     gradient: Floats
     hessian: Floats
@@ -26,7 +26,7 @@ class _Slopes(NamedTuple):
 
 @kernel
 def solve_surrogate(problem: Surrogate) -> Floats:
-    """Each UAV's best step."""
+    """Return the step of each UAV that minimises the surrogate."""
     uavs, axes = len(problem.radius_m), problem.limit_normal.shape[1]
     step, trial, direction = np.zeros((uavs, axes)), np.zeros((uavs, axes)), np.zeros(uavs * axes)
     # A row per disc, then per half-space, then per UAV's energy.
@@ -78,7 +78,7 @@ def _lagrangian(
     slopes: _Slopes,
     derive: bool,
 ) -> float:
-    """Its value; also each constraint's excess and, if `derive`, both derivatives."""
+    """Return the augmented Lagrangian. Fill `excess_m`, and also `slopes` if `derive` is true."""
     (uavs, axes), vector = step.shape, slopes.vector
     if derive:
         for row in range(uavs * axes):
@@ -145,7 +145,7 @@ def _energy(
     slopes: _Slopes,
     derive: bool,
 ) -> float:
-    """One UAV's priced flight, and the term of its energy limit. See `Rotors`."""
+    """Return one UAV's flight energy cost plus the term of its energy limit. See `Rotors`."""
     rotors, vector, axes = problem.rotors, slopes.vector, step.shape[1]
     x, y = problem.flown_m[uav, 0] + step[uav, 0], problem.flown_m[uav, 1] + step[uav, 1]
     ahead_x, ahead_y = rotors.heading[uav, 0], rotors.heading[uav, 1]
@@ -217,7 +217,7 @@ def _newton_direction(
         uav, axis = divmod(row, problem.limit_normal.shape[1])
         hessian[row, row] += ridge if problem.radius_m[uav] > 0.0 or axis >= ALTITUDE else math.inf
         if axis == CLIMBED:
-            # It is linear, so that with no limit active a plain Newton step would be endless.
+            # The cost is linear in this variable. With no active limit, the step would be infinite.
             hessian[row, row] += abs(gradient[row])
         for column in range(row + 1):
             rest = hessian[row, column]

@@ -1,4 +1,4 @@
-"""The trajectory parts that need no training."""
+"""The trajectory components that need no training."""
 
 from dataclasses import replace
 
@@ -21,23 +21,39 @@ from jc5a.envs import Slot
 from jc5a.envs.common import Count, Floats, Positive
 from jc5a.envs.model import flight_breaches
 
-# As a fraction of a late task's urgency.
+# The bisection stops at this fraction of a late task's delay weight.
 _FINEST_STRIDE = 0.05
 
 
 class Hover:
-    """SU's trajectory: the UAVs stay where they are."""
+    """A trajectory in which the UAVs stay where they are. The paper's baseline SU uses it."""
 
     def start(self, slot: Slot) -> Floats:
-        """The positions at which the slot began."""
+        """Return the positions that the UAVs have at the start of the slot.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The UAVs' horizontal positions in metres, of shape `(uavs, 2)`.
+        """
         return slot.uavs.xy_m
 
 
 @part
 class Sca:
-    """Algorithm 3: successive convex approximation, with the shares solved again at each step.
+    """The trajectory of J-C5A: successive convex approximation (Algorithm 3).
 
-    Where UAVs may climb it chooses altitudes too, unless `climb` is false.
+    Each step minimises a convex upper bound on the cost around the current UAV positions. The
+    shares are then solved again. A step is kept only if it improves the plan.
+
+    Attributes:
+        backend: `"fast"` uses the built-in solver. `"cvxpy"` uses the slower reference solver.
+        tolerance_s: The search stops when a step gains less than this, in seconds.
+        max_steps: The maximum number of steps in one call of `improve`.
+        max_halvings: How many lengths of a step are tried, including the full length. Each is half
+            of the previous one.
+        climb: Whether to choose altitudes too, if the scenario lets UAVs climb.
     """
 
     backend: Backend = "fast"
@@ -47,11 +63,30 @@ class Sca:
     climb: bool = True
 
     def start(self, slot: Slot) -> Floats:
-        """Hovering, except for a UAV that saves needed or priced energy by flying slowly."""
+        """Return the UAV positions from which the optimisation starts.
+
+        Slow flight uses less power than hovering. So a UAV flies slowly if it needs that saving, or
+        if its energy has a price. Every other UAV hovers.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The UAVs' horizontal positions in metres, of shape `(uavs, 2)`.
+        """
         return affordable_move(slot, np.zeros_like(slot.uavs.xy_m), thrifty=True)
 
     def solve(self, surrogate: Surrogate) -> Floats:
-        """The steps that solve SP3', in the chosen back end."""
+        """Solve the convex problem SP3' in the chosen back end.
+
+        Args:
+            surrogate: The convex upper bound around the current positions.
+
+        Returns:
+            Each UAV's step in metres, of shape `(uavs, 2)`. When UAVs climb, the shape is `(uavs,
+            4)`. The further columns are the changes in altitude and in the ascent that costs
+            energy.
+        """
         if self.backend == "cvxpy":
             from jc5a.algorithms.reference import solve_trajectory
 
@@ -59,18 +94,26 @@ class Sca:
         return solve_surrogate(surrogate)
 
     def improve(self, planner: Planner, plan: Plan) -> Plan:
-        """Step for as long as the true cost falls."""
+        """Move the UAVs in steps for as long as the true cost falls.
+
+        Args:
+            planner: Evaluates plans in the current slot.
+            plan: The plan to improve. Its tasks keep their sites and home UAVs.
+
+        Returns:
+            The plan at the new positions, or `plan` itself if no step improves it.
+        """
         slot = planner.slot
         climbing = self.climb and slot.climb_m > 0
         if not (slot.reach_m or climbing) or not plan.leg_s.any():
             return plan
-        kinks = _Kinks(plan) if isinstance(planner.allocation, EqualShares) else None
+        weights = _DeadlineWeights(plan) if isinstance(planner.allocation, EqualShares) else None
         for _ in range(self.max_steps):
             before = plan
-            weighted = replace(plan, urgency=kinks.urgency) if kinks else plan
+            weighted = replace(plan, urgency=weights.urgency) if weights else plan
             step_m = self.solve(build_surrogate(slot, weighted, climbing, planner.links(plan)))
             trial = _stepped(planner, plan, step_m)
-            reweighted = kinks and kinks.follow(trial)
+            reweighted = weights and weights.follow(trial)
             for halvings in range(1, self.max_halvings):
                 if trial.beats(plan):
                     break
@@ -84,11 +127,12 @@ class Sca:
         return plan
 
 
-class _Kinks:
-    """Urgencies for equal shares, under which a task's own jumps as it becomes late.
+class _DeadlineWeights:
+    """The tasks' delay weights (`urgency`) under equal shares, found by bisection.
 
-    The best flight often leaves a task just at its deadline, where its multiplier lies between the
-    two values. Either of those would stall SCA, so it is sought by bisection.
+    Under equal shares, a task's weight jumps when the task becomes late. The best flight often
+    leaves a task exactly at its deadline, where the correct multiplier lies between the two values.
+    SCA would stall with either value.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -98,7 +142,7 @@ class _Kinks:
         self._last = np.zeros(plan.urgency.shape)
 
     def follow(self, trial: Plan) -> bool:
-        """Move towards the urgencies at the end of a step, and say whether that changed much."""
+        """Move the weights towards those of `trial`, and return whether they changed much."""
         wanted = trial.urgency - self.urgency
         self._stride[wanted * self._last < 0] /= 2
         self._last = wanted.clip(-self._stride, self._stride)
@@ -107,7 +151,10 @@ class _Kinks:
 
 
 def _stepped(planner: Planner, plan: Plan, step_m: Floats) -> Plan:
-    """The plan after a step, less a solver's last digits of excess; or as it was, on a breach."""
+    """Return the plan after a step, or the same plan if the step breaks a flight rule.
+
+    The step is first clipped to its limits, which removes the solver's rounding errors.
+    """
     slot, altitude_m = planner.slot, plan.uav_altitude_m
     flown_m = plan.uav_xy_m + step_m[:, :ALTITUDE] - slot.uavs.xy_m
     length_m = np.hypot(flown_m[:, :1], flown_m[:, 1:])

@@ -29,9 +29,9 @@ from jc5a.envs import Slot
 from jc5a.envs.common import Floats, Ints, squared_lengths
 from jc5a.envs.model import Link
 
-# A user's channel may not fade with distance everywhere, and the bound has to stay convex.
+# A custom channel may not weaken with distance everywhere, but the bound must stay convex.
 _LEAST_DECAY = 1e-12
-# A move changes what forwarding takes, so a budget that flight can fill exactly keeps a margin.
+# A move changes the forwarding energy. Keep a margin when flight could use up the whole budget.
 _FORWARDING_MARGIN = 1.25
 _Limit = tuple[int, int, float, dict[int, float]]
 """A limit's two ends, its `limit_m`, and its normal by axis."""
@@ -40,7 +40,7 @@ _Limit = tuple[int, int, float, dict[int, float]]
 def build_surrogate(
     slot: Slot, plan: Plan, climbing: bool = False, links: Links | None = None
 ) -> Surrogate:
-    """SP3' with the plan's sites, shares and multipliers, and its `links` if they are at hand."""
+    """Build SP3' from the plan's sites, shares and multipliers. Pass `links` to reuse them."""
     uavs, on_uav = slot.uavs, plan.sites >= 0
     links = links or build_links(slot, plan.uav_xy_m, plan.uav_altitude_m, plan.workload.home)
     # Flight may use whatever computing and forwarding leave of the budget.
@@ -80,12 +80,12 @@ def build_surrogate(
 
 def _in_use(links: Links, plan: Plan, climbing: bool) -> tuple[Ints, Floats, Floats, Floats]:
     """The ends, vector, weighted time and decay of every link in use."""
-    tasks, legs = plan.leg_s[:, :RUN].nonzero()
+    tasks, stages = plan.leg_s[:, :RUN].nonzero()
     uavs, ends = len(links.hop_bps), np.empty((len(tasks), 2), dtype=np.int64)
     ends[:, FIRST] = home = plan.workload.home[tasks]
-    ends[:, FAR] = far = np.where(legs == UP, FIXED, np.maximum(plan.sites[tasks], FIXED))
+    ends[:, FAR] = far = np.where(stages == UP, FIXED, np.maximum(plan.sites[tasks], FIXED))
     # All links in one list: the uplinks, the backhauls, and the relays to each UAV in turn.
-    rows = np.where(legs == UP, tasks, len(plan.sites) + (far - FIXED) * uavs + home)
+    rows = np.where(stages == UP, tasks, len(plan.sites) + (far - FIXED) * uavs + home)
 
     def gather(quantity: Callable[[Link], Floats]) -> Floats:
         relays = quantity(links.relay)
@@ -95,9 +95,9 @@ def _in_use(links: Links, plan: Plan, climbing: bool) -> tuple[Ints, Floats, Flo
     decay = np.maximum(gather(Link.rate_decay), _LEAST_DECAY)
     vector_m = gather(attrgetter("ground_m"))
     if climbing:
-        # In free space this is the true height; where climbing clears the view, it is negative.
+        # In free space this is the true height. It is negative if climbing improves the link.
         vector_m = np.column_stack([vector_m, -gather(Link.rate_lift) / (2 * decay)])
-    return ends, vector_m, (plan.urgency * plan.leg_s)[tasks, legs], decay
+    return ends, vector_m, (plan.urgency * plan.leg_s)[tasks, stages], decay
 
 
 def _rotors(
@@ -154,7 +154,7 @@ def _separations(slot: Slot, plan: Plan, climbing: bool) -> list[_Limit]:
 
 
 def _heights(slot: Slot, altitude_m: Floats) -> list[_Limit]:
-    """The floor and the ceiling, and an ascent paid for that is at least 0 and the one made."""
+    """Return the altitude limits, and the limits `paid ascent >= max(0, true ascent)`."""
     start_m, limits = slot.altitudes(), []
     low_m, high_m = slot.flight.altitude_range_m or (0.0, np.inf)
     for uav, (began_m, now_m) in enumerate(zip(start_m.tolist(), altitude_m.tolist(), strict=True)):

@@ -1,4 +1,4 @@
-"""Placement by relaxing and rounding: BSUMM and P-SCA."""
+"""Placements that solve a continuous relaxation and then round it: BSUMM and P-SCA."""
 
 from jc5a.algorithms.placement.relaxed.base import RelaxedPlacement
 from jc5a.algorithms.placement.relaxed.bsumm import Bsumm

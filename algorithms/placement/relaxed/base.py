@@ -1,4 +1,4 @@
-"""What BSUMM and P-SCA share: relax, reach whole choices in their own way, repair, report."""
+"""The steps that BSUMM and P-SCA share: relax, round, repair and report."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -27,7 +27,8 @@ from jc5a.envs.inputs import PAPER_ISDS
 
 _WHOLE = 0.95
 _PAPER_CHOICES = 180
-# Where so many tasks must all be offloaded, the usual penalty leaves the cycles swinging.
+# When more tasks than this must all be offloaded, the usual penalty is too weak and the iterates
+# oscillate.
 _STIFFENED_ISDS, _STIFFENING = 300, 3.0
 _FULL_RETRY_ISDS = 16
 _FULL_RETRY_GAP = 0.11
@@ -35,21 +36,50 @@ _FULL_RETRY_GAP = 0.11
 
 @dataclass
 class _Progress:
-    """What one round of a slot leaves to the next."""
+    """The state that is kept between the rounds of one slot."""
 
     slot: Slot
     cycles: Effort
     solves: Effort
-    """For retries."""
+    """The solves that are left for retries."""
     trials: Effort
-    """For repair."""
+    """The trials that are left for repairs."""
     root: Iterate | None = None
     """The relaxation's solution, before any rounding."""
 
 
 @part
 class RelaxedPlacement(ABC):
-    """A placement that starts from the solution of SP1'."""
+    """The base class of `Bsumm` and `PenaltySca`.
+
+    The placement first solves SP1', in which a task may be split between sites. It then rounds the
+    solution to one site per task, and repairs the result if an energy budget is exceeded. Under
+    `EqualShares`, the rounded placement is only the starting point for simulated annealing.
+
+    Work is limited in steps, not in seconds, so results repeat on any machine. `slot_cycles`,
+    `retry_solves` and `repair_trials` are limits for one slot of the paper's size (30 ISDs). In a
+    larger slot they fall in proportion to the size.
+
+    Attributes:
+        backend: `"fast"` uses the built-in solver. `"cvxpy"` uses the slower reference solver.
+        allow_local: Whether a task may run on its own ISD.
+        neighbours: How many other UAVs a task may be relayed to. The nearest ones are used.
+        penalty: The penalty of the augmented Lagrangian (the paper's sigma), as a fraction of each
+            task's marginal cost.
+        lagrangian_tolerance_s: The largest change of the Lagrangian in one cycle, in seconds, at
+            which a solve may stop (the paper's epsilon_1).
+        residual_tolerance: The largest constraint residual at which a solve may stop (the paper's
+            epsilon_2). Above 30 ISDs, both tolerances grow with the number of ISDs.
+        max_cycles: The maximum number of cycles in one solve. A cycle updates every block once.
+        accepted_gap: The largest integrality gap that is accepted without a retry. The gap is `1 -
+            relaxed cost / rounded cost`.
+        retries: The maximum number of further roundings. Fewer are made above 16 ISDs, or when the
+            gap is below 0.11.
+        slot_cycles: After this many cycles in a slot, each further solve stops at 20 cycles.
+        retry_solves: The maximum number of solves that the retries of a slot may use.
+        repair_trials: The maximum number of placements that the repairs of a slot may try.
+        annealing_sweeps: The number of annealing trials per task. Only `EqualShares` uses it.
+    """
 
     backend: Backend = "fast"
     allow_local: bool = True
@@ -72,16 +102,26 @@ class RelaxedPlacement(ABC):
 
     @abstractmethod
     def _blocks(self) -> tuple[float, bool]:
-        """The proximal weight, and whether there is a block per home UAV."""
+        """Return the proximal weight, and whether each home UAV has its own block."""
 
     @abstractmethod
     def _make_whole(self, options: Options, relaxation: Relaxation, fraction: Floats) -> Ints:
-        """One column per task."""
+        """Round the fractions to one route per task."""
 
     def relax(
         self, options: Options, earlier: Iterate | None = None, cycles: Effort | None = None
     ) -> Relaxation:
-        """SP1' in the chosen back end. The fast one goes on from an `earlier` round's solution."""
+        """Set up the relaxed problem SP1' in the chosen back end.
+
+        Args:
+            options: The routes of every task.
+            earlier: The solution of an earlier round of the same slot. The fast back end starts
+                from it.
+            cycles: The cycles that the fast back end may still use. `None` means no limit.
+
+        Returns:
+            The problem. Call its `solve` method to get the solution.
+        """
         if self.backend == "cvxpy":
             from jc5a.algorithms.reference import ConeRelaxation
 
@@ -101,11 +141,21 @@ class RelaxedPlacement(ABC):
         return BlockRelaxation(options, settings, earlier, cycles or Effort())
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Ints:
-        """Solve SP1 at these positions."""
+        """Choose a site for each task at the given UAV positions (SP1).
+
+        Args:
+            planner: Evaluates placements in the current slot.
+            uav_xy_m: The UAVs' horizontal positions in metres, of shape `(uavs, 2)`.
+            best: The best plan of this slot so far, or `None` in the slot's first round.
+
+        Returns:
+            The site of each task, of shape `(isds,)`. A site is a UAV's index, `LOCAL`, `MBS`, or
+            `IDLE` for an ISD with no task.
+        """
         options = planner.options(uav_xy_m, self.neighbours, self.allow_local)
         if not isinstance(planner.allocation, EqualShares):
             return self._round(planner, uav_xy_m, options, best is None, self.retries)
-        # The relaxation presumes optimal shares, so for equal ones it gives only a start.
+        # The relaxation assumes optimal shares. Under equal shares it is only a starting point.
         sites = best.sites if best else self._round(planner, uav_xy_m, options, True, 0)
         kept = options.site == sites[:, None]
         start = np.where(kept.any(axis=1), kept.argmax(axis=1), options.fallback)
@@ -133,13 +183,13 @@ class RelaxedPlacement(ABC):
                 self._figures["unconverged_ratio"] = float(not relaxation.converged)
                 tasks = max(int(np.count_nonzero(planner.slot.tasks.bits)), 1)
                 self._curves["lagrangian_per_task_s"] = (relaxation.history / tasks).tolist()
-        # Roundings are judged as SP1 states its cost, with optimal shares, whatever the loop uses.
+        # SP1 defines its cost with optimal shares, so roundings are always compared with them.
         judge = with_optimal_shares(planner, self.backend)
         plan = judge(uav_xy_m, options.sites(self._make_whole(options, relaxation, fraction)))
         plan = repair(judge, options, plan, effort=progress.trials)
         if first or plan.overrun_j > 0:
             self._figures["retried_ratio"] = float(
-                _gap(relaxed_s, _grounded_s(plan)) > self.accepted_gap
+                _gap(relaxed_s, _cost_without_flight_s(plan)) > self.accepted_gap
             )
             if retries and self._figures["retried_ratio"]:
                 plan = self._round_again(judge, options, relaxation, plan, relaxed_s, progress)
@@ -162,36 +212,52 @@ class RelaxedPlacement(ABC):
         relaxed_s: float,
         progress: _Progress,
     ) -> Plan:
-        """Retry while the integrality gap is too wide to accept, and the longer the wider it is."""
+        """Round again while the integrality gap is too large. A larger gap gets more retries."""
         rerounding = Rerounding(options, relaxation, _WHOLE, progress.root)
-        # A retry costs about the square of the size, and large systems round well anyway.
+        # A retry takes time quadratic in the size, and large systems round well anyway.
         most = self.retries * min(_FULL_RETRY_ISDS / len(options.home), 1.0) ** 2
         for done in range(self.retries if most >= 1 else 0):
             gap, to_beat_s = (
-                _gap(relaxed_s, _grounded_s(plan)),
-                _grounded_s(plan) * (1 - self.accepted_gap),
+                _gap(relaxed_s, _cost_without_flight_s(plan)),
+                _cost_without_flight_s(plan) * (1 - self.accepted_gap),
             )
             warranted = gap > self.accepted_gap and done < most * (gap / _FULL_RETRY_GAP) ** 3
             if not warranted or progress.solves.spent or rerounding.exhausted(to_beat_s):
                 break
-            if (columns := rerounding.attempt(to_beat_s, progress.solves)) is not None:
-                trial = judge(plan.uav_xy_m, options.sites(columns))
+            if (routes := rerounding.attempt(to_beat_s, progress.solves)) is not None:
+                trial = judge(plan.uav_xy_m, options.sites(routes))
                 if trial.cost_s < plan.merit[1]:
                     trial = repair(judge, options, trial, effort=progress.trials)
                     plan = trial if trial.beats(plan) else plan
         return plan
 
     def diagnostics(self) -> dict[str, float]:
-        """Of the slot's first round: cycles to converge, and the integrality gap in two forms."""
+        """Return figures about the first round of the last slot.
+
+        Returns:
+            A dictionary with these keys. Only the fast back end gives the first two.
+
+            - `cycles`: the number of cycles in the first solve.
+            - `unconverged_ratio`: 1 if that solve did not converge, and 0 otherwise.
+            - `retried_ratio`: 1 if the gap exceeded `accepted_gap`, and 0 otherwise. A later round
+              that exceeds an energy budget also sets it.
+            - `integrality_gap`: `1 - relaxed cost / rounded cost`.
+            - `rounding_ratio`: `relaxed cost / (relaxed cost + largest lateness)`.
+        """
         return self._figures
 
     def traces(self) -> dict[str, list[float]]:
-        """The Lagrangian after each cycle of the slot's first solve."""
+        """Return the convergence curve of the last slot's first solve.
+
+        Returns:
+            A dictionary with the key `lagrangian_per_task_s`. Its value lists the Lagrangian after
+            each cycle, in seconds per task. The `"cvxpy"` back end gives no curve.
+        """
         return self._curves
 
 
-def _grounded_s(plan: Plan) -> float:
-    """A plan's priced cost without its flight, as the relaxation counts."""
+def _cost_without_flight_s(plan: Plan) -> float:
+    """Return a plan's penalised cost without flight, which the relaxation also leaves out."""
     return plan.merit[1] - plan.flight_s
 
 

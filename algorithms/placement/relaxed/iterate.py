@@ -1,4 +1,9 @@
-"""The variables and multipliers of SP1', each stored beside the data that its step reads."""
+"""The variables and multipliers of SP1'. Each is stored next to the data that its update reads.
+
+A root weight is the square root of a stage's delay weight plus its energy price. A task's optimal
+share of a pool is proportional to its allocation weight, which is its root weight times `root_s`.
+The `load` of a pool is the sum of these allocation weights.
+"""
 
 from typing import NamedTuple
 
@@ -20,8 +25,9 @@ from jc5a.algorithms.jit import Records, inline_kernel, lean_kernel, records
 from jc5a.envs.common import Bools, Floats
 
 _TASK = records(
-    "x offloaded up_pull hop_pull pull balance_price penalty local_cost_s local_bias_s"
-    " up_root_s deadline_s uplink_limit_s toll overrun_toll",
+    "x offloaded up_root_weight hop_root_weight root_weight balance_price"
+    " penalty local_cost_s local_bias_s"
+    " up_root_s deadline_s uplink_limit_s energy_price upload_overrun_price",
     indices="home service live",
     flags="undecided hopeless",
 )
@@ -31,37 +37,44 @@ _CELL = records(
     flags="allowed live",
 )
 _SERVER = records(
-    "energy_price energy_penalty room_price room_penalty spent_j held spare_j cache_size tx_w toll"
+    "energy_price energy_penalty room_price room_penalty spent_j held spare_j cache_size tx_w"
+    " hop_energy_price"
 )
 _COPY = records("z force curvature")
 
 
 class Iterate(NamedTuple):
-    """SP1' and a point in it."""
+    """The data of SP1', and the current values of its variables and multipliers."""
 
     tasks: Records
-    """`offloaded` sums a task's `y`, `balance_price` is for `x = offloaded`, and `penalty` is the
-    paper's sigma. It is `undecided` while it may both stay and leave, and `hopeless` if
-    the route to its home UAV is."""
+    """One record per task.
+
+    `offloaded` is the sum of the task's `y`. `balance_price` is the multiplier of `x = offloaded`.
+    `penalty` is the paper's sigma. A task is `undecided` while it may still be either local or
+    offloaded. It is `hopeless` if the route to its home UAV is far too slow (`hopeless_root_s`).
+    """
     cells: Records
-    """Per task and remote column. `service_price` is for `y <= z`. A cell is `live` while that
-    or `y` is positive, and no other adds to any sum."""
+    """One record per task and remote route.
+
+    `service_price` is the multiplier of `y <= z`. A cell is `live` while that multiplier or `y` is
+    positive. Only live cells contribute to sums.
+    """
     live: NDArray[np.uint32]
-    """Each task's live columns, as many as its `live` says."""
+    """The live routes of each task. The task's field `live` says how many there are."""
     servers: Records
-    """`held` sums a UAV's `z`, and `room_price` is for its cache size."""
+    """`held` is the sum of a UAV's `z`. `room_price` is the multiplier of its cache limit."""
     copies: Records
-    """Per UAV and service: `z`, and room for the derivatives of its block."""
+    """Per UAV and service: `z`, and scratch space for the derivatives of its block."""
     load: Floats
 
     def copy(self) -> "Iterate":
-        """The same point in new arrays."""
-        # NumPy would copy records field by field.
+        """Return a copy in new arrays."""
+        # Copy the raw bytes, because NumPy copies records field by field, which is slower.
         return Iterate._make(each.view(np.uint8).copy().view(each.dtype) for each in self)
 
 
 def new_iterate(options: Options, pools: int) -> Iterate:
-    """The problem, with half of each task on its ISD and half on its home UAV."""
+    """Set up the problem. Each task starts half on its ISD and half on its home UAV."""
     shape, uavs = options.site.shape, len(options.cache_size)
     state = Iterate(
         tasks=np.zeros(shape[0], _TASK),
@@ -77,11 +90,11 @@ def new_iterate(options: Options, pools: int) -> Iterate:
 
 @inline_kernel
 def _rounded(value: float) -> float:
-    """The value with 16 significant bits (Veltkamp's splitting).
+    """Round a value to 16 significant bits (Veltkamp's splitting).
 
-    Processors differ in the last bit of a logarithm, and cycles that do not converge amplify that
-    bit until a task moves. Rounded data are the same everywhere, and so is every cycle. The error,
-    at most 2e-5, is far below the cycles' tolerances.
+    Processors differ in the last bit of a logarithm. Cycles that do not converge amplify that
+    difference until a task moves. Rounded data are the same on every machine, so the cycles are
+    too. The relative error is at most 2e-5, far below the tolerances of the cycles.
     """
     scaled = value * (2.0**37 + 1.0)
     return scaled - (scaled - value)
@@ -98,38 +111,42 @@ def _pose(options: Options, state: Iterate) -> None:
         slowest = max(options.root_s[row, AT_HOME, UP], options.root_s[row, AT_HOME, RUN])
         task.hopeless = slowest >= hopeless_root_s(options.local_cost_s[row])
         task.uplink_limit_s = _rounded(options.uplink_limit_s[row])
-        task.toll = _rounded(options.isd_energy_price[row])
-        task.overrun_toll = _rounded(options.overrun_price * options.isd_tx_w[row])
-        for column in range(AT_MBS, state.cells.shape[1]):
-            cell, hop_pool = state.cells[row, column], options.pool[row, column, HOP]
+        task.energy_price = _rounded(options.isd_energy_price[row])
+        task.upload_overrun_price = _rounded(options.overrun_price * options.isd_tx_w[row])
+        for route in range(AT_MBS, state.cells.shape[1]):
+            cell, hop_pool = state.cells[row, route], options.pool[row, route, HOP]
             cell.hop_pool = hop_pool if hop_pool >= 0 else len(state.load) - 1
-            cell.run_pool, cell.server = options.pool[row, column, RUN], options.server[row, column]
-            cell.hop_root_s = _rounded(options.root_s[row, column, HOP])
-            cell.run_root_s = _rounded(options.root_s[row, column, RUN])
-            cell.fixed_s = _rounded(options.fixed_s[row, column])
-            cell.energy_cost_s = _rounded(options.energy_cost_s[row, column])
-            cell.server_j = _rounded(options.server_j[row, column])
+            cell.run_pool, cell.server = options.pool[row, route, RUN], options.server[row, route]
+            cell.hop_root_s = _rounded(options.root_s[row, route, HOP])
+            cell.run_root_s = _rounded(options.root_s[row, route, RUN])
+            cell.fixed_s = _rounded(options.fixed_s[row, route])
+            cell.energy_cost_s = _rounded(options.energy_cost_s[row, route])
+            cell.server_j = _rounded(options.server_j[row, route])
         task.x = state.cells[row, AT_HOME].y = state.copies[home, task.service].z = 0.5
-        task.pull, task.up_pull = 1.0, with_energy_price(1.0, task.toll)
-        task.hop_pull = with_energy_price(1.0, _rounded(options.uav_energy_price[home]))
+        task.root_weight, task.up_root_weight = 1.0, with_energy_price(1.0, task.energy_price)
+        task.hop_root_weight = with_energy_price(1.0, _rounded(options.uav_energy_price[home]))
     for index in range(len(state.servers)):
         server = state.servers[index]
         server.spare_j = _rounded(options.spare_j[index])
         if index < len(state.copies):
             server.cache_size = options.cache_size[index]
             server.tx_w = _rounded(options.uav_tx_w[index])
-            server.toll = _rounded(options.uav_energy_price[index])
+            server.hop_energy_price = _rounded(options.uav_energy_price[index])
 
 
 @lean_kernel
 def carry_over(earlier: Iterate, state: Iterate) -> None:
-    """Take the point reached in the same slot with the UAVs elsewhere."""
+    """Start from the solution that the same slot reached at other UAV positions."""
     for row in range(len(state.tasks)):
         old, task = earlier.tasks[row], state.tasks[row]
         task.x, task.balance_price, task.penalty = old.x, old.balance_price, old.penalty
-        task.up_pull, task.hop_pull, task.pull = old.up_pull, old.hop_pull, old.pull
-        for column in range(AT_MBS, state.cells.shape[1]):
-            cell = state.cells[row, column]
+        task.up_root_weight, task.hop_root_weight, task.root_weight = (
+            old.up_root_weight,
+            old.hop_root_weight,
+            old.root_weight,
+        )
+        for route in range(AT_MBS, state.cells.shape[1]):
+            cell = state.cells[row, route]
             cell.y = 0.0
             # Flight may have changed which neighbours are nearest.
             for place in range(old.live):
@@ -147,25 +164,25 @@ def carry_over(earlier: Iterate, state: Iterate) -> None:
 
 @lean_kernel
 def restrict(state: Iterate, allowed: Bools, bias: Floats) -> None:
-    """Clear the columns that are not allowed, and fill any that is a task's only one."""
+    """Clear the routes that are not allowed. A task with only one route is put on it."""
     for row in range(len(state.tasks)):
         task, remote = state.tasks[row], 0
-        for column in range(AT_MBS, allowed.shape[1]):
-            remote += allowed[row, column]
+        for route in range(AT_MBS, allowed.shape[1]):
+            remote += allowed[row, route]
         task.undecided = remote > 0 and allowed[row, AT_ISD]
         if not task.undecided:
             task.x = 0.0 if allowed[row, AT_ISD] else 1.0
         task.local_bias_s, task.offloaded, task.live = bias[row, AT_ISD], 0.0, 0
-        for column in range(AT_MBS, allowed.shape[1]):
-            cell = state.cells[row, column]
-            cell.allowed, cell.bias_s = allowed[row, column], bias[row, column]
+        for route in range(AT_MBS, allowed.shape[1]):
+            cell = state.cells[row, route]
+            cell.allowed, cell.bias_s = allowed[row, route], bias[row, route]
             if not cell.allowed:
                 cell.y = cell.service_price = 0.0
             elif remote == 1 and not task.undecided:
                 cell.y = 1.0
             cell.live = cell.y > 0.0 or cell.service_price > 0.0
             if cell.live:
-                state.live[row, task.live] = column
+                state.live[row, task.live] = route
                 task.offloaded += cell.y
                 task.live += 1
     for uav in range(len(state.copies)):
@@ -176,7 +193,7 @@ def restrict(state: Iterate, allowed: Bools, bias: Floats) -> None:
 
 @lean_kernel
 def tally(state: Iterate) -> None:
-    """Sum each pool's load and each server's energy afresh."""
+    """Recompute the load of each pool and the energy of each server."""
     load, servers = state.load, state.servers
     for pool in range(len(load)):
         load[pool] = 0.0
@@ -184,17 +201,17 @@ def tally(state: Iterate) -> None:
         servers[server].spent_j = 0.0
     for row in range(len(state.tasks)):
         task = state.tasks[row]
-        load[task.home] += task.up_pull * task.up_root_s * task.x
+        load[task.home] += task.up_root_weight * task.up_root_s * task.x
         for place in range(task.live):
             cell = state.cells[row, state.live[row, place]]
             if cell.hop_root_s > 0.0:
-                load[cell.hop_pool] += task.hop_pull * cell.hop_root_s * cell.y
-            load[cell.run_pool] += task.pull * cell.run_root_s * cell.y
+                load[cell.hop_pool] += task.hop_root_weight * cell.hop_root_s * cell.y
+            load[cell.run_pool] += task.root_weight * cell.run_root_s * cell.y
             servers[cell.server].spent_j += cell.server_j * cell.y
     for row in range(len(state.tasks)):
         task = state.tasks[row]
         for place in range(task.live):
             cell = state.cells[row, state.live[row, place]]
             if cell.hop_root_s > 0.0:
-                hop_s = cell.y * cell.hop_root_s * load[cell.hop_pool] / task.hop_pull
+                hop_s = cell.y * cell.hop_root_s * load[cell.hop_pool] / task.hop_root_weight
                 servers[task.home].spent_j += servers[task.home].tx_w * hop_s

@@ -1,4 +1,4 @@
-"""BSUMM's multiplier steps and the two quantities that stop it (Algorithm 1, lines 8 to 10)."""
+"""BSUMM's multiplier updates and its two stopping criteria (Algorithm 1, lines 8 to 10)."""
 
 import math
 
@@ -9,25 +9,25 @@ from jc5a.algorithms.placement.relaxed.iterate import Iterate
 
 @lean_kernel
 def lagrangian(state: Iterate) -> float:
-    """The augmented Lagrangian, which at a solution is the relaxed cost."""
+    """Return the augmented Lagrangian. At a solution it equals the relaxed cost."""
     value = 0.0
     for pool in range(len(state.load)):
         value += state.load[pool] ** 2
     for row in range(len(state.tasks)):
         task = state.tasks[row]
-        x, weight, imbalance = task.x, task.pull**2, task.x - task.offloaded
+        x, weight, imbalance = task.x, task.root_weight**2, task.x - task.offloaded
         own = (1.0 - x) * (task.local_cost_s + task.local_bias_s)
         own += (task.balance_price + task.penalty / 2.0 * imbalance) * imbalance
         own -= (weight - 1.0) * task.deadline_s * x
-        unpressed = with_energy_price(task.pull, task.toll)
-        if task.up_pull > unpressed:
-            own -= (task.up_pull**2 - unpressed**2) * task.uplink_limit_s * x
+        base_weight = with_energy_price(task.root_weight, task.energy_price)
+        if task.up_root_weight > base_weight:
+            own -= (task.up_root_weight**2 - base_weight**2) * task.uplink_limit_s * x
         for place in range(task.live):
-            column = state.live[row, place]
-            cell = state.cells[row, column]
+            route = state.live[row, place]
+            cell = state.cells[row, route]
             own += cell.y * (weight * cell.fixed_s + cell.bias_s + cell.energy_cost_s)
             own += cell.y * state.servers[cell.server].energy_price * cell.server_j
-            if column >= AT_HOME:
+            if route >= AT_HOME:
                 excess = cell.y - state.copies[cell.server, task.service].z
                 own += _hinge_value(cell.service_price, task.penalty, excess)
         value += own
@@ -57,7 +57,7 @@ def _stepped(price: float, penalty: float, excess: float) -> tuple[float, float]
 
 @lean_kernel
 def update_prices(state: Iterate, overrun_price: float) -> float:
-    """Step the multipliers of the linear constraints. Returns their squared residual."""
+    """Update the multipliers of the linear constraints, and return their squared residual."""
     residual = 0.0
     for row in range(len(state.tasks)):
         task = state.tasks[row]
@@ -65,9 +65,9 @@ def update_prices(state: Iterate, overrun_price: float) -> float:
         task.balance_price += task.penalty * imbalance
         own = imbalance**2
         for place in range(task.live):
-            column = state.live[row, place]
-            if column >= AT_HOME:
-                cell = state.cells[row, column]
+            route = state.live[row, place]
+            if route >= AT_HOME:
+                cell = state.cells[row, route]
                 excess = cell.y - state.copies[cell.server, task.service].z
                 cell.service_price, missed = _stepped(cell.service_price, task.penalty, excess)
                 own += missed
@@ -87,31 +87,31 @@ def update_prices(state: Iterate, overrun_price: float) -> float:
 
 @inline_kernel
 def cheapest_server(state: Iterate, row: int) -> tuple[int, float]:
-    """The remote column with the least marginal cost for a task, and that cost, uplink aside."""
+    """Return a task's remote route of least marginal cost, and that cost without the uplink."""
     task, best, least = state.tasks[row], AT_HOME, math.inf
-    for column in range(AT_MBS, state.cells.shape[1]):
-        cell = state.cells[row, column]
+    for route in range(AT_MBS, state.cells.shape[1]):
+        cell = state.cells[row, route]
         if cell.allowed:
-            cost = task.pull**2 * cell.fixed_s + cell.energy_cost_s
+            cost = task.root_weight**2 * cell.fixed_s + cell.energy_cost_s
             cost += state.servers[cell.server].energy_price * cell.server_j
-            cost += 2.0 * task.hop_pull * cell.hop_root_s * state.load[cell.hop_pool]
-            cost += 2.0 * task.pull * cell.run_root_s * state.load[cell.run_pool]
+            cost += 2.0 * task.hop_root_weight * cell.hop_root_s * state.load[cell.hop_pool]
+            cost += 2.0 * task.root_weight * cell.run_root_s * state.load[cell.run_pool]
             if cost < least:
-                best, least = column, cost
+                best, least = route, cost
     return best, least
 
 
 @lean_kernel
-def update_pulls(state: Iterate, strongest: float, step: float) -> float:
-    """Step the deadline and ISD-energy multipliers. Returns their squared residual.
+def update_root_weights(state: Iterate, max_root_weight: float, step: float) -> float:
+    """Update the deadline and ISD-energy multipliers, and return their squared residual.
 
-    It takes the part `step` of the projected gradient over its curvature, per offloaded unit, so
-    that a task that stays local still knows what offloading would cost.
+    The update is the fraction `step` of a projected Newton step. It is computed per offloaded unit,
+    so that a local task also has a correct price for offloading.
     """
     load, residual = state.load, 0.0
     for row in range(len(state.tasks)):
         task = state.tasks[row]
-        total, old, old_up = task.offloaded, task.pull, task.up_pull
+        total, old, old_up = task.offloaded, task.root_weight, task.up_root_weight
         if total == 0.0:
             cell = state.cells[row, cheapest_server(state, row)[0]]
             hop_wait = cell.hop_root_s * load[cell.hop_pool]
@@ -126,35 +126,37 @@ def update_pulls(state: Iterate, strongest: float, step: float) -> float:
                 fixed_s += part * cell.fixed_s
         up_wait, room_s = task.up_root_s * load[task.home], task.deadline_s - fixed_s
         wait = up_wait + hop_wait + run_wait
-        if old_up != old or task.hop_pull != old:
-            wait = old * (up_wait / old_up + hop_wait / task.hop_pull) + run_wait
-        target = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
+        if old_up != old or task.hop_root_weight != old:
+            wait = old * (up_wait / old_up + hop_wait / task.hop_root_weight) + run_wait
+        target = max(wait / room_s, 1.0) if wait < max_root_weight * room_s else max_root_weight
         if target != old:
-            task.pull = old + step * (target - old)
+            task.root_weight = old + step * (target - old)
             residual += (total * (target / old - 1.0)) ** 2
 
-        task.up_pull = unpressed = with_energy_price(task.pull, task.toll)
-        if up_wait > unpressed * task.uplink_limit_s:
-            most = math.sqrt(unpressed**2 + task.overrun_toll)
+        task.up_root_weight = base_weight = with_energy_price(task.root_weight, task.energy_price)
+        if up_wait > base_weight * task.uplink_limit_s:
+            most = math.sqrt(base_weight**2 + task.upload_overrun_price)
             needed = min(up_wait / task.uplink_limit_s, most)
-            task.up_pull = max(old_up + step * (needed - old_up), unpressed)
+            task.up_root_weight = max(old_up + step * (needed - old_up), base_weight)
             residual += (total * (needed / old_up - 1.0)) ** 2
         home = state.servers[task.home]
-        task.hop_pull = with_energy_price(task.pull, home.toll + home.energy_price * home.tx_w)
+        task.hop_root_weight = with_energy_price(
+            task.root_weight, home.hop_energy_price + home.energy_price * home.tx_w
+        )
     return residual
 
 
 @lean_kernel
 def scale_penalties(state: Iterate, penalty: float) -> None:
-    """Keep each penalty in proportion to its task's stakes, which grow with its pull."""
+    """Keep each task's penalty proportional to its marginal cost."""
     total = total_j = 0.0
     for row in range(len(state.tasks)):
         task, cell = state.tasks[row], state.cells[row, AT_HOME]
-        up, run = task.up_pull * task.up_root_s, task.pull * cell.run_root_s
-        stakes = up * (up + state.load[task.home]) + run * (run + state.load[cell.run_pool])
-        if task.hopeless:  # Its stakes would swamp the mean, which all the caches share.
-            stakes = task.local_cost_s
-        task.penalty = penalty * (1e-9 + 2.0 * stakes)
+        up, run = task.up_root_weight * task.up_root_s, task.root_weight * cell.run_root_s
+        marginal_s = up * (up + state.load[task.home]) + run * (run + state.load[cell.run_pool])
+        if task.hopeless:  # Its marginal cost would dominate the mean that all caches use.
+            marginal_s = task.local_cost_s
+        task.penalty = penalty * (1e-9 + 2.0 * marginal_s)
         total += task.penalty
         total_j += cell.server_j + state.cells[row, AT_MBS].server_j
     half_mean, mean_j = total / len(state.tasks) / 2.0, total_j / len(state.tasks) / 2.0

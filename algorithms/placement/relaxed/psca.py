@@ -15,7 +15,17 @@ _WHOLE = 0.99
 
 @part
 class PenaltySca(RelaxedPlacement):
-    """P-SCA: a growing penalty on `x (1 - x)`, linearised at each step, over all ISDs at once."""
+    """P-SCA: the centralised placement that the paper compares with BSUMM.
+
+    P-SCA solves the relaxed placement for all ISDs in one block. It adds the penalty `x (1 - x)`
+    for each fraction `x`, which pushes the fractions to 0 or 1. Each step linearises the penalty
+    and increases its weight. `RelaxedPlacement` describes the other arguments.
+
+    Attributes:
+        first_weight_s: The weight of the penalty in the first step, in seconds.
+        weight_growth: The factor by which the weight grows after each step.
+        max_steps: The maximum number of steps. Tasks that are still split after them are rounded.
+    """
 
     first_weight_s: Positive = 0.02
     weight_growth: Annotated[Positive, Field(gt=1, le=100)] = 2.0
@@ -31,5 +41,5 @@ class PenaltySca(RelaxedPlacement):
                 break
             fraction, _ = relaxation.solve(options.allowed, weight_s * (1 - 2 * fraction))
             weight_s *= self.weight_growth
-        # A binding cache or budget can hold a task fractional under any penalty.
+        # A full cache or a tight budget can keep a task split under any penalty.
         return dive(options, relaxation, fraction, _WHOLE, 0.5)

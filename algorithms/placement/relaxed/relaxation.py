@@ -18,22 +18,23 @@ from jc5a.algorithms.placement.relaxed.iterate import (
 )
 from jc5a.envs.common import Bools, Floats, Ints
 
-# Both stopping rules must hold, so the Lagrangian can wait until the residual is this near its own.
+# Both stopping rules must hold. So the Lagrangian is only computed once the residual is within this
+# factor of its tolerance.
 _WATCHED_RESIDUAL = 4.0
 _ROUGH_CYCLES = 20
-# Later solves start near their solutions, where the deadlines' multipliers can take longer steps.
-_FIRST_PULL_STEP, _LATER_PULL_STEP = 0.3, 0.7
+# Later solves start near their solutions, so the deadline multipliers can take longer steps.
+_FIRST_WEIGHT_STEP, _LATER_WEIGHT_STEP = 0.3, 0.7
 
 
 class Relaxation(Protocol):
     """SP1' for one set of options. Later solves may start from earlier ones."""
 
     def solve(self, allowed: Bools, bias: Floats) -> tuple[Floats, float]:
-        """Each task's fractions over its allowed columns, and their cost with `bias` added."""
+        """Return each task's fractions over its allowed routes, and their cost plus `bias`."""
 
 
 class Settings(NamedTuple):
-    """The constants of Algorithm 1. `distributed` is false for one block of all the ISDs."""
+    """The constants of Algorithm 1. If `distributed` is false, all ISDs form one block."""
 
     proximal_weight: float
     penalty: float
@@ -44,7 +45,10 @@ class Settings(NamedTuple):
 
 
 class Groups(NamedTuple):
-    """Tasks by home UAV, and (task, column) pairs by executing UAV, each with their offsets."""
+    """Tasks sorted by home UAV, and (task, route) pairs sorted by the UAV that runs them.
+
+    The offsets mark where each UAV's entries start.
+    """
 
     rows: Indices
     row_offsets: Ints
@@ -53,11 +57,11 @@ class Groups(NamedTuple):
 
 
 class BlockRelaxation:
-    """The fast back end. Each solve goes on from `state`, which a caller may copy and put back.
+    """The fast back end. Each solve continues from `state`, which a caller may save and restore.
 
-    It starts from `earlier`, a state of the same slot at other positions, or else from nothing.
-    In that case `history` is the Lagrangian after each cycle of the first solve. Cycles are taken
-    from `effort`, and once that is spent the solves are rough.
+    `earlier` is a state of the same slot at other UAV positions, and is used as the starting point.
+    Without it, `history` records the Lagrangian after each cycle of the first solve. Every cycle
+    uses one step of `effort`. Once `effort` is spent, each solve stops after a few cycles.
     """
 
     def __init__(
@@ -93,7 +97,7 @@ class BlockRelaxation:
         if self._effort.spent and not self._fresh:
             self.roughen()
         history, fraction = np.empty(self._settings.max_cycles * self._fresh), np.empty(bias.shape)
-        constants = (*self._caps, _FIRST_PULL_STEP if self._fresh else _LATER_PULL_STEP)
+        constants = (*self._caps, _FIRST_WEIGHT_STEP if self._fresh else _LATER_WEIGHT_STEP)
         cycles, self.converged, value_s = _cycle(
             self.state, self._groups, allowed, bias, self._settings, constants, history, fraction
         )
@@ -114,9 +118,9 @@ def _cycle(
     history: Floats,
     fraction: Floats,
 ) -> tuple[int, bool, float]:
-    """Algorithm 1's loop. Only a first solve has a `history`, and it sets the first prices."""
+    """Run the loop of Algorithm 1. A first solve also sets the prices and fills `history`."""
     uavs, proximal = len(state.copies), settings.proximal_weight
-    strongest, overrun_price, pull_step = constants
+    max_root_weight, overrun_price, weight_step = constants
     span, first_solve = 1 if settings.distributed else uavs, len(history) > 0
     restrict(state, allowed, bias)
     tally(state)
@@ -135,7 +139,9 @@ def _cycle(
                 users = groups.users[groups.user_offsets[uav] : groups.user_offsets[uav + 1]]
                 blocks.update_z(state, uav, users, proximal)
         residual = multipliers.update_prices(state, overrun_price)
-        residual = math.sqrt(residual + multipliers.update_pulls(state, strongest, pull_step))
+        residual = math.sqrt(
+            residual + multipliers.update_root_weights(state, max_root_weight, weight_step)
+        )
         tally(state)
         multipliers.scale_penalties(state, settings.penalty)
         cycles, before_s, value_s = cycles + 1, value_s, math.nan
@@ -148,6 +154,6 @@ def _cycle(
         converged = settled and residual <= settings.residual_tolerance
     for row in range(len(fraction)):
         fraction[row, AT_ISD] = 1.0 - state.tasks[row].x
-        for column in range(AT_MBS, fraction.shape[1]):
-            fraction[row, column] = state.cells[row, column].y
+        for route in range(AT_MBS, fraction.shape[1]):
+            fraction[row, route] = state.cells[row, route].y
     return cycles, converged, value_s

@@ -1,4 +1,4 @@
-"""Threshold rounding that never overfills a cache or a server's energy."""
+"""Threshold rounding that never exceeds a cache size or a server's energy budget."""
 
 import heapq
 import math
@@ -17,7 +17,7 @@ UNDECIDED = -1
 
 
 class _Rounding(NamedTuple):
-    """The choices made and left, and what those made take from each server."""
+    """A partial rounding: the fixed and remaining choices, and the resources used so far."""
 
     allowed: Bools
     chosen: Ints
@@ -39,15 +39,16 @@ class _Rounding(NamedTuple):
 def dive(
     options: Options, relaxation: Relaxation, fraction: Floats, threshold: float, batch: float
 ) -> Ints:
-    """Round a solved relaxation to one column per task.
+    """Round a solved relaxation to one route per task.
 
-    While some task has no fraction above the threshold, the surest `batch` of such tasks are
-    fixed and the relaxation is solved again. Then all the others are rounded.
+    A task is unsure if none of its fractions reaches the threshold. Each step fixes the fraction
+    `batch` of the unsure tasks, those nearest the threshold first, and solves the relaxation again.
+    When few unsure tasks remain, all the remaining tasks are rounded.
     """
     rounding, no_bias = _Rounding.of(options), np.zeros(fraction.shape)
     while True:
         order, unsure = _by_sureness(fraction, rounding.chosen, threshold)
-        # The floor on a batch keeps the number of solves from growing with the system.
+        # A minimum batch size keeps the number of solves from growing with the system.
         size = max(math.ceil(batch * len(unsure)), 1 + len(fraction) // 60)
         if not _fix_tasks(
             options, fraction, unsure[:size] if len(unsure) >= size else order, rounding
@@ -57,11 +58,12 @@ def dive(
 
 
 class Rerounding:
-    """Further roundings of the same relaxation, for when the first was poor.
+    """Further roundings of the same relaxation, used when the first rounding is poor.
 
-    Each fixes one task at a time, the weightiest first, since whole tasks pack into a tight budget
-    as large items into a bin. Each later one takes back the most promising earlier choice, and
-    goes on from the iterate of that time. The first goes on from `root`.
+    An attempt fixes one task at a time, in order of decreasing local cost. As in bin packing, a
+    tight budget is filled best when the large items go first. The first attempt starts from `root`.
+    Each later attempt reverses the most promising earlier choice, and continues from the iterate
+    that was saved at that choice.
     """
 
     def __init__(
@@ -80,13 +82,14 @@ class Rerounding:
         self._open = [(0.0, next(self._tickets), _Rounding.of(options), root and root.copy())]
 
     def exhausted(self, cost_to_beat_s: float) -> bool:
-        """Whether no choice is left whose relaxation could beat this cost."""
+        """Return whether no remaining choice has a relaxed cost below this cost."""
         return not self._open or self._open[0][0] >= cost_to_beat_s
 
     def attempt(self, cost_to_beat_s: float, effort: Effort) -> Ints | None:
-        """One more rounding, or `None` if it is seen on the way that it cannot win.
+        """Return one more rounding, or `None` as soon as it cannot beat the given cost.
 
-        Each solve takes one step of `effort`, and the attempt ends with that.
+        Each solve uses one step of `effort`. The attempt also returns `None` when `effort` is
+        spent.
         """
         options, blocks = self._options, self._blocks
         *_, rounding, state = heapq.heappop(self._open)
@@ -98,22 +101,22 @@ class Rerounding:
             fraction, relaxed_s = self._relaxation.solve(allowed, no_bias)
             if relaxed_s >= cost_to_beat_s:
                 return None
-            turn, unsure = _by_sureness(fraction, rounding.chosen, self._threshold)
+            to_fix, unsure = _by_sureness(fraction, rounding.chosen, self._threshold)
             if len(unsure):
-                turn = unsure[options.local_cost_s[unsure].argmax(0, keepdims=True)]
-                task, otherwise = turn[0], _Rounding._make(map(np.copy, rounding))
-                column = np.where(allowed[task], fraction[task], -1.0).argmax()
-                otherwise.allowed[task, column] = False
+                to_fix = unsure[options.local_cost_s[unsure].argmax(0, keepdims=True)]
+                task, otherwise = to_fix[0], _Rounding._make(map(np.copy, rounding))
+                route = np.where(allowed[task], fraction[task], -1.0).argmax()
+                otherwise.allowed[task, route] = False
                 if otherwise.allowed[task].any():
                     state = blocks.state.copy() if blocks else None
                     heapq.heappush(self._open, (relaxed_s, next(self._tickets), otherwise, state))
-            if not _fix_tasks(options, fraction, turn, rounding):
+            if not _fix_tasks(options, fraction, to_fix, rounding):
                 return rounding.chosen
         return None
 
 
 def _by_sureness(fraction: Floats, chosen: Ints, threshold: float) -> tuple[Ints, Ints]:
-    """The undecided tasks, the surest first, and those of them that are under the threshold."""
+    """Sort the undecided tasks by largest fraction. Also return those below the threshold."""
     doubt = np.empty(len(chosen))
     sure, undecided = _doubt(fraction, chosen, float(threshold), doubt)
     order = doubt.argsort(kind="stable")
@@ -122,72 +125,72 @@ def _by_sureness(fraction: Floats, chosen: Ints, threshold: float) -> tuple[Ints
 
 @lean_kernel
 def _doubt(fraction: Floats, chosen: Ints, threshold: float, doubt: Floats) -> tuple[int, int]:
-    """Fill in a key to sort the tasks by, and count the sure ones and all the undecided."""
+    """Fill `doubt` with sort keys, and return the numbers of sure and of undecided tasks."""
     sure = undecided = 0
     for task in range(len(chosen)):
         doubt[task] = math.inf
         if chosen[task] == UNDECIDED:
             largest = 0.0
-            for column in range(fraction.shape[1]):
-                largest = max(largest, fraction[task, column])
+            for route in range(fraction.shape[1]):
+                largest = max(largest, fraction[task, route])
             doubt[task], sure, undecided = -largest, sure + (largest >= threshold), undecided + 1
     return sure, undecided
 
 
 @lean_kernel
-def _fix_tasks(options: Options, fraction: Floats, turn: Ints, rounding: _Rounding) -> bool:
-    """Fix the tasks of `turn` at their largest fractions, and say whether any task is left.
+def _fix_tasks(options: Options, fraction: Floats, to_fix: Ints, rounding: _Rounding) -> bool:
+    """Fix each task of `to_fix` on its largest fraction, and return whether any task is left.
 
-    A task whose column no longer fits waits for another solve. Such columns are struck out.
+    If that route no longer fits, the route is forbidden and the task waits for the next solve.
     """
     allowed, chosen = rounding.allowed, rounding.chosen
-    (tasks, columns), unfinished = allowed.shape, False
-    for task in turn:
+    (tasks, routes), unfinished = allowed.shape, False
+    for task in to_fix:
         best = left = 0
-        for column in range(columns):
-            if allowed[task, column]:
-                if left == 0 or fraction[task, column] > fraction[task, best]:
-                    best = column
+        for route in range(routes):
+            if allowed[task, route]:
+                if left == 0 or fraction[task, route] > fraction[task, best]:
+                    best = route
                 left += 1
         fits = _fits(options, task, best, rounding)
         if fits or left == 1:
             chosen[task] = best if fits else options.fallback[task]
-            for column in range(columns):
-                allowed[task, column] = column == chosen[task]
+            for route in range(routes):
+                allowed[task, route] = route == chosen[task]
             _book(options, task, chosen[task], rounding)
     for task in range(tasks):
         left, unfinished = 0, unfinished or chosen[task] == UNDECIDED
-        for column in range(columns):
-            left += allowed[task, column]
-        for column in range(columns - 1, AT_ISD, -1):
-            if left > 1 and allowed[task, column] and not _fits(options, task, column, rounding):
-                allowed[task, column], left = False, left - 1
+        for route in range(routes):
+            left += allowed[task, route]
+        for route in range(routes - 1, AT_ISD, -1):
+            if left > 1 and allowed[task, route] and not _fits(options, task, route, rounding):
+                allowed[task, route], left = False, left - 1
     return unfinished
 
 
 @inline_kernel
-def _forward_j(options: Options, task: int, column: int) -> float:
-    """The least that forwarding takes from the home UAV: with the whole band."""
-    return float(options.uav_tx_w[options.home[task]] * options.root_s[task, column, HOP] ** 2)
+def _forward_j(options: Options, task: int, route: int) -> float:
+    """Return the home UAV's least forwarding energy, which assumes the whole band."""
+    return float(options.uav_tx_w[options.home[task]] * options.root_s[task, route, HOP] ** 2)
 
 
 @inline_kernel
-def _fits(options: Options, task: int, column: int, rounding: _Rounding) -> bool:
-    server, home, spent_j = options.server[task, column], options.home[task], rounding.spent_j
-    is_new = column >= AT_HOME and not rounding.running[server, options.service[task]]
+def _fits(options: Options, task: int, route: int, rounding: _Rounding) -> bool:
+    server, home, spent_j = options.server[task, route], options.home[task], rounding.spent_j
+    is_new = route >= AT_HOME and not rounding.running[server, options.service[task]]
     if is_new and rounding.room[server] == 0:
         return False
-    forward_j = _forward_j(options, task, column)
+    forward_j = _forward_j(options, task, route)
     if forward_j > 0.0 and spent_j[home] + forward_j > options.spare_j[home]:
         return False
-    return bool(spent_j[server] + options.server_j[task, column] <= options.spare_j[server])
+    return bool(spent_j[server] + options.server_j[task, route] <= options.spare_j[server])
 
 
 @inline_kernel
-def _book(options: Options, task: int, column: int, rounding: _Rounding) -> None:
-    server = options.server[task, column]
-    rounding.spent_j[server] += options.server_j[task, column]
-    rounding.spent_j[options.home[task]] += _forward_j(options, task, column)
-    if column >= AT_HOME and not rounding.running[server, options.service[task]]:
+def _book(options: Options, task: int, route: int, rounding: _Rounding) -> None:
+    server = options.server[task, route]
+    rounding.spent_j[server] += options.server_j[task, route]
+    rounding.spent_j[options.home[task]] += _forward_j(options, task, route)
+    if route >= AT_HOME and not rounding.running[server, options.service[task]]:
         rounding.running[server, options.service[task]] = True
         rounding.room[server] -= 1

@@ -1,4 +1,4 @@
-"""Placement by searching among whole placements."""
+"""Placements that search among integer solutions, without a relaxation."""
 
 from jc5a.algorithms.placement.search.game import BestResponse
 from jc5a.algorithms.placement.search.greedy import Greedy

@@ -1,4 +1,4 @@
-"""The local search's descent: single moves, refused as cheaply as they can be."""
+"""The descent of the local search. It moves one task at a time, and rejects bad moves early."""
 
 import math
 from typing import NamedTuple
@@ -17,10 +17,10 @@ MEMORY_SLOTS = 2**13
 
 
 class Memory(NamedTuple):
-    """Placements met before, by hash. A newer one overwrites an older in the same slot."""
+    """A hash table of visited placements. On a collision, the newer placement is kept."""
 
     codes: Ints
-    """A random number per task and column; a placement's hash is their exclusive or."""
+    """A random number per task and route. A placement's hash is the XOR of its numbers."""
     placement: Ints
     at_least_s: Floats
     is_minimum: Bools
@@ -37,17 +37,18 @@ def descend(
     task: int,
     rough: bool,
 ) -> float:
-    """Make improving moves until there is none, and return the cost.
+    """Make improving moves until none is left, and return the cost.
 
-    `frozen` tasks thaw once the others have settled, so that a kick is not undone at once.
-    `rough` costs are quicker, but can be too low where many deadlines bind.
+    `frozen` tasks may move only after the other tasks have settled, so that a perturbation is not
+    undone at once. If `rough` is true, costs are approximate. They are faster to compute, but can
+    be too low when many deadlines are tight.
     """
-    tasks, unmoved, still_frozen, here = len(search.column), 0, 0, 0
+    tasks, unmoved, still_frozen, here = len(search.route), 0, 0, 0
     for other in range(tasks):
-        here ^= memory.codes[other, search.column[other]]
+        here ^= memory.codes[other, search.route[other]]
         still_frozen += frozen[other]
     cost_s = moves.settle(options, search, math.inf, rough)
-    moves_left = 20 * tasks  # Rough costs could otherwise lead in a circle.
+    moves_left = 20 * tasks  # Approximate costs could otherwise cause an endless cycle.
     while (unmoved < tasks or still_frozen) and moves_left > 0:
         known = memory.placement[here % MEMORY_SLOTS] == here
         if rough and known and memory.is_minimum[here % MEMORY_SLOTS]:
@@ -57,10 +58,10 @@ def descend(
             frozen[task], still_frozen = False, still_frozen - 1
         elif frozen[task] or unmoved > tasks:
             continue
-        old = search.column[task]
+        old = search.route[task]
         new_s = _try_moves(options, search, scratch, memory, here, task, cost_s, rough)
         if new_s < cost_s:
-            here ^= memory.codes[task, old] ^ memory.codes[task, search.column[task]]
+            here ^= memory.codes[task, old] ^ memory.codes[task, search.route[task]]
             cost_s, unmoved, moves_left = new_s, 0, moves_left - 1
     _remember(memory, here, cost_s)
     memory.is_minimum[here % MEMORY_SLOTS] = True
@@ -79,12 +80,12 @@ def polish(
     frozen: Bools,
     cost_s: float,
 ) -> float:
-    """From a minimum of single moves, go on by pairs of them. Returns the cost."""
-    tasks = len(search.column)
+    """Improve a local minimum of single moves with pairs of moves, and return the cost."""
+    tasks = len(search.route)
     for _ in range(tasks):
         here = 0
         for task in range(tasks):
-            here ^= memory.codes[task, search.column[task]]
+            here ^= memory.codes[task, search.route[task]]
         if (
             memory.placement[here % MEMORY_SLOTS] == here
             and memory.pairs_tried[here % MEMORY_SLOTS]
@@ -110,20 +111,20 @@ def _try_moves(
     rough: bool,
 ) -> float:
     """Take a task's first move that lowers the cost, if it has one, and return the cost."""
-    old, margin_s = search.column[task], MIN_GAIN * cost_s / len(search.column)
+    old, margin_s = search.route[task], MIN_GAIN * cost_s / len(search.route)
     to_beat = moves.price(options, search, task, old)[0] - margin_s
-    for column in range(options.allowed.shape[1]):
-        if column == old or not options.allowed[task, column]:
+    for route in range(options.allowed.shape[1]):
+        if route == old or not options.allowed[task, route]:
             continue
-        price, pull = moves.price(options, search, task, column)
-        if price >= to_beat or not moves.has_room(options, search, task, column):
+        price, root_weight = moves.price(options, search, task, route)
+        if price >= to_beat or not moves.has_room(options, search, task, route):
             continue
-        there = here ^ memory.codes[task, old] ^ memory.codes[task, column]
+        there = here ^ memory.codes[task, old] ^ memory.codes[task, route]
         slot = there % MEMORY_SLOTS
         if memory.placement[slot] == there and memory.at_least_s[slot] >= cost_s - margin_s:
             continue
         moves.copy_multipliers(search.dual, scratch)
-        moves.assign(options, search, task, column, pull)
+        moves.assign(options, search, task, route, root_weight)
         new_s = moves.settle(options, search, cost_s - margin_s, rough)
         _remember(memory, there, new_s)
         if new_s < cost_s - margin_s:

@@ -11,7 +11,7 @@ from jc5a.algorithms.core import AT_HOME, Options, Planner, Routes, part, sample
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.placement.search import moves
-from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes, columns_of
+from jc5a.algorithms.placement.search.base import RouteSearch, by_local_cost, route_indices
 from jc5a.algorithms.placement.search.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend, polish
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
@@ -19,8 +19,8 @@ from jc5a.algorithms.placement.search.pairs import new_shortlist
 from jc5a.algorithms.placement.search.perturbations import (
     ACCEPTANCE,
     DESCENT_START,
-    DRAWS_PER_KICK,
-    kick,
+    DRAWS_PER_PERTURBATION,
+    perturb,
     shake,
 )
 from jc5a.envs import Slot
@@ -28,35 +28,45 @@ from jc5a.envs.common import Floats, Index, Ints
 from jc5a.envs.inputs import PAPER_ISDS
 
 _LARGE_ISDS = 200
-# Pairs of moves take the square of the size, so past this only the first and last minima get them,
-# and past the size above none does.
+# Trying pairs of moves takes quadratic time. Above this size, only the first and last local minima
+# get them. Above `_LARGE_ISDS`, none does.
 _PAIRED_ISDS = 64
 _REPACK_EVERY = 25
 _REPACK_NODES = 50_000
-# In units of one task's mean cost: by how much a worse placement is accepted, about, and how far
-# above the best one a minimum is still worth pairs of moves.
-_WANDER, _WANDER_UNPAIRED, _PAIR_WINDOW = 0.5, 0.15, 3.0
-_CONSTRUCTION_PASSES, _MENDING_PASSES = 6, 2
+# These are in units of a task's mean cost. The temperatures say roughly how much worse an accepted
+# placement may be. Only a minimum within the window of the best one gets pairs of moves.
+_TEMPERATURE, _TEMPERATURE_UNPAIRED, _PAIR_WINDOW = 0.5, 0.15, 3.0
+_CONSTRUCTION_PASSES, _REPAIR_PASSES = 6, 2
 
-# Below the paper's size, effort rises as this power of the size falls, up to the lower of two caps:
-# one in proportion to the size, since a tiny slot has few placements, and a fixed one.
+# Below the paper's size, the effort is the relative size to the power of minus this number. It has
+# two caps. One is proportional to the size, because a tiny slot has few placements. The other is
+# fixed.
 _SMALL_SLOT_POWER = 4
 _MOST_EFFORT_PER_SIZE = 20
 _MOST_EFFORT_FLYING = 1.5
 _MOST_EFFORT_STILL = 4.0
-# After a flight the search goes on from a placement that was the best one nearby.
+# After the UAVs move, the search restarts from a good placement and needs less effort.
 _RESTART_EFFORT = 0.4
 # Above this multiple of the paper's size, effort falls.
 _FULL_EFFORT_SIZE = 2
-# Kicks are weaker with no pairs of moves, and where caches or energy are scarce.
+# More perturbations are needed without pairs of moves, or when caches or energy are scarce.
 _UNPAIRED_EFFORT = _SCARCITY_EFFORT = 2.5
 
 
 @part
-class IteratedLocalSearch(ColumnSearch):
-    """Descend by moves of one task or two, kick a few elsewhere, descend again, keep the best.
+class IteratedLocalSearch(RouteSearch):
+    """A placement by iterated local search.
 
-    `kicks` is the effort. It counts steps and not seconds, so results repeat on any machine.
+    The search moves one or two tasks at a time until no move lowers the cost. It then forces a few
+    tasks to other sites, which is called a perturbation, and searches again. The result is the best
+    placement found. This placement is not from the paper.
+
+    Attributes:
+        kicks: The number of perturbations in a slot of the paper's size (30 ISDs). The number is
+            scaled for other sizes, and raised when caches or energy are scarce. It counts steps,
+            not seconds, so results repeat on any machine.
+        neighbours: How many other UAVs a task may be relayed to. The nearest ones are used.
+        homes: How many UAVs a task may upload to under free association. The fastest ones are used.
     """
 
     kicks: Annotated[Index, Field(le=10**6)] = 80
@@ -65,11 +75,19 @@ class IteratedLocalSearch(ColumnSearch):
         self.reset(0)
 
     def reset(self, seed: int) -> None:
-        """Restart the generator behind the kicks."""
+        """Restart the random generator of the perturbations.
+
+        Args:
+            seed: The seed of the generator.
+        """
         self._rng, self._restarts = np.random.default_rng(seed), 0
 
     def warm_up(self, slot: Slot) -> None:
-        """Load the kernels that only a large slot needs."""
+        """Load the compiled code that only large slots need, so that loading is not timed.
+
+        Args:
+            slot: A slot of the size that will be solved.
+        """
         if len(slot.isds) > _PAIRED_ISDS:
             sample = sample_slot()
             Bsumm().place(Planner(sample, OptimalShares()), sample.uavs.xy_m, None)
@@ -80,9 +98,9 @@ class IteratedLocalSearch(ColumnSearch):
         slot, tasks = planner.slot, len(options.home)
         self._restarts = 0 if start is None else self._restarts + 1
         if start is None and tasks > _PAIRED_ISDS:
-            # Too few kicks reach each UAV here to mend the caches that a greedy start fills.
+            # At this size, each UAV gets too few perturbations to fix a greedy start's caches.
             sites = Bsumm(neighbours=self.neighbours).place(planner, uav_xy_m, None)
-            start, self._restarts = columns_of(options, Routes(sites, options.home)), 1
+            start, self._restarts = route_indices(options, Routes(sites, options.home)), 1
         effort = search_effort(tasks, slot.reach_m > 0, self._restarts)
         if tasks > _PAIRED_ISDS:
             effort *= _UNPAIRED_EFFORT
@@ -90,7 +108,7 @@ class IteratedLocalSearch(ColumnSearch):
             start is None and options.server_j[:, AT_HOME].sum() > options.spare_j.sum()
         ):
             effort *= _SCARCITY_EFFORT
-        kicks = int(self.kicks * effort)
+        perturbations = int(self.kicks * effort)
         memory = Memory(
             codes=self._rng.integers(2**62, size=options.site.shape),
             placement=np.full(MEMORY_SLOTS, -1),
@@ -98,27 +116,27 @@ class IteratedLocalSearch(ColumnSearch):
             is_minimum=np.zeros(MEMORY_SLOTS, dtype=bool),
             pairs_tried=np.zeros(MEMORY_SLOTS, dtype=bool),
         )
-        draws = self._rng.random((kicks, DRAWS_PER_KICK))
+        draws = self._rng.random((perturbations, DRAWS_PER_PERTURBATION))
         first = options.fallback if start is None else start
-        return _search(options, first, start is None, by_stakes(options), memory, draws)
+        return _search(options, first, start is None, by_local_cost(options), memory, draws)
 
 
 def search_effort(tasks: int, flying: bool, restarts: int) -> float:
-    """One search's kicks, as a multiple of those that a slot of the paper's size gets.
+    """Return the factor by which one search multiplies `kicks`.
 
-    `restarts` counts the slot's searches that began from a finished placement, this one included.
+    `restarts` counts the slot's searches that began from a finished placement, including this one.
     """
     size = tasks / PAPER_ISDS
     if restarts and tasks <= _PAIRED_ISDS:
         return _RESTART_EFFORT / max(size, 1.0)
     if size < 1:
-        # A kick is cheap here, and one task is much of the cost. Flight repeats the search.
+        # Perturbations are cheap here, and each task matters more. Flying UAVs repeat the search.
         most = _MOST_EFFORT_FLYING if flying else _MOST_EFFORT_STILL
         return min(size**-_SMALL_SLOT_POWER, _MOST_EFFORT_PER_SIZE * size, most)
     if tasks <= _PAIRED_ISDS:
-        return 1 / size  # Each kick's pairs of moves do more, and take longer.
-    # In a large slot some kick always gains a little, which keeps the outer loop going.
-    # Fewer kicks each time bound the slot's time.
+        return 1 / size  # Pairs of moves gain more and take longer as the size grows.
+    # In a large slot some perturbation always gains a little, so the outer loop continues. Each
+    # restart gets fewer perturbations, which bounds the slot's time.
     return float(min(_FULL_EFFORT_SIZE / size, 1.0) ** ((1 + restarts) / 2))
 
 
@@ -140,36 +158,50 @@ def _search(
     if tasks <= _LARGE_ISDS:
         polish(options, search, scratch, memory, short, frozen, cost_s)
     cost_s = moves.settle(options, search, math.inf, False)
-    best, best_s, before = search.column.copy(), cost_s, search.column.copy()
-    wander_s = (_WANDER if paired else _WANDER_UNPAIRED) * min(PAPER_ISDS / tasks, 1.0) ** 2 / tasks
-    for turn in range(len(draws)):
+    best, best_s, before = search.route.copy(), cost_s, search.route.copy()
+    temperature = (
+        (_TEMPERATURE if paired else _TEMPERATURE_UNPAIRED)
+        * min(PAPER_ISDS / tasks, 1.0) ** 2
+        / tasks
+    )
+    for iteration in range(len(draws)):
         for task in range(tasks):
-            before[task] = search.column[task]
+            before[task] = search.route[task]
         moves.copy_multipliers(search.dual, saved)
-        if turn % _REPACK_EVERY == _REPACK_EVERY // 2 and energy_is_tight(options, search, cost_s):
+        if iteration % _REPACK_EVERY == _REPACK_EVERY // 2 and energy_is_tight(
+            options, search, cost_s
+        ):
             nodes = _REPACK_NODES * PAPER_ISDS // max(tasks, PAPER_ISDS)
-            repack(options, search, order, draws[turn], best_s, nodes)
-        elif paired and turn % 2:
-            shake(options, search, draws[turn])
-            _construct(options, search, _MENDING_PASSES)
+            repack(options, search, order, draws[iteration], best_s, nodes)
+        elif paired and iteration % 2:
+            shake(options, search, draws[iteration])
+            _construct(options, search, _REPAIR_PASSES)
         else:
-            kick(options, search, draws[turn], frozen)
+            perturb(options, search, draws[iteration], frozen)
         new_s = descend(
-            options, search, scratch, memory, frozen, int(draws[turn, DESCENT_START] * tasks), True
+            options,
+            search,
+            scratch,
+            memory,
+            frozen,
+            int(draws[iteration, DESCENT_START] * tasks),
+            True,
         )
         if paired and new_s < best_s * (1.0 + _PAIR_WINDOW / tasks):
             new_s = polish(options, search, scratch, memory, short, frozen, new_s)
         if new_s < best_s * (1.0 - MIN_GAIN / tasks):
             new_s = moves.settle(options, search, math.inf, False)
             if new_s < best_s:
-                best, best_s = search.column.copy(), new_s
-        # Hot at first, to cross between valleys, and cold at the end, to reach the floor of one.
-        heat = 2.0 * (1.0 - turn / len(draws)) ** 3 if paired else 1.0
-        if new_s < cost_s - heat * wander_s * best_s * math.log(1.0 - draws[turn, ACCEPTANCE]):
+                best, best_s = search.route.copy(), new_s
+        # Start hot to escape local minima, and end cold to converge to one.
+        heat = 2.0 * (1.0 - iteration / len(draws)) ** 3 if paired else 1.0
+        if new_s < cost_s - heat * temperature * best_s * math.log(
+            1.0 - draws[iteration, ACCEPTANCE]
+        ):
             cost_s = new_s
         else:
             for task in range(tasks):
-                if search.column[task] != before[task]:
+                if search.route[task] != before[task]:
                     moves.assign(options, search, task, before[task], 1.0)
             moves.copy_multipliers(saved, search.dual)
     if tasks > _LARGE_ISDS:
@@ -188,7 +220,7 @@ def _search(
         )
     # A rough cost may have hidden a last move.
     return (
-        search.column
+        search.route
         if descend(options, search, scratch, memory, frozen, 0, False) < best_s
         else best
     )
@@ -196,10 +228,10 @@ def _search(
 
 @lean_kernel
 def _construct(options: Options, search: Search, passes: int) -> None:
-    """Passes in which each task takes its cheapest column unchecked, which is quick but rough."""
+    """Move each task to its cheapest route at current prices, without checking the true cost."""
     for _ in range(passes):
-        for task in range(len(search.column)):
-            column, _price, pull = moves.cheapest(options, search, task, NOWHERE)
-            if column != NOWHERE and column != search.column[task]:
-                moves.assign(options, search, task, column, pull)
+        for task in range(len(search.route)):
+            route, _price, root_weight = moves.cheapest(options, search, task, NOWHERE)
+            if route != NOWHERE and route != search.route[task]:
+                moves.assign(options, search, task, route, root_weight)
         sweep_tasks(search.work, search.dual)

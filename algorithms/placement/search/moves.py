@@ -18,9 +18,9 @@ _MAX_SWEEPS = 60
 
 
 class Search(NamedTuple):
-    """A placement with its workload and multipliers, kept in step move by move."""
+    """A placement with its workload and multipliers. Every move updates all three."""
 
-    column: Ints
+    route: Ints
     work: Workload
     dual: Dual
     users: Ints
@@ -31,7 +31,7 @@ class Search(NamedTuple):
 
 @kernel
 def new_search(options: Options, start: Ints) -> Search:
-    """Every task in its column of `start`."""
+    """Return the state in which every task is on its route in `start`."""
     tasks, uavs = len(options.home), len(options.cache_size)
     work = Workload(
         root_s=np.zeros((tasks, 3)),
@@ -50,7 +50,7 @@ def new_search(options: Options, start: Ints) -> Search:
         energy_cost_s=options.energy_cost_s[:, AT_ISD].copy(),
     )
     search = Search(
-        column=np.zeros(tasks, dtype=np.int64),
+        route=np.zeros(tasks, dtype=np.int64),
         work=work,
         dual=new_dual(tasks, uavs),
         users=np.zeros((uavs, tasks), dtype=np.int64),
@@ -63,10 +63,10 @@ def new_search(options: Options, start: Ints) -> Search:
 
 
 @lean_kernel
-def assign(options: Options, search: Search, task: int, column: int, pull: float) -> None:
-    """Move a task to a column, with the given pull on its pools."""
+def assign(options: Options, search: Search, task: int, route: int, root_weight: float) -> None:
+    """Move a task to a route. `root_weight` is the square root of its delay weight there."""
     work, dual, service = search.work, search.dual, options.service[task]
-    for sign, at in ((-1, search.column[task]), (1, column)):
+    for sign, at in ((-1, search.route[task]), (1, route)):
         server = options.server[task, at]
         search.computing_j[server] += sign * options.server_j[task, at]
         if server < len(search.distinct):
@@ -75,28 +75,30 @@ def assign(options: Options, search: Search, task: int, column: int, pull: float
                 search.distinct[server] += sign
             spare_j = options.spare_j[server] - search.computing_j[server]
             work.forward_spare_j[server] = max(spare_j, 0.0)
-    work.home[task] = options.home[task] if column == AT_ISD else options.pool[task, column, UP]
-    for leg in range(3):
-        dual.load[work.pool[task, leg]] -= dual.pull[task, leg] * work.root_s[task, leg]
-        work.root_s[task, leg] = options.root_s[task, column, leg]
-        work.pool[task, leg] = options.pool[task, column, leg]
-        dual.pull[task, leg] = with_energy_price(pull, toll(options, task, column, leg))
-        dual.load[work.pool[task, leg]] += dual.pull[task, leg] * work.root_s[task, leg]
-    work.fixed_s[task], search.column[task] = options.fixed_s[task, column], column
-    work.energy_cost_s[task] = options.energy_cost_s[task, column]
+    work.home[task] = options.home[task] if route == AT_ISD else options.pool[task, route, UP]
+    for stage in range(3):
+        dual.load[work.pool[task, stage]] -= dual.pull[task, stage] * work.root_s[task, stage]
+        work.root_s[task, stage] = options.root_s[task, route, stage]
+        work.pool[task, stage] = options.pool[task, route, stage]
+        dual.pull[task, stage] = with_energy_price(
+            root_weight, stage_energy_price(options, task, route, stage)
+        )
+        dual.load[work.pool[task, stage]] += dual.pull[task, stage] * work.root_s[task, stage]
+    work.fixed_s[task], search.route[task] = options.fixed_s[task, route], route
+    work.energy_cost_s[task] = options.energy_cost_s[task, route]
 
 
 @inline_kernel
-def toll(options: Options, task: int, column: int, leg: int) -> float:
-    """The priced energy of one second on a leg."""
-    if leg == HOP:
-        return float(options.uav_energy_price[options.pool[task, column, UP]])
-    return float(options.isd_energy_price[task]) if leg == UP else 0.0
+def stage_energy_price(options: Options, task: int, route: int, stage: int) -> float:
+    """Return the cost of the energy that one second of a stage uses."""
+    if stage == HOP:
+        return float(options.uav_energy_price[options.pool[task, route, UP]])
+    return float(options.isd_energy_price[task]) if stage == UP else 0.0
 
 
 @lean_kernel
 def settle(options: Options, search: Search, cutoff_s: float, rough: bool) -> float:
-    """The priced cost with optimal shares, or a lower bound once that reaches `cutoff_s`."""
+    """Return the penalised cost with optimal shares. Stop early at a bound of `cutoff_s`."""
     overrun_s = 0.0
     for server in range(len(search.computing_j) - 1):
         excess_j = search.computing_j[server] - options.spare_j[server] * (1 + SLACK) - 1e-12
@@ -112,9 +114,9 @@ def settle(options: Options, search: Search, cutoff_s: float, rough: bool) -> fl
 
 
 @inline_kernel
-def has_room(options: Options, search: Search, task: int, column: int) -> bool:
-    """Whether the column's cache could take the task's service."""
-    uav = options.server[task, column]
+def has_room(options: Options, search: Search, task: int, route: int) -> bool:
+    """Return whether the cache of the route's server holds, or can add, the task's service."""
+    uav = options.server[task, route]
     if uav >= len(search.distinct):
         return True
     held = search.users[uav, options.service[task]] > 0
@@ -122,96 +124,105 @@ def has_room(options: Options, search: Search, task: int, column: int) -> bool:
 
 
 @inline_kernel
-def is_affordable(options: Options, search: Search, task: int, column: int) -> bool:
-    """Whether the column's server could pay for computing the task, beside its others."""
-    server = options.server[task, column]
-    moving_in = server != options.server[task, search.column[task]]
-    needed_j = search.computing_j[server] + moving_in * options.server_j[task, column]
+def is_affordable(options: Options, search: Search, task: int, route: int) -> bool:
+    """Return whether the route's server has the energy to compute this task as well."""
+    server = options.server[task, route]
+    moving_in = server != options.server[task, search.route[task]]
+    needed_j = search.computing_j[server] + moving_in * options.server_j[task, route]
     return bool(needed_j <= options.spare_j[server] * (1 + SLACK) + 1e-12)
 
 
 @inline_kernel
-def price(options: Options, search: Search, task: int, column: int) -> tuple[float, float]:
-    """What a task adds to the dual in a column, at the others' multipliers, and its pull there.
+def price(options: Options, search: Search, task: int, route: int) -> tuple[float, float]:
+    """Return what a task adds to the dual function on a route, and its root weight there.
 
-    The difference between two columns bounds the cost of that move from below, in constant time.
+    The multipliers of the other tasks stay fixed. The difference between two routes' prices is a
+    lower bound on the cost of that move, and takes constant time to compute.
     """
-    value, pull = delay_price(options, search, task, column)
-    server, joules = options.server[task, column], options.server_j[task, column]
+    value, root_weight = delay_price(options, search, task, route)
+    server, joules = options.server[task, route], options.server_j[task, route]
     left_j = options.spare_j[server] - search.computing_j[server]
-    staying = server == options.server[task, search.column[task]]
+    staying = server == options.server[task, search.route[task]]
     left_j = max(left_j + joules if staying else left_j, 0.0)
     if joules > left_j + SLACK * options.spare_j[server] + 1e-12:
         value += options.overrun_price * (joules - left_j)
     if server < len(search.distinct):
         value += search.dual.energy_price[server] * min(joules, left_j)
-    return value, pull
+    return value, root_weight
 
 
 @inline_kernel
-def delay_price(options: Options, search: Search, task: int, column: int) -> tuple[float, float]:
+def delay_price(options: Options, search: Search, task: int, route: int) -> tuple[float, float]:
     """`price` without the server's energy."""
-    if column == AT_ISD:
+    if route == AT_ISD:
         return options.local_cost_s[task], 1.0
-    work, dual, here = search.work, search.dual, column == search.column[task]
-    wait, alone_s, pressed = 0.0, options.fixed_s[task, column], False
-    for leg in range(3):
-        root = options.root_s[task, column, leg]
-        wait += root * others_load(options, search, task, column, leg)
+    work, dual, here = search.work, search.dual, route == search.route[task]
+    wait, alone_s, priced = 0.0, options.fixed_s[task, route], False
+    for stage in range(3):
+        root = options.root_s[task, route, stage]
+        wait += root * others_load(options, search, task, route, stage)
         alone_s += root * root
-        pressed |= toll(options, task, column, leg) > 0.0
-        pressed |= here and dual.pull[task, leg] > dual.pull[task, RUN]
-    room_s, pull = options.deadline_s[task] - alone_s, dual.pull[task, RUN]
+        priced |= stage_energy_price(options, task, route, stage) > 0.0
+        priced |= here and dual.pull[task, stage] > dual.pull[task, RUN]
+    room_s, root_weight = options.deadline_s[task] - alone_s, dual.pull[task, RUN]
     if not here:
-        strongest = math.sqrt(1.0 + work.deadline_weight)
-        pull = max(wait / room_s, 1.0) if wait < strongest * room_s else strongest
-    value = options.energy_cost_s[task, column]
-    for leg in range(RUN if pressed else 0):
-        # A toll or an energy multiplier presses on this leg, and leaves with the task.
-        root, unpressed = (
-            options.root_s[task, column, leg],
-            with_energy_price(pull, toll(options, task, column, leg)),
+        max_root_weight = math.sqrt(1.0 + work.deadline_weight)
+        root_weight = (
+            max(wait / room_s, 1.0) if wait < max_root_weight * room_s else max_root_weight
         )
-        own = dual.pull[task, leg] if here else unpressed
-        others = others_load(options, search, task, column, leg)
-        value += 2 * (own - pull) * root * others + (own**2 - pull**2) * root**2
-        if leg == UP and own > unpressed:
-            value -= (own**2 - unpressed**2) * options.uplink_limit_s[task]
-    return value + 2.0 * pull * wait - pull * pull * room_s + options.deadline_s[task], pull
+    value = options.energy_cost_s[task, route]
+    for stage in range(RUN if priced else 0):
+        # This stage has an energy price or an energy multiplier, which belongs to this task.
+        root, base_weight = (
+            options.root_s[task, route, stage],
+            with_energy_price(root_weight, stage_energy_price(options, task, route, stage)),
+        )
+        own = dual.pull[task, stage] if here else base_weight
+        others = others_load(options, search, task, route, stage)
+        value += 2 * (own - root_weight) * root * others + (own**2 - root_weight**2) * root**2
+        if stage == UP and own > base_weight:
+            value -= (own**2 - base_weight**2) * options.uplink_limit_s[task]
+    return (
+        value
+        + 2.0 * root_weight * wait
+        - root_weight * root_weight * room_s
+        + options.deadline_s[task],
+        root_weight,
+    )
 
 
 @inline_kernel
-def others_load(options: Options, search: Search, task: int, column: int, leg: int) -> float:
-    """The load on a leg's pool, without the task's own claim."""
-    work, dual, pool = search.work, search.dual, options.pool[task, column, leg]
-    if pool != work.pool[task, leg]:
+def others_load(options: Options, search: Search, task: int, route: int, stage: int) -> float:
+    """Return the load on a stage's pool, without the task's own allocation weight."""
+    work, dual, pool = search.work, search.dual, options.pool[task, route, stage]
+    if pool != work.pool[task, stage]:
         return float(dual.load[pool])
-    return float(max(dual.load[pool] - dual.pull[task, leg] * work.root_s[task, leg], 0.0))
+    return float(max(dual.load[pool] - dual.pull[task, stage] * work.root_s[task, stage], 0.0))
 
 
 @lean_kernel
 def cheapest(
     options: Options, search: Search, task: int, other_than: int
 ) -> tuple[int, float, float]:
-    """A task's best column at today's prices, that price, and its pull; `NOWHERE` if none.
+    """Return a task's best route at current prices, its price and its root weight.
 
-    `other_than` is a server to keep away from.
+    Routes to the server `other_than` are skipped. The route is `NOWHERE` if none is possible.
     """
-    best, least, best_pull = NOWHERE, math.inf, 1.0
-    for column in range(options.allowed.shape[1]):
-        if options.server[task, column] != other_than and options.allowed[task, column]:
-            value, pull = price(options, search, task, column)
-            if value < least and has_room(options, search, task, column):
-                best, least, best_pull = column, value, pull
-    return best, least, best_pull
+    best, least, best_root_weight = NOWHERE, math.inf, 1.0
+    for route in range(options.allowed.shape[1]):
+        if options.server[task, route] != other_than and options.allowed[task, route]:
+            value, root_weight = price(options, search, task, route)
+            if value < least and has_room(options, search, task, route):
+                best, least, best_root_weight = route, value, root_weight
+    return best, least, best_root_weight
 
 
 @lean_kernel
 def copy_multipliers(source: Dual, target: Dual) -> None:
     """Save or restore the multipliers and loads."""
     for task in range(len(source.pull)):
-        for leg in (UP, HOP, RUN):
-            target.pull[task, leg] = source.pull[task, leg]
+        for stage in (UP, HOP, RUN):
+            target.pull[task, stage] = source.pull[task, stage]
     for pool in range(len(source.load)):
         target.load[pool] = source.load[pool]
     for uav in range(len(source.energy_price)):

@@ -1,7 +1,7 @@
-"""The local search's large move, for when servers run out of energy.
+"""The large move of the local search, used when servers run out of energy.
 
-Placement is then also bin packing, where the way to a better solution may shift a task on every
-server at once. So some servers are emptied and refilled by a depth-first search.
+Placement is then also a bin-packing problem. A better solution may need a change on every server at
+once. So this move empties some servers and refills them by depth-first search.
 """
 
 import math
@@ -23,45 +23,43 @@ _GAIN_S, _JOULES = range(2)
 
 @lean_kernel
 def energy_is_tight(options: Options, search: Search, cost_s: float) -> bool:
-    """Whether a server's energy keeps out a task that would save much of the cost there."""
-    for task in range(len(search.column)):
-        now_s = moves.price(options, search, task, search.column[task])[0]
-        for column in range(AT_ISD + 1, options.allowed.shape[1]):
-            if options.allowed[task, column] and not moves.is_affordable(
-                options, search, task, column
+    """Return whether a server lacks the energy for a task that would save much cost there."""
+    for task in range(len(search.route)):
+        now_s = moves.price(options, search, task, search.route[task])[0]
+        for route in range(AT_ISD + 1, options.allowed.shape[1]):
+            if options.allowed[task, route] and not moves.is_affordable(
+                options, search, task, route
             ):
-                saving_s = now_s - moves.delay_price(options, search, task, column)[0]
-                if saving_s > _WORTHWHILE * cost_s and column != search.column[task]:
+                saving_s = now_s - moves.delay_price(options, search, task, route)[0]
+                if saving_s > _WORTHWHILE * cost_s and route != search.route[task]:
                     return True
     return False
 
 
 @kernel
 def repack(
-    options: Options, search: Search, by_stakes: Ints, draws: Floats, cost_s: float, nodes: int
+    options: Options, search: Search, by_local_cost: Ints, draws: Floats, cost_s: float, nodes: int
 ) -> None:
-    """Re-place, the weightiest first, the tasks on some servers and the local ones near them.
+    """Place again the tasks of some servers and the local tasks near them, the costliest first.
 
-    The search is left at the best placement found within `nodes` steps, or as it was.
+    `search` ends at the best placement found in `nodes` steps. It is unchanged if none is better.
     """
-    tasks, columns = options.allowed.shape
+    tasks, routes = options.allowed.shape
     near, emptied = int(draws[FIRST_TASK] * tasks), np.zeros(len(options.spare_j), dtype=np.bool_)
-    for column in range(AT_ISD + 1, columns):
-        emptied[options.server[near, column]] = (
-            draws[column % len(draws)] < _MAX_TASKS / tasks + 0.2
-        )
+    for route in range(AT_ISD + 1, routes):
+        emptied[options.server[near, route]] = draws[route % len(draws)] < _MAX_TASKS / tasks + 0.2
     free, count = np.zeros(_MAX_TASKS, dtype=np.int64), 0
-    for task in by_stakes:
-        column = search.column[task]
-        server = options.home[task] if column == AT_ISD else options.server[task, column]
+    for task in by_local_cost:
+        route = search.route[task]
+        server = options.home[task] if route == AT_ISD else options.server[task, route]
         if emptied[server] and count < _MAX_TASKS and options.local_cost_s[task] > 0.0:
             free[count], count = task, count + 1
-    best = search.column.copy()
+    best = search.route.copy()
     for at in range(count):
         moves.assign(options, search, free[at], AT_ISD, 1.0)
 
-    # `untried[depth]` holds the price of each column that the task at that depth has yet to try.
-    untried, gains = np.zeros((_MAX_TASKS + 1, columns)), np.zeros((_MAX_TASKS, 2))
+    # `untried[depth]` holds the price of each route that the task at that depth has yet to try.
+    untried, gains = np.zeros((_MAX_TASKS + 1, routes)), np.zeros((_MAX_TASKS, 2))
     depth, descending = 0, True
     while depth >= 0 and nodes > 0:
         if descending:
@@ -70,16 +68,16 @@ def repack(
             hopeless_s = cost_s * (1.0 - 1e-5) + possible_s
             now_s = moves.settle(options, search, hopeless_s, depth < count)
             if depth == count and now_s < hopeless_s:
-                best, cost_s = search.column.copy(), now_s
+                best, cost_s = search.route.copy(), now_s
             if depth == count or now_s >= hopeless_s:
                 depth, descending = depth - 1, False
                 continue
-        column = 0
-        for other in range(columns):
-            column = other if untried[depth, other] < untried[depth, column] else column
-        descending = untried[depth, column] < math.inf
-        untried[depth, column] = math.inf
-        moves.assign(options, search, free[depth], column if descending else AT_ISD, 1.0)
+        route = 0
+        for other in range(routes):
+            route = other if untried[depth, other] < untried[depth, route] else route
+        descending = untried[depth, route] < math.inf
+        untried[depth, route] = math.inf
+        moves.assign(options, search, free[depth], route if descending else AT_ISD, 1.0)
         depth += 1 if descending else -1
     for at in range(count):
         moves.assign(options, search, free[at], best[free[at]], 1.0)
@@ -89,34 +87,35 @@ def repack(
 def _possible_gain_s(
     options: Options, search: Search, waiting: Ints, first_prices: Floats, gains: Floats
 ) -> float:
-    """The most that the waiting tasks could save: a fractional knapsack over the energy left.
+    """Bound what the waiting tasks could save, by a fractional knapsack on the energy left.
 
-    It prices each task as if it had the pools to itself. `first_prices` gets the first one's.
+    Each task is priced as if it were alone in its pools. `first_prices` receives the route prices
+    of the first waiting task.
     """
     usable, capacity_j = 0, 0.0
     for at in range(len(waiting)):
         task = waiting[at]
         gains[at, _GAIN_S], gains[at, _JOULES] = 0.0, math.inf
-        for column in range(options.allowed.shape[1]):
-            price_s, server = math.inf, options.server[task, column]
-            open_to_it = options.allowed[task, column] and moves.has_room(
-                options, search, task, column
+        for route in range(options.allowed.shape[1]):
+            price_s, server = math.inf, options.server[task, route]
+            open_to_it = options.allowed[task, route] and moves.has_room(
+                options, search, task, route
             )
-            if open_to_it and moves.is_affordable(options, search, task, column):
+            if open_to_it and moves.is_affordable(options, search, task, route):
                 price_s = options.local_cost_s[task]
-                if column != AT_ISD:
-                    price_s = _uncrowded_s(options, task, column)
+                if route != AT_ISD:
+                    price_s = _uncrowded_s(options, task, route)
                     gains[at, _GAIN_S] = max(
                         gains[at, _GAIN_S], options.local_cost_s[task] - price_s
                     )
                     gains[at, _JOULES] = min(
-                        gains[at, _JOULES], options.server_j[task, column] + 1e-12
+                        gains[at, _JOULES], options.server_j[task, route] + 1e-12
                     )
                     if server >= 62 or not usable >> server & 1:
                         usable |= 1 << min(server, 62)
                         capacity_j += options.spare_j[server] - search.computing_j[server]
             if at == 0:
-                first_prices[column] = price_s
+                first_prices[route] = price_s
     most_s = math.inf
     for marginal in range(-1, len(waiting)):
         per_joule = 0.0 if marginal < 0 else gains[marginal, _GAIN_S] / gains[marginal, _JOULES]
@@ -129,9 +128,9 @@ def _possible_gain_s(
 
 
 @lean_kernel
-def _uncrowded_s(options: Options, task: int, column: int) -> float:
-    cost_s = float(options.fixed_s[task, column] + options.energy_cost_s[task, column])
-    for leg in range(3):
-        weight = 1.0 + moves.toll(options, task, column, leg)
-        cost_s += weight * options.root_s[task, column, leg] ** 2
+def _uncrowded_s(options: Options, task: int, route: int) -> float:
+    cost_s = float(options.fixed_s[task, route] + options.energy_cost_s[task, route])
+    for stage in range(3):
+        weight = 1.0 + moves.stage_energy_price(options, task, route, stage)
+        cost_s += weight * options.root_s[task, route, stage] ** 2
     return cost_s

@@ -1,4 +1,4 @@
-"""The local search's moves of two tasks at once, such as swaps, which no single move leads to."""
+"""Moves of two tasks at once, such as swaps, which the local search cannot reach singly."""
 
 import math
 from typing import NamedTuple
@@ -18,24 +18,24 @@ _MOVES_PER_TASK = 4
 class Shortlist(NamedTuple):
     """Each task's cheapest single moves, and what they would do to the pools."""
 
-    column: Ints
+    route: Ints
     change_s: Floats
-    pull: Floats
+    root_weight: Floats
     pool: Ints
-    claim: Floats
+    allocation_weight: Floats
     shift: Floats
     """Scratch, per pool: what a pair's first move adds to its load."""
 
 
 @kernel
 def new_shortlist(tasks: int, pools: int) -> Shortlist:
-    """Room for `improve_pair` to work in."""
+    """Allocate the scratch space of `improve_pair`."""
     return Shortlist(
-        column=np.zeros((tasks, _MOVES_PER_TASK), dtype=np.int64),
+        route=np.zeros((tasks, _MOVES_PER_TASK), dtype=np.int64),
         change_s=np.zeros((tasks, _MOVES_PER_TASK)),
-        pull=np.zeros((tasks, _MOVES_PER_TASK)),
+        root_weight=np.zeros((tasks, _MOVES_PER_TASK)),
         pool=np.zeros((tasks, _MOVES_PER_TASK, 3), dtype=np.int64),
-        claim=np.zeros((tasks, _MOVES_PER_TASK, 3)),
+        allocation_weight=np.zeros((tasks, _MOVES_PER_TASK, 3)),
         shift=np.zeros(pools),
     )
 
@@ -49,34 +49,42 @@ def improve_pair(
     cost_s: float,
     margin_s: float,
 ) -> bool:
-    """Make the first pair of moves that gains over `margin_s`, if there is one.
+    """Make the first pair of moves that gains more than `margin_s`. Return whether one exists.
 
-    A pair changes the dual by its two moves' own changes, plus twice the product of what they do to
-    each pool. That bounds its cost from below, so few pairs have to be settled.
+    A pair changes the dual function by the sum of its two single changes, plus twice the product of
+    their load changes in each pool. This is a lower bound on the change in cost, so few pairs need
+    a full evaluation.
     """
-    work, pull, shift = search.work, search.dual.pull, short.shift
-    for task in range(len(search.column)):
+    work, root_weight, shift = search.work, search.dual.pull, short.shift
+    for task in range(len(search.route)):
         _list_moves(options, search, short, task)
-    for first in range(len(search.column)):
+    for first in range(len(search.route)):
         for at in range(_MOVES_PER_TASK):
-            if short.column[first, at] == NOWHERE:
+            if short.route[first, at] == NOWHERE:
                 break
             for pool in range(len(shift)):
                 shift[pool] = 0.0
-            for leg in range(3):
-                shift[short.pool[first, at, leg]] += 2.0 * short.claim[first, at, leg]
-                shift[work.pool[first, leg]] -= 2.0 * pull[first, leg] * work.root_s[first, leg]
+            for stage in range(3):
+                shift[short.pool[first, at, stage]] += (
+                    2.0 * short.allocation_weight[first, at, stage]
+                )
+                shift[work.pool[first, stage]] -= (
+                    2.0 * root_weight[first, stage] * work.root_s[first, stage]
+                )
             for second in range(first):
                 left_s = short.change_s[first, at] + margin_s
-                for leg in range(3):
+                for stage in range(3):
                     left_s -= (
-                        shift[work.pool[second, leg]] * pull[second, leg] * work.root_s[second, leg]
+                        shift[work.pool[second, stage]]
+                        * root_weight[second, stage]
+                        * work.root_s[second, stage]
                     )
                 for other in range(_MOVES_PER_TASK):
                     change_s = left_s + short.change_s[second, other]
-                    for leg in range(3):
+                    for stage in range(3):
                         change_s += (
-                            shift[short.pool[second, other, leg]] * short.claim[second, other, leg]
+                            shift[short.pool[second, other, stage]]
+                            * short.allocation_weight[second, other, stage]
                         )
                     if change_s < 0.0 and _try_pair(
                         options,
@@ -93,30 +101,36 @@ def improve_pair(
 
 @lean_kernel
 def _list_moves(options: Options, search: Search, short: Shortlist, task: int) -> None:
-    """Sort a task's best moves into the list, whether or not caches and energy have room."""
-    columns, changes_s, pulls = short.column[task], short.change_s[task], short.pull[task]
-    now_s = moves.delay_price(options, search, task, search.column[task])[0]
+    """List a task's best moves in order, ignoring the limits on caches and energy."""
+    routes, changes_s, root_weights = (
+        short.route[task],
+        short.change_s[task],
+        short.root_weight[task],
+    )
+    now_s = moves.delay_price(options, search, task, search.route[task])[0]
     for at in range(_MOVES_PER_TASK):
-        columns[at], changes_s[at] = NOWHERE, math.inf
-    for column in range(options.allowed.shape[1]):
-        if column != search.column[task] and options.allowed[task, column]:
-            price_s, pull = moves.delay_price(options, search, task, column)
+        routes[at], changes_s[at] = NOWHERE, math.inf
+    for route in range(options.allowed.shape[1]):
+        if route != search.route[task] and options.allowed[task, route]:
+            price_s, root_weight = moves.delay_price(options, search, task, route)
             at = _MOVES_PER_TASK
             while at > 0 and price_s - now_s < changes_s[at - 1]:
                 at -= 1
                 if at + 1 < _MOVES_PER_TASK:
-                    columns[at + 1], changes_s[at + 1], pulls[at + 1] = (
-                        columns[at],
+                    routes[at + 1], changes_s[at + 1], root_weights[at + 1] = (
+                        routes[at],
                         changes_s[at],
-                        pulls[at],
+                        root_weights[at],
                     )
-                columns[at], changes_s[at], pulls[at] = column, price_s - now_s, pull
+                routes[at], changes_s[at], root_weights[at] = route, price_s - now_s, root_weight
     for at in range(_MOVES_PER_TASK):
-        column = max(columns[at], 0)
-        for leg in range(3):
-            own = with_energy_price(pulls[at], moves.toll(options, task, column, leg))
-            short.pool[task, at, leg] = options.pool[task, column, leg]
-            short.claim[task, at, leg] = own * options.root_s[task, column, leg]
+        route = max(routes[at], 0)
+        for stage in range(3):
+            own = with_energy_price(
+                root_weights[at], moves.stage_energy_price(options, task, route, stage)
+            )
+            short.pool[task, at, stage] = options.pool[task, route, stage]
+            short.allocation_weight[task, at, stage] = own * options.root_s[task, route, stage]
 
 
 @inline_kernel
@@ -127,13 +141,13 @@ def _outspends(
     first: tuple[int, int],
     second: tuple[int, int],
 ) -> bool:
-    """Whether the pair would have a server compute more, and more than it can pay for."""
+    """Return whether the pair raises a server's computing energy above its budget."""
     for task, at in (first, second):
-        server, more_j = options.server[task, short.column[task, at]], 0.0
+        server, more_j = options.server[task, short.route[task, at]], 0.0
         for other, other_at in (first, second):
-            for sign, column in ((-1, search.column[other]), (1, short.column[other, other_at])):
-                if options.server[other, column] == server:
-                    more_j += sign * options.server_j[other, column]
+            for sign, route in ((-1, search.route[other]), (1, short.route[other, other_at])):
+                if options.server[other, route] == server:
+                    more_j += sign * options.server_j[other, route]
         left_j = options.spare_j[server] * (1 + SLACK) - search.computing_j[server]
         if more_j > max(left_j, 0.0) + 1e-12:
             return True
@@ -152,13 +166,13 @@ def _try_pair(
 ) -> bool:
     if _outspends(options, search, short, first, second):
         return False
-    were = search.column[first[0]], search.column[second[0]]
+    were = search.route[first[0]], search.route[second[0]]
     moves.copy_multipliers(search.dual, scratch)
     for task, at in (first, second):
-        moves.assign(options, search, task, short.column[task, at], short.pull[task, at])
+        moves.assign(options, search, task, short.route[task, at], short.root_weight[task, at])
     fits = True
     for task, _ in (first, second):
-        uav = options.server[task, search.column[task]]
+        uav = options.server[task, search.route[task]]
         fits &= uav >= len(search.distinct) or search.distinct[uav] <= options.cache_size[uav]
     if fits and moves.settle(options, search, to_beat_s, True) < to_beat_s:
         return True

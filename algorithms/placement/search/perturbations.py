@@ -8,117 +8,125 @@ from jc5a.algorithms.placement.search import moves
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
 from jc5a.envs.common import Bools, Floats
 
-DRAWS_PER_KICK = 8
-# What each of a kick's uniform draws decides: its first task, its luck and how that moves on, its
-# chain's length, each rival, each eviction, where the descent starts, and whether its end is kept.
-FIRST_TASK, _LUCK, _LUCK_STEP, _CHAIN, _RIVAL, _EVICTION, DESCENT_START, ACCEPTANCE = range(
-    DRAWS_PER_KICK
+DRAWS_PER_PERTURBATION = 8
+# The purpose of each uniform draw of a perturbation, in order: the first task, the seed and the
+# increment of further draws, the chain's length, the rivals, the evictions, the task at which the
+# descent starts, and whether the descent's result is accepted.
+FIRST_TASK, _UNIFORM, _UNIFORM_STEP, _CHAIN, _RIVAL, _EVICTION, DESCENT_START, ACCEPTANCE = range(
+    DRAWS_PER_PERTURBATION
 )
 _LONGEST_CHAIN = 4
 _SHAKEN_TASKS = 14
-_RANDOM_COLUMN = 0.3
+_RANDOM_ROUTE = 0.3
 _TAKE_VACANCY = 0.5
 
 
 @lean_kernel
-def kick(options: Options, search: Search, draws: Floats, frozen: Bools) -> None:
-    """Force a chain of tasks elsewhere, each a rival of the one before, and freeze them.
+def perturb(options: Options, search: Search, draws: Floats, frozen: Bools) -> None:
+    """Force a chain of tasks to other routes, and freeze them.
 
-    A task often takes the place that the one before it left, which makes swaps and rotations.
+    Each task competes for a resource with the previous one. It often takes the server that the
+    previous task left, which produces swaps and rotations.
     """
-    tasks, luck, vacated = len(search.column), draws[_LUCK], NOWHERE
+    tasks, uniform, vacated = len(search.route), draws[_UNIFORM], NOWHERE
     task = int(draws[FIRST_TASK] * tasks)
     for _ in range(1 + int(draws[_CHAIN] * _LONGEST_CHAIN)):
-        luck = (
-            luck * 997.0 + draws[_LUCK_STEP]
-        ) % 1.0  # A further draw, good enough to vary a kick.
-        column = _target(
-            options, search, task, vacated if luck > 1 - _TAKE_VACANCY else NOWHERE, luck
+        # A cheap further draw, which is random enough for a perturbation.
+        uniform = (uniform * 997.0 + draws[_UNIFORM_STEP]) % 1.0
+        route = _target(
+            options, search, task, vacated if uniform > 1 - _TAKE_VACANCY else NOWHERE, uniform
         )
-        if column != NOWHERE:
-            vacated = options.server[task, search.column[task]]
-            _force(options, search, task, column, draws[_EVICTION])
+        if route != NOWHERE:
+            vacated = options.server[task, search.route[task]]
+            _force(options, search, task, route, draws[_EVICTION])
             frozen[task] = True
-        task = _rival(options, search, task, (luck * 991.0 + draws[_RIVAL]) % 1.0)
+        task = _rival(options, search, task, (uniform * 991.0 + draws[_RIVAL]) % 1.0)
 
 
 @lean_kernel
 def shake(options: Options, search: Search, draws: Floats) -> None:
-    """Send many tasks to other columns at once, to leave a valley that no chain gets out of."""
-    tasks, luck = len(search.column), draws[_LUCK]
+    """Move many tasks at once, to escape a local minimum that a short chain cannot leave."""
+    tasks, uniform = len(search.route), draws[_UNIFORM]
     for _ in range(min(_SHAKEN_TASKS, tasks // 2)):
-        luck = (luck * 997.0 + draws[_LUCK_STEP]) % 1.0
-        task = int((luck * 991.0 + draws[FIRST_TASK]) % 1.0 * tasks)
-        column = _target(options, search, task, NOWHERE, luck)
-        if column != NOWHERE:
-            _force(options, search, task, column, (luck * 983.0) % 1.0)
+        uniform = (uniform * 997.0 + draws[_UNIFORM_STEP]) % 1.0
+        task = int((uniform * 991.0 + draws[FIRST_TASK]) % 1.0 * tasks)
+        route = _target(options, search, task, NOWHERE, uniform)
+        if route != NOWHERE:
+            _force(options, search, task, route, (uniform * 983.0) % 1.0)
 
 
 @lean_kernel
-def _target(options: Options, search: Search, task: int, wanted: int, luck: float) -> int:
-    """The task's best column at the wanted server, or else its next best, or now and then any."""
-    column = NOWHERE if wanted == NOWHERE else _column_at(options, search, task, wanted)
-    if column == NOWHERE and luck <= _RANDOM_COLUMN:
-        any_column = int(luck * 7919.0 % 1.0 * options.allowed.shape[1])
-        column = _column_at(options, search, task, options.server[task, any_column])
-    return _column_at(options, search, task, NOWHERE) if column == NOWHERE else column
+def _target(options: Options, search: Search, task: int, wanted: int, uniform: float) -> int:
+    """Return the task's best route to `wanted`, else its best other route or a random one."""
+    route = NOWHERE if wanted == NOWHERE else _route_at(options, search, task, wanted)
+    if route == NOWHERE and uniform <= _RANDOM_ROUTE:
+        any_route = int(uniform * 7919.0 % 1.0 * options.allowed.shape[1])
+        route = _route_at(options, search, task, options.server[task, any_route])
+    return _route_at(options, search, task, NOWHERE) if route == NOWHERE else route
 
 
 @lean_kernel
-def _column_at(options: Options, search: Search, task: int, server: int) -> int:
-    """The task's cheapest other column that leads to this server, or to any for `NOWHERE`."""
+def _route_at(options: Options, search: Search, task: int, server: int) -> int:
+    """The task's cheapest other route that leads to this server, or to any for `NOWHERE`."""
     best, least = NOWHERE, math.inf
-    for column in range(options.allowed.shape[1]):
-        leads_there = server == NOWHERE or options.server[task, column] == server
-        if leads_there and column != search.column[task] and options.allowed[task, column]:
-            value = moves.delay_price(options, search, task, column)[0]
+    for route in range(options.allowed.shape[1]):
+        leads_there = server == NOWHERE or options.server[task, route] == server
+        if leads_there and route != search.route[task] and options.allowed[task, route]:
+            value = moves.delay_price(options, search, task, route)[0]
             if value < least:
-                best, least = column, value
+                best, least = route, value
     return best
 
 
 @lean_kernel
-def _rival(options: Options, search: Search, task: int, luck: float) -> int:
-    """Another task that shares this one's server or hop or, half the time, just its home."""
-    tasks, own = len(search.column), search.column[task]
-    by_home = own == AT_ISD or (luck * 64.0) % 1.0 < 0.5
+def _rival(options: Options, search: Search, task: int, uniform: float) -> int:
+    """Pick another task with the same server or hop. Half the time, pick by home UAV instead."""
+    tasks, own = len(search.route), search.route[task]
+    by_home = own == AT_ISD or (uniform * 64.0) % 1.0 < 0.5
     rival, rivals = task, 0
     for other in range(tasks):
-        column = search.column[other]
+        route = search.route[other]
         related = search.work.home[other] == search.work.home[task]
         if not by_home:
-            related = options.server[other, column] == options.server[task, own] or (
-                options.pool[other, column, HOP] == options.pool[task, own, HOP] >= 0
+            related = options.server[other, route] == options.server[task, own] or (
+                options.pool[other, route, HOP] == options.pool[task, own, HOP] >= 0
             )
         if related and other != task:
-            # Reservoir sampling, with what is left of one draw.
+            # Reservoir sampling, which reuses the remainder of one draw.
             rivals += 1
-            luck *= rivals
-            rival, luck = (other if luck < 1.0 else rival), luck % 1.0
+            uniform *= rivals
+            rival, uniform = (other if uniform < 1.0 else rival), uniform % 1.0
     return rival
 
 
 @lean_kernel
-def _force(options: Options, search: Search, task: int, column: int, luck: float) -> None:
-    """Move a task. A full cache gives up a service, and the task's own service moves in whole."""
-    if moves.has_room(options, search, task, column):
-        moves.assign(options, search, task, column, moves.price(options, search, task, column)[1])
+def _force(options: Options, search: Search, task: int, route: int, uniform: float) -> None:
+    """Move a task. If the cache is full, evict a service and move its tasks elsewhere.
+
+    In that case, the tasks with the same service and the same old server move with this task.
+    """
+    if moves.has_room(options, search, task, route):
+        moves.assign(options, search, task, route, moves.price(options, search, task, route)[1])
         return
-    uav, old_server = options.server[task, column], options.server[task, search.column[task]]
-    evicted, skip = 0, int(luck * search.distinct[uav])
+    uav, old_server = options.server[task, route], options.server[task, search.route[task]]
+    evicted, skip = 0, int(uniform * search.distinct[uav])
     while search.users[uav, evicted] == 0 or skip > 0:
         skip -= 1 if search.users[uav, evicted] > 0 else 0
         evicted += 1
-    for other in range(len(search.column)):
-        together = options.server[other, search.column[other]] == old_server
+    for other in range(len(search.route)):
+        together = options.server[other, search.route[other]] == old_server
         if together and options.service[other] == options.service[task]:
-            at = column if other == task else _column_at(options, search, other, uav)
+            at = route if other == task else _route_at(options, search, other, uav)
             if at != NOWHERE:
                 moves.assign(options, search, other, at, 1.0)
-    for other in range(len(search.column)):
-        old = search.column[other]
+    for other in range(len(search.route)):
+        old = search.route[other]
         if options.server[other, old] == uav and options.service[other] == evicted:
-            new, _price, pull = moves.cheapest(options, search, other, uav)
+            new, _price, root_weight = moves.cheapest(options, search, other, uav)
             moves.assign(
-                options, search, other, options.fallback[other] if new == NOWHERE else new, pull
+                options,
+                search,
+                other,
+                options.fallback[other] if new == NOWHERE else new,
+                root_weight,
             )

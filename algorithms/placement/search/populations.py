@@ -1,4 +1,4 @@
-"""A genetic algorithm and a particle swarm, both pymoo's. Neither is from the paper."""
+"""A genetic algorithm and a particle swarm, built on pymoo. Neither is from the paper."""
 
 import importlib.util
 import math
@@ -11,22 +11,24 @@ from pydantic import Field
 from jc5a.algorithms.core import AT_HOME, AT_ISD, Options, Planner, part
 from jc5a.algorithms.jit import kernel
 from jc5a.algorithms.placement.search import moves
-from jc5a.algorithms.placement.search.base import ColumnSearch, by_stakes
+from jc5a.algorithms.placement.search.base import RouteSearch, by_local_cost
 from jc5a.envs import InputError, Slot
 from jc5a.envs.common import Count, Floats, Ints, NonNegative, Positive
 
-# After a flight the search goes on from the best placement, with this part of the evaluations.
+# After the UAVs move, the search restarts from the best placement with this fraction of the
+# evaluations.
 _RESTART_EFFORT = 0.25
 _MUTATED_GENES = 2.0
-# Scores start in [0, 1], and only their order counts, so their bounds are out of the way.
+# Scores start in [0, 1] and only their order matters, so the bounds are set far away.
 _LARGEST_SCORE = 1e3
 
 
 @part
-class _PopulationSearch(ColumnSearch):
-    """Each evaluation is a whole placement's cost with optimal shares.
+class _PopulationSearch(RouteSearch):
+    """A search that evaluates a population of placements, each with optimal shares.
 
-    The first members are all local, all at home, the best placement so far, and random ones.
+    The first population has an all-local placement, a placement on the home UAVs, the best
+    placement so far, and random placements.
     """
 
     evaluations: Annotated[Count, Field(le=10**7)] = 4000
@@ -44,16 +46,34 @@ class _PopulationSearch(ColumnSearch):
         """The placement that each member stands for."""
 
     def reset(self, seed: int) -> None:
-        """Restart the generator."""
+        """Restart the random generator and the count of evaluations.
+
+        Args:
+            seed: The seed of the generator.
+        """
         self._rng, self._evaluated = np.random.default_rng(seed), 0
 
     def check(self, slot: Slot) -> None:
-        """Refuse to run without pymoo."""
+        """Check that this placement can run.
+
+        Args:
+            slot: The slot to solve. Any slot is accepted.
+
+        Raises:
+            InputError: If pymoo is not installed.
+        """
         if importlib.util.find_spec("pymoo") is None:
-            raise InputError('ga and pso need pymoo: in the checkout, run pip install ".[pymoo]"')
+            raise InputError(
+                "ga and pso need pymoo, which is not installed. "
+                'In the folder of the jc5a source, run pip install ".[pymoo]"'
+            )
 
     def diagnostics(self) -> dict[str, float]:
-        """How many placements the last slot's searches evaluated."""
+        """Report the work done in the last slot.
+
+        Returns:
+            A dictionary in which `evaluations` is the number of placements evaluated.
+        """
         return {"evaluations": float(self._evaluated)}
 
     def _choose(
@@ -69,7 +89,7 @@ class _PopulationSearch(ColumnSearch):
         if start is not None:
             keys[2, np.arange(len(start)), start] = 2.0
         problem, algorithm = self._algorithm(options, _highest(options, keys))
-        order = by_stakes(options)
+        order = by_local_cost(options)
         budget = max(
             int(self.evaluations * (1.0 if start is None else _RESTART_EFFORT)), self.population
         )
@@ -93,7 +113,17 @@ class _PopulationSearch(ColumnSearch):
 
 @part
 class Genetic(_PopulationSearch):
-    """pymoo's GA. A gene per task picks among its allowed columns; crossover is uniform."""
+    """A placement by pymoo's genetic algorithm. It needs the `pymoo` extra.
+
+    Each task has one gene, which picks one of the task's allowed routes. Crossover is uniform.
+
+    Attributes:
+        evaluations: How many placements the first search of a slot evaluates. Each search after the
+            UAVs move evaluates a quarter as many.
+        population: The number of placements in a generation.
+        neighbours: How many other UAVs a task may be relayed to. The nearest ones are used.
+        homes: How many UAVs a task may upload to under free association. The fastest ones are used.
+    """
 
     def _algorithm(self, options: Options, first: Ints) -> tuple[Any, Any]:
         from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -103,7 +133,7 @@ class Genetic(_PopulationSearch):
 
         tasks, rank = len(options.home), options.allowed.cumsum(axis=1)
         genes = (rank[np.arange(tasks), first] - 0.5) / rank[:, -1]
-        # Columns have no order, so a mutation may land anywhere.
+        # Routes have no natural order, so a mutation may pick any of them.
         mutation = PM(prob=1.0, prob_var=min(_MUTATED_GENES / tasks, 0.5), eta=0.01)
         return Problem(n_var=tasks, xl=0.0, xu=1.0), GA(
             pop_size=len(genes),
@@ -116,13 +146,29 @@ class Genetic(_PopulationSearch):
     def _decode(self, options: Options, members: Floats) -> Ints:
         rank = options.allowed.cumsum(axis=1)
         wanted = np.minimum(members * rank[:, -1], rank[:, -1] - 0.5)
-        columns: Ints = (rank > wanted[:, :, None]).argmax(axis=2)
-        return columns
+        routes: Ints = (rank > wanted[:, :, None]).argmax(axis=2)
+        return routes
 
 
 @part
 class ParticleSwarm(_PopulationSearch):
-    """pymoo's PSO. A particle has a score per task and column, and the highest allowed one wins."""
+    """A placement by pymoo's particle swarm optimisation. It needs the `pymoo` extra.
+
+    A particle holds a score for each task and route. Each task takes its allowed route with the
+    highest score.
+
+    Attributes:
+        inertia: The factor on a particle's previous velocity. Above 1 the swarm keeps exploring,
+            and `top_speed` limits the velocity.
+        attraction: The weight of the attraction to a particle's own best point, and to the swarm's
+            best point.
+        top_speed: The largest change of a score in one step. Scores start between 0 and 1.
+        evaluations: How many placements the first search of a slot evaluates. Each search after the
+            UAVs move evaluates a quarter as many.
+        population: The number of particles.
+        neighbours: How many other UAVs a task may be relayed to. The nearest ones are used.
+        homes: How many UAVs a task may upload to under free association. The fastest ones are used.
+    """
 
     inertia: NonNegative = 1.1
     attraction: NonNegative = 2.0
@@ -150,25 +196,25 @@ class ParticleSwarm(_PopulationSearch):
 
 
 def _highest(options: Options, scores: Floats) -> Ints:
-    columns: Ints = np.where(options.allowed, scores, -np.inf).argmax(axis=2)
-    return columns
+    routes: Ints = np.where(options.allowed, scores, -np.inf).argmax(axis=2)
+    return routes
 
 
 @kernel
 def _evaluate(options: Options, placements: Ints, order: Ints) -> Floats:
-    """Each row's cost, once it is mended so that caches and energy go to the weightiest tasks."""
+    """Repair each placement in place, and return the costs. Tasks are served in `order`."""
     costs_s = np.zeros(len(placements))
     for member in range(len(placements)):
-        search, columns = moves.new_search(options, options.fallback), placements[member]
+        search, routes = moves.new_search(options, options.fallback), placements[member]
         for task in order:
-            column = columns[task]
+            route = routes[task]
             if not (
-                moves.has_room(options, search, task, column)
-                and moves.is_affordable(options, search, task, column)
+                moves.has_room(options, search, task, route)
+                and moves.is_affordable(options, search, task, route)
             ):
-                column = moves.cheapest(options, search, task, options.server[task, column])[0]
-            if column != moves.NOWHERE:
-                moves.assign(options, search, task, column, 1.0)
-            columns[task] = search.column[task]
+                route = moves.cheapest(options, search, task, options.server[task, route])[0]
+            if route != moves.NOWHERE:
+                moves.assign(options, search, task, route, 1.0)
+            routes[task] = search.route[task]
         costs_s[member] = moves.settle(options, search, math.inf, False)
     return costs_s

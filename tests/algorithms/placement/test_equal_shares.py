@@ -8,7 +8,11 @@ import pytest
 from jc5a.algorithms import Alternating, Bsumm, EqualShares, OptimalShares, Planner
 from jc5a.algorithms.core import build_options
 from jc5a.algorithms.placement.relaxed.annealing import anneal
-from jc5a.algorithms.placement.relaxed.equal_share_cost import empty_crowd, least_change_s, seat
+from jc5a.algorithms.placement.relaxed.equal_share_cost import (
+    empty_occupancy,
+    least_change_s,
+    update_task,
+)
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
 from jc5a.envs.model import flight_breaches
 from tests.support import configured, first_slot
@@ -40,24 +44,28 @@ def test_a_tiny_slot_gets_its_optimum_under_equal_shares(case):
 
 
 @pytest.mark.parametrize("keys", [PRICED, {"isd_budget_j": 0.05, "uav_budget_j": 171}])
-def test_the_running_merit_is_the_planners_and_a_moves_bound_holds(keys):
+def test_the_running_penalised_cost_is_the_planners_and_a_moves_bound_holds(keys):
     slot, rng = first_slot(isds=14, **keys), np.random.default_rng(0)
     options, planner = build_options(slot, slot.uavs.xy_m), Planner(slot, EqualShares())
-    crowd, columns, bounded = empty_crowd(options), options.fallback.copy(), 0
-    merit_s = sum(seat(crowd, row, int(column), 1) for row, column in enumerate(columns))
-    plan = planner(slot.uavs.xy_m, options.sites(columns))
+    state, routes, bounded = empty_occupancy(options), options.fallback.copy(), 0
+    penalised_cost_s = sum(
+        update_task(state, row, int(route), 1) for row, route in enumerate(routes)
+    )
+    plan = planner(slot.uavs.xy_m, options.sites(routes))
     for _ in range(300):
         moves = {
             row: int(rng.choice(np.flatnonzero(options.allowed[row])))
             for row in rng.integers(14, size=2).tolist()
         }
         pairs = zip(moves.items(), reversed(moves.items()), strict=True)
-        bound_s, before = sum(least_change_s(crowd, *pair) for pair in pairs), plan
-        for row, column in moves.items():
-            merit_s += seat(crowd, row, int(columns[row]), -1) + seat(crowd, row, column, 1)
-            columns[row] = column
-        plan = planner(slot.uavs.xy_m, options.sites(columns))
-        assert merit_s + options.flight_s == pytest.approx(
+        bound_s, before = sum(least_change_s(state, *pair) for pair in pairs), plan
+        for row, route in moves.items():
+            penalised_cost_s += update_task(state, row, int(routes[row]), -1) + update_task(
+                state, row, route, 1
+            )
+            routes[row] = route
+        plan = planner(slot.uavs.xy_m, options.sites(routes))
+        assert penalised_cost_s + options.flight_s == pytest.approx(
             plan.merit[1], rel=1e-3 if plan.overrun_j else 1e-6
         )
         if before.overrun_j == 0:
@@ -98,9 +106,9 @@ def test_flight_does_not_stall_where_a_task_is_at_its_deadline():
         slot = first_slot(seed)
         planner, plan = Planner(slot, EqualShares()), configured("ebcc").plan(slot)
         best = plan
-        for turn, size_m in enumerate(np.geomspace(20, 1, 300)):
+        for step, size_m in enumerate(np.geomspace(20, 1, 300)):
             flown_m = best.uav_xy_m - slot.uavs.xy_m
-            flown_m[turn % 4] += rng.normal(0, size_m, 2)
+            flown_m[step % 4] += rng.normal(0, size_m, 2)
             flown_m *= 50 / np.linalg.norm(flown_m, axis=1, keepdims=True).clip(50)
             if not flight_breaches(slot, slot.uavs.xy_m + flown_m):
                 trial = planner(slot.uavs.xy_m + flown_m, plan.sites)
