@@ -45,9 +45,9 @@ def new_search(options: Options, start: Ints) -> Search:
         forward_spare_j=options.spare_j[:uavs].copy(),
         deadline_weight=options.deadline_weight,
         overrun_price=options.overrun_price,
-        isd_energy_price=options.isd_energy_price,
-        uav_energy_price=options.uav_energy_price,
-        energy_cost_s=options.energy_cost_s[:, AT_ISD].copy(),
+        isd_toll=options.isd_energy_price,
+        uav_toll=options.uav_energy_price,
+        charge_s=options.energy_cost_s[:, AT_ISD].copy(),
     )
     search = Search(
         route=np.zeros(tasks, dtype=np.int64),
@@ -85,7 +85,7 @@ def assign(options: Options, search: Search, task: int, route: int, root_weight:
         )
         dual.load[work.pool[task, stage]] += dual.pull[task, stage] * work.root_s[task, stage]
     work.fixed_s[task], search.route[task] = options.fixed_s[task, route], route
-    work.energy_cost_s[task] = options.energy_cost_s[task, route]
+    work.charge_s[task] = options.energy_cost_s[task, route]
 
 
 @inline_kernel
