@@ -59,7 +59,7 @@ def test_a_proof_can_be_repeated(name):
 
 
 def test_the_docs_count_each_familys_slots_and_proofs():
-    lines = (ROOT / "docs" / "suite.md").read_text().splitlines()
+    lines = (ROOT / "docs" / "leaderboard.md").read_text(encoding="utf-8").splitlines()
     rows = {line.split("`")[1]: line.split(" | ") for line in lines if line.startswith("| `")}
     for family in SUITE.families:
         count = Counter(each.status for each in SUITE.records.values() if each.family == family)
