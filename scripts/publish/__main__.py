@@ -3,7 +3,9 @@
 import argparse
 
 from scripts.publish.agents import collect_agents
-from scripts.publish.results import LEARNING, RESULTS, collect_figures, publish_leaderboard
+from scripts.publish.readme_figure import draw_readme_figure
+from scripts.publish.results import FIGURES, LEARNING, RESULTS, collect_figures, publish_leaderboard
+from scripts.publish.tables import update_tables
 
 parser = argparse.ArgumentParser(prog="python -m scripts.publish", description=__doc__)
 parser.add_argument("step", choices=("figures", "leaderboard", "agents"))
@@ -14,3 +16,5 @@ elif step == "leaderboard":
     publish_leaderboard()
 else:
     collect_figures()
+    draw_readme_figure(FIGURES)
+    update_tables()
