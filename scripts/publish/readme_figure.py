@@ -30,7 +30,8 @@ def _draw_metric(
     )
     for name, meaning in _CURVES.items():
         label = styles[name].label + (f" ({meaning})" if meaning else "")
-        look = line_style(styles[name]) | {"linewidth": 1.3, "elinewidth": 0.7}
+        look = line_style(styles[name])
+        look.update(linewidth=1.3, elinewidth=0.7)
         axes.errorbar(means.index, means[name], errors[name], label=label, **look)
     band = means[list(_BAND)]
     label = "Range of " + ", ".join(styles[name].label.split()[0] for name in _BAND)

@@ -50,7 +50,8 @@ def _number(value: float, decimals: int = 0, sign: str = "") -> str:
 
 def _interval(row: Row, column: str, sign: str = "") -> str:
     """A mean with its 95% interval. The reference's difference from itself is an empty cell."""
-    mean, half = row[column], row.get(column + _INTERVAL, row.get(f"{column}_half_width"))
+    suffix = _INTERVAL if column + _INTERVAL in row else "_half_width"
+    mean, half = row[column], row[column + suffix]
     if mean == half == 0:
         return ""
     decimals = 3 if column == "acd_s" else 2 if half < 1 else 1 if half < 10 else 0
