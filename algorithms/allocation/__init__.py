@@ -1,4 +1,4 @@
-"""SP2: bandwidth and CPU shares for a fixed placement."""
+"""Allocation: the bandwidth and CPU shares for a fixed placement (the paper's SP2)."""
 
 from jc5a.algorithms.allocation.dual import Dual, ascend, new_dual, sweep_tasks
 from jc5a.algorithms.allocation.shares import EqualShares, OptimalShares, with_optimal_shares

@@ -1,4 +1,4 @@
-"""The allocation parts."""
+"""The allocation components."""
 
 import numpy as np
 
@@ -7,19 +7,34 @@ from jc5a.algorithms.core import HOP, SLACK, UP, Backend, Planner, Workload, par
 from jc5a.envs.common import Floats
 from jc5a.envs.model import split_pools
 
-# Tight enough that a task held at its deadline is on time within the referee's tolerance.
+# With this gap, a task that ends exactly at its deadline is on time within the referee's tolerance.
 _DUALITY_GAP = 1e-9
 _MAX_SWEEPS = 2000
 
 
 @part
 class OptimalShares:
-    """Algorithm 2: the shares that minimise the cost within the energy budgets."""
+    """Choose the shares that minimise the cost within the energy budgets (Algorithm 2).
+
+    Args:
+        backend: `"fast"` solves the Lagrangian dual in compiled code. `"cvxpy"` solves the same
+            problem as a cone program, which is slower.
+    """
 
     backend: Backend = "fast"
 
     def allocate(self, work: Workload) -> tuple[Floats, Floats]:
-        """Solve SP2."""
+        """Compute the optimal shares.
+
+        Args:
+            work: What the placement demands from the pools.
+
+        Returns:
+            The share and the urgency of each stage, both of shape `(isds, 3)`. See `Plan.urgency`.
+
+        Raises:
+            SolverError: If the cvxpy back end fails.
+        """
         work = work.with_prices()
         if self.backend == "cvxpy":
             from jc5a.algorithms.reference import solve_allocation
@@ -29,22 +44,30 @@ class OptimalShares:
 
 
 def with_optimal_shares(planner: Planner, backend: Backend = "fast") -> Planner:
-    """The planner if its shares are optimal, and else one like it whose shares are."""
+    """Return a planner like this one that uses `OptimalShares`."""
     if isinstance(planner.allocation, OptimalShares):
         return planner
     return Planner(planner.slot, OptimalShares(backend=backend)).at(planner.altitude_m)
 
 
 class EqualShares:
-    """EBCC's allocation: every pool is split evenly among its users."""
+    """Divide every pool equally among its users, as the paper's baseline EBCC does."""
 
     def allocate(self, work: Workload) -> tuple[Floats, Floats]:
-        """Split evenly. A late task's seconds cost more, as do an upload's over its budget."""
+        """Compute equal shares.
+
+        Args:
+            work: What the placement demands from the pools.
+
+        Returns:
+            The share and the urgency of each stage, both of shape `(isds, 3)`. The urgency is
+            higher for a late task, and for an upload that exceeds its ISD's budget.
+        """
         work = work.with_prices()
         shares = split_pools(work.pool, np.ones(work.pool.shape))
-        leg_s, urgency = score(work, shares)[0], np.ones(work.pool.shape)
-        urgency[leg_s.sum(axis=1) + work.fixed_s > work.deadline_s] += work.deadline_weight
-        overrun = leg_s[:, UP] > work.uplink_limit_s * (1 + SLACK)
+        stage_s, urgency = score(work, shares)[0], np.ones(work.pool.shape)
+        urgency[stage_s.sum(axis=1) + work.fixed_s > work.deadline_s] += work.deadline_weight
+        overrun = stage_s[:, UP] > work.uplink_limit_s * (1 + SLACK)
         urgency[:, UP] += work.isd_toll + overrun * work.overrun_price * work.isd_tx_w
         urgency[:, HOP] += work.uav_toll[work.home]
         return shares, urgency

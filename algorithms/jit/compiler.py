@@ -47,7 +47,10 @@ def compile_for(
                         with unpacked(archive, folder, announce):
                             return _compiled(dispatcher, signatures)
         except OSError as error:
-            warn_once(f"the kernels' cache needs a temporary folder ({error.strerror}).")
+            warn_once(
+                f"the kernels' cache needs a temporary folder ({error.strerror}). "
+                "Set TMPDIR to a folder that you can write to."
+            )
         return _compiled(numba.njit(**options)(kernel.py_func), signatures)
 
 

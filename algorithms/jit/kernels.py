@@ -22,7 +22,7 @@ _listeners: list[Callable[[], None]] = []
 
 _BUSY = threading.RLock()
 if hasattr(os, "register_at_fork"):
-    # A child forked while another thread compiles would inherit Numba's locks, held for good.
+    # A child forked while another thread compiles would keep Numba's locks for ever.
     os.register_at_fork(
         before=_BUSY.acquire, after_in_parent=_BUSY.release, after_in_child=_BUSY.release
     )
@@ -36,21 +36,21 @@ def kernel(function: Function) -> Function:
 def lean_kernel(function: Function) -> Function:
     """Compile a function that creates no array, without reference counts.
 
-    Counting references to every array of a record would cost more than most of these do.
+    In most kernels, counting the references to a record's arrays would take longer than the work.
     """
     return cast(Function, Kernel(function, _nrt=False))
 
 
 def inline_kernel(function: Function) -> Function:
-    """A `lean_kernel` that is called so often that passing its records would outweigh its work."""
+    """Compile a `lean_kernel` into its callers. Use it where a call costs more than the work."""
     return cast(Function, Kernel(function, _nrt=False, forceinline=True))
 
 
 def records(numbers: str, indices: str = "", flags: str = "") -> np.dtype[Any]:
-    """The type of an array whose entries have these fields, given as names between spaces.
+    """The type of a structured array. Each argument lists field names, separated by spaces.
 
-    A kernel finds all of an entry's fields at one address. The indices are unsigned, which
-    spares each use the test for a negative one.
+    A kernel finds all fields of an entry at one address. The indices are unsigned, so Numba does
+    not need to test them for negative values.
     """
     kinds = ((numbers, np.float64), (indices, np.uint32), (flags, np.bool_))
     fields = [(name, kind) for names, kind in kinds for name in names.split()]

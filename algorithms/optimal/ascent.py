@@ -1,21 +1,30 @@
-"""Finding good prices: Newton's method on the smoothed dual, cooled as it converges."""
+"""Maximises the dual function with a projected Newton method.
+
+The dual function is not smooth, so the method works on its softmin approximation. The temperature
+of the softmin falls as the method converges.
+"""
 
 import math
 
 from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, with_energy_price
 from jc5a.algorithms.jit import inline_kernel, lean_kernel
-from jc5a.algorithms.optimal.lagrangian import demands, dual_value, list_columns, split_rooms
+from jc5a.algorithms.optimal.lagrangian import (
+    dual_value,
+    list_routes,
+    route_gradient,
+    split_cache_prices,
+)
 from jc5a.algorithms.optimal.node import Node
 
 _COOLING = 0.3
-# A cutoff that is close makes the precision finer, but only down to this part of it.
+# Near the cutoff the precision is tightened, but at most by this factor.
 _FINEST = 0.08
-# A line search takes the first trial that gains this part of what the slope promised.
+# The line search's number of trials, and the constant of its Armijo condition.
 _TRIALS, _SUFFICIENT = 12, 0.05
 
 
 @lean_kernel
-def climb(
+def maximise_dual(
     options: Options,
     node: Node,
     temperature_s: float,
@@ -23,62 +32,67 @@ def climb(
     precision: float,
     steps: int,
 ) -> tuple[float, float]:
-    """Raise the bound, and return it at the final prices, with the final temperature.
+    """Improve the node's prices. Return the dual value at the final prices, and the temperature.
 
-    It stops at the cutoff, or within `precision` of the top once the cutoff is out of reach.
+    The ascent stops when the bound reaches `cutoff_s`. If the cutoff is out of reach, the ascent
+    stops within the relative `precision` of the maximum.
     """
-    list_columns(node)
-    bound_s, smooth_s, blur_s = dual_value(options, node, temperature_s)
+    list_routes(node)
+    bound_s, smooth_s, mixing_cost_s = dual_value(options, node, temperature_s)
     for step in range(steps + 1):
         rise_s = 0.0
-        if bound_s < cutoff_s and split_rooms(options, node):
+        if bound_s < cutoff_s and split_cache_prices(options, node):
             before_s = smooth_s
-            bound_s, smooth_s, blur_s = dual_value(options, node, temperature_s)
+            bound_s, smooth_s, mixing_cost_s = dual_value(options, node, temperature_s)
             rise_s = max(smooth_s - before_s, 0.0)
         if bound_s >= cutoff_s or step == steps:
             break
-        _bend(options, node, temperature_s)
+        _fill_hessian(options, node, temperature_s)
         rise_s += _newton_step(options, node)
         enough_s = precision * abs(bound_s)
-        if rise_s + blur_s <= min(max(0.5 * (cutoff_s - bound_s), _FINEST * enough_s), enough_s):
+        if rise_s + mixing_cost_s <= min(
+            max(0.5 * (cutoff_s - bound_s), _FINEST * enough_s), enough_s
+        ):
             break
-        if rise_s < _COOLING * blur_s:
+        if rise_s < _COOLING * mixing_cost_s:
             temperature_s *= _COOLING
-            bound_s, smooth_s, blur_s = dual_value(options, node, temperature_s)
+            bound_s, smooth_s, mixing_cost_s = dual_value(options, node, temperature_s)
             continue
         before_s = smooth_s
-        bound_s, smooth_s, blur_s = _search_line(options, node, temperature_s, smooth_s, cutoff_s)
+        bound_s, smooth_s, mixing_cost_s = _search_line(
+            options, node, temperature_s, smooth_s, cutoff_s
+        )
         if smooth_s <= before_s:
             break
     return bound_s, temperature_s
 
 
 @lean_kernel
-def _bend(options: Options, node: Node, temperature_s: float) -> None:
-    """Fill `curvature` with minus the smooth function's second derivatives."""
-    curvature, mean, size = node.curvature, node.tally, len(node.price)
+def _fill_hessian(options: Options, node: Node, temperature_s: float) -> None:
+    """Fill `node.hessian` with the negated Hessian of the smoothed dual."""
+    hessian, mean, size = node.hessian, node.scratch, len(node.price)
     for row in range(size):
         for other in range(size):
-            curvature[row, other] = 0.0
-        curvature[row, row], mean[row] = 2.0 * (row < node.energy_row), 0.0
+            hessian[row, other] = 0.0
+        hessian[row, row], mean[row] = 2.0 * (row < node.energy_row), 0.0
     for task in range(len(node.allowed)):
-        torn = False
+        fractional = False
         for at in range(node.first[task], node.first[task + 1]):
             fraction = node.fraction[at]
-            if fraction == 0.0 or node.column[at] == AT_ISD:
+            if fraction == 0.0 or node.route[at] == AT_ISD:
                 continue
-            _bend_column(options, node, task, at)
+            _add_route_curvature(options, node, task, at)
             if fraction < 1.0:
-                torn = True
-                rows, amounts = demands(options, node, task, at)
+                fractional = True
+                rows, derivatives = route_gradient(options, node, task, at)
                 for entry in range(len(rows)):
-                    if amounts[entry] != 0.0:
-                        mean[rows[entry]] += fraction * amounts[entry]
-                        weight = fraction * amounts[entry] / temperature_s
+                    if derivatives[entry] != 0.0:
+                        mean[rows[entry]] += fraction * derivatives[entry]
+                        weight = fraction * derivatives[entry] / temperature_s
                         for other in range(len(rows)):
-                            curvature[rows[entry], rows[other]] += weight * amounts[other]
-        if torn:
-            # A task torn between columns adds the covariance of its demands, over the temperature.
+                            hessian[rows[entry], rows[other]] += weight * derivatives[other]
+        if fractional:
+            # The softmin adds the covariance of the routes' gradients, divided by the temperature.
             count = 0
             for row in range(size):
                 node.rows[count] = row
@@ -86,121 +100,125 @@ def _bend(options: Options, node: Node, temperature_s: float) -> None:
             for entry in range(count):
                 weight = mean[node.rows[entry]] / temperature_s
                 for other in range(count):
-                    curvature[node.rows[entry], node.rows[other]] -= weight * mean[node.rows[other]]
+                    hessian[node.rows[entry], node.rows[other]] -= weight * mean[node.rows[other]]
             for entry in range(count):
                 mean[node.rows[entry]] = 0.0
 
 
 @inline_kernel
-def _bend_column(options: Options, node: Node, task: int, at: int) -> None:
-    """Add how one column's pulls answer the prices."""
-    column, fraction, curvature = node.column[at], node.fraction[at], node.curvature
-    home, hop, run = (
-        options.pool[task, column, UP],
-        options.pool[task, column, HOP],
-        options.pool[task, column, RUN],
-    )
-    energy, tx_w, pull = node.energy_row + home, options.uav_tx_w[home], node.pull[at, RUN]
-    # A leg's time grows by `pace` with its pool's price, and falls by `give` with its urgency.
-    up_pace = options.root_s[task, column, UP] / node.pull[at, UP]
-    hop_pace = options.root_s[task, column, HOP] / node.pull[at, HOP]
-    hop_give = hop_pace * node.price[hop] / (2.0 * node.pull[at, HOP] ** 2)
-    if node.pull[at, UP] > with_energy_price(pull, options.isd_energy_price[task]):
+def _add_route_curvature(options: Options, node: Node, task: int, at: int) -> None:
+    """Add the curvature that arises because a route's weights depend on the prices."""
+    route, fraction, hessian = node.route[at], node.fraction[at], node.hessian
+    home = options.pool[task, route, UP]
+    hop = options.pool[task, route, HOP]
+    run = options.pool[task, route, RUN]
+    energy = node.energy_row + home
+    tx_w = options.uav_tx_w[home]
+    root_weight = node.root_weight[at, RUN]
+    # `per_price` is the derivative of a stage's time with respect to its pool's price.
+    # `per_weight` is minus its derivative with respect to the stage's weight.
+    up_per_price = options.root_s[task, route, UP] / node.root_weight[at, UP]
+    hop_per_price = options.root_s[task, route, HOP] / node.root_weight[at, HOP]
+    hop_per_weight = hop_per_price * node.price[hop] / (2.0 * node.root_weight[at, HOP] ** 2)
+    if node.root_weight[at, UP] > with_energy_price(root_weight, options.isd_energy_price[task]):
         limit_s = options.uplink_limit_s[task]
-        if up_pace * node.price[home] <= limit_s * (1.0 + 1e-9):
-            curvature[home, home] -= (
-                fraction * 2.0 * options.root_s[task, column, UP] ** 2 / limit_s
-            )
-            up_pace = 0.0
-    curvature[energy, energy] += fraction * hop_give * tx_w * tx_w
-    curvature[energy, hop] -= fraction * hop_pace * tx_w
-    curvature[hop, energy] -= fraction * hop_pace * tx_w
-    if 1.0 < pull < node.strongest:
-        run_pace = options.root_s[task, column, RUN] / pull
-        give = hop_give + run_pace * node.price[run] / (2.0 * pull * pull)
-        give += up_pace * node.price[home] / (2.0 * node.pull[at, UP] ** 2)
-        rows, paces = (home, hop, run, energy), (up_pace, hop_pace, run_pace, -hop_give * tx_w)
+        if up_per_price * node.price[home] <= limit_s * (1.0 + 1e-9):
+            hessian[home, home] -= fraction * 2.0 * options.root_s[task, route, UP] ** 2 / limit_s
+            up_per_price = 0.0
+    hessian[energy, energy] += fraction * hop_per_weight * tx_w * tx_w
+    hessian[energy, hop] -= fraction * hop_per_price * tx_w
+    hessian[hop, energy] -= fraction * hop_per_price * tx_w
+    if 1.0 < root_weight < node.max_root_weight:
+        run_per_price = options.root_s[task, route, RUN] / root_weight
+        per_weight = hop_per_weight + run_per_price * node.price[run] / (
+            2.0 * root_weight * root_weight
+        )
+        per_weight += up_per_price * node.price[home] / (2.0 * node.root_weight[at, UP] ** 2)
+        rows = (home, hop, run, energy)
+        per_price = (up_per_price, hop_per_price, run_per_price, -hop_per_weight * tx_w)
         for entry in range(len(rows)):
-            weight = fraction * paces[entry] / give
+            weight = fraction * per_price[entry] / per_weight
             for other in range(len(rows)):
-                curvature[rows[entry], rows[other]] -= weight * paces[other]
+                hessian[rows[entry], rows[other]] -= weight * per_price[other]
 
 
 @lean_kernel
 def _newton_step(options: Options, node: Node) -> float:
-    """Fill `step`, and return the rise that it promises. It factors `curvature` in place."""
-    curvature, slope, step, free = node.curvature, node.slope, node.step, node.rows
+    """Fill `node.step`, and return the predicted gain. This overwrites `node.hessian`."""
+    hessian, gradient, step, free = node.hessian, node.gradient, node.step, node.rows
     count, rise_s = 0, 0.0
-    for row in range(len(slope)):
+    for row in range(len(gradient)):
         if row < node.energy_row:
-            # The dual is concave in the pools' prices, but in their roots only with about this.
-            curvature[row, row] += max(slope[row], 0.0) / (node.price[row] + node.unit[row])
+            # The dual is concave in a pool's multiplier, but we step in its square root.
+            # This term roughly restores concavity.
+            hessian[row, row] += max(gradient[row], 0.0) / (node.price[row] + node.price_scale[row])
         else:
             # The dual can be flat in these prices, and the step must still be finite.
-            curvature[row, row] += abs(slope[row]) / _reach(node, row)
+            hessian[row, row] += abs(gradient[row]) / _step_scale(node, row)
         step[row], price = 0.0, node.price[row]
-        if slope[row] <= 0.0 and price * curvature[row, row] <= -slope[row]:
+        if gradient[row] <= 0.0 and price * hessian[row, row] <= -gradient[row]:
             step[row] = -price
-            rise_s -= 0.5 * slope[row] * price
-        elif slope[row] < 0.0 or price < _ceiling(options, node, row):
+            rise_s -= 0.5 * gradient[row] * price
+        elif gradient[row] < 0.0 or price < _max_price(options, node, row):
             free[count] = row
             count += 1
+    # Cholesky factorisation over the free prices, with forward and then back substitution.
     for at in range(count):
         row = free[at]
-        total, pivot = slope[row], curvature[row, row]
+        total, pivot = gradient[row], hessian[row, row]
         least = 1e-4 if row < node.energy_row else 1e-9 * pivot + 1e-30
         for before in range(at):
-            other, entry = free[before], curvature[row, free[before]]
+            other, entry = free[before], hessian[row, free[before]]
             for inner in range(before):
-                entry -= curvature[row, free[inner]] * curvature[other, free[inner]]
-            entry = curvature[row, other] = entry * curvature[other, other]
+                entry -= hessian[row, free[inner]] * hessian[other, free[inner]]
+            entry = hessian[row, other] = entry * hessian[other, other]
             total, pivot = total - entry * step[other], pivot - entry * entry
-        curvature[row, row] = 1.0 / math.sqrt(max(abs(pivot), least))
-        step[row] = total * curvature[row, row]
+        hessian[row, row] = 1.0 / math.sqrt(max(abs(pivot), least))
+        step[row] = total * hessian[row, row]
         rise_s += 0.5 * step[row] ** 2
     for at in range(count - 1, -1, -1):
         row = free[at]
         for after in range(at + 1, count):
-            step[row] -= curvature[free[after], row] * step[free[after]]
-        step[row] *= curvature[row, row]
-        if node.energy_row <= row < node.room_row and step[row] > 0.5 * _reach(node, row):
-            rise_s = math.inf  # A few joules too many can take a price up by orders of magnitude.
+            step[row] -= hessian[free[after], row] * step[free[after]]
+        step[row] *= hessian[row, row]
+        if node.energy_row <= row < node.cache_row and step[row] > 0.5 * _step_scale(node, row):
+            rise_s = math.inf  # A small overrun can raise a price by orders of magnitude.
     return rise_s
 
 
 @inline_kernel
-def _reach(node: Node, row: int) -> float:
-    """How far one step may move a price."""
-    return float(2.0 * node.price[row] + node.unit[row])
+def _step_scale(node: Node, row: int) -> float:
+    """The scale of the largest change that one step may make to a price."""
+    return float(2.0 * node.price[row] + node.price_scale[row])
 
 
 @inline_kernel
-def _ceiling(options: Options, node: Node, row: int) -> float:
-    return options.overrun_price if node.energy_row <= row < node.room_row else math.inf
+def _max_price(options: Options, node: Node, row: int) -> float:
+    return options.overrun_price if node.energy_row <= row < node.cache_row else math.inf
 
 
 @lean_kernel
 def _search_line(
     options: Options, node: Node, temperature_s: float, start_s: float, cutoff_s: float
 ) -> tuple[float, float, float]:
-    """Move along `step` to where the smooth function is higher, and return `dual_value` there."""
+    """Move along `node.step` until the smoothed dual is higher. Return `dual_value` there."""
     length = 1.0
     for row in range(len(node.price)):
-        node.start[row], node.start_slope[row] = node.price[row], node.slope[row]
-        if length * abs(node.step[row]) > 2.0 * _reach(node, row):
-            length = 2.0 * _reach(node, row) / abs(node.step[row])
+        node.start[row], node.start_gradient[row] = node.price[row], node.gradient[row]
+        if length * abs(node.step[row]) > 2.0 * _step_scale(node, row):
+            length = 2.0 * _step_scale(node, row) / abs(node.step[row])
     for trial in range(_TRIALS + 1):
         for row in range(len(node.price)):
             price = node.start[row] + (length * node.step[row] if trial < _TRIALS else 0.0)
-            node.price[row] = min(max(price, 0.0), _ceiling(options, node, row))
-        bound_s, smooth_s, blur_s = dual_value(options, node, temperature_s)
-        promised_s = final_s = 0.0
+            node.price[row] = min(max(price, 0.0), _max_price(options, node, row))
+        bound_s, smooth_s, mixing_cost_s = dual_value(options, node, temperature_s)
+        predicted_s = final_s = 0.0
         for row in range(len(node.price)):
-            promised_s += node.start_slope[row] * (node.price[row] - node.start[row])
-            final_s += node.slope[row] * (node.price[row] - node.start[row])
-        if bound_s >= cutoff_s or smooth_s > start_s + _SUFFICIENT * max(promised_s, 0.0):
+            predicted_s += node.start_gradient[row] * (node.price[row] - node.start[row])
+            final_s += node.gradient[row] * (node.price[row] - node.start[row])
+        if bound_s >= cutoff_s or smooth_s > start_s + _SUFFICIENT * max(predicted_s, 0.0):
             break
-        # Where the tangents at both ends meet is where a task changes its column.
-        meeting = (smooth_s - start_s - final_s) / (promised_s - final_s)
+        # The tangents at the two ends meet near the kink where a task changes its route.
+        meeting = (smooth_s - start_s - final_s) / (predicted_s - final_s)
         length *= min(meeting, 0.7 if trial < 3 else 0.2) if meeting > 0.02 else 0.1
-    return bound_s, smooth_s, blur_s
+    return bound_s, smooth_s, mixing_cost_s

@@ -1,4 +1,4 @@
-"""A lower bound on a slot's cost at given UAV positions: a branch and bound cut short."""
+"""A lower bound on a slot's cost, from a branch and bound that stops early."""
 
 import math
 from dataclasses import replace
@@ -10,7 +10,7 @@ from jc5a.envs import Slot
 from jc5a.envs.common import Floats
 from jc5a.envs.model import TOLERANCE
 
-# Nodes times choices. It counts work and not seconds, so the bound is the same on any machine.
+# The limit on nodes times table entries. Unlike a time limit, it is the same on every machine.
 _EFFORT = 300_000
 
 
@@ -20,24 +20,48 @@ def lower_bound_s(
     budgets: bool = True,
     uav_altitude_m: Floats | None = None,
 ) -> float:
-    """A cost that no decision within budget beats, for these positions and the slot's caches.
+    """Compute a lower bound on the cost of a slot at given UAV positions.
 
-    It certifies placement and shares, not the flight path. With `budgets=False` it holds for
-    decisions over budget too.
+    No decision that meets the energy budgets costs less at these positions. The bound covers the
+    sites, the homes and the shares, starting from the slot's caches. A decision with other UAV
+    positions may cost less. The search does a fixed amount of work, so its result does not depend
+    on the machine's speed.
+
+    Args:
+        slot: The slot to bound.
+        uav_xy_m: The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`. With `None`, the
+            UAVs hover.
+        budgets: With `False`, the bound also holds for decisions that exceed a budget.
+        uav_altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None` keeps
+            the slot's altitudes.
+
+    Returns:
+        The bound on `cost_s`, in seconds.
+
+    Raises:
+        InputError: If the slot's tasks have more than 15 million routes in total.
+
+    Examples:
+        >>> from jc5a.algorithms import AllLocal, lower_bound_s
+        >>> from jc5a.envs import Episode, Scenario, evaluate
+        >>> slot = Episode(Scenario(isds=6, uavs=2), seed=0).slot
+        >>> cost_s = evaluate(slot, AllLocal().decide(slot)).cost_s
+        >>> bool(0 < lower_bound_s(slot) < cost_s)
+        True
     """
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
-    options = every_option(_loosened(slot, budgets), uav_xy_m, uav_altitude_m)
-    # The referee lets a pool's shares sum to a hair over 1.
+    options = every_option(_with_tolerance(slot, budgets), uav_xy_m, uav_altitude_m)
+    # The referee lets a pool's shares sum to slightly more than 1.
     options = options._replace(root_s=options.root_s / math.sqrt(1 + TOLERANCE))
     nodes = _EFFORT // options.site.size
     # Fewer nodes than tasks would hardly raise the root's bound.
     tree = Tree(options, nodes if nodes >= len(slot.isds) else 0, Deadline())
-    for _columns, leaf_s in tree.leaves():
-        tree.beat(leaf_s)
+    for _routes, leaf_s in tree.leaves():
+        tree.lower_cutoff(leaf_s)
     return tree.bound_s + options.flight_s
 
 
-def _loosened(slot: Slot, budgets: bool) -> Slot:
+def _with_tolerance(slot: Slot, budgets: bool) -> Slot:
     """The slot with the budgets that the referee really enforces, or with none."""
     factor, extra_j = 1 + 1.001 * TOLERANCE, 0.0 if budgets else 1e18
     return replace(

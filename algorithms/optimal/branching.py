@@ -1,4 +1,4 @@
-"""Narrowing a node: striking out columns that cannot win, and splitting what is left in two."""
+"""Constraint propagation, reduced-cost fixing and branching."""
 
 import math
 
@@ -8,105 +8,119 @@ from jc5a.algorithms.optimal.node import Node
 
 NONE = -1
 _SEVERAL = -2
-# Every column counts for this much when choosing a branch, so that there always is one.
+# Added to every route's fraction, so that a branch exists even if the fractions are all 0 or 1.
 _LEAST_FRACTION = 1e-3
-# How much of a priced joule or cache unit a split task is taken to hide.
-_PRICE_STAKE = 0.3
-_FRACTION, _STAKE, _COLUMNS = range(3)
+# The estimated duality gap of a fractional task, relative to what it pays for energy and cache.
+_PRICE_GAP = 0.3
+_FRACTION, _GAP, _ROUTES = range(3)
 
 
 @lean_kernel
 def propagate(options: Options, node: Node, cutoff_s: float) -> bool:
-    """Strike out what no longer fits beside the settled tasks. Says whether anything is left."""
-    (tasks, columns), uavs = node.allowed.shape, len(options.cache_size)
-    left_j, sole, struck = node.tally, node.sole, True
-    while struck:
+    """Remove the routes that no longer fit a cache or a budget. Return `False` if infeasible.
+
+    A task whose remaining routes all end at one server is sure to use that server's resources.
+    """
+    (tasks, routes), uavs = node.allowed.shape, len(options.cache_size)
+    left_j, only_server, removed = node.scratch, node.only_server, True
+    while removed:
         for server in range(uavs + 2):
             left_j[server] = options.spare_j[server]
         for task in range(tasks):
-            sole[task], joules = NONE, 0.0
-            for column in range(columns):
-                if node.allowed[task, column]:
-                    server, joules = options.server[task, column], options.server_j[task, column]
-                    sole[task] = server if sole[task] in (NONE, server) else _SEVERAL
-            if sole[task] == NONE:
+            only_server[task], joules = NONE, 0.0
+            for route in range(routes):
+                if node.allowed[task, route]:
+                    server, joules = options.server[task, route], options.server_j[task, route]
+                    only_server[task] = server if only_server[task] in (NONE, server) else _SEVERAL
+            if only_server[task] == NONE:
                 return False
-            if sole[task] != _SEVERAL:
-                left_j[sole[task]] -= joules
-                if sole[task] < uavs:
-                    node.opened[sole[task], options.service[task]] = True
+            if only_server[task] != _SEVERAL:
+                left_j[only_server[task]] -= joules
+                if only_server[task] < uavs:
+                    node.cached[only_server[task], options.service[task]] = True
         for uav in range(uavs):
-            room = options.cache_size[uav]
-            for service in range(node.opened.shape[1]):
-                room -= node.opened[uav, service]
-            if room < 0:
+            free_places = options.cache_size[uav]
+            for service in range(node.cached.shape[1]):
+                free_places -= node.cached[uav, service]
+            if free_places < 0:
                 return False
-            node.supply[node.room_row + uav] = room
-        struck = False
+            node.supply[node.cache_row + uav] = free_places
+        removed = False
         for task in range(tasks):
             for uav in range(uavs):
-                if node.opened[uav, options.service[task]]:
-                    node.split[task, uav] = 0.0
-            for column in range(columns if sole[task] == _SEVERAL else 0):
-                if node.allowed[task, column] and column != AT_ISD:
-                    server = options.server[task, column]
-                    overrun_j = options.server_j[task, column] - left_j[server]
-                    full = server < uavs and node.supply[node.room_row + server] == 0
-                    full = full and not node.opened[server, options.service[task]]
+                if node.cached[uav, options.service[task]]:
+                    node.cache_split[task, uav] = 0.0
+            for route in range(routes if only_server[task] == _SEVERAL else 0):
+                if node.allowed[task, route] and route != AT_ISD:
+                    server = options.server[task, route]
+                    overrun_j = options.server_j[task, route] - left_j[server]
+                    full = server < uavs and node.supply[node.cache_row + server] == 0
+                    full = full and not node.cached[server, options.service[task]]
                     if full or options.overrun_price * overrun_j >= cutoff_s:
-                        node.allowed[task, column], struck = False, True
+                        node.allowed[task, route], removed = False, True
     return True
 
 
 @lean_kernel
-def strike(options: Options, node: Node, bound_s: float, cutoff_s: float) -> tuple[float, float]:
-    """Strike out each column whose reduced cost takes the bound to the cutoff.
+def fix_by_reduced_cost(
+    options: Options, node: Node, bound_s: float, cutoff_s: float
+) -> tuple[float, float]:
+    """Remove each route whose reduced cost raises the bound to the cutoff.
 
-    `bound_s` is the dual at the node's prices. It leaves out each pool's `(load - price) ** 2`, of
-    which a column that overfills the pool is sure to pay a part. Returns the bound with those
-    parts, and the sum of the fractions struck.
+    `bound_s` is the dual value at the node's prices. The true cost of a placement is higher by at
+    least `(load - price) ** 2` for each pool. A route that pushes a load above the price must pay a
+    part of that term, which strengthens the bound.
+
+    Return the stronger bound, and the sum of the fractions of the removed routes.
     """
-    tasks, open_load = len(node.allowed), node.tally
+    tasks, open_load = len(node.allowed), node.scratch
     for pool in range(node.energy_row):
         open_load[pool] = node.price[pool]
     for task in range(tasks):
         first = node.first[task]
-        for leg in range(3):
-            pool, claim = options.pool[task, node.column[first], leg], math.inf
+        for stage in range(3):
+            pool, allocation_weight = options.pool[task, node.route[first], stage], math.inf
             for at in range(first, node.first[task + 1]):
-                same = options.pool[task, node.column[at], leg] == pool
-                claim = min(claim, _claim(options, node, task, at, leg) if same else 0.0)
-            node.sure[task, leg] = claim
-            open_load[pool] -= claim
-    least_s, struck = node.gain_s, 0.0
+                same = options.pool[task, node.route[at], stage] == pool
+                allocation_weight = min(
+                    allocation_weight,
+                    _allocation_weight(options, node, task, at, stage) if same else 0.0,
+                )
+            node.min_load[task, stage] = allocation_weight
+            open_load[pool] -= allocation_weight
+    least_s, removed = node.gain_s, 0.0
     for task in range(tasks):
         before_s = least_s[task] = math.inf
         for at in range(node.first[task], node.first[task + 1]):
             before_s = min(before_s, node.cost_s[at])
-            for leg in range(3):
-                excess = _claim(options, node, task, at, leg) - node.sure[task, leg]
-                excess -= max(open_load[options.pool[task, node.column[at], leg]], 0.0)
+            for stage in range(3):
+                excess = (
+                    _allocation_weight(options, node, task, at, stage) - node.min_load[task, stage]
+                )
+                excess -= max(open_load[options.pool[task, node.route[at], stage]], 0.0)
                 node.cost_s[at] += max(excess, 0.0) ** 2
             least_s[task] = min(least_s[task], node.cost_s[at])
         bound_s += least_s[task] - before_s
     for task in range(tasks):
         for at in range(node.first[task], node.first[task + 1]):
             if bound_s + (node.cost_s[at] - least_s[task]) >= cutoff_s:
-                node.allowed[task, node.column[at]] = False
-                struck += node.fraction[at]
-    return bound_s, struck
+                node.allowed[task, node.route[at]] = False
+                removed += node.fraction[at]
+    return bound_s, removed
 
 
 @inline_kernel
-def _claim(options: Options, node: Node, task: int, at: int, leg: int) -> float:
-    return float(node.pull[at, leg] * options.root_s[task, node.column[at], leg])
+def _allocation_weight(options: Options, node: Node, task: int, at: int, stage: int) -> float:
+    """What a stage adds to its pool's load. The stage's share is proportional to it."""
+    return float(node.root_weight[at, stage] * options.root_s[task, node.route[at], stage])
 
 
 @lean_kernel
 def choose_branch(options: Options, node: Node) -> tuple[int, int, float]:
-    """The task whose fractions hide most cost, the pool that hides most, and its fraction there.
+    """Choose the task and pool with the largest estimated duality gap.
 
-    The task is `NONE` if each has one column left.
+    Return the task, the pool, and the fraction of the task that uses the pool. The task is `NONE`
+    if every task has only one route left.
     """
     usage, uavs = node.usage, len(options.cache_size)
     chosen, most_s = (NONE, NONE, 0.0), -1.0
@@ -115,47 +129,48 @@ def choose_branch(options: Options, node: Node) -> tuple[int, int, float]:
         if last - first == 1:
             continue
         for pool in range(node.energy_row):
-            usage[_FRACTION, pool] = usage[_STAKE, pool] = usage[_COLUMNS, pool] = 0.0
+            usage[_FRACTION, pool] = usage[_GAP, pool] = usage[_ROUTES, pool] = 0.0
         for at in range(first, last):
-            column = node.column[at]
-            if not node.allowed[task, column]:
+            route = node.route[at]
+            if not node.allowed[task, route]:
                 continue
             fraction = node.fraction[at] + _LEAST_FRACTION
             total, count = total + fraction, count + 1
-            for leg in range(3):
-                pool, server = options.pool[task, column, leg], options.server[task, column]
-                stake_s = _claim(options, node, task, at, leg) ** 2
-                if leg == RUN:
+            for stage in range(3):
+                pool, server = options.pool[task, route, stage], options.server[task, route]
+                gap_s = _allocation_weight(options, node, task, at, stage) ** 2
+                if stage == RUN:
                     energy_price = node.price[node.energy_row + server]
-                    stake_s += _PRICE_STAKE * energy_price * options.server_j[task, column]
-                    if server < uavs and node.split[task, server] > 0.0:
-                        stake_s += _PRICE_STAKE * node.price[node.room_row + server]
+                    gap_s += _PRICE_GAP * energy_price * options.server_j[task, route]
+                    if server < uavs and node.cache_split[task, server] > 0.0:
+                        gap_s += _PRICE_GAP * node.price[node.cache_row + server]
                 usage[_FRACTION, pool] += fraction
-                usage[_STAKE, pool] += fraction * stake_s
-                usage[_COLUMNS, pool] += 1.0
-        hidden_s, worst_s, worst = 0.0, -1.0, NONE
+                usage[_GAP, pool] += fraction * gap_s
+                usage[_ROUTES, pool] += 1.0
+        task_gap_s, worst_s, worst = 0.0, -1.0, NONE
         for pool in range(node.energy_row - 1):
-            if 0 < usage[_COLUMNS, pool] < count:
+            if 0 < usage[_ROUTES, pool] < count:
                 y = usage[_FRACTION, pool] / total
-                pool_s = usage[_STAKE, pool] / usage[_FRACTION, pool] * math.sqrt(y * (1.0 - y))
-                hidden_s += pool_s
+                pool_s = usage[_GAP, pool] / usage[_FRACTION, pool] * math.sqrt(y * (1.0 - y))
+                task_gap_s += pool_s
                 if not pool_s <= worst_s:
                     worst_s, worst = pool_s, pool
-        if worst != NONE and not hidden_s <= most_s:
-            most_s, chosen = hidden_s, (task, worst, usage[_FRACTION, worst] / total)
+        if worst != NONE and not task_gap_s <= most_s:
+            most_s, chosen = task_gap_s, (task, worst, usage[_FRACTION, worst] / total)
     return chosen
 
 
 @lean_kernel
 def take_branch(options: Options, node: Node, task: int, pool: int, uses: bool) -> None:
-    """Keep the columns in which a task uses a pool, or those in which it does not.
+    """Keep only the task's routes that use the pool, or only those that do not.
 
-    For the CPU of a UAV that charges it for its cache, settle instead whether the service is held.
+    If the pool is a UAV's CPU and the task pays for that UAV's cache, branch instead on whether the
+    cache holds the task's service.
     """
     uavs, service = len(options.cache_size), options.service[task]
     uav = pool - uavs
-    if 0 <= uav < uavs and node.price[node.room_row + uav] * node.split[task, uav] > 0.0:
-        node.opened[uav, service] = uses
+    if 0 <= uav < uavs and node.price[node.cache_row + uav] * node.cache_split[task, uav] > 0.0:
+        node.cached[uav, service] = uses
         for user in range(node.first_user[service], 0 if uses else node.first_user[service + 1]):
             _keep(options, node, node.users[user], pool, False)
     else:
@@ -164,8 +179,8 @@ def take_branch(options: Options, node: Node, task: int, pool: int, uses: bool) 
 
 @inline_kernel
 def _keep(options: Options, node: Node, task: int, pool: int, uses: bool) -> None:
-    for column in range(node.allowed.shape[1]):
+    for route in range(node.allowed.shape[1]):
         found = False
-        for leg in range(3):
-            found |= options.pool[task, column, leg] == pool
-        node.allowed[task, column] &= found == uses
+        for stage in range(3):
+            found |= options.pool[task, route, stage] == pool
+        node.allowed[task, route] &= found == uses

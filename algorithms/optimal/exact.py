@@ -32,23 +32,42 @@ from jc5a.envs.model import flight_j
 
 Solver = Literal["tree", "scip"]
 MAX_CHOICES = 2000
-"""The most ISDs times sites that SCIP takes on."""
-# Most slots are proven from one descent. Otherwise local search and the tree take turns, and the
-# tree's grow longer, from this many nodes times choices.
-_FIRST_TURN, _TURNS, _KICKS_PER_TURN = 200_000, 6, 40
-# A local search cannot be stopped, so it starts only if the longest so far fits this many times.
+"""The largest route table (ISDs times sites) that we give to SCIP."""
+# One descent of local search usually gives an incumbent that is good enough for a quick proof.
+# Otherwise the tree and local search alternate. The tree's effort, in nodes times table entries,
+# doubles in each round.
+_FIRST_ROUND_EFFORT, _ROUNDS, _KICKS_PER_ROUND = 200_000, 6, 40
+# Local search cannot be interrupted. It starts only if this many times its longest run is left.
 _TIME_MARGIN = 4
 
 
 @dataclass(frozen=True, eq=False)
 class ExactResult:
-    """The best decision found, and a cost that no decision within budget can beat there."""
+    """The result of `solve_exact`."""
 
     decision: Decision
+    """The best decision found."""
     bound_s: float
+    """A lower bound, in seconds, on the cost of any decision within budget at these positions.
+
+    It holds for every `status`. It is infinite if the search proved that no decision meets the
+    budgets.
+    """
     optimal: bool
+    """Whether `status` is `"optimal"`."""
     status: str
+    """Why the search stopped.
+
+    - `"optimal"`: the decision's cost is within a relative 1e-4 of `bound_s`.
+    - `"time limit"`: the time ran out.
+    - `"node limit"`: the search reached `node_limit`, or the open nodes filled their memory.
+    - `"over budget"`: no decision meets every energy budget. The decision has the smallest overrun
+      that the search found.
+    - `"inaccurate"`: the search finished, but the decision's cost is not within 1e-4 of `bound_s`
+      when it is computed again.
+    """
     nodes: int = 0
+    """The number of branch-and-bound nodes that were solved."""
 
 
 def solve_exact(
@@ -60,12 +79,40 @@ def solve_exact(
     solver: Solver = "tree",
     node_limit: int | None = None,
 ) -> ExactResult:
-    """The best sites, homes, caches and shares, with the UAVs as given or where they are.
+    """Find the optimal sites, homes, caches and shares of one slot at fixed UAV positions.
 
-    `status` is `optimal` (within 1e-4), `time limit`, `node limit`, `over budget` if no decision
-    meets every budget (the least overrun is then sought), or `inaccurate` if the proof does not
-    survive rescoring. `time_limit_s` covers all the work; only loading the libraries, once a
-    process, comes on top. `solver="scip"` is the slow, independent check.
+    The function does not optimise the flight, and it ignores later slots. A large slot or a tight
+    energy budget can make the search long, so consider setting a limit.
+
+    Args:
+        slot: The slot to solve.
+        uav_xy_m: The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`. With `None`, the
+            UAVs hover.
+        time_limit_s: The limit on wall time, in seconds, or `None` for no limit. It covers all the
+            work except loading the solver, which happens once in each process.
+        uav_altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None` keeps
+            the slot's altitudes.
+        solver: `"tree"` is the built-in branch and bound. `"scip"` is a much slower, independent
+            check, which needs the `exact` extra.
+        node_limit: The largest number of nodes to solve, or `None` for no limit.
+
+    Returns:
+        The best decision found, a lower bound, and whether the decision is proven optimal.
+
+    Raises:
+        InputError: If `solver` or `node_limit` is invalid, the slot is too large for the solver, or
+            SCIP is needed and not installed.
+        SolverError: If SCIP fails.
+
+    Examples:
+        >>> from jc5a.algorithms import solve_exact
+        >>> from jc5a.envs import Episode, Scenario, evaluate
+        >>> slot = Episode(Scenario(isds=6, uavs=2), seed=0).slot
+        >>> result = solve_exact(slot)
+        >>> result.status
+        'optimal'
+        >>> round(float(evaluate(slot, result.decision).cost_s / result.bound_s), 3)
+        1.0
     """
     _check(slot, solver)
     if node_limit is not None and node_limit < 1:
@@ -94,12 +141,12 @@ def _solve_by_tree(
     longest_s = time.monotonic() - started_s
     proof = Proof(planner, uav_xy_m, node_limit, deadline)
     proof.offer(descended)
-    for turn in range(_TURNS):
-        proof.search(2**turn * _FIRST_TURN // choice_count(planner.slot))
+    for round_index in range(_ROUNDS):
+        proof.search(2**round_index * _FIRST_ROUND_EFFORT // choice_count(planner.slot))
         if proof.stopped or deadline.left_s < _TIME_MARGIN * longest_s:
             break
-        started_s, search = time.monotonic(), IteratedLocalSearch(kicks=_KICKS_PER_TURN)
-        search.reset(turn)
+        started_s, search = time.monotonic(), IteratedLocalSearch(kicks=_KICKS_PER_ROUND)
+        search.reset(round_index)
         proof.offer(search.place(planner, uav_xy_m, proof.plan))
         longest_s = max(longest_s, time.monotonic() - started_s)
     proof.search()
@@ -122,14 +169,25 @@ def _check(slot: Slot, solver: Solver) -> None:
         raise InputError('solver=scip needs SCIP: in the checkout, run pip install ".[exact]"')
     if solver == "scip" and (choices := choice_count(slot)) > MAX_CHOICES:
         raise InputError(
-            f"SCIP takes at most {MAX_CHOICES} ISDs times sites, not {choices}; "
-            "use ils with certify=true, or solver=tree"
+            f"the slot is too large for SCIP: it has {choices} routes (ISDs times sites), "
+            f"and the limit is {MAX_CHOICES}; use ils with certify=true, or solver=tree"
         )
 
 
 @part
 class Exact:
-    """`solve_exact` as an algorithm. The UAVs hover, unless slow flight saves needed energy."""
+    """An algorithm that calls `solve_exact` in every slot.
+
+    The UAVs hover, so an algorithm that flies can have a lower cost. A UAV flies only to save
+    energy: when it cannot afford to hover, or when its energy has a price.
+
+    Args:
+        time_limit_s: The limit on wall time for each slot, in seconds. `None` means no limit.
+        node_limit: The largest number of nodes for each slot. `None` means no limit.
+        solver: `"tree"` for the built-in branch and bound, or `"scip"`.
+        pacing: Spreads each UAV's battery over the episode. The default is `EvenPacing`. The proof
+            holds for the budgets that the pacing sets.
+    """
 
     time_limit_s: Positive | None = 120.0
     node_limit: Count | None = None
@@ -137,26 +195,53 @@ class Exact:
     pacing: Any = field(default_factory=EvenPacing)
 
     def __post_init__(self) -> None:
-        self._placement = _Solved(self)
-        self._loop = Alternating(placement=self._placement, trajectory=_Still(), pacing=self.pacing)
+        self._placement = _ExactPlacement(self)
+        self._loop = Alternating(
+            placement=self._placement, trajectory=_HoverIfAffordable(), pacing=self.pacing
+        )
 
     def reset(self, seed: int) -> None:
-        """Pass the episode's seed to the pacing."""
+        """Start a new episode.
+
+        Args:
+            seed: The episode's seed, which the pacing receives.
+        """
         self._loop.reset(seed)
 
     def check(self, slot: Slot) -> None:
-        """Refuse a slot that is too large, or a missing SCIP."""
+        """Check that the solver can handle the scenario.
+
+        Args:
+            slot: A slot of the scenario.
+
+        Raises:
+            InputError: If the slot is too large, or SCIP is needed and not installed.
+        """
         _check(slot, self.solver)
         self._loop.check(slot)
 
     def warm_up(self, slot: Slot) -> None:
-        """Load the solver."""
+        """Load the solver, so that the first decision is not slower than the others.
+
+        Args:
+            slot: A slot of the episode.
+        """
         solve_exact(sample_slot(), solver=self.solver)
         if self.solver == "tree":
             IteratedLocalSearch().warm_up(slot)
 
     def decide(self, slot: Slot) -> Decision:
-        """The best decision found. One that is not proven optimal comes with a warning."""
+        """Decide one slot.
+
+        Args:
+            slot: The slot to decide.
+
+        Returns:
+            The best decision found.
+
+        Warns:
+            SolverWarning: If the decision is not proven optimal.
+        """
         decision, result = self._loop.decide(slot), self._placement.result
         if not result.optimal:
             message = f"exact: not proven optimal ({result.status}); bound {result.bound_s:.6g} s"
@@ -164,7 +249,12 @@ class Exact:
         return decision
 
     def diagnostics(self) -> dict[str, float]:
-        """Whether the last decision was proven optimal, the solver's bound, and its nodes."""
+        """Describe the search for the last decision.
+
+        Returns:
+            `proven_ratio` (1 if the decision is proven optimal, and otherwise 0), `solver_bound_s`
+            (the lower bound in seconds) and `nodes` (the number of nodes solved).
+        """
         result = self._placement.result
         return {
             "proven_ratio": float(result.optimal),
@@ -173,8 +263,8 @@ class Exact:
         }
 
 
-class _Still:
-    """The trajectory of `Exact`."""
+class _HoverIfAffordable:
+    """The trajectory component of `Exact`."""
 
     def start(self, slot: Slot) -> Floats:
         uavs = slot.uavs
@@ -183,8 +273,8 @@ class _Still:
         return uavs.xy_m
 
 
-class _Solved:
-    """The placement of `Exact`, which keeps its last result."""
+class _ExactPlacement:
+    """The placement component of `Exact`. It keeps its last result."""
 
     def __init__(self, settings: Exact) -> None:
         self._settings = settings

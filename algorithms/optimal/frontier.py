@@ -1,4 +1,4 @@
-"""The nodes that wait their turn, in a binary heap of fixed size."""
+"""The open nodes of the search, in a binary heap of fixed size."""
 
 from typing import NamedTuple
 
@@ -14,15 +14,15 @@ _LEAST_PLACES = 8
 
 
 class Frontier(NamedTuple):
-    """Tables with a place per node."""
+    """Storage for the open nodes. A node's place is its index in the first four arrays."""
 
     flags: Bools
     numbers: Floats
     bound_s: Floats
     rank: Floats
-    """The lowest goes first."""
+    """Each node's priority. The node with the lowest rank is solved first."""
     heap: Ints
-    """The waiting nodes' places, and after them the empty ones."""
+    """The places of the open nodes in heap order, followed by the free places."""
     counts: Ints
     """How many nodes are `WAITING`, and how many have been `SOLVED`."""
 
@@ -59,7 +59,7 @@ def push(frontier: Frontier, node: Node, bound_s: float, rank: float) -> None:
 
 @lean_kernel
 def pop(frontier: Frontier) -> int:
-    """Take out the first node, and return its place, which holds it until the next `push`."""
+    """Remove the first node and return its place. The data stays there until the next `push`."""
     heap, rank = frontier.heap, frontier.rank
     frontier.counts[WAITING] -= 1
     size, at, place = frontier.counts[WAITING], 0, heap[0]
@@ -76,7 +76,7 @@ def pop(frontier: Frontier) -> int:
 
 @lean_kernel
 def load(frontier: Frontier, place: int, node: Node) -> None:
-    """Make a stored node the one that is worked on."""
+    """Copy a stored node into the working node."""
     for index in range(len(node.flags)):
         node.flags[index] = frontier.flags[place, index]
     for index in range(len(node.numbers)):

@@ -1,4 +1,4 @@
-"""The mixed-integer cone program, through SCIP: the independent check on the tree."""
+"""Solves the slot as a mixed-integer cone program with SCIP, to check our own search."""
 
 import math
 from typing import Any, NamedTuple
@@ -27,14 +27,14 @@ _SETTINGS: dict[str, Any] = {
     "nlp/disable": True,
 }
 _FOREVER_S = 1e20
-# The part of the time that is kept for repair, when the decision to fall back on is over budget.
+# The fraction of the time that is kept for repair, if the fallback decision is over budget.
 _REPAIR_RATIO = 0.2
 
 
 class Answer(NamedTuple):
-    """SCIP's best columns, if it found any, its lower bound, and why it stopped."""
+    """SCIP's best route for each task (if it found a solution), its lower bound and its status."""
 
-    columns: Ints | None
+    routes: Ints | None
     bound_s: float
     status: str
     nodes: int = 0
@@ -46,15 +46,15 @@ _OUT_OF_TIME = Answer(None, 0.0, "timelimit")
 def solve_by_scip(
     planner: Planner, uav_xy_m: Floats, node_limit: int | None, deadline: Deadline
 ) -> Verdict:
-    """Solve within the budgets, and if nothing meets them, again with overruns at a price."""
+    """Solve with hard budgets. If that is infeasible, solve again with a penalty on overruns."""
     options = every_option(planner.slot, uav_xy_m, planner.altitude_m)
     fallback = planner(uav_xy_m, options.sites(options.fallback))
     solving = Deadline(deadline.left_s * (1 - _REPAIR_RATIO)) if fallback.overrun_j else deadline
-    answer = within_budget = solve_whole(options, False, solving.left_s, node_limit)
+    answer = within_budget = solve_integer_program(options, False, solving.left_s, node_limit)
     if answer.status == "infeasible":
-        answer = solve_whole(options, True, solving.left_s, node_limit)
-    # SCIP's shares are only as exact as its cuts, so its sites get theirs in closed form.
-    found = [] if answer.columns is None else [planner(uav_xy_m, options.routes(answer.columns))]
+        answer = solve_integer_program(options, True, solving.left_s, node_limit)
+    # SCIP's shares are only as exact as its cuts, so we compute the shares again for its sites.
+    found = [] if answer.routes is None else [planner(uav_xy_m, options.routes(answer.routes))]
     plan = repair(planner, options, min([*found, fallback], key=lambda plan: plan.merit), deadline)
 
     status: Status = "optimal"
@@ -69,10 +69,10 @@ def solve_by_scip(
     return Verdict(plan, within_budget.bound_s, status, answer.nodes)
 
 
-def solve_whole(
+def solve_integer_program(
     options: Options, soft: bool, time_limit_s: float | None, node_limit: int | None
 ) -> Answer:
-    """Branch and bound until the optimum is proven or time runs out. Building the model counts."""
+    """Build the model and run SCIP, both within the time limit. `soft` allows budget overruns."""
     deadline, services = Deadline(time_limit_s), int(options.service.max()) + 1
     if deadline.passed:
         return _OUT_OF_TIME
@@ -91,21 +91,21 @@ def solve_whole(
     try:
         model.optimize()
     except Exception as error:  # PySCIPOpt raises nothing narrower.
-        raise SolverError(f"SCIP failed: {error}") from error
+        raise SolverError(f"SCIP failed: {error}; try solver=tree") from error
     status = model.getStatus()
     if status == "userinterrupt":
         raise KeyboardInterrupt
     if status not in ("optimal", "timelimit", "totalnodelimit", "infeasible", "inforunbd"):
-        raise SolverError(f"SCIP ended with status {status}")
+        raise SolverError(f"SCIP ended with status {status}; try solver=tree")
     if status.startswith("inf"):
         return Answer(None, math.inf, "infeasible")
     bound_s = max(model.getDualbound() + float(inverse[-1][cp.settings.OFFSET]), 0.0)
     bound_s += options.flight_s
     if not model.getNSols():
         return Answer(None, bound_s, status, model.getNTotalNodes())
-    # The choices are the only whole variables, and cvxpy lays a table out column by column.
+    # The choices are the only integer variables, and cvxpy lays a table out column by column.
     best = model.getBestSol()
     choice = np.array([best[x[index]] for index in sorted(data[cp.settings.BOOL_IDX])])
     table = choice.reshape(program.var_dict["choice"].shape, order="F")
-    columns = np.take_along_axis(table, candidate_routes(options), axis=1).argmax(axis=1)
-    return Answer(columns, bound_s, status, model.getNTotalNodes())
+    routes = np.take_along_axis(table, candidate_routes(options), axis=1).argmax(axis=1)
+    return Answer(routes, bound_s, status, model.getNTotalNodes())

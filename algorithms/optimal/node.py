@@ -1,4 +1,4 @@
-"""One node of the search: what it still allows, its prices, and room to work in."""
+"""One node of the branch and bound: its allowed routes, its multipliers and its work arrays."""
 
 import math
 from typing import NamedTuple
@@ -10,99 +10,115 @@ from jc5a.envs.common import Bools, Floats, Ints
 
 
 class Node(NamedTuple):
-    """A row is one price: the root of a pool's, then each server's energy, then each cache's room.
+    """The node that is being solved.
 
-    `flags` and `numbers` are all that a waiting node keeps; the next four fields are views of them.
+    The multipliers form one vector, `price`, with one row for each relaxed constraint. The pools
+    come first, then the servers' energy budgets, then the caches' sizes.
+
+    An open node stores only `flags` and `numbers`. `allowed` and `cached` are views of `flags`.
+    `price` and `cache_split` are views of `numbers`.
     """
 
     flags: Bools
     numbers: Floats
     allowed: Bools
-    opened: Bools
-    """Per UAV and service: whether it is settled that the cache holds it."""
+    """Whether each task may still take each route. Shape `(tasks, routes)`."""
+    cached: Bools
+    """Whether a UAV's cache is fixed to hold a service. Shape `(uavs, services)`."""
     price: Floats
-    split: Floats
-    """Per task and UAV: its part of the cache's price. A service's parts sum to at most 1."""
+    """The multiplier of each row. For a pool, it is the square root of the multiplier."""
+    cache_split: Floats
+    """The fraction of a UAV's cache price that a task pays. Shape `(tasks, uavs)`.
+
+    The fractions of the tasks of one service sum to at most 1.
+    """
 
     energy_row: int
-    room_row: int
-    strongest: float
+    """The first row of the energy budgets, which is also the number of pools."""
+    cache_row: int
+    """The first row of the caches."""
+    max_root_weight: float
+    """`sqrt(1 + deadline_weight)`, the largest square-root weight that a deadline can cause."""
     supply: Floats
-    """Per row past the pools: the joules to spend, or the room that is not yet opened."""
-    unit: Floats
-    """Per row: a price that would matter."""
+    """The right-hand side of each energy or cache row: spare joules, or free cache places."""
+    price_scale: Floats
+    """A typical size of each row's price."""
     users: Ints
-    """The tasks in order of service, with each service's from `first_user` on."""
+    """The tasks sorted by service. The tasks of a service start at `first_user[service]`."""
     first_user: Ints
 
-    column: Ints
-    """The allowed columns, with each task's from `first` on. The next three run alongside."""
+    route: Ints
+    """The allowed routes in one list. The routes of a task start at `first[task]`.
+
+    `cost_s`, `fraction` and `root_weight` have the same order. The kernels call this index `at`.
+    """
     first: Ints
     cost_s: Floats
     fraction: Floats
-    pull: Floats
+    """Each route's softmin probability. Together they are a fractional placement."""
+    root_weight: Floats
 
-    slope: Floats
-    """Per row, of the smoothed dual. The fields below are scratch space."""
-    curvature: Floats
+    gradient: Floats
+    """The gradient of the smoothed dual. The fields below are work arrays."""
+    hessian: Floats
     step: Floats
     start: Floats
-    start_slope: Floats
+    start_gradient: Floats
     rows: Ints
-    tally: Floats
+    scratch: Floats
     server_s: Floats
     gain_s: Floats
-    sure: Floats
+    min_load: Floats
     usage: Floats
-    sole: Ints
-    parent: Bools
+    only_server: Ints
+    parent_flags: Bools
 
 
 def root_node(options: Options) -> Node:
-    """Every allowed column, at a first guess of the prices."""
-    (tasks, columns), uavs = options.site.shape, len(options.cache_size)
+    """Create the root node, with every allowed route and a first guess of the prices."""
+    (tasks, routes), uavs = options.site.shape, len(options.cache_size)
     services, listed = int(options.service.max()) + 1, int(options.allowed.sum())
     energy_row = pool_count(uavs)
-    room_row = energy_row + uavs + 2
-    rows = room_row + uavs
+    cache_row = energy_row + uavs + 2
+    rows = cache_row + uavs
     flags = np.concatenate([options.allowed.ravel(), np.zeros(uavs * services, dtype=bool)])
     numbers = np.zeros(rows + tasks * uavs)
     local_s = options.fixed_s[:, AT_ISD]
     numbers[: energy_row - 1] = math.sqrt(local_s.sum() / energy_row / 4)
     task_s = max(float(local_s.sum()) / max(int(np.count_nonzero(local_s)), 1), 1e-9) / 4
-    unit = np.full(rows, task_s)
-    unit[:energy_row] = math.sqrt(task_s)
-    unit[energy_row:room_row] /= max(options.server_j.max(axis=1).mean(), 1e-3)
+    price_scale = np.full(rows, task_s)
+    price_scale[:energy_row] = math.sqrt(task_s)
+    price_scale[energy_row:cache_row] /= max(options.server_j.max(axis=1).mean(), 1e-3)
     return Node(
         flags=flags,
         numbers=numbers,
-        allowed=flags[: tasks * columns].reshape(tasks, columns),
-        opened=flags[tasks * columns :].reshape(uavs, services),
+        allowed=flags[: tasks * routes].reshape(tasks, routes),
+        cached=flags[tasks * routes :].reshape(uavs, services),
         price=numbers[:rows],
-        split=numbers[rows:].reshape(tasks, uavs),
+        cache_split=numbers[rows:].reshape(tasks, uavs),
         energy_row=energy_row,
-        room_row=room_row,
-        strongest=math.sqrt(1 + options.deadline_weight),
+        cache_row=cache_row,
+        max_root_weight=math.sqrt(1 + options.deadline_weight),
         supply=np.concatenate([np.zeros(energy_row), options.spare_j, options.cache_size]),
-        unit=unit,
+        price_scale=price_scale,
         users=np.argsort(options.service, kind="stable"),
         first_user=np.append(0, np.bincount(options.service).cumsum()),
-        column=np.zeros(listed, dtype=np.int64),
+        route=np.zeros(listed, dtype=np.int64),
         first=np.zeros(tasks + 1, dtype=np.int64),
         cost_s=np.zeros(listed),
         fraction=np.zeros(listed),
-        pull=np.zeros((listed, 3)),
-        slope=np.zeros(rows),
-        curvature=np.zeros((rows, rows)),
+        root_weight=np.zeros((listed, 3)),
+        gradient=np.zeros(rows),
+        hessian=np.zeros((rows, rows)),
         step=np.zeros(rows),
         start=np.zeros(rows),
-        start_slope=np.zeros(rows),
+        start_gradient=np.zeros(rows),
         rows=np.zeros(rows, dtype=np.int64),
-        tally=np.zeros(rows),
+        scratch=np.zeros(rows),
         server_s=np.zeros((tasks, uavs + 2)),
         gain_s=np.zeros(tasks),
-        sure=np.zeros((tasks, 3)),
+        min_load=np.zeros((tasks, 3)),
         usage=np.zeros((3, energy_row)),
-        sole=np.zeros(tasks, dtype=np.int64),
-        parent=flags.copy(),
+        only_server=np.zeros(tasks, dtype=np.int64),
+        parent_flags=flags.copy(),
     )

@@ -1,4 +1,4 @@
-"""The best plan so far, and the search that proves it or finds a better one."""
+"""The incumbent (the best plan so far), and the search that proves it optimal or improves it."""
 
 import math
 from typing import Literal, NamedTuple
@@ -13,13 +13,13 @@ from jc5a.envs.model import flight_j
 
 Status = Literal["optimal", "time limit", "node limit", "over budget", "inaccurate"]
 PROVEN_GAP = 1e-4
-# Only priced overrun takes the bound to this multiple of a plan's cost, so a budget must break.
-# The least overrun is then sought for only so many nodes.
-_HOPELESS, _HOPELESS_NODES = 100, 2000
+# Only the overrun penalty can raise the bound to this multiple of a plan's cost. Then no placement
+# meets the budgets, and the search for the smallest overrun stops after this many nodes.
+_OVER_BUDGET_RATIO, _OVER_BUDGET_NODES = 100, 2000
 
 
 class Verdict(NamedTuple):
-    """The best plan found, a cost that no decision within budget beats, and why it stopped."""
+    """The best plan found, a lower bound for decisions within budget, and the status."""
 
     plan: Plan
     bound_s: float
@@ -28,7 +28,7 @@ class Verdict(NamedTuple):
 
 
 class Proof:
-    """Branch and bound at fixed positions. The planner, with optimal shares, scores each find."""
+    """Branch and bound at fixed positions. The planner must use optimal shares."""
 
     def __init__(
         self, planner: Planner, uav_xy_m: Floats, node_limit: int | None, deadline: Deadline
@@ -37,12 +37,13 @@ class Proof:
         self._options = options = every_option(slot, uav_xy_m, planner.altitude_m)
         self.plan = planner(uav_xy_m, options.routes(options.fallback))
 
-        # The options take flight, and the fastest upload of a task that must go up, as affordable.
+        # The tree's costs leave out flight, and any overrun that no placement can avoid. Such an
+        # overrun comes from flight, or from the fastest upload of a task that must be offloaded.
         flight_over_j = flight_j(slot, uav_xy_m, planner.altitude_m) - slot.uavs.limit_j
         upload_over_s = options.uplink_limit_s - self.plan.workload.uplink_limit_s * (1 + SLACK)
-        sure_overrun_j = (flight_over_j - SLACK * slot.uavs.limit_j).clip(0).sum()
-        sure_overrun_j += options.isd_tx_w @ upload_over_s.clip(0)
-        self._sure_s = options.flight_s + options.overrun_price * float(sure_overrun_j)
+        unavoidable_overrun_j = (flight_over_j - SLACK * slot.uavs.limit_j).clip(0).sum()
+        unavoidable_overrun_j += options.isd_tx_w @ upload_over_s.clip(0)
+        self._constant_s = options.flight_s + options.overrun_price * float(unavoidable_overrun_j)
         lenient = options._replace(
             spare_j=options.spare_j * (1 + SLACK),
             uplink_limit_s=np.maximum(
@@ -50,40 +51,45 @@ class Proof:
             ),
         )
         self._tree = Tree(lenient, node_limit, deadline)
-        self._tree.beat(self.plan.merit[1] - self._sure_s)
+        self._tree.lower_cutoff(self.plan.merit[1] - self._constant_s)
 
     @property
     def stopped(self) -> bool:
         """Whether the search has finished, given up on the budgets, or reached a limit."""
-        given_up = self._tree.nodes >= _HOPELESS_NODES and self._hopeless()
+        given_up = self._tree.nodes >= _OVER_BUDGET_NODES and self._proven_over_budget()
         return self._tree.finished or self._tree.at_limit or given_up
 
     def offer(self, placement: Ints | Routes) -> None:
-        """Keep a placement if it is the best so far."""
+        """Make a placement the incumbent if it is better and fits the caches."""
         plan = self._planner(self.plan.uav_xy_m, placement)
         if plan.beats(self.plan) and within_caches(self._planner.slot, plan.sites):
             self.plan = plan
-            self._tree.beat(plan.merit[1] - self._sure_s)
+            self._tree.lower_cutoff(plan.merit[1] - self._constant_s)
 
     def search(self, until_node: float = math.inf) -> None:
-        """Go on until so many nodes are solved in all, or the search stops."""
+        """Continue until `until_node` nodes are solved in total, or until the search stops."""
         tree = self._tree
         while tree.nodes < until_node and not self.stopped:
-            for columns, _bound_s in tree.leaves(min(tree.nodes + _HOPELESS_NODES, until_node)):
-                self.offer(self._options.routes(columns))
+            for routes, _bound_s in tree.leaves(min(tree.nodes + _OVER_BUDGET_NODES, until_node)):
+                self.offer(self._options.routes(routes))
 
     def verdict(self) -> Verdict:
-        """What has been shown so far."""
+        """Return the incumbent, the bound and the status so far."""
         plan, tree = self.plan, self._tree
-        bound_s = tree.bound_s + self._sure_s
+        bound_s = tree.bound_s + self._constant_s
         if not tree.finished:
             limit: Status = "time limit" if self._deadline.passed else "node limit"
-            return Verdict(plan, bound_s, "over budget" if self._hopeless() else limit, tree.nodes)
+            return Verdict(
+                plan, bound_s, "over budget" if self._proven_over_budget() else limit, tree.nodes
+            )
         if plan.overrun_j > 0:
             return Verdict(plan, math.inf, "over budget", tree.nodes)
         proven = plan.cost_s <= bound_s * (1 + PROVEN_GAP)
         return Verdict(plan, bound_s, "optimal" if proven else "inaccurate", tree.nodes)
 
-    def _hopeless(self) -> bool:
+    def _proven_over_budget(self) -> bool:
         plan = self.plan
-        return plan.overrun_j > 0 and self._tree.bound_s + self._sure_s > _HOPELESS * plan.cost_s
+        return (
+            plan.overrun_j > 0
+            and self._tree.bound_s + self._constant_s > _OVER_BUDGET_RATIO * plan.cost_s
+        )

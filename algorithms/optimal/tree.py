@@ -1,4 +1,4 @@
-"""Branch and bound. Whatever still fits is dropped only by a value of the dual function."""
+"""The branch and bound. It prunes a feasible placement only when a dual bound justifies that."""
 
 import math
 from collections.abc import Iterator
@@ -7,8 +7,14 @@ import numpy as np
 
 from jc5a.algorithms.core import Deadline, Options, build_options, sample_slot
 from jc5a.algorithms.jit import lean_kernel
-from jc5a.algorithms.optimal.ascent import climb
-from jc5a.algorithms.optimal.branching import NONE, choose_branch, propagate, strike, take_branch
+from jc5a.algorithms.optimal.ascent import maximise_dual
+from jc5a.algorithms.optimal.branching import (
+    NONE,
+    choose_branch,
+    fix_by_reduced_cost,
+    propagate,
+    take_branch,
+)
 from jc5a.algorithms.optimal.frontier import (
     SOLVED,
     WAITING,
@@ -22,32 +28,33 @@ from jc5a.algorithms.optimal.node import Node, root_node
 from jc5a.envs.common import Ints
 
 TOLERANCE = 1e-5
-"""What would gain less than this part of the best cost so far is not searched for."""
+"""The search ignores placements that would improve the incumbent by less than this fraction."""
 
-# Under hard deadlines a faint slope can go on for long, so a leaf is solved to the last digits.
+# With hard deadlines the dual can rise slowly over a long distance, so leaves need full precision.
 _ROOT_PRECISION, _NODE_PRECISION, _LEAF_PRECISION = 3e-4, 0.015, 1e-12
 _ROOT_STEPS, _NODE_STEPS, _LEAF_STEPS = 60, 20, 200
-# Past this many columns, the root's prices are sought on a few per task, and more each round.
-_MOST_COLUMNS_AT_ONCE = 5000
-_FIRST_COLUMNS, _MORE_COLUMNS, _ROUNDS = 7, 3, 8
-# The clock is read after about this many columns' worth of nodes.
-_COLUMNS_PER_LOOK = 20_000
+# With more routes than this, the root uses column generation. It starts with a few routes per task,
+# and adds the cheapest ones in each round.
+_MAX_ROUTES_AT_ONCE = 5000
+_FIRST_ROUTES, _MORE_ROUTES, _ROUNDS = 7, 3, 8
+# The clock is read whenever nodes times table entries has grown by about this much.
+_ROUTES_PER_CLOCK_CHECK = 20_000
 _DIVE_EVERY = 16
-# A node's first temperature, as a part of the gap that it has to close.
-_WARMTH = 0.2
-# A node is solved again if the columns struck out held this much of its solution.
-_STRUCK_FRACTION = 0.05
+# A node's first temperature, as a fraction of the gap between its bound and the cutoff.
+_TEMPERATURE_RATIO = 0.2
+# A node is solved again if the fractions of its removed routes sum to at least this.
+_REMOVED_FRACTION = 0.05
 
 
 class Tree:
-    """The search over the columns of `options`. Its costs include priced overrun, but no flight."""
+    """The search over the routes of `options`. Costs include overrun penalties, but not flight."""
 
     def __init__(self, options: Options, node_limit: int | None, deadline: Deadline) -> None:
         self._options, self._deadline, self._node = options, deadline, root_node(options)
         self._node_limit = math.inf if node_limit is None else node_limit
         self._frontier = frontier = new_frontier(self._node, self._node_limit)
         self._cutoff_s = self._leaves_s = math.inf
-        frontier.bound_s[0], frontier.rank[0] = self._price_root(), 0.0
+        frontier.bound_s[0], frontier.rank[0] = self._solve_root(), 0.0
         frontier.flags[0], frontier.numbers[0] = self._node.flags, self._node.numbers
         frontier.counts[WAITING] = 1
 
@@ -58,27 +65,27 @@ class Tree:
 
     @property
     def finished(self) -> bool:
-        """Whether no node is left that could hold a cost under the cutoff."""
+        """Whether every open node has a bound at or above the cutoff."""
         return self._waiting_s() >= self._cutoff_s
 
     @property
     def at_limit(self) -> bool:
-        """Whether the nodes, the room for them or the time have run out."""
+        """Whether the node limit, the memory limit or the time limit is reached."""
         full = self._frontier.counts[WAITING] == len(self._frontier.heap)
         return bool(full or self.nodes >= self._node_limit or self._deadline.passed)
 
     @property
     def bound_s(self) -> float:
-        """A cost that no placement beats."""
+        """A lower bound on the cost of every placement."""
         return min(self._cutoff_s, self._leaves_s, self._waiting_s())
 
-    def beat(self, cost_s: float) -> None:
+    def lower_cutoff(self, cost_s: float) -> None:
         """From now on, look only for placements that cost less than this."""
         self._cutoff_s = min(self._cutoff_s, cost_s * (1 - TOLERANCE))
 
     def leaves(self, until_node: float = math.inf) -> Iterator[tuple[Ints, float]]:
-        """Search on, and yield the columns and bound of each placement that may beat the cutoff."""
-        frontier, batch = self._frontier, 1 + _COLUMNS_PER_LOOK // self._options.site.size
+        """Continue the search. Yield the routes and the bound of each leaf below the cutoff."""
+        frontier, batch = self._frontier, 1 + _ROUTES_PER_CLOCK_CHECK // self._options.site.size
         until_node = min(until_node, self._node_limit)
         while frontier.counts[WAITING] and self.nodes < until_node and not self.at_limit:
             last = int(min(self.nodes + batch, until_node))
@@ -91,34 +98,34 @@ class Tree:
         places = self._frontier.heap[: self._frontier.counts[WAITING]]
         return float(self._frontier.bound_s[places].min(initial=math.inf))
 
-    def _price_root(self) -> float:
-        """The root's bound. Wherever the prices were sought, it is taken over every column."""
+    def _solve_root(self) -> float:
+        """Return the root's bound. It covers all routes, even if the ascent used only some."""
         options, node, best_s = self._options, self._node, 0.0
-        everything, hot_s = options.allowed, 0.4 * node.unit[-1]
-        if everything.sum() <= _MOST_COLUMNS_AT_ONCE or everything.shape[1] <= _FIRST_COLUMNS:
-            root_s, _ = climb(options, node, hot_s, math.inf, _ROOT_PRECISION, _ROOT_STEPS)
+        everything, hot_s = options.allowed, 0.4 * node.price_scale[-1]
+        if everything.sum() <= _MAX_ROUTES_AT_ONCE or everything.shape[1] <= _FIRST_ROUTES:
+            root_s, _ = maximise_dual(options, node, hot_s, math.inf, _ROOT_PRECISION, _ROOT_STEPS)
             return max(best_s, root_s)
-        tried = everything & (everything.cumsum(axis=1) <= _FIRST_COLUMNS)
+        tried = everything & (everything.cumsum(axis=1) <= _FIRST_ROUTES)
         temperature_s, cost_s = hot_s, np.full(everything.shape, np.inf)
         for _ in range(_ROUNDS):
             node.allowed[:] = tried
-            hoped_s, cold_s = climb(
+            restricted_s, cold_s = maximise_dual(
                 options, node, temperature_s, math.inf, _ROOT_PRECISION, _ROOT_STEPS
             )
             node.allowed[:] = everything
-            best_s = max(best_s, climb(options, node, cold_s, math.inf, 0.0, 0)[0])
-            if best_s >= hoped_s * (1 - _ROOT_PRECISION) or self._deadline.passed:
+            best_s = max(best_s, maximise_dual(options, node, cold_s, math.inf, 0.0, 0)[0])
+            if best_s >= restricted_s * (1 - _ROOT_PRECISION) or self._deadline.passed:
                 break
             cost_s[everything] = node.cost_s
-            cheapest = cost_s.argsort(axis=1, kind="stable")[:, :_MORE_COLUMNS]
+            cheapest = cost_s.argsort(axis=1, kind="stable")[:, :_MORE_ROUTES]
             np.put_along_axis(tried, cheapest, True, axis=1)
             tried &= everything
-            temperature_s = min(max(cold_s, 3 * (hoped_s - best_s) / len(tried)), hot_s)
+            temperature_s = min(max(cold_s, 3 * (restricted_s - best_s) / len(tried)), hot_s)
         return best_s
 
 
 def load_tree() -> None:
-    """Load the kernels. A slot that is proven at its root would not."""
+    """Load all kernels of the search. A slot that is proven at its root would load only some."""
     sample = sample_slot()
     next(Tree(build_options(sample, sample.uavs.xy_m), None, Deadline()).leaves())
 
@@ -127,7 +134,7 @@ def load_tree() -> None:
 def _explore(
     options: Options, node: Node, frontier: Frontier, cutoff_s: float, until_node: int
 ) -> float:
-    """Solve nodes until one is a placement under the cutoff, and return its bound, or infinity."""
+    """Solve nodes until a leaf is below the cutoff. Return its bound, or infinity if none is."""
     counts, places = frontier.counts, len(frontier.heap)
     while 0 < counts[WAITING] < places and counts[SOLVED] < until_node:
         place = pop(frontier)
@@ -141,16 +148,17 @@ def _explore(
         task, pool, fraction = choose_branch(options, node)
         if task == NONE:
             return bound_s
-        # The lowest bound goes first, but dives find placements, and depth first saves memory.
+        # The search is best first. It dives regularly to find placements, and it goes depth first
+        # when the frontier is half full. A negative rank puts a node ahead of all bounds.
         newest, deep = -2.0 * counts[SOLVED], 2 * counts[WAITING] > places
         diving = (
             frontier.rank[place] < 0.0 or counts[SOLVED] % _DIVE_EVERY == 1 or cutoff_s == math.inf
         )
         for at in range(len(node.flags)):
-            node.parent[at] = node.flags[at]
+            node.parent_flags[at] = node.flags[at]
         for likely in (False, True):
             for at in range(len(node.flags)):
-                node.flags[at] = node.parent[at]
+                node.flags[at] = node.parent_flags[at]
             take_branch(options, node, task, pool, likely == (fraction > 0.5))
             push(
                 frontier, node, bound_s, newest - likely if deep or (diving and likely) else bound_s
@@ -160,22 +168,24 @@ def _explore(
 
 @lean_kernel
 def _solve_node(options: Options, node: Node, bound_s: float, cutoff_s: float) -> float:
-    """Raise a node's bound and strike out columns, for as long as each helps the other."""
-    struck = math.inf
+    """Alternate dual ascent and the removal of routes while they help. Return the node's bound."""
+    removed = math.inf
     while propagate(options, node, cutoff_s):
-        columns = 0
+        routes = 0
         for at in range(node.allowed.size):
-            columns += node.flags[at]
-        leaf = columns == len(node.allowed)
-        if struck < _STRUCK_FRACTION and not leaf:
+            routes += node.flags[at]
+        leaf = routes == len(node.allowed)
+        if removed < _REMOVED_FRACTION and not leaf:
             return bound_s
         gap_s = min(cutoff_s - bound_s, 2.0 * _NODE_PRECISION * bound_s)
         precision, steps = (
             (_LEAF_PRECISION, _LEAF_STEPS) if leaf else (_NODE_PRECISION, _NODE_STEPS)
         )
-        dual_s, _ = climb(options, node, max(_WARMTH * gap_s, 1e-12), cutoff_s, precision, steps)
+        dual_s, _ = maximise_dual(
+            options, node, max(_TEMPERATURE_RATIO * gap_s, 1e-12), cutoff_s, precision, steps
+        )
         if dual_s < cutoff_s and not leaf:
-            dual_s, struck = strike(options, node, dual_s, cutoff_s)
+            dual_s, removed = fix_by_reduced_cost(options, node, dual_s, cutoff_s)
         bound_s = dual_s if dual_s > bound_s else bound_s
         if leaf or bound_s >= cutoff_s:
             return bound_s

@@ -1,6 +1,6 @@
-"""The subproblems as cone programs in cvxpy: the readable reference for the fast code.
+"""The subproblems as cone programs in cvxpy. They are the readable reference for the fast code.
 
-Programs take seconds and shares, never hertz and bits, which would ruin their conditioning.
+The programs use seconds and shares. Hertz and bits would make them badly conditioned.
 """
 
 from jc5a.algorithms.reference.allocation import solve_allocation

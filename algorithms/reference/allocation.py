@@ -1,4 +1,4 @@
-"""SP2 in cvxpy."""
+"""The allocation problem (SP2) in cvxpy."""
 
 from functools import lru_cache
 
@@ -17,7 +17,7 @@ from jc5a.algorithms.reference.common import (
 from jc5a.envs.common import Floats
 from jc5a.envs.model import split_pools
 
-# The solver meets a limit only to its own accuracy, so it aims a little inside.
+# The solver meets a limit only to its own accuracy, so we tighten each limit a little.
 _MARGIN = 1 + 2e-7
 
 
@@ -25,23 +25,23 @@ _MARGIN = 1 + 2e-7
 def _program(tasks: int, uavs: int) -> tuple[cp.Problem, list[Expression]]:
     root_s = cp.Parameter((tasks, 3), name="root_s")
     in_pool = cp.Parameter((pool_count(uavs), 3 * tasks), name="in_pool")
-    room_s = cp.Parameter(tasks, name="room_s")
+    time_left_s = cp.Parameter(tasks, name="time_left_s")
     per_upload_limit = cp.Parameter(tasks, name="per_upload_limit")
     forward_w = cp.Parameter((uavs, tasks), name="forward_w")
     spare_j = cp.Parameter(uavs, name="spare_j")
-    leg_weight = cp.Parameter((tasks, 3), name="leg_weight")
+    stage_weight = cp.Parameter((tasks, 3), name="stage_weight")
     weight, price = cp.Parameter(name="deadline_weight"), cp.Parameter(name="price")
 
     share, time_s = cp.Variable((tasks, 3), name="share"), cp.Variable((tasks, 3))
     late_s, isd_over, uav_over_j = (cp.Variable(size, nonneg=True) for size in (tasks, tasks, uavs))
     priced = [
-        cp.sum(time_s, axis=1) <= room_s + late_s,
+        cp.sum(time_s, axis=1) <= time_left_s + late_s,
         cp.multiply(per_upload_limit, time_s[:, UP]) <= 1 + isd_over,
         forward_w @ time_s[:, HOP] <= spare_j + uav_over_j,
     ]
     rules = [takes_time(root_s, share, time_s), in_pool @ cp.vec(share, order="C") <= 1, share <= 1]
     cost = (
-        cp.sum(cp.multiply(leg_weight, time_s))
+        cp.sum(cp.multiply(stage_weight, time_s))
         + weight * cp.sum(late_s)
         + price * (cp.sum(isd_over) + cp.sum(uav_over_j))
     )
@@ -49,17 +49,19 @@ def _program(tasks: int, uavs: int) -> tuple[cp.Problem, list[Expression]]:
 
 
 def solve_allocation(work: Workload) -> tuple[Floats, Floats]:
-    """The optimal shares, and each leg's urgency from the program's multipliers."""
+    """Return the optimal shares, and each stage's urgency from the program's multipliers."""
     tasks, uavs = len(work.home), len(work.uav_tx_w)
     program, priced = _program(tasks, uavs)
     per_upload_limit = _MARGIN * per_limit(work.uplink_limit_s, work.pool[:, UP] >= 0)
     forward_w = _MARGIN * work.uav_tx_w[:, None] * one_hot(work.home, uavs).T
-    leg_weight = 1 + np.column_stack([work.isd_toll, work.uav_toll[work.home], np.zeros(tasks)])
+    stage_weight = 1 + np.column_stack([work.isd_toll, work.uav_toll[work.home], np.zeros(tasks)])
     values = {
-        "leg_weight": leg_weight,
+        "stage_weight": stage_weight,
         "root_s": work.root_s,
         "in_pool": one_hot(work.pool.ravel(), pool_count(uavs)).T,
-        "room_s": np.where(work.pool[:, UP] >= 0, work.deadline_s / _MARGIN - work.fixed_s, 1.0),
+        "time_left_s": np.where(
+            work.pool[:, UP] >= 0, work.deadline_s / _MARGIN - work.fixed_s, 1.0
+        ),
         "per_upload_limit": per_upload_limit,
         "forward_w": forward_w,
         "spare_j": np.minimum(work.forward_spare_j, 1e4),
@@ -68,7 +70,7 @@ def solve_allocation(work: Workload) -> tuple[Floats, Floats]:
     }
     solve(program, "SP2", values)
     deadline_price, isd_price, uav_price = (constraint.dual_value for constraint in priced)
-    urgency = leg_weight + deadline_price[:, None]
+    urgency = stage_weight + deadline_price[:, None]
     urgency[:, UP] += isd_price * per_upload_limit
     urgency[:, HOP] += uav_price @ forward_w
     return split_pools(work.pool, np.maximum(program.var_dict["share"].value, 1e-9)), urgency

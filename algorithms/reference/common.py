@@ -1,4 +1,4 @@
-"""What the programs share: the time-share cone, and a solve whose status is checked."""
+"""Helpers for all the cone programs."""
 
 import warnings
 from collections.abc import Mapping
@@ -14,12 +14,12 @@ Expression = Any
 """A cvxpy expression. Its operators carry no types."""
 
 # Compiling a program once for all values of its parameters (DPP) takes time and about 16 bytes for
-# each pair of a parameter and a variable. Past this many, compiling each solve afresh is cheaper.
+# each pair of a parameter and a variable. With more pairs, compiling for each solve is cheaper.
 _MAX_DPP_PAIRS = 3e6
 
 
 def soft_price(deadline_weight: float) -> float:
-    """The price of an overrun here: above any real multiplier, yet kind to the solver."""
+    """The penalty on an overrun. It exceeds any real multiplier, but keeps the solver stable."""
     return 3000.0 + 30.0 * deadline_weight
 
 
@@ -48,7 +48,7 @@ def fill(program: cp.Problem, values: Mapping[str, Any]) -> None:
 
 
 def solve(program: cp.Problem, name: str, values: Mapping[str, Any]) -> None:
-    """Solve with Clarabel. A failure raises, and an inaccurate answer warns."""
+    """Solve with Clarabel. Raise `SolverError` if it fails, and warn if it is inaccurate."""
     fill(program, values)
     parameters, variables = (
         sum(leaf.size for leaf in leaves) for leaves in (program.parameters(), program.variables())
@@ -60,8 +60,8 @@ def solve(program: cp.Problem, name: str, values: Mapping[str, Any]) -> None:
             # Without a warm start, an answer does not depend on what was solved before.
             program.solve(solver=cp.CLARABEL, warm_start=False, enforce_dpp=dpp, ignore_dpp=not dpp)
         except cp.SolverError as error:
-            raise SolverError(f"Clarabel failed on {name}") from error
+            raise SolverError(f"Clarabel failed on {name}; try backend=fast") from error
     if program.status == cp.OPTIMAL_INACCURATE:
         warnings.warn(f"Clarabel solved {name} inaccurately", SolverWarning, stacklevel=2)
     elif program.status != cp.OPTIMAL:
-        raise SolverError(f"Clarabel ended {name} with status {program.status}")
+        raise SolverError(f"Clarabel ended {name} with status {program.status}; try backend=fast")

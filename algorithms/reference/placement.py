@@ -1,4 +1,7 @@
-"""SP1 and SP2 as one cone program: relaxed for the cvxpy back end, whole for SCIP."""
+"""Placement and allocation (SP1 and SP2) as one cone program.
+
+The cvxpy back end solves its continuous relaxation. SCIP solves it with integer variables.
+"""
 
 from functools import lru_cache
 from typing import Any
@@ -22,20 +25,21 @@ _SLACK_J = 1e4
 
 
 def build_program(
-    tasks: int, uavs: int, services: int, whole: bool, soft: bool, homes: int = 1
+    tasks: int, uavs: int, services: int, integer: bool, soft: bool, homes: int = 1
 ) -> cp.Problem:
-    """The program, less the priced flight. With `soft`, budgets may be overrun at a price.
+    """Build the program, without the cost of flight. With `soft`, an overrun has a penalty.
 
-    For each of a task's `homes`, `choice` has a column per UAV and then the MBS. The last is local.
+    The variable `choice` has one row per task. For each of the task's `homes`, it has one column
+    per UAV and then one for the MBS. Its last column stands for local computing.
     """
 
     def given(name: str, *shape: int) -> Any:
         return cp.Parameter(shape, name=name)
 
     servers, rows = uavs + 1, homes * tasks
-    choice = cp.Variable((tasks, homes * servers + 1), name="choice", boolean=whole)
+    choice = cp.Variable((tasks, homes * servers + 1), name="choice", boolean=integer)
     held = cp.Variable((services, uavs))
-    # Links have a row per home and task; CPUs, a row per task.
+    # Link variables have a row for each home and task. CPU variables have a row for each task.
     routed = cp.vstack([choice[:, home * servers : (home + 1) * servers] for home in range(homes)])
 
     def per_task(table: Expression) -> Expression:
@@ -61,8 +65,8 @@ def build_program(
         cp.sum(delay_s)
         + given("deadline_weight") * cp.sum(late_s)
         + cp.sum(cp.multiply(given("fixed_cost_s", *choice.shape), choice))
-        + given("isd_toll", tasks) @ upload_s
-        + given("uav_toll", rows) @ forward_s
+        + given("isd_energy_price", tasks) @ upload_s
+        + given("uav_energy_price", rows) @ forward_s
     )
     if soft:
         over_j, over_upload = cp.Variable(servers, nonneg=True), cp.Variable(tasks, nonneg=True)
@@ -88,12 +92,12 @@ def build_program(
 
 
 def home_count(options: Options) -> int:
-    """How many homes each task chooses among."""
+    """The number of home UAVs that each task can choose from."""
     return int((options.server[0] == len(options.cache_size)).sum())
 
 
 def candidate_routes(options: Options) -> Ints:
-    """Where each column of the options lies in the program's `choice`."""
+    """For each task and route of `options`, the matching column of the variable `choice`."""
     servers = len(options.cache_size) + 1
     block = np.cumsum(options.server[0] == servers - 1) - 1
     columns: Ints = block * servers + options.server
@@ -112,7 +116,7 @@ def program_values(options: Options, allowed: Bools, bias: Floats, services: int
         return spread
 
     def by_route(table: Any) -> Floats:
-        """Axes: home, task and server. A dead link's endless time is no number for a solver."""
+        """Index the table by home, task and server. A dead link's infinite time becomes 0."""
         spread = by_choice(np.where(np.isfinite(table), table, 0.0))
         return spread[:, :-1].reshape(tasks, homes, -1).swapaxes(0, 1)
 
@@ -134,8 +138,8 @@ def program_values(options: Options, allowed: Bools, bias: Floats, services: int
         "per_upload_limit": per_limit(options.uplink_limit_s, allowed[:, AT_MBS:].sum(axis=1) > 0),
         "deadline_weight": options.deadline_weight,
         "fixed_cost_s": by_choice(fixed_cost_s),
-        "isd_toll": options.isd_energy_price,
-        "uav_toll": options.uav_energy_price[home],
+        "isd_energy_price": options.isd_energy_price,
+        "uav_energy_price": options.uav_energy_price[home],
         "price": soft_price(options.deadline_weight),
         "allowed": by_choice(allowed),
         "at_home": at_home,
@@ -148,20 +152,20 @@ def program_values(options: Options, allowed: Bools, bias: Floats, services: int
 
 @lru_cache(maxsize=8)
 def _relaxed_program(tasks: int, uavs: int, services: int, homes: int) -> cp.Problem:
-    return build_program(tasks, uavs, services, whole=False, soft=True, homes=homes)
+    return build_program(tasks, uavs, services, integer=False, soft=True, homes=homes)
 
 
 class ConeRelaxation:
-    """SP1' solved whole by Clarabel: the point that BSUMM converges to."""
+    """Solves the relaxed placement problem (SP1') with Clarabel. BSUMM converges to this point."""
 
     def __init__(self, options: Options) -> None:
         self._options, tasks = options, len(options.home)
-        # Room for as many services as tasks lets one compiled program serve every slot.
+        # With one service per task, the same compiled program fits every slot.
         self._services = tasks
         self._program = _relaxed_program(tasks, len(options.cache_size), tasks, home_count(options))
 
     def solve(self, allowed: Bools, bias: Floats) -> tuple[Floats, float]:
-        """Solve over the allowed columns."""
+        """Return the optimal fractions of the allowed routes, and the cost including `bias`."""
         solve(self._program, "SP1'", program_values(self._options, allowed, bias, self._services))
         choice = np.array(self._program.var_dict["choice"].value)
         fraction = np.take_along_axis(choice, candidate_routes(self._options), axis=1)

@@ -1,4 +1,4 @@
-"""SP3' in cvxpy."""
+"""The convex problem of one flight step (SP3') in cvxpy."""
 
 from functools import lru_cache
 from typing import Any
@@ -22,7 +22,7 @@ def _program(uavs: int, axes: int, links: int, limits: int, powered: bool) -> cp
         return cp.Parameter(shape, name=name)
 
     step, rate = cp.Variable((uavs, axes), name="step"), cp.Variable(links)
-    # Each link's vector, scaled by the root of its decay: the rate bound is linear in its square.
+    # Each link's vector times sqrt(link_decay). The bound on the rate is linear in its square.
     moves = given("link_ends", links, uavs) @ step[:, :CLIMBED]
     stretch = given("link", links, min(axes, CLIMBED)) + moves
     length = cp.norm(given("flown", uavs, 2) + step[:, :ALTITUDE], axis=1)
@@ -54,7 +54,7 @@ def _padded(table: Floats, value: float = 0.0) -> Floats:
 
 
 def solve_trajectory(problem: Surrogate) -> Floats:
-    """Each UAV's best step."""
+    """Return each UAV's best step, in metres."""
     uavs, root_decay = len(problem.radius_m), np.sqrt(problem.link_decay)[:, None]
 
     rotors, axes = problem.rotors, problem.limit_normal.shape[1]

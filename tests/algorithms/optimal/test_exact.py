@@ -1,4 +1,4 @@
-"""The branch and bound: as a solver, as a bound, and as a placement part."""
+"""The branch and bound: as a solver, as a bound, and as a placement component."""
 
 import itertools
 import sys
@@ -139,8 +139,8 @@ def test_a_frontier_with_little_memory_still_proves(monkeypatch):
     assert verdict.bound_s < best_s
 
 
-def test_prices_sought_on_a_few_columns_bound_them_all(monkeypatch):
-    monkeypatch.setattr(tree, "_MOST_COLUMNS_AT_ONCE", 0)
+def test_prices_found_on_a_few_routes_bound_all_routes(monkeypatch):
+    monkeypatch.setattr(tree, "_MAX_ROUTES_AT_ONCE", 0)
     slot, _, best_s = reference("wider/free-30")
     assert 0.99 * best_s < unaided(slot, 0).bound_s < best_s
 

@@ -77,7 +77,7 @@ def test_uavs_that_must_hover_are_flagged_but_still_serve():
     assert cost_s < 1.5 * dynamic_episode("jc5a_2d", slots=10)[0]
 
 
-def test_a_pacing_part_can_be_exchanged():
+def test_a_pacing_component_can_be_exchanged():
     slot = Episode(Scenario(**CLIMBING, uav_mean_budget_j=160), 0).slot
     outcome = evaluate(slot, configured("jc5a", "algorithm/pacing=lookahead").decide(slot))
     assert outcome.broken_rules == outcome.over_budget == ()

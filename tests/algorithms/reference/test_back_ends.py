@@ -1,4 +1,4 @@
-"""Each fast part against its statement in cvxpy."""
+"""Each fast component against its statement in cvxpy."""
 
 import cvxpy
 import numpy as np
@@ -42,8 +42,8 @@ def test_relaxed_placement(name):
     options = build_options(slot, slot.uavs.xy_m)
     bias = np.random.default_rng(0).uniform(0, 0.02, options.site.shape) * options.allowed
 
-    def relaxed_s(part, bias):
-        return part.relax(options).solve(options.allowed, bias)[1]
+    def relaxed_s(component, bias):
+        return component.relax(options).solve(options.allowed, bias)[1]
 
     cones = Bsumm(backend="cvxpy")
     expected_s = relaxed_s(cones, 0 * bias)
@@ -58,15 +58,15 @@ def test_relaxed_placement(name):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_later_round_goes_on_from_the_last_to_the_same_solution(seed):
-    slot, part = first_slot(seed, uav_cache=3), Bsumm(**TIGHT)
+    slot, component = first_slot(seed, uav_cache=3), Bsumm(**TIGHT)
     moved_m = slot.uavs.xy_m + np.random.default_rng(seed).uniform(-30, 30, (4, 2))
     before, after = (build_options(slot, xy_m) for xy_m in (slot.uavs.xy_m, moved_m))
     assert (before.server != after.server).any()
-    first, no_bias = part.relax(before), np.zeros(before.site.shape)
+    first, no_bias = component.relax(before), np.zeros(before.site.shape)
     first_s = first.solve(before.allowed, no_bias)[1]
     carried_s, cones_s = (
         relaxation.solve(after.allowed, no_bias)[1]
-        for relaxation in (part.relax(after, first.state), Bsumm(backend="cvxpy").relax(after))
+        for relaxation in (component.relax(after, first.state), Bsumm(backend="cvxpy").relax(after))
     )
     assert carried_s == pytest.approx(cones_s, rel=1e-4)
     one_cycle = Bsumm(max_cycles=1).relax(before, first.state)
@@ -77,9 +77,9 @@ def test_both_stopping_rules_must_hold():
     slot = reference("paper-1")[0]
 
     def cycles(lagrangian_s, residual):
-        part = Bsumm(lagrangian_tolerance_s=lagrangian_s, residual_tolerance=residual)
-        Alternating(placement=part).decide(slot)
-        return part.diagnostics()["cycles"]
+        component = Bsumm(lagrangian_tolerance_s=lagrangian_s, residual_tolerance=residual)
+        Alternating(placement=component).decide(slot)
+        return component.diagnostics()["cycles"]
 
     assert cycles(1e9, 1e9) == 2 < min(cycles(1e-6, 1e9), cycles(1e9, 1e-6))
 
@@ -111,8 +111,8 @@ def test_only_small_programs_are_compiled_for_all_their_parameters(monkeypatch):
         slot = first_slot(isds=isds)
         options = build_options(slot, slot.uavs.xy_m)
         fast_s, cones_s = (
-            part.relax(options).solve(options.allowed, np.zeros(options.site.shape))[1]
-            for part in (Bsumm(**TIGHT), Bsumm(backend="cvxpy"))
+            component.relax(options).solve(options.allowed, np.zeros(options.site.shape))[1]
+            for component in (Bsumm(**TIGHT), Bsumm(backend="cvxpy"))
         )
         assert cones_s == pytest.approx(fast_s, rel=1e-4)
     assert afresh == [False, True]
