@@ -1,4 +1,4 @@
-"""The keys of a scenario that say which tables to read, and how."""
+"""The keys of a scenario that name the user's tables and say how to read them."""
 
 import os
 import re
@@ -13,7 +13,7 @@ PAPER_ISDS = 30
 
 
 class Window(Model):
-    """The part of a positions table to keep, in the table's own coordinates."""
+    """The region of a positions table to keep. Each range is in the table's own coordinates."""
 
     x_m: Range | None = None
     y_m: Range | None = None
@@ -22,29 +22,56 @@ class Window(Model):
 
 
 class Sources(Model):
-    """The user's tables, and the sizes that their rows are fitted to."""
+    """The scenario keys for the user's tables, and the sizes that the tables must fit."""
 
     isds: Annotated[Count, Field(le=MAX_ISDS)] | None = None
+    """The number of ISDs. `None` means 30, or the number of devices in your tables."""
     slots: Annotated[Count, Field(le=MAX_SLOTS)] | None = None
+    """The number of slots in an episode. `None` means 50, or the length of your trace or tracks."""
     slot_s: Positive = 1.0
+    """The length of a slot, in seconds."""
     services: Count = Field(default=20, le=MAX_SERVICES)
+    """The number of different services that tasks can need."""
 
     positions: str | None = None
+    """The path of a CSV, Excel or GeoJSON table with the ISDs' positions or tracks."""
     position_columns: dict[str, str | None] = Field(default_factory=dict)
+    """The header or number of the column for each role in `positions`, such as `{"x": "east"}`."""
     position_units: dict[str, str | None] = Field(default_factory=dict)
+    """The unit for each role in `positions`, such as `{"x": "km"}`."""
     window: Window = Window()
+    """The region of `positions` to keep, as ranges of `x_m`, `y_m`, `latitude` or `longitude`."""
     outliers: Literal["refuse", "drop", "keep"] = "refuse"
+    """What to do with positions that lie far from all the others."""
     repeated_ids: Literal["refuse", "first"] = "refuse"
+    """What to do if an id is on several rows. `"refuse"` accepts this only for rows with times,
+    which form a track. `"first"` keeps the first row of each id.
+    """
 
     tasks: str | None = None
+    """The path of a *trace*, which is a CSV or Excel table with one row per task."""
     task_columns: dict[str, str | None] = Field(default_factory=dict)
+    """The header or number of the column for each role in `tasks`, such as `{"size": "load"}`."""
     task_units: dict[str, str | None] = Field(default_factory=dict)
+    """The unit for each role in `tasks`, such as `{"size": "kB"}`."""
     task_clash: Literal["refuse", "defer"] = "refuse"
+    """What to do if a device has two tasks in one slot. `"defer"` postpones the later task."""
     start_slot: Index | Literal["first"] = 0
+    """The slot of the trace or tracks at which the episode starts. `"first"` means the slot of
+    the first task or, without a trace, of the first recorded position.
+    """
     device_ids: Literal["numbers", "names"] | None = None
+    """Whether the device ids of a trace are numbers or names. `None` means numbers if all ids
+    are numbers below 20,000.
+    """
     service_ids: Literal["numbers", "names"] | None = None
+    """Whether the services of a trace are numbers or names. `None` means names if no service is
+    a number.
+    """
     decimal_mark: Literal["point", "comma"] | None = None
+    """The decimal mark of the tables. Set it if a table's numbers can be read in both ways."""
     encoding: str | None = None
+    """The encoding of a table that is not Unicode, such as `"gbk"`. `None` means Windows-1252."""
 
     @field_validator("positions", "tasks", mode="before")
     @classmethod

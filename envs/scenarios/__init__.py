@@ -1,4 +1,4 @@
-"""Where episodes come from: devices, motion, tasks and fading."""
+"""Scenarios and their episodes: the devices, their motion, their tasks and the fading."""
 
 from jc5a.envs.scenarios.arrivals import Arrivals, Demand
 from jc5a.envs.scenarios.draws import Draws

@@ -1,4 +1,4 @@
-"""When tasks arrive."""
+"""Arrival models, which decide the tasks of each slot."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
@@ -7,70 +7,98 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jc5a.envs.common import LARGEST, SMALLEST, Built, Floats, Ints
-from jc5a.envs.inputs import Trace
+from jc5a.envs.inputs import Trace, counted
 from jc5a.envs.model import Tasks
 from jc5a.envs.scenarios.motion import Devices
 
 
 class Demand(NamedTuple):
-    """What one slot's tasks are made from. Nothing here depends on any decision."""
+    """The input of `Arrivals.tasks` for one slot. It does not depend on any algorithm's decisions.
+
+    Attributes:
+        devices: The ISDs, at their positions in this slot.
+        services: The number of services.
+        drawn: One random task for every ISD, drawn from the scenario's ranges.
+        probability: The probability that each ISD has a task, according to the scenario. It is
+            lower in a quiet hotspot. Shape `(isds,)`.
+        lottery: One uniform random number in [0, 1) per ISD. By default, an ISD has a task if
+            `lottery < probability`. Shape `(isds,)`.
+    """
 
     devices: Devices
-    """The ISDs, where they are in this slot."""
     services: int
     drawn: Tasks
-    """A task for every ISD, as the scenario draws them."""
     probability: Floats
-    """Per ISD: the scenario's chance of a task, which is lower in a quiet hotspot."""
     lottery: Floats
-    """Per ISD: a uniform number in [0, 1)."""
 
     def only(self, present: ArrayLike) -> Tasks:
-        """The drawn tasks of the ISDs that are marked."""
+        """Keep the drawn tasks of some ISDs only.
+
+        Args:
+            present: Whether each ISD has a task. Shape `(isds,)`.
+
+        Returns:
+            The tasks of `drawn`, with 0 bits for each ISD that has no task.
+        """
         return replace(self.drawn, bits=np.where(present, self.drawn.bits, 0.0))
 
 
 class Arrivals(Protocol):
-    """Gives each slot its tasks. Each episode has its own instance, which may keep state."""
+    """The interface of an arrival model. Pass your own class as `Scenario.arrivals`.
+
+    Each episode gets its own instance, so the instance may keep state between slots.
+    """
 
     def tasks(self, demand: Demand, rng: np.random.Generator) -> Tasks:
-        """One entry per ISD, of 0 bits where it is idle."""
+        """Create the tasks of one slot.
+
+        Args:
+            demand: The ISDs, and a randomly drawn task for each of them.
+            rng: The random generator for this slot. Use it to keep episodes reproducible.
+
+        Returns:
+            One entry per ISD. An ISD without a task has 0 bits.
+        """
 
 
 class Independent:
-    """The paper's arrivals: each ISD has a task or not, whatever came before."""
+    """The paper's arrivals: each ISD has a task with some probability, independently per slot."""
 
     def tasks(self, demand: Demand, rng: np.random.Generator) -> Tasks:
-        """The tasks that win the lottery."""
+        """Keep each drawn task with its ISD's probability."""
         return demand.only(demand.lottery < demand.probability)
 
 
 @dataclass(frozen=True, eq=False)
 class FromTrace:
-    """The tasks in a user's table, for the ISDs that stand for its devices `rows`."""
+    """The tasks of a user's trace. `rows` gives the trace's device for each ISD."""
 
     trace: Trace
     rows: Ints
 
     def tasks(self, demand: Demand, rng: np.random.Generator) -> Tasks:
-        """The slot's rows. The drawn tasks fill their blanks."""
+        """Look up the slot's tasks. A value that the trace lacks comes from the drawn task."""
         drawn = demand.drawn
         blanks = (drawn.service, drawn.deadline_s, drawn.cycles_per_bit)
         return self.trace.tasks(demand.devices.slot_index, self.rows, demand.lottery, *blanks)
 
 
 class OwnArrivals(NamedTuple):
-    """A user's arrivals, whose answers are checked."""
+    """A wrapper that checks the tasks from a user's arrival model."""
 
-    part: Built
+    component: Built
 
     def tasks(self, demand: Demand, rng: np.random.Generator) -> Tasks:
-        """Their answer. Raises `InputError`."""
-        tasks, isds = self.part.call("tasks", demand, rng), len(demand.lottery)
+        """Call the user's model. Raises `InputError` if its tasks are invalid."""
+        tasks, isds = self.component.call("tasks", demand, rng), len(demand.lottery)
         if not isinstance(tasks, Tasks):
-            raise self.part.fault("tasks", f"returned {type(tasks).__name__}, not Tasks")
+            raise self.component.fault("tasks", f"returned {type(tasks).__name__}, not Tasks")
         if len(tasks.bits) != isds:
-            raise self.part.fault("tasks", f"returned {len(tasks.bits)} tasks for {isds} ISDs")
+            raise self.component.fault(
+                "tasks",
+                f"returned {counted(len(tasks.bits), 'task')} for {counted(isds, 'ISD')}; "
+                "return one per ISD, with 0 bits for an ISD without a task",
+            )
         limits = {
             "bits": (SMALLEST, LARGEST),
             "cycles_per_bit": (SMALLEST, LARGEST),
@@ -81,12 +109,12 @@ class OwnArrivals(NamedTuple):
         for name, (low, high) in limits.items():
             values = getattr(tasks, name)
             if (wrong := tasks.present & ((values < low) | (values > high))).any():
-                raise self.part.fault(
+                raise self.component.fault(
                     "tasks",
                     f"gave ISD {wrong.argmax()} a task whose {name} is {values[wrong][0]:g}, "
                     f"outside {low:g} to {high:g}",
                 )
-            # An idle ISD's other entries mean nothing, but solvers still compute with them.
+            # Solvers also compute with the entries of idle ISDs, so those must be valid numbers.
             idle = 0 if name == "bits" else getattr(demand.drawn, name)
             columns[name] = np.where(tasks.present, values, idle)
         return Tasks(**columns)

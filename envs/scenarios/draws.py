@@ -1,7 +1,8 @@
-"""The random part of an episode: its devices and each slot's tasks.
+"""The random draws of an episode: its devices, and the tasks of each slot.
 
-Every draw is a table of uniform numbers with a row per device, from a stream of its own. So
-a sweep changes only what it sweeps: the first 10 ISDs of 20 are those of 10.
+Each kind of draw has its own random stream, and takes one row of numbers per device. A sweep
+therefore changes only the swept parameter. For example, the first 10 ISDs of a scenario with
+20 ISDs are the same as the ISDs of the scenario with 10.
 """
 
 import numpy as np
@@ -40,21 +41,21 @@ class Draws:
         self.isds, self._deadline_s, self._hotspot = self._draw_isds()
 
     def isd_xy_m(self, slot_index: int, last_xy_m: Floats) -> Floats:
-        """Where the ISDs are in a slot after the first. Ask for each slot once, in order."""
+        """The ISDs' positions in a slot after the first. Call it once per slot, in order."""
         if self._motion is None:
             return last_xy_m
         rng = stream(*self._name, "motion", slot_index)
         return self._motion.move(self._devices(slot_index, last_xy_m), rng)
 
     def tasks(self, slot_index: int, xy_m: Floats | None = None) -> Tasks:
-        """The tasks of one slot, which depend on no decision. Ask for each once, in order."""
+        """The tasks of one slot, which depend on no decision. Call it once per slot, in order."""
         scenario = self._scenario
         uniform = stream(*self._name, "tasks", slot_index).random((len(self.isds), 4))
         lottery, for_bits, for_cycles, for_service = uniform.T
         probability = np.full(len(self.isds), scenario.task_probability)
         service = np.searchsorted(self._popularity_cdf, for_service, side="right")
         if scenario.hotspots:
-            # Each period wakes a fresh half of the hotspots and promotes other services.
+            # In each period, a new half of the hotspots is busy and other services are popular.
             period = slot_index // scenario.hotspot_period_slots
             order = stream(*self._name, "busy", period).permutation(scenario.hotspots)
             probability[order[self._hotspot] >= scenario.hotspots / 2] *= (
@@ -81,8 +82,8 @@ class Draws:
         )
 
     def _choose_arrivals(self) -> Arrivals:
-        if part := self._scenario.arrivals:
-            return OwnArrivals(part.build("scenario.arrivals", "tasks"))
+        if component := self._scenario.arrivals:
+            return OwnArrivals(component.build("scenario.arrivals", "tasks"))
         trace = self._layout.trace
         return Independent() if trace is None else FromTrace(trace, self._rows)
 
@@ -101,7 +102,7 @@ class Draws:
         return None
 
     def _sample_rows(self) -> Ints:
-        """The device behind each ISD: a row of the positions table, or the ISD's own number."""
+        """The row of the positions table for each ISD. Without a table, the ISD's own index."""
         isds, positions = self._layout.isds, self._layout.positions
         if positions is None:
             return np.arange(isds)

@@ -1,4 +1,4 @@
-"""A sequence of slots, joined by where everything is, and what the UAVs cache and have left."""
+"""An episode, which is a sequence of slots drawn from a scenario."""
 
 from dataclasses import replace
 
@@ -14,11 +14,50 @@ from jc5a.envs.scenarios.seeds import Split
 
 
 class RuleError(ValueError):
-    """A decision broke a rule, so the episode cannot go on from it."""
+    """A decision broke a rule of the model, so the episode cannot continue with it.
+
+    `Episode.advance` raises this error. The message lists every broken rule.
+    """
 
 
 class Episode:
-    """One seed of a scenario. Read `slot`, then `advance` with a decision, until `done`."""
+    """One random sequence of slots from a scenario.
+
+    Read `slot`, make a decision, and pass the decision to `advance`. Repeat until `done` is true.
+    The UAVs' positions, caches and batteries carry over from one slot to the next. The tasks and
+    the ISDs' positions depend on the seed but not on the decisions, so all algorithms face the
+    same tasks.
+
+    Args:
+        scenario: The parameters to draw the episode from.
+        seed: The number of the episode. The same scenario, seed and split give the same episode.
+        split: The set of episodes: `"benchmark"`, `"validation"` or `"training"`. The same seed
+            gives unrelated episodes in different splits.
+
+    Attributes:
+        slot: The `Slot` to decide next.
+        index: The index of that slot, counted from 0.
+        slots: The number of slots in the episode.
+
+    Raises:
+        InputError: If a file or class that the scenario names cannot be used, or if the UAVs'
+            starting positions break a rule.
+
+    Examples:
+        Play three slots in which the UAVs hover and every task runs on its own ISD.
+
+        >>> import numpy as np
+        >>> from jc5a.envs import IDLE, LOCAL, Decision, Episode, Scenario
+        >>> episode = Episode(Scenario(isds=2, slots=3), seed=0)
+        >>> while not episode.done:
+        ...     slot = episode.slot
+        ...     sites = np.where(slot.tasks.present, LOCAL, IDLE)
+        ...     decision = Decision(slot.uavs.xy_m, slot.uavs.caches, sites, np.zeros((2, 4)))
+        ...     print(round(episode.advance(decision).cost_s, 2))
+        14.98
+        1.03
+        15.27
+    """
 
     def __init__(self, scenario: Scenario, seed: int, split: Split = "benchmark") -> None:
         layout = lay_out(scenario)
@@ -77,9 +116,21 @@ class Episode:
         return self.index >= self.slots
 
     def advance(self, decision: Decision) -> Outcome:
-        """Have the referee score a decision, and move to the next slot. Raises `RuleError`."""
+        """Score a decision for the current slot with `evaluate`, and move to the next slot.
+
+        Args:
+            decision: The decision for `slot`.
+
+        Returns:
+            The cost, the delays and the energy use of the decision.
+
+        Raises:
+            RuleError: If the decision breaks a rule. The episode then stays at the same slot.
+            RuntimeError: If the episode is already done.
+            InputError: If one of your own model components returns an invalid result.
+        """
         if self.done:
-            raise RuntimeError("the episode is over")
+            raise RuntimeError("the episode is over; start a new one to continue")
         outcome = evaluate(self.slot, decision)
         if outcome.broken_rules:
             raise RuleError("; ".join(outcome.broken_rules))

@@ -1,4 +1,4 @@
-"""A scenario with its files read and its open choices settled: what all its seeds share."""
+"""The layout of a scenario: the counts, positions and tables that all its episodes share."""
 
 import math
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from jc5a.envs.inputs import (
     PAPER_ISDS,
     Positions,
     Trace,
+    counted,
     read_positions,
     read_trace,
     schedule,
@@ -25,7 +26,7 @@ _MIN_SIDE_M = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Counts and places. Subtracting `origin_m` from `positions` puts them in the area."""
+    """The counts and positions. `positions` minus `origin_m` gives coordinates in the area."""
 
     isds: int
     slots: int
@@ -41,7 +42,7 @@ class Layout:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """How the user's files were read, in lines that repeat unchanged over a sweep."""
+        """Lines that tell the user how the files were read. They are equal for a whole sweep."""
         if not self.positions and not self.trace:
             return ()
         area = "the area is {:.0f} by {:.0f} m".format(*self.area_m)
@@ -50,14 +51,14 @@ class Layout:
         elif not self.positions:
             area += "; the ISDs are drawn, since there is no scenario.positions"
         return (
-            *(note for part in (self.positions, self.trace) if part for note in part.notes),
+            *(note for table in (self.positions, self.trace) if table for note in table.notes),
             *self.tracks_notes,
             area,
         )
 
 
 def lay_out(scenario: Scenario) -> Layout:
-    """Read and check all that a scenario refers to. Raises `InputError`."""
+    """Read and check the scenario's files, and fill in its defaults. Raises `InputError`."""
     stamps = tuple(_stamp(name) for name in (scenario.positions, scenario.tasks) if name)
     layout = _lay_out(scenario.model_dump_json(exclude=set(SWAPPABLE)), stamps)
     if scenario.mobility != "none" and layout.positions and layout.positions.tracks:
@@ -77,7 +78,7 @@ def grid_centres(count: int, area_m: tuple[float, float]) -> Floats:
 
 
 def _stamp(name: str) -> tuple[int, ...]:
-    """What changes when a file does. One that cannot be read is for its reader to refuse."""
+    """Values that change when the file changes. An unreadable file is reported by its reader."""
     try:
         status = Path(name).stat()
     except (OSError, ValueError):
@@ -90,8 +91,8 @@ def _lay_out(scenario_json: str, _file_stamps: tuple[tuple[int, ...], ...]) -> L
     scenario = Scenario.model_validate_json(scenario_json)
     if scenario.uav_xy_m is not None and len(scenario.uav_xy_m) != scenario.uavs:
         raise InputError(
-            f"scenario.uav_xy_m: {len(scenario.uav_xy_m)} positions, "
-            f"but scenario.uavs is {scenario.uavs}"
+            f"scenario.uav_xy_m: {counted(len(scenario.uav_xy_m), 'position')}, "
+            f"but scenario.uavs is {scenario.uavs}; give one position per UAV"
         )
     positions = read_positions(scenario) if scenario.positions else None
     trace = read_trace(scenario, positions) if scenario.tasks else None
@@ -145,6 +146,7 @@ def _frame(scenario: Scenario, positions: Positions | None) -> tuple[Floats, tup
         raise InputError(
             f"scenario.area_m: the points of {scenario.positions} span "
             f"{high[0] - low[0]:.0f} by {high[1] - low[1]:.0f} m; "
-            "widen it, fit it to them with scenario.area_m=null, or set scenario.window"
+            "enlarge the area, set scenario.area_m=null to fit the area to the points, "
+            "or keep fewer points with scenario.window"
         )
     return low, scenario.area_m

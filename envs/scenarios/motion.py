@@ -1,4 +1,4 @@
-"""How ISDs move."""
+"""Motion models, which move the ISDs between slots."""
 
 import math
 from dataclasses import dataclass
@@ -13,35 +13,71 @@ _ROUNDING_M = 1e-6
 
 
 class Devices(NamedTuple):
-    """The ISDs, as a motion or arrivals see them. Nothing here depends on any decision."""
+    """The ISDs, as a `Motion` or an `Arrivals` model receives them.
+
+    The values do not depend on any algorithm's decisions.
+
+    Attributes:
+        slot_index: The index of the slot that is about to begin, counted from 0.
+        slot_s: The length of a slot, in seconds.
+        area_m: The size of the area along x and y, in metres.
+        xy_m: The latest position of each ISD, in metres. Shape `(isds, 2)`.
+        group: The index of each ISD's hotspot. Without hotspots, it is the ISD's own index.
+            Shape `(isds,)`.
+    """
 
     slot_index: int
-    """The slot that is about to begin."""
     slot_s: float
     area_m: tuple[float, float]
     xy_m: Floats
-    """Per ISD: its latest position."""
     group: Ints
-    """Per ISD: its hotspot or, without hotspots, its own number."""
 
 
 class Motion(Protocol):
-    """Moves the ISDs between slots. Each episode has its own instance, which may keep state."""
+    """The interface of a motion model. Pass your own class as `Scenario.mobility`.
+
+    Each episode gets its own instance, so the instance may keep state between slots.
+    """
 
     def move(self, devices: Devices, rng: np.random.Generator) -> Floats:
-        """Each ISD's position in the coming slot, within the area."""
+        """Move the ISDs. This method is called before every slot except the first.
+
+        Args:
+            devices: The ISDs, at their positions in the previous slot.
+            rng: The random generator for this slot. Use it to keep episodes reproducible.
+
+        Returns:
+            The new positions in metres, of shape `(isds, 2)`. They must lie inside the area.
+        """
 
 
 @dataclass
 class GaussMarkov:
-    """Each velocity wanders around its group's mean, and paths are reflected at the edge."""
+    """The Gauss-Markov motion model, which `mobility="gauss_markov"` selects.
+
+    Each group of ISDs (see `Devices.group`) has a random mean velocity. The velocity of each ISD
+    varies randomly around that mean. An ISD is reflected at the edge of the area.
+
+    Attributes:
+        speed_mps: The range from which each group's mean speed is drawn, in metres per second.
+        sigma_mps: The standard deviation of the velocity along each axis, in metres per second.
+        memory: The correlation between the velocities of consecutive slots, from 0 to 1.
+    """
 
     speed_mps: tuple[float, float] = (0.0, 1.0)
     sigma_mps: float = 2.0
     memory: float = 0.9
 
     def move(self, devices: Devices, rng: np.random.Generator) -> Floats:
-        """Take one step."""
+        """Move the ISDs by one slot.
+
+        Args:
+            devices: The ISDs. The first call must have a `slot_index` of 1.
+            rng: The random generator for this slot.
+
+        Returns:
+            The new positions in metres, of shape `(isds, 2)`.
+        """
         if devices.slot_index == 1:
             self._start(devices, *rng.spawn(2))
         noise_mps = self.sigma_mps * rng.normal(size=devices.xy_m.shape)
@@ -59,7 +95,7 @@ class GaussMarkov:
     def _start(
         self, devices: Devices, for_means: np.random.Generator, for_noise: np.random.Generator
     ) -> None:
-        """Velocities start as spread as they stay, so that no slot is calmer than another."""
+        """Draw the first velocities from the stationary distribution, so all slots are alike."""
         speed, turn = for_means.random((devices.group.max() + 1, 2))[devices.group].T
         low_mps, high_mps = self.speed_mps
         heading = np.column_stack([np.cos(2 * math.pi * turn), np.sin(2 * math.pi * turn)])
@@ -78,7 +114,7 @@ class AlongTracks:
     origin_m: Floats
 
     def move(self, devices: Devices, rng: np.random.Generator) -> Floats:
-        """Look the positions up."""
+        """Look up the positions in the tracks."""
         return self.xy_m(devices.slot_index)
 
     def xy_m(self, slot_index: int) -> Floats:
@@ -87,17 +123,17 @@ class AlongTracks:
 
 
 class OwnMotion(NamedTuple):
-    """A user's motion, whose answers are checked."""
+    """A wrapper that checks the positions from a user's motion model."""
 
-    part: Built
+    component: Built
 
     def move(self, devices: Devices, rng: np.random.Generator) -> Floats:
-        """Their answer. Raises `InputError`."""
-        answer = self.part.call("move", devices._replace(xy_m=devices.xy_m.copy()), rng)
-        xy_m = self.part.numbers("move", answer, devices.xy_m.shape)
+        """Call the user's model. Raises `InputError` if its positions are invalid."""
+        answer = self.component.call("move", devices._replace(xy_m=devices.xy_m.copy()), rng)
+        xy_m = self.component.numbers("move", answer, devices.xy_m.shape)
         inside_m: Floats = np.clip(xy_m, 0, devices.area_m)
         if (outside := (np.abs(xy_m - inside_m) > _ROUNDING_M).any(axis=1)).any():
-            raise self.part.fault(
+            raise self.component.fault(
                 "move",
                 "put ISD {} at ({:g}, {:g}) m, outside the area of {:g} by {:g} m".format(
                     outside.argmax(), *xy_m[outside][0], *devices.area_m

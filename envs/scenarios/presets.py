@@ -1,4 +1,4 @@
-"""The presets of `conf/scenario` by name, for those who do not go through Hydra."""
+"""Loads the preset scenarios of `conf/scenario` by name, without Hydra."""
 
 import math
 import re
@@ -12,21 +12,32 @@ from jc5a.envs.common import InputError, brief, suggestion
 from jc5a.envs.scenarios.scenario import Scenario
 
 ScenarioLike = Scenario | str | Mapping[str, Any] | None
-"""A scenario, the name of a preset, or keys that differ from the paper's."""
+"""A `Scenario`, the name of a preset, a mapping of scenario keys, or `None` for the paper's."""
 
 FORMULAS: dict[str, Callable[[float, float], float]] = {
     "grid_uavs": lambda isds, per_uav: max(2, round(math.sqrt(isds / per_uav))) ** 2,
     "grid_side_m": lambda uavs, cell_m: math.ceil(math.sqrt(uavs)) * cell_m,
     "times": lambda first, second: float(first) * float(second),
 }
-"""What a preset may write as `${name:${.key},number}`."""
+"""The functions that a preset may call, in the form `${name:${.key},number}`."""
 
 _FOLDER = Path(__file__).parents[2] / "conf" / "scenario"
 _FORMULA = re.compile(r"\$\{(\w+):\$\{\.(\w+)\},(\d+)\}")
 
 
 def as_scenario(scenario: ScenarioLike, **keys: Any) -> Scenario:
-    """A scenario with some keys overridden. Raises `InputError`."""
+    """Build a scenario, and override some of its keys.
+
+    Args:
+        scenario: A `Scenario`, a preset's name, a mapping of keys, or `None` for the paper's.
+        **keys: The scenario keys to override.
+
+    Returns:
+        The validated scenario.
+
+    Raises:
+        InputError: If the preset or a key is unknown, or if a value is invalid.
+    """
     if not isinstance(scenario, str):
         if not isinstance(scenario, Scenario | Mapping | None):
             raise InputError(
@@ -36,10 +47,10 @@ def as_scenario(scenario: ScenarioLike, **keys: Any) -> Scenario:
         return Scenario.parse({**dict(scenario or {}), **keys}, "scenario")
     names = sorted(path.stem for path in _FOLDER.glob("*.yaml"))
     if scenario not in names:
-        hint = suggestion(scenario, names) or f"; see {', '.join(names)}"
+        hint = suggestion(scenario, names) or f"; the presets are {', '.join(names)}"
         raise InputError(f"scenario: there is no preset {brief(scenario)}{hint}")
     preset = yaml.safe_load((_FOLDER / f"{scenario}.yaml").read_text(encoding="utf-8"))
-    preset.pop("defaults", None)  # Each builds on the paper's, whose values are the class's own.
+    preset.pop("defaults", None)  # The defaults of `Scenario` are already the paper's values.
     found = {key: _FORMULA.fullmatch(str(value)) for key, value in preset.items()}
     formulas = {key: match for key, match in found.items() if match and key not in keys}
     values = {key: value for key, value in preset.items() if not found[key]} | keys

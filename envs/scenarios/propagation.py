@@ -23,9 +23,10 @@ _KEY = "scenario.channel"
 
 
 class Propagation:
-    """What `scenario.channel` gives one episode.
+    """Applies `scenario.channel` to the slots of one episode.
 
-    A user's class with no path loss of its own leaves only data in a slot, so a file can hold that.
+    If a user's class only adds fading, the slots hold just the drawn factors. Such slots can be
+    written to a file.
     """
 
     def __init__(self, scenario: Scenario, seed: int, split: Split) -> None:
@@ -33,14 +34,14 @@ class Propagation:
         self._gain: Built | None = None
         self._fader: Built | None = None
         environment = scenario.channel
-        if isinstance(part := scenario.channel, Part):
-            built = part.build(_KEY, "gain", "fading")
+        if isinstance(component := scenario.channel, Part):
+            built = component.build(_KEY, "gain", "fading")
             environment = _environment(built)
             if built.has("gain") and has_own_gain(built.instance):
                 self._gain = built
             if built.has("fading"):
-                # Algorithms get `own_gain`, which must neither show nor follow what is drawn.
-                self._fader = built if self._gain is None else part.build(_KEY, "fading")
+                # Algorithms can reach `own_gain`. Fading uses a second instance to hide its state.
+                self._fader = built if self._gain is None else component.build(_KEY, "fading")
         self.own_gain: Channel | None = self._gain.instance if self._gain else None
         try:
             self.line_of_sight = scenario.line_of_sight_in(environment)
@@ -48,9 +49,9 @@ class Propagation:
             raise InputError(f"scenario.{error}") from None
 
     def apply(self, slot: Slot, slot_index: int) -> Slot:
-        """The slot with the user's path loss, and with fading drawn where everything starts."""
+        """Add the user's path loss to the slot, and draw fading at the starting positions."""
         if self._gain and slot_index == 0:
-            for paths in _all_paths(slot):  # Only here can a wrong answer be given its line.
+            for paths in _all_paths(slot):  # Check here, where an error can name the user's line.
                 _power_ratios(self._gain, "gain", paths)
             slot = replace(slot, channel=self.own_gain)
         if self._fader is None:
@@ -83,11 +84,11 @@ def _power_ratios(channel: Built, method: str, paths: Paths, *more: object) -> F
 
 
 def _environment(channel: Built) -> str:
-    """The channel of ours that a user's builds on."""
+    """The name of the built-in channel that a user's channel extends."""
     inherited = "probabilistic" if isinstance(channel.instance, Probabilistic) else "free_space"
     name = getattr(channel.instance, "environment", None) or inherited
     if not isinstance(name, str) or name not in CHANNELS:
         raise InputError(
-            f"{_KEY}: its environment, {brief(name)}, is none of {', '.join(CHANNELS)}"
+            f"{_KEY}: its environment, {brief(name)}, should be one of {', '.join(CHANNELS)}"
         )
     return name

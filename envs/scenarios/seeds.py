@@ -1,4 +1,4 @@
-"""Random streams derived from named parts, so that no two uses share draws."""
+"""Random streams that are derived from labels, so that no two uses share random numbers."""
 
 import hashlib
 from typing import Literal
@@ -6,15 +6,15 @@ from typing import Literal
 import numpy as np
 
 Split = Literal["benchmark", "validation", "training"]
-"""Three families of episodes. Equal seeds in different families give unrelated episodes."""
+"""The three sets of episodes. The same seed gives unrelated episodes in different sets."""
 
 
-def derive_seed(*parts: str | int) -> int:
-    """A 128-bit seed that depends on every part."""
-    text = "/".join(map(str, parts))
+def derive_seed(*labels: str | int) -> int:
+    """A 128-bit seed that depends on every label."""
+    text = "/".join(map(str, labels))
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:16])
 
 
-def stream(*parts: str | int) -> np.random.Generator:
-    """The generator that belongs to these parts."""
-    return np.random.default_rng(derive_seed(*parts))
+def stream(*labels: str | int) -> np.random.Generator:
+    """The random generator for these labels."""
+    return np.random.default_rng(derive_seed(*labels))

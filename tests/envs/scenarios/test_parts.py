@@ -171,7 +171,7 @@ def test_an_idle_isd_may_hold_anything():
         ("channel", "gain", lambda s, p: p.height_m - 200, "not dB"),
         ("channel", "gain", lambda s, p: "strong", "real numbers"),
         ("arrivals", "tasks", lambda s, d, r: d.lottery, "ndarray, not Tasks"),
-        ("arrivals", "tasks", lambda s, d, r: Tasks([1], [1], [0], [1]), "1 tasks for 3 ISDs"),
+        ("arrivals", "tasks", lambda s, d, r: Tasks([1], [1], [0], [1]), "1 task for 3 ISDs"),
         ("arrivals", "tasks", lambda s, d, r: replace(d.drawn, service=[0, 20, 0]), "0 to 19"),
         ("arrivals", "tasks", lambda s, d, r: replace(d.drawn, bits=[np.inf] * 3), "bits is inf"),
         ("arrivals", "tasks", lambda s, d, r: replace(d.drawn, bits=[np.nan] * 3), "or NaN"),
@@ -191,9 +191,9 @@ def test_a_wrong_answer_names_its_key_file_and_line(key, method, answer, words):
         ({"channel": "nowhere.Mine"}, "scenario.channel: cannot load nowhere.Mine"),
         ({"channel": "math.pi"}, "is not a class"),
         ({"channel": example(RICIAN, k=3)}, "are: k_factor, environment"),
-        ({"channel": example(RICIAN, environment="moon")}, "'moon', is none of free_space"),
+        ({"channel": example(RICIAN, environment="moon")}, "'moon', should be one of free_space"),
         ({"mobility": example(RICIAN)}, "has no method move"),
-        ({"arrivals": ALL["arrivals"], "tasks": "trace.csv"}, "so is tasks"),
+        ({"arrivals": ALL["arrivals"], "tasks": "trace.csv"}, "together with tasks"),
     ],
 )
 def test_what_cannot_be_a_part(keys, words):
