@@ -1,6 +1,14 @@
-"""The problem as agents see it."""
+"""The Gymnasium and PettingZoo environments, with their observations and actions."""
 
-from jc5a.envs.rl.action import Action, WiderAction, action_length, decode, fly, move
+from jc5a.envs.rl.action import (
+    Action,
+    WiderAction,
+    action_length,
+    checked_action,
+    decode,
+    fly,
+    move,
+)
 from jc5a.envs.rl.blocks import LOG_RANGE, Sizes, feature_columns
 from jc5a.envs.rl.extended import WiderObservation, WiderOptions
 from jc5a.envs.rl.factory import parallel_env
@@ -32,6 +40,7 @@ __all__ = [
     "WiderObservation",
     "WiderOptions",
     "action_length",
+    "checked_action",
     "checked_split",
     "chosen_scenario",
     "decide_for_fleet",

@@ -1,4 +1,4 @@
-"""How a continuous action becomes a decision. Nothing here looks at delay or cost."""
+"""Turns a continuous action into a decision. The conversion never looks at delay or cost."""
 
 from typing import NamedTuple, Self
 
@@ -22,25 +22,42 @@ from jc5a.envs.rl.blocks import Shapes, Sizes, flat_length, split_blocks, split_
 from jc5a.envs.rl.extended import WiderOptions
 
 SHARE_LOG_RANGE = 2.0
-"""A stage's claim on its pool is `exp(SHARE_LOG_RANGE * action)`."""
+"""A stage's allocation weight in its pool is `exp(SHARE_LOG_RANGE * action)`."""
 _NO_OPTIONS = WiderOptions()
 
 
 class Action(NamedTuple):
-    """The blocks of an action, in the order in which the flat vector holds them."""
+    """An action of `IcpsEnv`, split into named blocks.
+
+    The flat action holds the blocks in the order below, each block row by row. Every entry lies
+    in [-1, 1].
+
+    Attributes:
+        site: Each task's scores for its own ISD, for the MBS and for each UAV, in this order. The
+            task runs at the site with the highest score. Shape `(isds, 2 + uavs)`.
+        claim: The allocation weight of each task in each of the `STAGES`, on a log scale. A pool
+            is split in proportion to `exp(2 * claim)`. Shape `(isds, 4)`.
+        velocity: Each UAV's velocity along x and y, as a fraction of the highest speed.
+            Shape `(uavs, 2)`.
+        keep: Each UAV's score for each service. A full cache drops the service with the lowest
+            score. In a tie, it drops the least recently used. Shape `(uavs, services)`.
+    """
 
     site: Floats
-    """Per ISD: a score for local, for the MBS, and for each UAV. The highest wins."""
     claim: Floats
-    """Per ISD and stage: pools are split in proportion to the claims."""
     velocity: Floats
-    """Per UAV: x and y, as a fraction of the top speed."""
     keep: Floats
-    """Per UAV and service: a full cache drops the lowest. Ties drop the least recently used."""
 
     @staticmethod
     def shapes(sizes: Sizes) -> Shapes:
-        """The shape of each block."""
+        """Get the shapes of the blocks.
+
+        Args:
+            sizes: The numbers of ISDs, UAVs and services.
+
+        Returns:
+            One pair `(rows, columns)` per block, in order.
+        """
         isds, uavs, services = sizes
         return [(isds, 2 + uavs), (isds, len(STAGES)), (uavs, 2), (uavs, services)]
 
@@ -48,65 +65,145 @@ class Action(NamedTuple):
     def from_vector(
         cls, vector: ArrayLike, sizes: Sizes, options: WiderOptions = _NO_OPTIONS
     ) -> Self:
-        """Name the blocks of a flat action, clipped to [-1, 1]. NaN and infinity are errors."""
-        return cls(*split_blocks(_checked(vector, sizes, options), cls.shapes(sizes)))
+        """Split a flat action into its blocks.
+
+        Args:
+            vector: The whole flat action.
+            sizes: The numbers of ISDs, UAVs and services, such as `env.sizes`.
+            options: The options of the extended model that are on, such as `env.wider`.
+
+        Returns:
+            The blocks, clipped to [-1, 1].
+
+        Raises:
+            ValueError: If the vector has the wrong shape, or holds NaN or infinity.
+        """
+        return cls(*split_blocks(_clipped(vector, sizes, options), cls.shapes(sizes)))
 
     def to_vector(self) -> Floats:
-        """The flat action."""
+        """Join the blocks.
+
+        Returns:
+            The flat action, for `IcpsEnv.step` or `decode`.
+        """
         return np.concatenate([block.ravel() for block in self])
 
 
 class WiderAction(NamedTuple):
-    """The blocks that follow those of `Action`. One whose option is off has no columns."""
+    """The blocks that the extended model adds to an action. "Wider" means "extended".
+
+    These blocks follow the blocks of `Action`. A block has no columns if its option is off.
+
+    Attributes:
+        home: Each ISD's score for each UAV, if `association` is `"free"`. An offloaded task is
+            uploaded to the UAV with the highest score. The slot's home UAV wins a tie.
+            Shape `(isds, uavs)`.
+        climb: Each UAV's vertical speed as a fraction of the highest, if `altitude_range_m` is
+            set. A negative value means a descent. Shape `(uavs, 1)`.
+    """
 
     home: Floats
-    """Per ISD and UAV: an offloaded task uploads to the highest. The slot's home wins a tie."""
     climb: Floats
-    """Per UAV: as a fraction of the top climbing speed. Below 0 it sinks."""
 
     @staticmethod
     def shapes(sizes: Sizes, options: WiderOptions) -> Shapes:
-        """The shape of each block."""
+        """Get the shapes of the blocks.
+
+        Args:
+            sizes: The numbers of ISDs, UAVs and services.
+            options: The options of the extended model that are on.
+
+        Returns:
+            One pair `(rows, columns)` per block, in order.
+        """
         return [(sizes.isds, sizes.uavs * options.homes), (sizes.uavs, int(options.altitude))]
 
     @classmethod
     def from_vector(cls, vector: ArrayLike, sizes: Sizes, options: WiderOptions) -> Self:
-        """Name the last blocks of a whole flat action, as `Action.from_vector` does the first."""
-        return cls(*split_tail(_checked(vector, sizes, options), cls.shapes(sizes, options)))
+        """Take the blocks of the extended model from the end of a flat action.
+
+        Args:
+            vector: The whole flat action.
+            sizes: The numbers of ISDs, UAVs and services, such as `env.sizes`.
+            options: The options of the extended model that are on, such as `env.wider`.
+
+        Returns:
+            The blocks, clipped to [-1, 1].
+
+        Raises:
+            ValueError: If the vector has the wrong shape, or holds NaN or infinity.
+        """
+        return cls(*split_tail(_clipped(vector, sizes, options), cls.shapes(sizes, options)))
 
     def to_vector(self, first: Action) -> Floats:
-        """The whole flat action."""
+        """Append these blocks to the blocks of an `Action`.
+
+        Args:
+            first: The blocks that come first.
+
+        Returns:
+            The whole flat action.
+        """
         return np.concatenate([block.ravel() for block in (*first, *self)])
 
 
 def action_length(sizes: Sizes, options: WiderOptions) -> int:
-    """How long a flat action is."""
+    """The number of entries in a flat action."""
     return flat_length(Action.shapes(sizes) + WiderAction.shapes(sizes, options))
 
 
-def _checked(vector: ArrayLike, sizes: Sizes, options: WiderOptions) -> Floats:
-    values, length = np.asarray(vector, dtype=np.float64), action_length(sizes, options)
-    if values.shape != (length,):
-        raise ValueError(f"the action has shape {values.shape}, not ({length},)")
+def checked_action(action: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """Check an agent's action, and convert it to an array of `float64`.
+
+    Args:
+        action: The action of one agent, or one row per agent.
+        shape: The shape that the action must have.
+
+    Returns:
+        The same values. They are not clipped, and they may share memory with `action`.
+
+    Raises:
+        ValueError: If the action has another shape, or holds NaN or infinity.
+    """
+    values = np.asarray(action, dtype=np.float64)
+    if values.shape != shape:
+        raise ValueError(f"the action has shape {values.shape}, not {shape}")
     if not np.isfinite(values).all():
-        raise ValueError("the action holds NaN or infinity")
-    return values.clip(-1.0, 1.0)
+        raise ValueError("the action holds NaN or infinity; every entry must be finite")
+    return values
+
+
+def _clipped(vector: ArrayLike, sizes: Sizes, options: WiderOptions) -> Floats:
+    return checked_action(vector, (action_length(sizes, options),)).clip(-1.0, 1.0)
 
 
 def decode(slot: Slot, vector: ArrayLike) -> Decision:
-    """The decision that an action stands for. It keeps the rules for every finite action.
+    """Turn a flat action into a decision. The decision always obeys the rules.
 
-    One that ends after the blocks of `Action` keeps the slot's homes and altitudes.
+    If a UAV is asked to run more services than its cache can hold, it accepts the services with
+    the highest `keep` scores. The other tasks go to their next best site.
+
+    Args:
+        slot: The slot to decide.
+        vector: The blocks of `Action`, followed by those of `WiderAction`. Entries are clipped to
+            [-1, 1]. If the vector ends after the blocks of `Action`, the home UAVs and the
+            altitudes stay as they are.
+
+    Returns:
+        The decision. It may exceed an energy budget.
+
+    Raises:
+        ValueError: If the vector has the wrong shape, or holds NaN or infinity.
     """
     sizes = Sizes.of(slot)
     short = np.shape(vector) == (action_length(sizes, _NO_OPTIONS),)
     options = _NO_OPTIONS if short else WiderOptions.of(slot)
-    values = _checked(vector, sizes, options)
+    values = _clipped(vector, sizes, options)
     action = Action(*split_blocks(values, Action.shapes(sizes)))
-    wider = WiderAction(*split_tail(values, WiderAction.shapes(sizes, options)))
+    extended = WiderAction(*split_tail(values, WiderAction.shapes(sizes, options)))
     sites = _choose_sites(slot, action)
-    homes = _choose_homes(slot, sites, wider.home) if options.homes else None
-    climb_m = wider.climb[:, 0] * slot.climb_m if options.altitude else np.zeros(sizes.uavs)
+    homes = _choose_homes(slot, sites, extended.home) if options.homes else None
+    climb_m = extended.climb[:, 0] * slot.climb_m if options.altitude else np.zeros(sizes.uavs)
     uav_xy_m, altitude_m = fly(slot, action.velocity * slot.reach_m, climb_m)
     pools = stage_pools(slot.rehomed(homes), sites)
     return Decision(
@@ -120,15 +217,35 @@ def decode(slot: Slot, vector: ArrayLike) -> Decision:
 
 
 def move(slot: Slot, step_m: Floats) -> Floats:
-    """Where the UAVs end up: steps are cut to the top speed and the area's edge.
+    """Move the UAVs horizontally, as far as the rules allow.
 
-    UAVs move in turn, and one that would come too close to another stays where it is.
+    A step is shortened to `slot.reach_m`, and it stops at the edge of the area. If the new
+    positions would be too close together, the UAVs move one after another. A UAV that would come
+    too close to another UAV then stays where it is.
+
+    Args:
+        slot: The slot, which gives the starting positions and the limits.
+        step_m: The wanted step of each UAV along x and y, in metres. Shape `(uavs, 2)`.
+
+    Returns:
+        The new positions in metres, for use as `Decision.uav_xy_m`. Shape `(uavs, 2)`.
     """
     return fly(slot, step_m, np.zeros(len(slot.uavs)))[0]
 
 
 def fly(slot: Slot, step_m: Floats, climb_m: Floats) -> tuple[Floats, Floats]:
-    """`move` with a change of altitude, cut to what is allowed. Returns positions and altitudes."""
+    """Move the UAVs as `move` does, and also change their altitudes as far as the rules allow.
+
+    Args:
+        slot: The slot, which gives the starting positions and the limits.
+        step_m: The wanted step of each UAV along x and y, in metres. Shape `(uavs, 2)`.
+        climb_m: The wanted climb of each UAV, in metres. A negative value means a descent. It is
+            limited by `slot.climb_m` and by the range of altitudes. Shape `(uavs,)`.
+
+    Returns:
+        The new positions, of shape `(uavs, 2)`, and the new altitudes, of shape `(uavs,)`. Both
+        are in metres.
+    """
     start, length_m = slot.uavs.xy_m, np.sqrt(squared_lengths(step_m))
     scale = np.minimum(1.0, slot.reach_m / np.maximum(length_m, 1e-300))
     wanted = np.where(
@@ -159,11 +276,7 @@ def _choose_homes(slot: Slot, sites: Ints, scores: Floats) -> Ints:
 
 
 def _choose_sites(slot: Slot, action: Action) -> Ints:
-    """Each task's best-scored site among those that can take it.
-
-    A UAV asked for more services than it can hold admits those with the highest keep score,
-    and the tasks turned away go to their next choice.
-    """
+    """Give each task the site with the highest score among the sites that can cache its service."""
     scores, present = action.site.copy(), slot.tasks.present
     site_of_column = np.array([LOCAL, MBS, *range(len(slot.uavs))])
     while True:

@@ -1,4 +1,4 @@
-"""Flat vectors as consecutive tables, and the scale of what those hold."""
+"""Helpers that split flat vectors into blocks, and that scale the values in them."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, Self
@@ -16,7 +16,13 @@ LOG_RANGE = 4.0
 
 
 class Sizes(NamedTuple):
-    """The counts that fix the shapes of observations and actions."""
+    """The counts that determine the shapes of observations and actions.
+
+    Attributes:
+        isds: The number of ISDs.
+        uavs: The number of UAVs.
+        services: The number of services.
+    """
 
     isds: int
     uavs: int
@@ -24,17 +30,24 @@ class Sizes(NamedTuple):
 
     @classmethod
     def of(cls, slot: Slot) -> Self:
-        """The sizes of a slot."""
+        """Get the sizes of a slot.
+
+        Args:
+            slot: Any slot of the scenario.
+
+        Returns:
+            The slot's numbers of ISDs, UAVs and services.
+        """
         return cls(len(slot.isds), len(slot.uavs), slot.services.count)
 
 
 def flat_length(shapes: Shapes) -> int:
-    """How many numbers these tables hold."""
+    """The total number of entries in blocks of these shapes."""
     return sum(rows * columns for rows, columns in shapes)
 
 
 def split_blocks(vector: Floats, shapes: Shapes) -> list[Floats]:
-    """Cut the start of a flat vector into consecutive tables of the given shapes."""
+    """Cut the start of a flat vector into consecutive blocks of the given shapes."""
     blocks, start = [], 0
     for rows, columns in shapes:
         blocks.append(vector[start : start + rows * columns].reshape(rows, columns))
@@ -43,19 +56,19 @@ def split_blocks(vector: Floats, shapes: Shapes) -> list[Floats]:
 
 
 def split_tail(vector: Floats, shapes: Shapes) -> list[Floats]:
-    """The same for its end."""
+    """Cut the end of a flat vector into consecutive blocks of the given shapes."""
     return split_blocks(vector[len(vector) - flat_length(shapes) :], shapes)
 
 
 def feature_columns(features: Iterable[str], *names: str) -> list[int]:
-    """Where the named features stand in a row."""
+    """The column indices of the named features."""
     return list(map(list(features).index, names))
 
 
 def fill_logarithms(
     table: Floats, features: Mapping[str, float | None], **amounts: ArrayLike
 ) -> None:
-    """Put each amount in its column, against the typical value that `features` gives."""
+    """Write each amount into its column, on the log scale of its typical value in `features`."""
     typical = np.array([features[name] for name in amounts])
     table[:, feature_columns(features, *amounts)] = log_scale(
         np.array([*amounts.values()]).T / typical
@@ -63,5 +76,5 @@ def fill_logarithms(
 
 
 def log_scale(ratio: Floats) -> Floats:
-    """A ratio to a typical value, as an observation holds it."""
+    """Convert a ratio to a typical value into the log scale of an observation."""
     return np.log(ratio + 1e-30) / LOG_RANGE

@@ -1,4 +1,4 @@
-"""What an agent sees of the wider model. These blocks follow those of `Observation`."""
+"""The blocks that the extended model adds to an observation."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, Self
@@ -15,15 +15,27 @@ BATTERY_FEATURES = {"battery_j": 4000.0, "battery_w": 160.0, "slots_left": 50.0}
 ISD_ENERGY_FEATURES = {"price": None, "local_j": 0.05, "tx_w": 0.03}
 UAV_ENERGY_FEATURES = {"price": None, "j_per_cycle": 1e-9, "tx_w": 0.15}
 MBS_ENERGY_FEATURES = {"price": None, "j_per_cycle": 1e-9}
-"""Columns, with the typical value of each logarithmic one. `battery_w` is per second left."""
+"""The columns of the blocks above. A number is the typical value of a column on the log scale.
+
+`battery_w` is the remaining battery divided by the remaining time.
+"""
 
 _TYPICAL_UPLINK_BPS = 10e6
-# Prices of interest lie further apart than the usual scale reaches.
+# Useful energy prices span more orders of magnitude than `log_scale` covers.
 _TYPICAL_PRICE_S_PER_J, _PRICE_DECADES = 1e-2, 5
 
 
 class WiderOptions(NamedTuple):
-    """The options that add blocks to observations and actions."""
+    """The options of the extended model that add blocks to observations and actions.
+
+    "Wider" means "extended". `IcpsEnv.wider` holds the options of an environment.
+
+    Attributes:
+        homes: Whether a decision may choose the home UAVs (`association="free"`).
+        altitude: Whether the UAVs may change their altitude (`altitude_range_m`).
+        battery: Whether the UAVs have batteries (`uav_mean_budget_j`).
+        prices: Whether any energy weight is above 0.
+    """
 
     homes: bool = False
     altitude: bool = False
@@ -32,7 +44,14 @@ class WiderOptions(NamedTuple):
 
     @classmethod
     def of(cls, slot: Slot) -> Self:
-        """The options that are on in a slot."""
+        """Find the options that are on in a slot.
+
+        Args:
+            slot: Any slot of the scenario.
+
+        Returns:
+            The slot's options.
+        """
         priced = slot.isds.energy_weight.any() or slot.uavs.energy_weight.any()
         return cls(
             homes=slot.association == "free",
@@ -46,24 +65,43 @@ class WiderOptions(NamedTuple):
 
 
 class WiderObservation(NamedTuple):
-    """The last blocks of an observation, in order. One whose option is off has no columns."""
+    """The blocks that the extended model adds to an observation. "Wider" means "extended".
+
+    These blocks follow the blocks of `Observation`, and they use the same log scale. A block has
+    no columns if its option (see `WiderOptions`) is off. An energy price `w`, in seconds per
+    joule, appears as `log10(w / 0.01) / 5`.
+
+    Attributes:
+        uplink: The rate from each ISD to each UAV with the whole band. Shape `(isds, uavs)`.
+        altitude: Each UAV's place in the range of altitudes (from -1 to 1), its altitude, its
+            largest climb in one slot, and the energy of that climb. Shape `(uavs, 4)`.
+        battery: Each UAV's remaining energy, that energy per remaining second, and the number of
+            remaining slots. Shape `(uavs, 3)`.
+        isd_energy: Each ISD's energy price, the energy to run its task itself, and its transmit
+            power. Shape `(isds, 3)`.
+        uav_energy: Each UAV's energy price, its energy per CPU cycle, and its transmit power.
+            Shape `(uavs, 3)`.
+        mbs_energy: The MBS's energy price and its energy per CPU cycle. Shape `(1, 2)`.
+    """
 
     uplink: Floats
-    """Per ISD and UAV: the whole band's rate, were that UAV its home."""
     altitude: Floats
-    """Per UAV: `ALTITUDE_FEATURES`."""
     battery: Floats
-    """Per UAV: `BATTERY_FEATURES`."""
     isd_energy: Floats
-    """Per ISD: `ISD_ENERGY_FEATURES`."""
     uav_energy: Floats
-    """Per UAV: `UAV_ENERGY_FEATURES`."""
     mbs_energy: Floats
-    """One row: `MBS_ENERGY_FEATURES`."""
 
     @staticmethod
     def shapes(sizes: Sizes, options: WiderOptions) -> Shapes:
-        """The shape of each block."""
+        """Get the shapes of the blocks.
+
+        Args:
+            sizes: The numbers of ISDs, UAVs and services.
+            options: The options of the extended model that are on.
+
+        Returns:
+            One pair `(rows, columns)` per block, in order.
+        """
         isds, uavs, _ = sizes
         return [
             (isds, uavs * options.homes),
@@ -76,11 +114,20 @@ class WiderObservation(NamedTuple):
 
     @classmethod
     def from_vector(cls, vector: NDArray[np.float32], sizes: Sizes, options: WiderOptions) -> Self:
-        """Name the last blocks of a flat observation."""
+        """Take the blocks of the extended model from the end of a flat observation.
+
+        Args:
+            vector: The whole flat observation.
+            sizes: The numbers of ISDs, UAVs and services, such as `env.sizes`.
+            options: The options of the extended model that are on, such as `env.wider`.
+
+        Returns:
+            The blocks, as arrays of `float64`.
+        """
         return cls(*split_tail(vector.astype(np.float64), cls.shapes(sizes, options)))
 
 
-def wider_blocks(slot: Slot) -> list[Floats]:
+def extended_blocks(slot: Slot) -> list[Floats]:
     """The blocks whose options are on, before clipping."""
     options, blocks = WiderOptions.of(slot), []
     if options.homes:
@@ -126,7 +173,7 @@ def _energy(slot: Slot) -> list[Floats]:
 
 
 def _table(features: Mapping[str, float | None], first: Floats | None, **amounts: Floats) -> Floats:
-    """A block of logarithms, after a first column that has its own scale."""
+    """A block on the log scale. The optional column `first` is already scaled."""
     table = np.empty((len(next(iter(amounts.values()))), len(features)))
     if first is not None:
         table[:, 0] = first

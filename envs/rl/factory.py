@@ -1,4 +1,4 @@
-"""The door to the multi-agent environment, which loads PettingZoo only when it is used."""
+"""Creates the multi-agent environment. PettingZoo is imported only when it is needed."""
 
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -19,23 +19,58 @@ def parallel_env(
     render_mode: str | None = None,
     **keys: Any,
 ) -> "FleetEnv":
-    """A PettingZoo Parallel environment with an agent per UAV, `uav_0`, `uav_1` and so on.
+    """Create a PettingZoo Parallel environment with one agent per UAV.
 
-    ## Actions
-    A flat `Box(-1, 1)` with the blocks of `IcpsEnv`'s action. A per-UAV block has this UAV's row
-    alone. Of a per-ISD block, only the rows of its home ISDs count. With an `autopilot`, such as
-    `jc5a.algorithms.Autopilot()`, the action is the four `COMMANDS`, and a solver does the rest.
+    The agents are named `uav_0`, `uav_1` and so on. The *home ISDs* of a UAV are the ISDs that
+    upload to it. All agents have the same spaces.
 
-    ## Observations
-    A flat `Box(-1, 1)`: the UAV's `FLIGHT_FEATURES` and, with no autopilot, its own part of
-    `IcpsEnv`'s observation. `state()` gives the whole, for central critics.
+    **Actions.** An action is a flat `Box(-1, 1)` with the blocks of `Action` and `WiderAction`.
+    A block that has one row per UAV holds only this UAV's row. In a block that has one row per
+    ISD, only the rows of the home ISDs have an effect. With an `autopilot`, an action has just
+    four entries: the velocity along x and y, the climb and the pace (see `COMMANDS`).
 
-    ## Reward
-    With `reward="team"`, each gets minus the slot's cost. With `"own"`, each gets minus the cost
-    of its home ISDs' tasks and of its own priced energy; those add up to the team's.
+    **Observations.** An observation is a flat `Box(-1, 1)` that starts with the UAV's
+    `FLIGHT_FEATURES`. Without an autopilot, it also holds a one-hot index of the UAV, the UAV's
+    own rows of `Observation`, and the rows of its home ISDs. The rows of other ISDs are zero.
+    For a central critic, `state()` returns the `FLIGHT_FEATURES` of all UAVs, followed by the
+    observation of `IcpsEnv`.
 
-    ## Start and end
-    As in `IcpsEnv`, whose episodes, referee, `info` and other arguments it has.
+    **Reward.** The reward is minus a cost in seconds. The argument `reward` selects the cost.
+    Each agent's `info` holds the entries of `IcpsEnv`'s `info`, and the agent's `own_cost_s`.
+
+    **Start.** `reset(seed=s)` starts episode `s` of the `split`, as in `IcpsEnv`.
+
+    **End.** All agents are truncated after the last slot. No agent ever terminates.
+
+    Args:
+        scenario: A `Scenario`, a preset's name or a mapping of scenario keys. The default is the
+            paper's scenario.
+        reward: With `"team"`, every agent pays the whole cost of the slot. With `"own"`, an agent
+            pays for the tasks of its home ISDs and for its own weighted energy. These costs add
+            up to the cost of the slot.
+        autopilot: An object such as `jc5a.algorithms.Autopilot()`. The agents then control only
+            the flight, and the autopilot decides the sites, shares and caches.
+        split: The set of episodes: `"training"`, `"validation"` or `"benchmark"`.
+        render_mode: `"rgb_array"` makes `render()` return a map. `None` turns rendering off.
+        **keys: Scenario keys to override, such as `isds=20`.
+
+    Returns:
+        The environment. Call `reset` before the first step.
+
+    Raises:
+        InputError: If an argument or a scenario key is invalid.
+
+    Examples:
+        >>> import numpy as np
+        >>> from jc5a.envs import parallel_env
+        >>> env = parallel_env(isds=4, uavs=2, slots=1)
+        >>> observations, infos = env.reset(seed=0)
+        >>> env.agents
+        ['uav_0', 'uav_1']
+        >>> actions = {agent: np.zeros(env.action_space(agent).shape) for agent in env.agents}
+        >>> observations, rewards, terminations, truncations, infos = env.step(actions)
+        >>> truncations
+        {'uav_0': True, 'uav_1': True}
     """
     from jc5a.envs.rl.parallel import FleetEnv
 

@@ -1,4 +1,4 @@
-"""What an agent sees of a slot. Scales are fixed, and every entry lies in [-1, 1]."""
+"""The observation of a slot. Its scales are fixed, and every entry lies in [-1, 1]."""
 
 from typing import NamedTuple, Self
 
@@ -16,7 +16,7 @@ from jc5a.envs.rl.blocks import (
     log_scale,
     split_blocks,
 )
-from jc5a.envs.rl.extended import WiderObservation, WiderOptions, wider_blocks
+from jc5a.envs.rl.extended import WiderObservation, WiderOptions, extended_blocks
 
 OFFSET_RANGE_M = 1000.0
 
@@ -34,6 +34,7 @@ ISD_FEATURES = {
     "budget_over_local_energy": 20.0,
     "budget_over_tx_power_s": 20.0,
 }
+"""The columns of `Observation.isd`. A number is the typical value of a column on the log scale."""
 UAV_FEATURES = {
     "x": None,
     "y": None,
@@ -46,7 +47,7 @@ UAV_FEATURES = {
     "reach_m": 50.0,
     "deadline_weight_plus_1": 11.0,
 }
-"""Columns of the per-ISD and per-UAV blocks, with the typical value of each logarithmic one."""
+"""The columns of `Observation.uav`. A number is the typical value of a column on the log scale."""
 
 
 _HAS_TASK = feature_columns(ISD_FEATURES, "has_task")
@@ -57,43 +58,78 @@ _TYPICAL_RELAY_BPS = 30e6
 
 
 class Observation(NamedTuple):
-    """The blocks of an observation, in the order in which the flat vector holds them."""
+    """An observation of `IcpsEnv`, split into named blocks.
+
+    The flat observation holds the blocks in the order below, each block row by row. Every entry
+    is clipped to [-1, 1]. Times, rates and other positive amounts are on a log scale: they appear
+    as `ln(value / typical value) / 4`.
+
+    Attributes:
+        isd: The `jc5a.envs.rl.ISD_FEATURES` of each ISD: its offset from its home UAV, the times
+            of its task's stages, its deadline and its energy budget. Each time assumes that the
+            task gets the whole pool. An ISD without a task has zeros. Shape `(isds, 12)`.
+        uav: The `jc5a.envs.rl.UAV_FEATURES` of each UAV, such as its position, CPU speed, cache
+            size, backhaul rate and energy budget. Shape `(uavs, 10)`.
+        home: 1 where the UAV is the ISD's home UAV, and 0 elsewhere. Shape `(isds, uavs)`.
+        cached: 1 where the UAV holds the service of the ISD's task. Shape `(isds, uavs)`.
+        relay: The rate from each UAV to each UAV, on the log scale. Shape `(uavs, uavs)`.
+        recency: 1 for the service that the UAV used most recently, less for older services, and
+            0 for a service that it does not hold. Shape `(uavs, services)`.
+        demand: The fraction of the UAV's home ISDs that need the service in this slot.
+            Shape `(uavs, services)`.
+    """
 
     isd: Floats
-    """Per ISD: `ISD_FEATURES`. Stage times are with the whole pool. Zeros if idle."""
     uav: Floats
-    """Per UAV: `UAV_FEATURES`."""
     home: Floats
-    """Per ISD and UAV: 1 at the ISD's home."""
     cached: Floats
-    """Per ISD and UAV: 1 where the task's service is held."""
     relay: Floats
-    """Per pair of UAVs: the relay rate, on the logarithmic scale."""
     recency: Floats
-    """Per UAV and service: 1 for the most recently used, falling towards 0; 0 if not held."""
     demand: Floats
-    """Per UAV and service: the fraction of its home ISDs that ask for it now."""
 
     @staticmethod
     def shapes(sizes: Sizes) -> Shapes:
-        """The shape of each block."""
+        """Get the shapes of the blocks.
+
+        Args:
+            sizes: The numbers of ISDs, UAVs and services.
+
+        Returns:
+            One pair `(rows, columns)` per block, in order.
+        """
         isds, uavs, services = sizes
         own = [(isds, len(ISD_FEATURES)), (uavs, len(UAV_FEATURES))]
         return [*own, (isds, uavs), (isds, uavs), (uavs, uavs), (uavs, services), (uavs, services)]
 
     @classmethod
     def from_vector(cls, vector: NDArray[np.float32], sizes: Sizes) -> Self:
-        """Name the blocks of a flat observation."""
+        """Split a flat observation into its blocks.
+
+        Args:
+            vector: The flat observation. Any blocks of the extended model are ignored.
+            sizes: The numbers of ISDs, UAVs and services, such as `env.sizes`.
+
+        Returns:
+            The blocks, as arrays of `float64`.
+        """
         return cls(*split_blocks(vector.astype(np.float64), cls.shapes(sizes)))
 
 
 def observation_length(sizes: Sizes, options: WiderOptions) -> int:
-    """How long a flat observation is."""
+    """The number of entries in a flat observation."""
     return flat_length(Observation.shapes(sizes) + WiderObservation.shapes(sizes, options))
 
 
 def observe(slot: Slot) -> NDArray[np.float32]:
-    """The flat observation of a slot: `Observation`, and then `WiderObservation`."""
+    """Compute the observation that `IcpsEnv` gives for a slot.
+
+    Args:
+        slot: Any slot.
+
+    Returns:
+        A flat array of `float32` in [-1, 1]. It holds the blocks of `Observation`, followed by
+        those of `jc5a.envs.rl.WiderObservation`.
+    """
     isds, uavs, tasks, home = slot.isds, slot.uavs, slot.tasks, slot.isds.home
     rates, present, cycles = link_rates(slot, uavs.xy_m), tasks.present, tasks.cycles
 
@@ -142,7 +178,7 @@ def observe(slot: Slot) -> NDArray[np.float32]:
         log_scale(rates.relay_bps / _TYPICAL_RELAY_BPS),
         recency,
         requests.reshape(recency.shape) / np.maximum(at_home.sum(axis=0), 1)[:, None],
-        *wider_blocks(slot),
+        *extended_blocks(slot),
     )
     vector = np.concatenate([block.ravel() for block in blocks])
     return vector.clip(-1.0, 1.0).astype(np.float32)

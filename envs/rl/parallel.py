@@ -19,7 +19,7 @@ Infos = dict[str, dict[str, Any]]
 
 
 class FleetEnv(ParallelEnv[str, Vector, Vector]):  # type: ignore[misc]
-    """An agent per UAV over one `IcpsEnv`, the attribute `single`. See `parallel_env`."""
+    """The environment that `parallel_env` returns. `single` is the `IcpsEnv` inside it."""
 
     metadata = {**IcpsEnv.metadata, "name": "jc5a_fleet_v0"}  # noqa: RUF012
 
@@ -49,11 +49,11 @@ class FleetEnv(ParallelEnv[str, Vector, Vector]):  # type: ignore[misc]
         self.state_space = unit_box(observe_flight(slot).size + observe(slot).size)
 
     def observation_space(self, agent: str) -> Box:
-        """Equal for all agents."""
+        """The observation space of an agent. All agents have equal spaces."""
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> Box:
-        """Equal for all agents."""
+        """The action space of an agent. All agents have equal spaces."""
         return self.action_spaces[agent]
 
     def reset(
@@ -74,7 +74,7 @@ class FleetEnv(ParallelEnv[str, Vector, Vector]):  # type: ignore[misc]
         """Play one slot. Every agent must act."""
         single, slot, agents = self.single, self.single.slot, self.agents
         if not agents:
-            raise RuntimeError("the episode is over")
+            raise RuntimeError("the episode is over; call reset to start a new one")
         for agent in agents:
             shape, given = self.action_space(agent).shape, actions.get(agent)
             if given is None or np.shape(given) != shape:
@@ -93,7 +93,7 @@ class FleetEnv(ParallelEnv[str, Vector, Vector]):  # type: ignore[misc]
         )
 
     def state(self) -> Vector:
-        """For central critics: every UAV's `FLIGHT_FEATURES`, then `IcpsEnv`'s observation."""
+        """The state for a central critic: all `FLIGHT_FEATURES`, then `IcpsEnv`'s observation."""
         return np.concatenate([observe_flight(self.single.slot).ravel(), observe(self.single.slot)])
 
     def render(self) -> Any:

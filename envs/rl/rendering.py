@@ -10,7 +10,7 @@ from jc5a.envs.model import IDLE, LOCAL, SITE_KINDS, Decision, Slot, site_kinds
 
 
 def draw_frame(slot: Slot, decision: Decision | None) -> NDArray[np.uint8]:
-    """A 480 by 480 RGB map. ISDs are marked by where their tasks ran, and joined to homes."""
+    """A 480 by 480 RGB map. An ISD's colour shows its task's site, and lines show the uplinks."""
     figure = Figure(figsize=(4.8, 4.8), dpi=100)
     axes = figure.add_axes((0.15, 0.1, 0.78, 0.78))
     sites = np.full(len(slot.isds), IDLE) if decision is None else decision.sites

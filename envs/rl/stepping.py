@@ -1,4 +1,4 @@
-"""What all the environments share: how an episode starts, and what a slot reports."""
+"""Helpers that all environments share, to start an episode and to report on a slot."""
 
 import warnings
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from jc5a.envs.scenarios import Episode, Scenario, Split, as_scenario
 
 
 def checked_split(split: Split) -> Split:
-    """Raises `InputError` for what is no family of episodes."""
+    """Return the split, or raise `InputError` if it is unknown."""
     if split not in get_args(Split):
         raise InputError(f"split: should be one of {get_args(Split)}, not {split!r}")
     return split
@@ -21,7 +21,7 @@ def checked_split(split: Split) -> Split:
 def chosen_scenario(options: Mapping[str, Any] | None, present: Scenario) -> Scenario:
     """The scenario that `reset`'s options ask for. Any other option gets a warning."""
     for key in (options or {}).keys() - {"scenario"}:
-        hint = suggestion(str(key), ["scenario"]) or "; the only one is 'scenario'"
+        hint = suggestion(str(key), ["scenario"]) or "; the only option is 'scenario'"
         warnings.warn(f"reset ignores the option {brief(key)}{hint}", stacklevel=3)
     return as_scenario(options["scenario"]) if options and "scenario" in options else present
 
@@ -29,7 +29,7 @@ def chosen_scenario(options: Mapping[str, Any] | None, present: Scenario) -> Sce
 def start_episode(
     scenario: Scenario, split: Split, seed: int | None, rng: np.random.Generator
 ) -> tuple[Episode, dict[str, Any]]:
-    """The episode of this seed, or of one that is drawn; and `reset`'s info."""
+    """Start an episode, and return it with the `info` of `reset`. A missing seed is drawn."""
     seed = int(rng.integers(2**62)) if seed is None else seed
     return Episode(scenario, seed, split), {"seed": seed}
 

@@ -1,11 +1,11 @@
-"""One UAV's part of the problem: what it sees, what it decides, and what it is charged."""
+"""The observation, the action and the cost of one UAV in the multi-agent environment."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jc5a.envs.common import Floats, squared_distances, squared_lengths
 from jc5a.envs.model import MBS, Decision, Outcome, Slot, link_rates, task_cost_s
-from jc5a.envs.rl.action import Action, WiderAction, decode
+from jc5a.envs.rl.action import Action, WiderAction, checked_action, decode
 from jc5a.envs.rl.blocks import Shapes, Sizes, flat_length, split_blocks
 from jc5a.envs.rl.extended import WiderObservation, WiderOptions
 from jc5a.envs.rl.observation import Observation, observe
@@ -17,7 +17,11 @@ FLIGHT_FEATURES = (
     *("neighbour_offset_x", "neighbour_offset_y", "neighbour_upload_time"),
     *("place_in_range", "battery_w", "slots_left"),
 )
-"""What a UAV sees in order to fly. No size of the scenario changes their number."""
+"""The features that a UAV observes for its flight. Their number is the same in every scenario.
+
+A UAV's *group* is the set of its home ISDs. Its *neighbour* is the nearest other UAV. A feature
+of the extended model is 0 if its option is off.
+"""
 
 _NEAR_M, _FAR_M, _TYPICAL_GROUP, _TYPICAL_UPLOAD_S = 200.0, 1000.0, 7.5, 2.0
 _TYPICAL_BATTERY_W, _BATTERY_RANGE_W, _LONG_SLOTS = 160.0, 40.0, 100
@@ -25,9 +29,7 @@ _PER_ISD = ("site", "claim", "home")
 
 
 def observe_flight(slot: Slot) -> NDArray[np.float32]:
-    """A row of `FLIGHT_FEATURES` per UAV. Its *group* is its home ISDs; its *neighbour*, the
-    nearest other UAV. A feature whose option is off is 0.
-    """
+    """The `FLIGHT_FEATURES` of all UAVs, with one row per UAV."""
     uavs, home, altitude_m = slot.uavs, slot.isds.home, slot.altitudes()
     members = (home == np.arange(len(uavs))[:, None]).astype(np.float64)
     size = members.sum(axis=1)
@@ -65,29 +67,29 @@ def observe_flight(slot: Slot) -> NDArray[np.float32]:
 
 
 def observe_locally(slot: Slot) -> NDArray[np.float32]:
-    """A row per UAV: its `FLIGHT_FEATURES`, which UAV it is, and its part of `observe(slot)`.
+    """The observations without an autopilot, with one row per UAV.
 
-    That is its own row of each per-UAV block, and each per-ISD block with zeros for the ISDs of
-    other homes.
+    A row holds the UAV's `FLIGHT_FEATURES`, its one-hot index, and its own row of each per-UAV
+    block of `observe(slot)`. The per-ISD blocks follow, with zeros for the ISDs of other UAVs.
     """
     sizes, vector = Sizes.of(slot), observe(slot)
     seen = Observation.from_vector(vector, sizes)
-    wider = WiderObservation.from_vector(vector, sizes, WiderOptions.of(slot))
-    per_uav = (seen.uav, seen.relay, seen.recency, seen.demand, wider.altitude, wider.battery)
-    per_isd = np.hstack([seen.isd, seen.cached, wider.uplink, wider.isd_energy])
+    extended = WiderObservation.from_vector(vector, sizes, WiderOptions.of(slot))
+    per_uav = (seen.uav, seen.relay, seen.recency, seen.demand, extended.altitude, extended.battery)
+    per_isd = np.hstack([seen.isd, seen.cached, extended.uplink, extended.isd_energy])
     columns = (
         observe_flight(slot),
         np.eye(sizes.uavs),
         *per_uav,
-        wider.uav_energy,
-        wider.mbs_energy.repeat(sizes.uavs, axis=0),
+        extended.uav_energy,
+        extended.mbs_energy.repeat(sizes.uavs, axis=0),
         (seen.home.T[:, :, None] * per_isd).reshape(sizes.uavs, -1),
     )
     return np.hstack(columns).astype(np.float32)
 
 
 def local_action_shapes(sizes: Sizes, options: WiderOptions) -> dict[str, tuple[int, int]]:
-    """The blocks of one UAV's action: those of the whole, with one row in each per-UAV block."""
+    """The block shapes of one UAV's action. A per-UAV block has only one row."""
     whole: Shapes = Action.shapes(sizes) + WiderAction.shapes(sizes, options)
     return {
         name: (rows if name in _PER_ISD else 1, columns)
@@ -96,10 +98,10 @@ def local_action_shapes(sizes: Sizes, options: WiderOptions) -> dict[str, tuple[
 
 
 def decode_locally(slot: Slot, actions: ArrayLike) -> Decision:
-    """The decision for a row of actions per UAV. A task takes its entries from its home's row."""
+    """Turn one action per UAV into a decision. Each task follows the action of its home UAV."""
     sizes = Sizes.of(slot)
     shapes = local_action_shapes(sizes, WiderOptions.of(slot))
-    rows = checked_actions(actions, sizes.uavs, flat_length([*shapes.values()]))
+    rows = checked_action(actions, (sizes.uavs, flat_length([*shapes.values()]))).clip(-1.0, 1.0)
     by_uav = [split_blocks(row, [*shapes.values()]) for row in rows]
     blocks = [
         np.array(block)[slot.isds.home, np.arange(sizes.isds)] if name in _PER_ISD else block
@@ -108,18 +110,8 @@ def decode_locally(slot: Slot, actions: ArrayLike) -> Decision:
     return decode(slot, np.concatenate([np.ravel(block) for block in blocks]))
 
 
-def checked_actions(actions: ArrayLike, uavs: int, length: int) -> Floats:
-    """A row per UAV, clipped to [-1, 1]. Another shape, NaN or infinity raises `ValueError`."""
-    rows = np.asarray(actions, dtype=np.float64)
-    if rows.shape != (uavs, length):
-        raise ValueError(f"the actions have shape {rows.shape}, not {(uavs, length)}")
-    if not np.isfinite(rows).all():
-        raise ValueError("an action holds NaN or infinity")
-    return rows.clip(-1.0, 1.0)
-
-
 def own_cost_s(slot: Slot, decision: Decision, outcome: Outcome) -> Floats:
-    """The slot's cost by UAV: its own priced energy, and all else that its group's tasks cost."""
+    """Split the slot's cost among the UAVs. Each pays for its own energy and its ISDs' tasks."""
     mbs_j = slot.mbs.j_per_cycle * slot.tasks.cycles * (decision.sites == MBS)
     energy_s = slot.isds.energy_weight * outcome.isd_energy_j + slot.mbs.energy_weight * mbs_j
     group_s = np.bincount(

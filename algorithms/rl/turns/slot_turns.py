@@ -1,6 +1,5 @@
-"""One slot, decided row by row."""
+"""Decides one slot in steps, with one device per step."""
 
-import math
 from typing import Annotated, Literal
 
 import numpy as np
@@ -16,6 +15,7 @@ from jc5a.algorithms.rl.turns.uav_turn import CLIMB, KEEP, VELOCITY
 from jc5a.envs import Decision, Slot, next_caches
 from jc5a.envs.common import Count, Floats, Model
 from jc5a.envs.model import Caches
+from jc5a.envs.rl import checked_action
 
 Decides = Literal["everything", "sites", "flight"]
 Rounds = Annotated[Count, Field(le=20)]
@@ -27,7 +27,7 @@ OUTPUTS: dict[Decides, int] = {
 
 
 class Manner(Model):
-    """How a slot's turns are taken."""
+    """What the agent decides, how many steps each ISD gets, and whether the UAVs may climb."""
 
     decides: Decides
     rounds: Rounds
@@ -35,9 +35,10 @@ class Manner(Model):
 
 
 class Turns:
-    """Read `row`, then `act`, until `done`. The ISDs go round, the UAVs move, and they go again.
+    """The steps of one slot. Read the observation `row` and call `act`, until `done` is true.
 
-    `solver` decides what the agent does not.
+    First, each ISD that has a task takes a step. Then each UAV takes a step. Then the ISDs take
+    their remaining rounds of steps. The `solver` decides whatever the agent does not decide.
     """
 
     def __init__(self, slot: Slot, manner: Manner, solver: Alternating) -> None:
@@ -54,7 +55,7 @@ class Turns:
             self.draft.adopt(plan.sites, plan.shares)
         self._planner = Planner(self._paced, solver.allocation) if decides == "sites" else None
 
-        # Those that have most to gain from offloading go first.
+        # The ISDs that gain most from offloading go first.
         isds = np.argsort(-slot.local_s / (slot.tasks.deadline_s + 1e-30), kind="stable")
         isds = isds[slot.tasks.present[isds] & (decides != "flight")].tolist()
         self._waiting: list[tuple[int, int | None]] = [
@@ -66,25 +67,22 @@ class Turns:
         self.row = layout.empty_row()
         self._own, self._sites, self._pools, self._uav = layout.blocks(self.row)
         self._offered = np.zeros(layout.SITES, dtype=np.int64)
-        self._look()
+        self._observe()
 
     @property
     def done(self) -> bool:
-        """Whether every device has had its turns."""
+        """Whether every device has taken all its steps."""
         return not self._waiting
 
     @property
     def uav(self) -> int | None:
-        """The UAV whose turn it is, or `None` on an ISD's."""
+        """The UAV that takes the next step, or `None` if an ISD takes it."""
         device, rounds_left = self._waiting[-1]
         return device if rounds_left is None else None
 
     def act(self, action: Floats) -> float:
-        """Play this turn. Returns how much that lowered the draft's cost, in seconds."""
-        if action.shape != (self._outputs,):
-            raise ValueError(f"the action has shape {action.shape}, not ({self._outputs},)")
-        if not math.isfinite(action.sum()):
-            raise ValueError("the action holds NaN or infinity")
+        """Take the next step, and return the resulting drop in the draft's cost, in seconds."""
+        action = checked_action(action, (self._outputs,))
         (device, rounds_left), draft = self._waiting.pop(), self.draft
         before_s, action = draft.cost_s, action.copy()
         if rounds_left is None:
@@ -97,7 +95,7 @@ class Turns:
             if self._planner:
                 plan = self._planner(draft.uav_xy_m, draft.sites)
                 draft.adopt(plan.sites, plan.shares)
-        self._look()
+        self._observe()
         return before_s - draft.cost_s
 
     def caches(self) -> Caches:
@@ -107,7 +105,7 @@ class Turns:
         return next_caches(self.slot, self.draft.sites, keep_score)
 
     def decision(self) -> Decision:
-        """The whole decision, once every turn is played."""
+        """The whole decision. Call this method after the last step."""
         draft = self.draft
         if self._manner.decides == "flight":
             return self._solver.decide_at(self.slot, draft.uav_xy_m, draft.altitude_m)
@@ -119,7 +117,7 @@ class Turns:
         climb = self._commands[:, CLIMB] * self._manner.climbs
         return steer(self._paced, self._commands[:, VELOCITY], climb)
 
-    def _look(self) -> None:
+    def _observe(self) -> None:
         if self.done:
             return
         (device, rounds_left), draft, row = self._waiting[-1], self.draft, self.row

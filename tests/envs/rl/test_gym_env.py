@@ -17,6 +17,7 @@ from jc5a.envs import (
     evaluate,
     observe,
 )
+from jc5a.envs.rl import checked_action
 from tests.support import first_slot
 
 ID = "jc5a:jc5a/ICPS-v0"
@@ -87,6 +88,31 @@ def test_a_non_finite_action_is_an_error(value):
     action[-1] = value
     with pytest.raises(ValueError, match="NaN or infinity"):
         env.step(action)
+
+
+@pytest.mark.parametrize(
+    "action", [[3, -2], np.float32([3, -2]), [[3.0], [-2.0]], [1e308, 1e308], [True, False]]
+)
+def test_the_action_check_converts_finite_numbers_and_does_not_clip(action):
+    values = checked_action(action, np.shape(action))
+    assert values.dtype == np.float64
+    assert np.array_equal(values, action)
+
+
+@pytest.mark.parametrize(
+    ("action", "shape", "message"),
+    [
+        ([0, 0, 0], (2,), r"has shape \(3,\), not \(2,\)"),
+        ([[0, 0]], (2,), r"has shape \(1, 2\), not \(2,\)"),
+        ([0, 0], (2, 1), r"has shape \(2,\), not \(2, 1\)"),
+        (0.0, (1,), r"has shape \(\), not \(1,\)"),
+        ([0, np.nan], (2,), "NaN or infinity"),
+        ([[np.inf], [-np.inf]], (2, 1), "NaN or infinity"),
+    ],
+)
+def test_the_action_check_refuses_other_shapes_and_non_finite_numbers(action, shape, message):
+    with pytest.raises(ValueError, match=message):
+        checked_action(action, shape)
 
 
 def test_the_decoder_does_as_it_is_told():
