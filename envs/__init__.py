@@ -1,6 +1,15 @@
-"""The problem: slots, decisions, the referee, scenarios and the environments for agents.
+"""The optimisation problem: scenarios, slots, decisions and the environments for agents.
 
-The names in `__all__` are the public interface.
+- `Scenario` holds the parameters, and `Episode` draws a sequence of slots from them.
+- A `Slot` is the input of an algorithm, and a `Decision` is its output.
+- `evaluate` is the referee. It checks a decision and computes its cost.
+- `IcpsEnv` and `parallel_env` are the Gymnasium and PettingZoo environments.
+- `read_slot`, `write_slot`, `read_decision` and `write_decision` exchange JSON files with solvers
+  in other languages.
+
+An ISD is an industrial sensor device, and the MBS is the macro base station. In array shapes,
+`isds`, `uavs` and `services` are the numbers of ISDs, UAVs and services. The names in `__all__`
+are the public interface.
 """
 
 from jc5a.envs.common import InputError

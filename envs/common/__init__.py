@@ -1,9 +1,9 @@
-"""What every room needs: array types, validated records, errors, safe writes, users' code."""
+"""Shared helpers: array types, validated records, errors, atomic writes and users' code."""
 
 from jc5a.envs.common.arrays import Bools, Floats, Ints, freeze, squared_distances, squared_lengths
 from jc5a.envs.common.atomic import write_atomically
 from jc5a.envs.common.components import Built, Part, as_part, listed_files
-from jc5a.envs.common.errors import InputError, brief, closest, explain, suggestion
+from jc5a.envs.common.errors import InputError, brief, closest, counted, explain, suggestion
 from jc5a.envs.common.faults import one_line, whole_traceback
 from jc5a.envs.common.importing import TARGET, ignore_users_bytecode, is_wrong_argument, load_target
 from jc5a.envs.common.limits import (
@@ -89,6 +89,7 @@ __all__ = [
     "brief",
     "closest",
     "command_line",
+    "counted",
     "explain",
     "freeze",
     "ignore_users_bytecode",

@@ -1,4 +1,4 @@
-"""Writing files so that no reader ever sees half of one."""
+"""Atomic writes, so that a reader never sees a half-written file."""
 
 import os
 import uuid

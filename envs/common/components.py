@@ -1,4 +1,4 @@
-"""A class of the user's that takes the place of one of ours."""
+"""Loads and checks a user's component, which is a class that replaces a built-in one."""
 
 import copy
 import inspect
@@ -19,7 +19,7 @@ _FORMS = "module.Class or path/to/file.py:Class"
 
 
 class Part:
-    """A class as a config names it, or an object from Python. Only `build` loads any code."""
+    """A user's component, given as a config or as a Python object. Only `build` loads its code."""
 
     def __init__(self, source: Any) -> None:
         self.source = source
@@ -37,18 +37,18 @@ class Part:
 
     @property
     def name(self) -> str:
-        """What messages call it."""
+        """The component's name in messages."""
         if isinstance(self.source, dict):
             return str(self.source[TARGET])
         return str(getattr(self.source, "__name__", type(self.source).__name__))
 
     @property
     def config(self) -> dict[str, Any]:
-        """It as plain data. An object is only named."""
+        """The component as plain data. For a Python object, the data holds only its name."""
         return self.source if isinstance(self.source, dict) else {"object": self.name}
 
     def build(self, key: str, *methods: str) -> "Built":
-        """A fresh instance, which must have one of these methods. Raises `InputError`."""
+        """Create a new instance, which must have one of `methods`. Raises `InputError`."""
 
         def fits(instance: object) -> bool:
             found = (callable(getattr(instance, method, None)) for method in methods)
@@ -63,8 +63,8 @@ class Part:
                 instance = copy.deepcopy(self.source)
             except Exception as error:
                 raise InputError(
-                    f"{key}: each episode needs its own copy of {self.name}, but {error}; "
-                    "pass a function that makes one"
+                    f"{key}: each episode needs its own copy of {self.name}, but copying failed: "
+                    f"{error}; pass a function that creates a new instance"
                 ) from error
         if not fits(instance):
             raise InputError(f"{key}: {self.name} has no method {' or '.join(methods)}")
@@ -72,7 +72,7 @@ class Part:
 
 
 def as_part(value: Any, ours: Collection[str | None] = ()) -> Any:
-    """One of our own names as it is, and else a `Part`. Raises `ValueError`, for a validator."""
+    """Keep a built-in name, and wrap anything else in a `Part`. Raises `ValueError`."""
     if isinstance(value, Part) or (isinstance(value, str | None) and value in ours):
         return value
     if isinstance(value, Mapping):
@@ -89,17 +89,17 @@ def as_part(value: Any, ours: Collection[str | None] = ()) -> Any:
 
 
 class Built:
-    """An instance of a part. Its faults name the config's key, and the user's file and line."""
+    """An instance of a user's component. Its errors name the config key, the file and the line."""
 
     def __init__(self, key: str, instance: Any) -> None:
         self.key, self.instance = key, instance
 
     def has(self, method: str) -> bool:
-        """Whether it has an optional method."""
+        """Whether the instance has an optional method."""
         return callable(getattr(self.instance, method, None))
 
     def call(self, method: str, *arguments: object) -> Any:
-        """A method's answer."""
+        """Call a method of the instance, and return its result."""
         try:
             return getattr(self.instance, method)(*arguments)
         except InputError as error:
@@ -110,7 +110,7 @@ class Built:
             raise self.fault(method, f"should take {len(arguments)} arguments: {error}") from None
 
     def numbers(self, method: str, answer: object, shape: tuple[int, ...]) -> Floats:
-        """An answer that must be finite real numbers of this shape."""
+        """Check that a method's result is an array of finite real numbers with this shape."""
         try:
             array = np.asarray(answer)
         except (TypeError, ValueError, RuntimeError):
@@ -125,7 +125,7 @@ class Built:
         return array.astype(np.float64)
 
     def fault(self, method: str, cause: str) -> InputError:
-        """An error about a method's answer."""
+        """Create an error about a method's result."""
         code = getattr(getattr(self.instance, method, None), "__code__", None)
         place = f"{short_path(code.co_filename)}:{code.co_firstlineno}: " if code else ""
         return InputError(f"{self.key}: {place}{type(self.instance).__name__}.{method} {cause}")
@@ -155,7 +155,7 @@ def listed_files(owner: object, key: str = "algorithm") -> list[Path]:
 
 
 def _instantiate(config: Any, key: str) -> Any:
-    """Plain data, with an instance in place of each mapping that names a class."""
+    """Copy plain data, and replace each mapping that names a class with an instance."""
     if isinstance(config, list):
         return [_instantiate(each, key) for each in config]
     if not isinstance(config, dict):
@@ -182,5 +182,6 @@ def _construct(factory: Any, arguments: dict[str, Any], key: str, name: str) -> 
         except ValueError:
             takes = "unknown"
         raise InputError(
-            f"{key}: {name}: {error}; its arguments, each set as {key}.NAME=VALUE, are: {takes}"
+            f"{key}: {name}: {error}; set an argument with {key}.NAME=VALUE; "
+            f"the arguments are: {takes}"
         ) from None

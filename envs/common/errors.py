@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and the wording of its messages."""
+"""The error for invalid input, and helpers that build its messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -7,7 +7,10 @@ from pydantic import ValidationError
 
 
 class InputError(ValueError):
-    """Unusable input. The message names the file or key and the cause, in one line."""
+    """A file, a setting or one of your own components cannot be used.
+
+    The message is one line. It names the file or the key, and says what is wrong.
+    """
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -18,15 +21,20 @@ def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A clause to end a message with: the likely intended word, or nothing."""
+    """A "did you mean" clause for the end of a message, or an empty string."""
     match = closest(word, known)
     return f"; did you mean '{match}'?" if match else ""
 
 
 def brief(value: object) -> str:
-    """A value as a message may quote it: on one line and short."""
+    """A short form of a value, for quoting in a message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as '1 row' or '2 rows'."""
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def explain(error: ValidationError, prefix: str = "") -> InputError:

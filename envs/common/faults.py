@@ -1,4 +1,4 @@
-"""An exception in a user's code, as the user needs to see it."""
+"""Formats an exception from a user's code for that user."""
 
 import traceback
 from bdb import BdbQuit
@@ -18,12 +18,12 @@ def one_line(error: BaseException) -> str:
 
 
 def whole_traceback(error: BaseException) -> str:
-    """As Python prints it."""
+    """The traceback as Python prints it. A very long one is cut at its start."""
     return _printable("".join(traceback.format_exception(error)))[-_MAX_TRACEBACK_CHARACTERS:]
 
 
 def _place(error: BaseException) -> str:
-    """The deepest line of the user's. Their code may be installed, and pass for a library."""
+    """The deepest line in the user's code, or else the first line in an installed package."""
     lines = [(each.filename, each.lineno) for each in traceback.extract_tb(error.__traceback__)]
     if isinstance(error, SyntaxError) and error.filename:
         lines.append((error.filename, error.lineno))

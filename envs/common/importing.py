@@ -1,4 +1,4 @@
-"""Importing the user's code: by module or by path, and always from its source."""
+"""Imports the user's code by module name or by path, always from the source file."""
 
 import hashlib
 import importlib
@@ -17,7 +17,7 @@ TARGET = "_target_"
 
 
 def load_target(target: str, key: str) -> tuple[str, Any]:
-    """Import `module.Class` or `path/to/file.py:Class`. Returns its dotted name, and itself."""
+    """Import `module.Class` or `path/to/file.py:Class`. Return its dotted name and the object."""
     file, is_file, name = target.rpartition(":")
     try:
         dotted = f"{_import_file(Path(file))}.{name}" if is_file else target
@@ -34,7 +34,7 @@ def load_target(target: str, key: str) -> tuple[str, Any]:
 
 
 def is_wrong_argument(error: BaseException) -> bool:
-    """Whether a caught error came from a call itself, and not from inside what was called."""
+    """Whether an error came from the arguments of a call, and not from inside the function."""
     in_call = error.__traceback__ is not None and error.__traceback__.tb_next is None
     return isinstance(error, TypeError) and in_call
 
@@ -50,7 +50,7 @@ def _import_file(path: Path) -> str:
     if folders and _leads_to(name := ".".join([*folders, stem]), path):
         return importlib.import_module(name).__name__
 
-    # Its own name is taken or unusable, so it goes under packages that we make up.
+    # The file's module name is taken or invalid, so import it under a generated package name.
     name = f"own_{hashlib.sha256(bytes(root)).hexdigest()[:8]}"
     for folder in ("", *folders):
         name, root = ".".join(filter(None, [name, folder.replace(".", "_")])), root / folder

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused before it can exhaust time or memory."""
+"""Limits on the size of input, so that no input can exhaust time or memory."""
 
 MAX_ISDS = 20_000
 MAX_UAVS = 256

@@ -1,4 +1,4 @@
-"""Whose a source file is: ours, a library's or the user's."""
+"""Finds out whether a source file belongs to jc5a, to a library or to the user."""
 
 import hashlib
 import os
@@ -19,9 +19,10 @@ _LIBRARY_FOLDERS = {
 
 
 def project_root(file: Path, run_folder: Path) -> Path:
-    """The folder from which a file's neighbours have dotted names.
+    """The folder that the dotted module names of a file and its neighbours start from.
 
-    That is the folder of the run if the file lies in it, and else the one above its package.
+    This is the run's folder if the file lies in it. Otherwise it is the folder above the file's
+    package.
     """
     top = file.parent
     while top != top.parent and all((each / "__init__.py").exists() for each in (top, top.parent)):
@@ -46,7 +47,7 @@ def source_digest(*prefixes: str) -> str:
 
 
 def is_users(path: Path) -> bool:
-    """Whether a resolved path is neither ours, nor Python's, nor an installed library's."""
+    """Whether a resolved path belongs to neither jc5a, nor Python, nor an installed library."""
     return not (library_of(path) or is_ours(path)) and _LIBRARY_FOLDERS.isdisjoint(path.parents)
 
 
@@ -59,6 +60,6 @@ def library_of(path: Path) -> Path | None:
 
 
 def short_path(path: str | Path) -> str:
-    """A file as the user would name it: from the current folder, if it lies there."""
+    """A path relative to the current folder if it lies in that folder, or else the full path."""
     path, here = Path(os.path.abspath(path)), Path.cwd()
     return (path.relative_to(here) if here in path.parents else path).as_posix()

@@ -6,12 +6,12 @@ import shlex
 from collections.abc import Iterable
 
 _PLAIN = re.compile(r"[\w@+=:,./-]+", re.ASCII)
-# Inside double quotes, one shell or the other still reads these.
+# At least one of the two shells interprets these characters even inside double quotes.
 _NEVER_INERT = re.compile(r'["$`\\!%\n]')
 
 
 def command_line(words: Iterable[str], windows: bool = os.name == "nt") -> str:
-    """The words in double quotes where those serve both shells, and else in this system's way."""
+    """Join words into a command. Double quotes are preferred, because both shells accept them."""
     return " ".join(_quoted(word, windows) for word in words)
 
 

@@ -85,7 +85,18 @@ class Model(BaseModel):
 
     @classmethod
     def parse(cls, data: Any, prefix: str = "") -> Self:
-        """Validate plain data, raising `InputError` with the key's path under `prefix`."""
+        """Create a record from plain data, such as a loaded YAML file.
+
+        Args:
+            data: A mapping from keys to values.
+            prefix: Text to put before the key in an error message, such as `"scenario"`.
+
+        Returns:
+            The validated record.
+
+        Raises:
+            InputError: If a key is unknown or missing, or if a value is invalid.
+        """
         try:
             return cls.model_validate(data)
         except ValidationError as error:

@@ -1,7 +1,6 @@
 """Reads the user's tables, and reads and writes slot files and decision files."""
 
 from jc5a.envs.inputs.decisions import DECISION_FORMAT, read_decision, write_decision
-from jc5a.envs.inputs.description import counted
 from jc5a.envs.inputs.documents import NewerFormatError, parse_versioned
 from jc5a.envs.inputs.kinds import FileKind, kind_of
 from jc5a.envs.inputs.positions import Positions, read_positions
@@ -24,7 +23,6 @@ __all__ = [
     "Trace",
     "Tracks",
     "Window",
-    "counted",
     "decode_text",
     "kind_of",
     "parse_versioned",

@@ -1,4 +1,4 @@
-"""Rows of cells: what every format of table is turned into."""
+"""Rows of cells. Every table format is converted to this form."""
 
 import re
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ _COMMENT = re.compile(r"#(?!\d+$|N/A$|[A-Z/0]+[!?]$|#{2,}$)")
 
 
 class Uncomputed(str):
-    """A spreadsheet's formula whose value was never stored. Its text is its place, such as C2."""
+    """A spreadsheet formula with no stored value. The text is the cell's address, such as C2."""
 
 
 @dataclass(frozen=True)

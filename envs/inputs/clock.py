@@ -1,4 +1,4 @@
-"""The times in a table, and which slot each of a trace's tasks gets."""
+"""Reads the times in a table, and assigns each task of a trace to a slot."""
 
 import re
 from datetime import UTC, datetime
@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints
+from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints, counted
 from jc5a.envs.inputs.columns import Role
-from jc5a.envs.inputs.description import counted
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
 from jc5a.envs.inputs.table_errors import likely_columns, needs_unit
@@ -27,7 +26,7 @@ _YEAR_FIRST = re.compile(r"^(\d{4})[/.](\d\d?)[/.](\d\d?)\b")
 
 
 def choose_clock(table: Table) -> str:
-    """The role that says when, leaving out the other. Slots win, unless the times are mapped."""
+    """Choose the slot or the time column. Slots win, unless the user mapped the time column."""
     mapped = table.columns.mapped
     by_slot = "time" not in mapped and (
         "slot" in table
@@ -62,7 +61,7 @@ def read_clock(table: Table, clock: str, slot_s: float) -> Floats:
 
 
 def first_time(table: Table, clock: str) -> str:
-    """The first row's time, as understood."""
+    """The time of the first row, as text for the user."""
     if clock == "slot":
         return f"slot {table.numbers(clock, rows=1)[0]:.0f}"
     if needs_unit(table, clock):
@@ -81,40 +80,40 @@ def slot_of(time: float) -> float:
 
 
 def origin(earliest: float) -> float:
-    """Which slot counts as slot 0. Dates and epoch times count from their first."""
+    """The slot that counts as slot 0. Dates and Unix times count from their earliest value."""
     return slot_of(earliest) if slot_of(earliest) >= MAX_SLOTS else 0.0
 
 
 def arrivals(
-    table: Table, clock: str, slot_s: float, fixes: Floats | None, notes: list[str]
+    table: Table, clock: str, slot_s: float, track_times: Floats | None, notes: list[str]
 ) -> tuple[Floats, float]:
-    """When each task arrives, in slots from slot 0, and the time of that on the tracks' clock.
+    """The arrival time of each task in slots, and the time of slot 0 on the tracks' clock.
 
-    `fixes` holds the times of the tracks, if there are any.
+    `track_times` holds the times of the tracks, if there are any.
     """
     time = read_clock(table, clock, slot_s)
     zero = tracks_zero = origin(time.min())
-    earliest = "task's"
-    if fixes is not None:
-        tracks_zero = origin(fixes.min())
-        gap = max(time.min(), fixes.min()) - min(time.max(), fixes.max())
+    earliest = "task"
+    if track_times is not None:
+        tracks_zero = origin(track_times.min())
+        gap = max(time.min(), track_times.min()) - min(time.max(), track_times.max())
         if gap < MAX_SLOTS:
             zero = tracks_zero = min(zero, tracks_zero)
-            earliest = "task's or fix's"
+            earliest = "task or position"
         else:
             notes.append(
                 f"warning: its times are {gap * slot_s:.3g} s away from those of the tracks, so "
                 "each table counts from its own start; to align them, write both on one clock"
             )
     if zero:
-        notes.append(f"its clock does not start near 0, so the earliest {earliest} slot is slot 0")
+        notes.append(f"its clock does not start near 0, so slot 0 holds the earliest {earliest}")
     arrival = _nudged(time) - zero
     table.refuse(clock, arrival > 2**53, "is too far from the start; check the unit")
     return arrival, tracks_zero
 
 
 def refuse_too_long(path: object, slots: int, starts_late: bool, needs_cut: bool) -> None:
-    """Refuse an episode past the limit, with the settings that would bring it under."""
+    """Refuse an episode with too many slots, and name the settings that would shorten it."""
     if slots > MAX_SLOTS:
         settings = [START_THERE] * starts_late + [f"scenario.slots={MAX_SLOTS}"] * needs_cut
         raise InputError(
@@ -132,7 +131,7 @@ def _moment_s(table: Table, row: int, text: str) -> float:
         moment = datetime.fromisoformat(_YEAR_FIRST.sub(_iso_date, text))
     except ValueError:
         cause = (
-            "is neither a number nor like 2026-01-31 12:00:00; write all times one of these ways"
+            "is neither a number nor like 2026-01-31 12:00:00; use one of these forms for all times"
         )
         raise table.fault("time", row, cause) from None
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
@@ -141,7 +140,7 @@ def _moment_s(table: Table, row: int, text: str) -> float:
 def one_task_per_slot(
     table: Table, arrival: Floats, device: Ints | None, isds: int, defer: bool, notes: list[str]
 ) -> Ints:
-    """Each task's slot. A task whose ISD is taken is refused, or waits for a free slot."""
+    """The slot of each task. A second task for one ISD and slot is refused or deferred."""
     slot = np.floor(arrival).astype(np.int64)
     last: dict[int, int] = {}
     moved = 0
@@ -151,7 +150,8 @@ def one_task_per_slot(
         if owner in last and slot[row] <= slot[last[owner]]:
             if not defer:
                 clash = (
-                    f"line {table.lines[row]} makes more tasks than the {isds} ISDs"
+                    f"with line {table.lines[row]}, there are more tasks than the "
+                    f"{counted(isds, 'ISD')}"
                     if device is None
                     else f"lines {table.lines[last[owner]]} and {table.lines[row]} give one "
                     "device two tasks"
@@ -164,20 +164,22 @@ def one_task_per_slot(
             moved += 1
         last[owner] = row
     if moved:
-        notes.append(f"{moved} tasks were deferred to a later slot, their device being taken")
+        notes.append(
+            f"deferred to a later slot, because the device was busy: {counted(moved, 'task')}"
+        )
     return slot
 
 
 def fit_to_episode(
     table: Table, slot: Ints, present: Bools, scenario: Sources, notes: list[str]
 ) -> tuple[Ints, int, int]:
-    """Each task's slot counted from the episode's start, that start, and the slots that follow it.
+    """Return each task's slot in the episode, the start slot, and the number of slots from it.
 
     `present` marks the tasks whose devices are kept.
     """
     if not present.any():
         raise InputError(
-            f"{table.path}: the run would have no task, since none is of a device that is kept; "
+            f"{table.path}: the run would have no task, since all devices with tasks were dropped; "
             "widen scenario.window, or set scenario.outliers=keep"
         )
     first, last = int(slot[present].min()), int(slot.max())
@@ -185,8 +187,8 @@ def fit_to_episode(
     slots = scenario.slots or last + 1 - start
     if not (present & (slot >= start) & (slot - start < slots)).any():
         raise InputError(
-            f"{table.path}: the run would have no task, since they stand in slots {first} to "
-            f"{last} and it takes {counted(max(slots, 0), 'slot')} from slot {start}; "
+            f"{table.path}: the run would have no task, since the tasks are in slots {first} to "
+            f"{last} and the run takes {counted(max(slots, 0), 'slot')} from slot {start}; "
             f"start at the first task with {START_THERE}"
         )
     refuse_too_long(table.path, slots, first > start, last - first >= MAX_SLOTS)
@@ -201,10 +203,10 @@ def fit_to_episode(
         )
     if start:
         early = int((slot < start).sum())
-        left_out = f"; {early} tasks before it are left out" if early else ""
+        left_out = f", which leaves out {counted(early, 'earlier task')}" if early else ""
         notes.append(f"the episode starts at its slot {start}{left_out}")
     if late := int((slot - start >= slots).sum()):
-        notes.append(f"{late} tasks after slot {start + slots - 1} are left out")
+        notes.append(f"left out: {counted(late, 'task')} after slot {start + slots - 1}")
     elif empty := start + slots - 1 - last:
         notes.append(f"the episode goes on for {counted(empty, 'empty slot')} after the last task")
     return slot - start, start, last + 1 - start

@@ -1,4 +1,4 @@
-"""Which column holds what, and in which unit. A unit is stated or in the header, never guessed."""
+"""Finds the role and the unit of each column. A unit comes from the config or the header."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ from jc5a.envs.inputs.header_units import Phrase, read_header, read_stated, word
 from jc5a.envs.inputs.units import Quantity, Unit
 
 NO_COLUMN = "none"
-# What a shell, or the grammar of overrides, would not pass on as it is.
+# Text that a shell or Hydra's override syntax would change.
 _UNSAFE_IN_A_COMMAND = re.compile(r"""["$`\\!%]|^(['\[]|choice\(|glob\(|null$|none$)""")
 
 
@@ -25,10 +25,11 @@ def plain(header: object) -> str:
 
 @dataclass(frozen=True)
 class Role:
-    """Something that a column can hold.
+    """The meaning that a column can have, such as the x coordinate or the task size.
 
-    `likely` matches the words of a header that may be meant for it, and is only ever suggested.
-    `stems` are names that need a unit after them. `implied` is the unit of a bare name.
+    `likely` is a pattern for headers that may mean this role. It is used only for suggestions.
+    `stems` are names that count only with a unit after them. `implied` is the unit of a header
+    that has a name but no unit.
     """
 
     names: tuple[str, ...]
@@ -52,10 +53,10 @@ class Role:
         return read_header(header, self.quantity) if self.quantity else Phrase()
 
     def is_named(self, header: str) -> bool:
-        """Whether a header is one of the names and no more."""
+        """Whether a header is exactly one of the names."""
         return "".join(words_of(header)) in self._squeezed_names
 
-    def claims(self, header: str) -> bool:
+    def accepts(self, header: str) -> bool:
         """Whether a header is one of the names, alone or with a unit that is understood."""
         phrase = self.phrase(header)
         return (
@@ -65,7 +66,7 @@ class Role:
         )
 
     def resembles(self, header: str) -> bool:
-        """Whether a header that is not claimed may still be meant for this role."""
+        """Whether a header that is not accepted may still mean this role."""
         return bool(self.likely and re.search(rf"\b({self.likely})\b", " ".join(words_of(header))))
 
 
@@ -93,7 +94,7 @@ class Columns:
         return {role: own for role, own in self.headers.items() if own and own != NO_COLUMN}
 
     def count_known(self, cells: list[str]) -> int:
-        """How many roles a row would name, were it the header."""
+        """The number of roles that a row would name if it were the header."""
         names = ["" if is_number(cell) else cell for cell in cells]
         return len(self.matches(names, by_number=False)) if any(names) else 0
 
@@ -111,7 +112,7 @@ class Columns:
             if not self.headers.get(name):
                 usual = [at for at in free if texts[at] in role.usual_headers]
                 other = (
-                    [] if usual else [at for at in free[:MAX_COLUMNS] if role.claims(header[at])]
+                    [] if usual else [at for at in free[:MAX_COLUMNS] if role.accepts(header[at])]
                 )
                 found[name] = usual or (other if len(other) == 1 else [])
         return {name: found[name] for name in self.roles if found.get(name)}
@@ -154,7 +155,7 @@ class Columns:
         ]
 
     def mapping(self, name: str, header: list[str], at: int) -> str:
-        """The setting that gives a role this column: by name where any shell passes that on."""
+        """The setting that gives a role this column: by header if a shell can pass it on."""
         text = header[at]
         by_name = (
             header.count(text) == 1

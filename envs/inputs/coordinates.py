@@ -1,4 +1,4 @@
-"""A table's points: degrees or metres, the window over them, and their outliers."""
+"""Reads a table's points in degrees or metres, and applies the window and the outlier check."""
 
 import math
 
@@ -27,7 +27,7 @@ def read_degrees(table: Table) -> Floats:
     swapped = impossible & (np.abs(latitude) <= 180) & (np.abs(longitude) <= 90)
     places = table.places["latitude"], table.places["longitude"]
     swap = f"set {_as_degrees(table, *places[::-1])}"
-    advice = swap if (np.abs(longitude) <= 90).all() else "correct the rows that are"
+    advice = swap if (np.abs(longitude) <= 90).all() else "correct the swapped rows"
     cause = f"is beyond 90 degrees: latitude and longitude look swapped; {advice}"
     table.refuse("latitude", swapped, cause)
     advice = "write degrees, or give metres as the columns x and y"
@@ -43,7 +43,7 @@ def refuse_degree_headers(table: Table) -> None:
     places = [found[role] for role in "xy" if role in found]
     if len(places) == 2 and all(read_header(table.header[at], ANGLE).units for at in places):
         raise InputError(
-            f"{table.path}: its x and y are headed as degrees; if x is the longitude, "
+            f"{table.path}: the headers of x and y say degrees; if x is the longitude, "
             f"set {_as_degrees(table, *places[::-1])}"
         )
 
@@ -51,35 +51,35 @@ def refuse_degree_headers(table: Table) -> None:
 def read_metres(table: Table, notes: list[str]) -> Floats:
     """Each row's x and y, unless they look like degrees."""
     points = np.column_stack([table.amounts("x"), table.amounts("y")])
-    span_m, reach = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
-    could_be_degrees = reach.min() <= 90 and reach.max() <= 360 and (points % 1).any()
+    span_m, largest = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
+    could_be_degrees = largest.min() <= 90 and largest.max() <= 360 and (points % 1).any()
     if table.unit("x").size != 1 or not could_be_degrees or not span_m:
         return points
     # A site's own coordinates start near 0, but its degrees are far from 0 for their spread.
     from_zero = float(np.abs(points).min(axis=0).max()) / float(span_m)
     stated = any(table.columns.units.get(role) for role in "xy")
     headed = bool(table.columns.roles["x"].phrase(table.header[table.places["x"]]).units)
-    sure = reach.max() > 1 and (span_m < 0.5 or (span_m < 10 and from_zero > 2.5 and not headed))
+    sure = largest.max() > 1 and (span_m < 0.5 or (span_m < 10 and from_zero > 2.5 and not headed))
     suspect = (span_m < 30 or (span_m < 90 and from_zero > 1)) and not (headed or stated)
     cause = f"as metres, all points lie within {span_m:.2g} m"
     if sure and not stated:
         raise InputError(
-            f"{table.path}: {cause}, so they look like degrees; {_degrees_advice(table, reach)}; "
+            f"{table.path}: {cause}, so they look like degrees; {_degrees_advice(table, largest)}; "
             "if they are metres, set scenario.position_units.x=m scenario.position_units.y=m"
         )
     if sure or suspect:
-        notes.append(f"warning: {cause}, so they may be degrees; {_degrees_advice(table, reach)}")
+        notes.append(f"warning: {cause}, so they may be degrees; {_degrees_advice(table, largest)}")
     return points
 
 
-def _degrees_advice(table: Table, reach: Floats) -> str:
-    """The mapping for each column that may be the latitude. `reach` is the largest x and y."""
+def _degrees_advice(table: Table, largest: Floats) -> str:
+    """The mapping for each column that may be the latitude. `largest` is max |x| and |y|."""
     x_at, y_at = table.places["x"], table.places["y"]
     if "latitude" in table.matches and "longitude" in table.matches:
         orders = [(table.matches["latitude"][0], table.matches["longitude"][0])]
-    elif reach[1] > 90:
+    elif largest[1] > 90:
         orders = [(x_at, y_at)]
-    elif reach[0] > 90 or table.header[y_at]:
+    elif largest[0] > 90 or table.header[y_at]:
         orders = [(y_at, x_at)]
     else:
         orders = [(x_at, y_at), (y_at, x_at)]
@@ -149,7 +149,7 @@ def project(degrees: Floats, around: Floats) -> Floats:
 def drop_outliers(
     table: Table, points: Floats, kept: Bools, geographic: bool, refuse: bool
 ) -> list[str]:
-    """Clear `kept` for the points far from the rest, or refuse them by name."""
+    """Clear `kept` for the points that lie far from the others, or raise an error for them."""
     xy_m = project(points, around=points[kept]) if geographic else points
     distance_m = np.sqrt(squared_lengths(xy_m - np.median(xy_m[kept], axis=0)))
     limit_m = max(_OUTLIER_M, _OUTLIER_MEDIAN_DISTANCES * float(np.median(distance_m[kept])))

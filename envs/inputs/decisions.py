@@ -13,6 +13,7 @@ from jc5a.envs.common import (
     Model,
     NonNegative,
     Point,
+    counted,
 )
 from jc5a.envs.inputs.documents import Maybe, Several, read_versioned, write_document
 from jc5a.envs.model import (
@@ -70,7 +71,19 @@ class _DecisionFile(Model):
 
 
 def read_decision(path: str | Path) -> Decision:
-    """Read a `jc5a-decision/1` file. Raises `InputError`; rules are the referee's to check."""
+    """Read a decision from a JSON file in the format `jc5a-decision/1`.
+
+    This function checks only the format. Use `evaluate` to check the rules.
+
+    Args:
+        path: The file to read.
+
+    Returns:
+        The decision. A share that the file does not give is 0.
+
+    Raises:
+        InputError: If the file cannot be read or is not a valid decision file.
+    """
     file = read_versioned(Path(path), DECISION_FORMAT, _DecisionFile)
     shares = [[getattr(task, f"{name}_share", 0) or 0.0 for name in STAGES] for task in file.tasks]
     homes = np.array([task.home_code() if task else AS_IN_SLOT for task in file.tasks])
@@ -86,12 +99,25 @@ def read_decision(path: str | Path) -> Decision:
 
 
 def write_decision(path: str | Path, slot: Slot, decision: Decision) -> None:
-    """Write a `jc5a-decision/1` file, with the shares of the stages that each task uses.
+    """Write a decision to a JSON file in the format `jc5a-decision/1`.
 
-    A home is written where it is not the slot's, and altitudes where they may or do change.
+    The file holds the shares only for the stages that each task uses. It holds a home UAV only
+    where that differs from the slot's. It holds altitudes only if they change or may change.
+
+    Args:
+        path: The file to write. An existing file is replaced, and missing folders are created.
+        slot: The slot that the decision is for.
+        decision: The decision to write.
+
+    Raises:
+        InputError: If the decision and the slot have different numbers of ISDs.
+        ValueError: If a number to be written is NaN or infinite.
     """
     if len(decision.sites) != len(slot.isds):
-        raise InputError(f"{path}: the decision is not for this slot")
+        raise InputError(
+            f"{path}: the decision is not for this slot: it has "
+            f"{counted(len(decision.sites), 'site')} for {counted(len(slot.isds), 'ISD')}"
+        )
     homes = decision.homes_in(slot)
     used = stage_pools(slot.rehomed(homes), decision.sites) != UNUSED
     tasks: list[dict[str, Any] | None] = []

@@ -1,10 +1,13 @@
-"""Telling the user how a table was read. No line depends on more settings than it must."""
+"""The notes that tell the user how a table was read.
+
+Each note depends on as few settings as possible, so that a sweep repeats the same notes.
+"""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from jc5a.envs.common import brief
+from jc5a.envs.common import brief, counted
 from jc5a.envs.inputs.cells import filled_width, is_blank
 from jc5a.envs.inputs.columns import plain
 from jc5a.envs.inputs.numbers import reads_either_way
@@ -16,9 +19,9 @@ _MOST_IGNORED = 50
 
 
 def account(table: Table, drawn_from: Mapping[str, str], first_row: Iterable[str]) -> list[str]:
-    """The file's form, its columns, what fills their gaps, and its first row as understood.
+    """Describe the file's format, its columns, the drawn values and the first row.
 
-    `drawn_from` names what stands in for each optional role.
+    `drawn_from` names the source of the values for each optional role that the table lacks.
     """
     used = ", ".join(f"{role} = {_column(table, role)}" for role in table.places)
     left = listed([table.title(at) for at in ignored(table)], _MOST_IGNORED)
@@ -32,11 +35,6 @@ def account(table: Table, drawn_from: Mapping[str, str], first_row: Iterable[str
         *_short_rows(table),
         f"first row ({table.line(0)}): {', '.join(first_row)}",
     ]
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as '1 row' or '2 rows'."""
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:
@@ -56,7 +54,7 @@ def near_matches(names: Iterable[str], noun: str) -> list[str]:
         return []
     return [
         f"warning: names that nearly match count as different {noun}s: {listed(alike)}; "
-        "if they mean one, spell them alike"
+        f"if they mean the same {noun}, spell them the same way"
     ]
 
 
@@ -80,7 +78,7 @@ def _column(table: Table, role: str) -> str:
 
 
 def _points_in_doubt(table: Table) -> list[str]:
-    """Say so if a cell such as 1.500 was read as a fraction, with nothing to prove that."""
+    """A note if a cell such as 1.500 was read as a fraction, but might mean 1500."""
     for role in () if table.decimal_mark else table.places:
         if table.columns.roles[role].quantity is ANGLE or not needs_unit(table, role):
             continue
@@ -101,7 +99,7 @@ def _short_rows(table: Table) -> list[str]:
         return []
     return [
         f"warning: no row reaches column {table.title(table.longest_row)}; "
-        "if it is another column that the rows lack, take that one out of the header"
+        "if the rows lack a different column, remove that column from the header"
     ]
 
 

@@ -41,9 +41,9 @@ def write_document(path: Path, document: dict[str, Any]) -> None:
 
 
 def parse_versioned(text: str, path: Path, expected: str, schema: type[Document]) -> Document:
-    """Validate a document's text. `path` is for messages.
+    """Validate the text of a document. `path` is used only in messages.
 
-    Earlier versions of the format pass too: each later one has only added optional keys.
+    Earlier versions of the format are accepted, because later versions only add optional keys.
     """
     data = parse_json(text, path)
     found = data.get("format") if isinstance(data, dict) else None
@@ -62,7 +62,7 @@ def parse_versioned(text: str, path: Path, expected: str, schema: type[Document]
 
 
 def parse_json(text: str, path: Path) -> Any:
-    """The data of a JSON text in which no key stands twice."""
+    """The data of a JSON text in which no key appears twice."""
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError) as error:
@@ -73,7 +73,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     mapping: dict[str, Any] = {}
     for key, value in pairs:
         if key in mapping:
-            raise ValueError(f"the key {brief(key)} stands twice in one object")
+            raise ValueError(f"the key {brief(key)} appears twice in one object")
         mapping[key] = value
     return mapping
 

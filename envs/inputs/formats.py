@@ -1,4 +1,4 @@
-"""Formats that users bring and we do not read, so that a refusal can name them."""
+"""Recognises file formats that jc5a does not read, so that an error can name the format."""
 
 import io
 import re
@@ -42,12 +42,12 @@ _ADVICE = {
     " archive": "unpack it first",
 }
 _XML = re.compile(r"\s*<(\?xml|!|[\w:-]+\s+[\w:-]+=|[\w:-]+>\s*<[\w:-]+[^,;\t]*</)")
-# A comment or a code fence above it makes JSON invalid, but no table.
+# JSON under a comment or a code fence is invalid. Report it as JSON, and not as a table.
 _JSON = re.compile(r'\s*+(?:(?://|```).*\n\s*+)*+(\{\s*["}]|\[\s*[\[\]{])')
 
 
 def binary_format(content: bytes, path: Path) -> str | None:
-    """What a file is, if it is neither text nor an .xlsx workbook and we can tell."""
+    """The name of a recognised format that is neither text nor an .xlsx workbook."""
     if content.startswith(ZIP_MARK):
         return _zipped_format(content)
     if path.suffix.lower() == ".mat" and 0 in content[:20]:
@@ -56,19 +56,19 @@ def binary_format(content: bytes, path: Path) -> str | None:
 
 
 def markup_format(text: str) -> str | None:
-    """What a text is, if it is XML or HTML."""
+    """The name of the format if the text is XML or HTML."""
     if not _XML.match(head := text[:2000]):
         return None
     return "HTML" if re.search(r"<(html|table)\b", head, re.IGNORECASE) else "XML"
 
 
 def is_json(text: str) -> bool:
-    """Whether a text begins as a JSON object, or a list of records, does."""
+    """Whether a text starts like a JSON object or a JSON list of records."""
     return _JSON.match(text) is not None
 
 
 def not_a_table(path: Path, name: str) -> InputError:
-    """The refusal of a format, by its name."""
+    """The error for a file in the named format."""
     advice = next((text for word, text in _ADVICE.items() if word in name), None)
     return InputError(
         f"{path}: is {name}, which is not read as a table; "

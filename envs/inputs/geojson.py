@@ -19,7 +19,7 @@ _ToDegrees = Callable[[float, float], tuple[float, float]]
 
 
 def read_geojson(text: str, path: Path) -> Sheet:
-    """A row for each point. A property that is named like a coordinate yields to the geometry."""
+    """Read one row per point. The geometry wins over a property that is named like a coordinate."""
     if not _TYPE.search(text):
         raise not_a_table(path, "JSON but not GeoJSON")
     check_nesting(text, path)
@@ -99,7 +99,7 @@ def _reference_system(document: Any, path: Path) -> tuple[_ToDegrees, str]:
             return transformer.transform, f" in {system}"
         except ProjError:
             pass
-    raise InputError(f"{path}: its crs {brief(name)} is no known EPSG code; export it in WGS 84")
+    raise InputError(f"{path}: its crs {brief(name)} is not a known EPSG code; export it in WGS 84")
 
 
 def _cell(value: Any) -> Cell:

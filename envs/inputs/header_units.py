@@ -1,4 +1,4 @@
-"""What a header says of its unit. It is understood whole, or not at all."""
+"""Reads the unit in a column header. If any part of the unit is unclear, there is no unit."""
 
 import re
 import unicodedata
@@ -31,7 +31,7 @@ _SCALE_LETTERS["G"] = Decimal("1e9")
 _WEAK = {"cycles", "cpucycles", "min"}
 _FILLERS = {"in", "of", "unit", "units"}
 _HARMLESS = re.compile(r"total|max|mean|avg|approx|input|cpu|relative|number|unix|epoch|utc")
-# Words that change a unit in a way that we do not work out: wherever they stand, or just before it.
+# Words that make a unit unclear: `_DOUBT` anywhere, and `_DOUBT_BEFORE` just before the unit.
 _DOUBT = re.compile(
     r"[%\u2030^]|log\d+|ln|e\d+|.*illi?(on|ard).*|mil+[ei]?s?|mil+ones|mn|mrd|ths|tsd|tausend"
     r"|(kilo|mega|giga|tera|centi|deci|micro|nano|pico)s?|lakhs?|crores?|dozens?|tens?|half"
@@ -180,7 +180,7 @@ def _without_scale(tokens: list[_Token], quantity: Quantity) -> tuple[list[_Toke
 
 
 def _alone(tokens: list[_Token]) -> bool:
-    """Whether the last token is all of its part."""
+    """Whether the last token is the only one in its part of the header."""
     return len(tokens) > 1 and tokens[-2].part != tokens[-1].part
 
 
@@ -199,7 +199,7 @@ def _is_round(factor: Decimal) -> bool:
 
 
 def _is_bare(token: _Token, tokens: list[_Token]) -> bool:
-    """Whether a small number stands loose, as in `node_10_bits` but not in `time_10ms`."""
+    """Whether a small number is a separate word, as in `node_10_bits` but not in `time_10ms`."""
     after = tokens[tokens.index(token) + 1 :][:1]
     attached = any(not each.gap or each.word in _SCALE_WORDS for each in after)
     return token.text in ("10", "100") and not token.bracketed and not attached

@@ -1,4 +1,4 @@
-"""Which way of splitting a file is the right one, and which row is its header, if any is."""
+"""Chooses the delimiter or the sheet of a table, and finds its header row."""
 
 import re
 from collections import Counter
@@ -80,21 +80,23 @@ def choose(
     mapped: Collection[str],
     path: Path,
 ) -> Sheet:
-    """The header is the early row with the most known columns, or else the text above the data."""
+    """Choose the header: the early row with most known columns, or the text above the data."""
     readings = [reading for reading in readings if reading.head]
     if not readings:
         raise InputError(f"{path}: holds no table")
     headers = [_header(reading, row) for reading in readings for row in reading.head]
     known = [(count, each) for each in headers if (count := count_known(each.names)) > 1]
     if known:
-        count, header = max(known, key=lambda pair: _merit(*pair))
+        count, header = max(known, key=lambda pair: _rank(*pair))
         rivals = {each.reading for other, each in known if other == count}
     else:
         reading = max(readings, key=_tidiness)
         rivals = {each for each in readings if each.width() > 1 and mapped}
         header = _by_shape(reading, mapped)
     if not header.reading.delimiter and len(rivals) > 1:
-        raise InputError(f"{path}: several sheets hold such a table; save the one to use alone")
+        raise InputError(
+            f"{path}: several sheets hold such a table; save the right sheet as its own file"
+        )
     if not any(header.names):
         return header.reading.sheet(header.names, header.line, "no header")
     body = _body(header, readings)
@@ -156,8 +158,8 @@ def _begin_with_ids(rows: list[list[Cell]]) -> bool:
     return set(steps) == {1} or (int(firsts[0]) == 1 and min(steps, default=1) > 0)
 
 
-def _merit(count: int, header: _Header) -> tuple[int, ...]:
-    """Spaces come last, since they also stand inside the names of other tables."""
+def _rank(count: int, header: _Header) -> tuple[int, ...]:
+    """Rank a possible header. Spaces rank last as a delimiter, since names can contain spaces."""
     reading = header.reading
     if not reading.delimiter:
         return (count,)
@@ -204,7 +206,7 @@ def _by_shape(reading: Reading, mapped: Collection[str]) -> _Header:
 
 
 def _body(header: _Header, readings: list[Reading]) -> Reading:
-    """The reading of the rows. NumPy's savetxt splits them one way, and its header another."""
+    """The reading for the data rows. NumPy's savetxt can use another delimiter in the header."""
     own, width = header.reading, filled_width(header.names)
     if own.delimiter == SPACES or (header.commented and own.width(header.line) != width):
         for other in readings:

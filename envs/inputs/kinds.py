@@ -1,4 +1,4 @@
-"""Which of our kinds of input a file is."""
+"""Detects whether a file holds positions, tasks, a slot or a decision."""
 
 import re
 from pathlib import Path
@@ -36,7 +36,7 @@ def kind_of(path: Path, scenario: Sources) -> FileKind:
 def _evidence(
     path: Path, columns: Columns, scenario: Sources, telling: tuple[str, ...]
 ) -> tuple[bool, bool, int]:
-    """Whether a role that only this kind has is found, or seems to be; and how many roles are."""
+    """Score a kind: a role unique to it is found, such a role is likely, the number of roles."""
     header = find_table(
         path, columns.count_known, columns.mapped.values(), scenario.encoding
     ).header

@@ -6,9 +6,18 @@ from unicodedata import normalize
 
 import numpy as np
 
-from jc5a.envs.common import MAX_ISDS, MAX_SERVICES, Floats, InputError, Ints, brief, suggestion
+from jc5a.envs.common import (
+    MAX_ISDS,
+    MAX_SERVICES,
+    Floats,
+    InputError,
+    Ints,
+    brief,
+    counted,
+    suggestion,
+)
 from jc5a.envs.inputs.cells import is_blank, is_number
-from jc5a.envs.inputs.description import counted, listed, near_matches
+from jc5a.envs.inputs.description import listed, near_matches
 from jc5a.envs.inputs.numbers import parse_number
 from jc5a.envs.inputs.positions import Positions
 from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
@@ -29,7 +38,9 @@ def read_devices(
         return None, isds or PAPER_ISDS
     names = table.texts("device")
     _refuse_errors(table, "device", names)
-    cause = "is blank; fill it in, or have all devices drawn with scenario.task_columns.device=none"
+    cause = (
+        "is blank; fill it in, or draw all devices at random with scenario.task_columns.device=none"
+    )
     table.refuse("device", np.array([not name for name in names]), cause)
     if positions and positions.ids:
         device = _by_id(table, names, scenario, positions)
@@ -38,7 +49,9 @@ def read_devices(
     else:
         device = _on_their_own(table, names, scenario, notes)
     if positions and (dropped := int((~np.isin(device, positions.rows)).sum())):
-        notes.append(f"{dropped} tasks of devices that the window or outliers drop are left out")
+        notes.append(
+            f"left out: {counted(dropped, 'task')} of outliers or of devices outside the window"
+        )
     if positions and isds != len(positions.rows):
         notes.append("the tasks of devices outside each seed's sample are left out")
     return device, isds or int(device.max()) + 1
@@ -84,7 +97,7 @@ def _numbered_services(table: Table, services: int, names: list[str], words: set
 def _refuse_errors(table: Table, role: str, names: list[str]) -> None:
     errors = {name for name in set(names) if _SPREADSHEET_ERROR.fullmatch(name)}
     faulty = np.array([name in errors for name in names])
-    table.refuse(role, faulty, "is a spreadsheet's error; correct the cell")
+    table.refuse(role, faulty, "is a spreadsheet error; correct the cell")
 
 
 def _by_id(table: Table, names: list[str], scenario: Sources, positions: Positions) -> Ints:
@@ -95,7 +108,9 @@ def _by_id(table: Table, names: list[str], scenario: Sources, positions: Positio
         row = int(device.argmin())
         near = suggestion(names[row], list(index)[:MAX_ISDS])
         advice = [positions.id_advice, table.encoding_doubt()]
-        cause = f"is no id in {scenario.positions}{near or '; add it there, or remove its tasks'}"
+        cause = (
+            f"is not an id in {scenario.positions}{near or '; add it there, or remove its tasks'}"
+        )
         raise table.fault("device", row, "; ".join(filter(None, [cause, *advice])))
     return device
 
@@ -108,8 +123,9 @@ def _by_row(
     if scenario.device_ids == "names":
         if len(distinct) != rows:
             raise InputError(
-                f"{table.path}: names {len(distinct)} devices, which cannot be paired in order "
-                f"with the {rows} rows of {scenario.positions}; {positions.id_advice}"
+                f"{table.path}: names {counted(len(distinct), 'device')}, which cannot be paired "
+                f"in order with the {counted(rows, 'row')} of "
+                f"{scenario.positions}; {positions.id_advice}"
             )
         notes.append(f"its devices, in sorted order, are the rows of {scenario.positions}")
         return _ranks(names)
@@ -122,26 +138,27 @@ def _by_row(
 
 
 def _on_their_own(table: Table, names: list[str], scenario: Sources, notes: list[str]) -> Ints:
-    """Devices with no positions table: small numbers are ISDs' numbers, and all else is a name."""
+    """Read devices without a positions table. Small numbers are ISD indices; the rest are names."""
     values = [parse_number(name, ".") for name in set(names)]
     small = all(value is not None and value < MAX_ISDS for value in values)
     most = scenario.isds or MAX_ISDS
     if scenario.device_ids == "numbers" or (scenario.device_ids is None and small):
         advice = f"take them as names with {_DEVICES_AS_NAMES}"
-        advice = advice if len(values) <= most else "let the trace say with scenario.isds=null"
+        advice = advice if len(values) <= most else "set scenario.isds=null to fit the trace"
         device = _numbers(table, names, most, advice)
         used, isds = len(np.unique(device)), scenario.isds or int(device.max()) + 1
         notes.append(f"{counted(used, 'device')} by number, in {counted(isds, 'ISD')}")
         if used <= device.max():
             notes.append(
                 f"warning: ISDs are numbered from 0, so {device.max() + 1 - used} of those up to "
-                f"{device.max()} never have a task; for one ISD a device, set {_DEVICES_AS_NAMES}"
+                f"{device.max()} never have a task; for one ISD per device, set {_DEVICES_AS_NAMES}"
             )
         return device
     if len(values) > most:
         advice = "set scenario.isds=null" if len(values) <= MAX_ISDS else "keep a part of the trace"
         raise InputError(
-            f"{table.path}: names {len(values)} devices, for at most {most} ISDs; {advice}"
+            f"{table.path}: names {len(values)} devices, "
+            f"for at most {counted(most, 'ISD')}; {advice}"
         )
     isds = scenario.isds or len(values)
     notes.append(f"{counted(len(values), 'device')} by name, in {counted(isds, 'ISD')}")
@@ -150,7 +167,7 @@ def _on_their_own(table: Table, names: list[str], scenario: Sources, notes: list
 
 
 def _numbers(table: Table, names: list[str], count: int, advice: str) -> Ints:
-    cause = f"is not among the {count} ISDs, numbered from 0; {advice}"
+    cause = f"is not among the {counted(count, 'ISD')}, numbered from 0; {advice}"
     words = {name for name in set(names) if not is_number(name)}
     table.refuse("device", np.array([name in words for name in names]), cause)
     numbers = table.numbers("device")
@@ -159,7 +176,7 @@ def _numbers(table: Table, names: list[str], count: int, advice: str) -> Ints:
 
 
 def _ranks(names: list[str]) -> Ints:
-    """Each name's place in sorted order, which for numbers is that of their values."""
+    """The rank of each name in sorted order. Numbers are sorted by value."""
     values = {name: parse_number(name, ".") for name in set(names)}
     numeric = None not in values.values()
     ordered = sorted(values, key=lambda name: (values[name] if numeric else 0, name))

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from jc5a.envs.common import MAX_ISDS, Bools, Floats, InputError, Ints, brief
+from jc5a.envs.common import MAX_ISDS, Bools, Floats, InputError, Ints, brief, counted
 from jc5a.envs.inputs import coordinates
 from jc5a.envs.inputs.cells import Cell, as_text, is_blank, is_number
 from jc5a.envs.inputs.clock import CLOCK_ROLES, choose_clock, first_time
 from jc5a.envs.inputs.columns import NO_COLUMN, Columns, Role, plain
-from jc5a.envs.inputs.description import account, counted, near_matches
+from jc5a.envs.inputs.description import account, near_matches
 from jc5a.envs.inputs.header_units import words_of
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
@@ -52,9 +52,9 @@ _MOVER = re.compile(rf"({DEVICE_WORDS}|track|trip|name) ?(id|name|no|number)?")
 
 @dataclass(frozen=True, eq=False)
 class Positions:
-    """The ISDs kept from a table. `rows` numbers them among all `table_rows`, from 0.
+    """The ISDs kept from a table. `rows` holds their indices among all `table_rows` rows.
 
-    A track counts as one row, which stands at its first fix.
+    A track counts as one row, with the track's first position.
     """
 
     xy_m: Floats
@@ -64,14 +64,14 @@ class Positions:
     per_device: dict[str, Floats]
     notes: tuple[str, ...]
     id_advice: str = ""
-    """What may help when a trace's devices are not found here."""
+    """Advice for the user if a trace names devices that this table lacks."""
     tracks: Tracks | None = None
 
 
 def position_columns(scenario: Sources, timed: bool = False) -> Columns:
-    """The roles of a table of positions, with the scenario's names and units for them.
+    """The roles of a positions table, with the scenario's column names and units.
 
-    Only tracks are `timed`. In any other table a column of times is no concern of ours.
+    Set `timed` for tracks. Without it, a column of times is ignored.
     """
     given = scenario.position_columns, scenario.position_units
     columns = Columns(ROLES | CLOCK_ROLES, "scenario.position", *given)
@@ -195,7 +195,7 @@ def _may_show_motion(header: str) -> bool:
 
 
 def _one_row_per_id(table: Table, scenario: Sources, notes: list[str]) -> Bools:
-    """Which rows are devices of their own. An id on several rows is a track, or a mistake."""
+    """Mark the first row of each device. Refuse a repeated id, unless the scenario allows it."""
     kept, take_first = np.ones(len(table), dtype=bool), scenario.repeated_ids == "first"
     varying = [at for at, cells in table.watched.items() if len(set(cells)) > 1]
     clocks = [at for at in varying if _CLOCK.fullmatch(" ".join(words_of(table.header[at])))]
@@ -238,7 +238,7 @@ def _repeated(
             f"set {' '.join(settings)}"
         )
     return InputError(
-        f"{table.path}: the id {brief(name)} stands on several rows ({table.line(rows[0])} and "
+        f"{table.path}: the id {brief(name)} appears on several rows ({table.line(rows[0])} and "
         f"{table.line(rows[1])}); {moving}; to hold each device at its first row, set "
         f"{' '.join([*mapping, HOLD_STILL])}; if every row is a device of its own, set "
         f"scenario.position_columns.id={NO_COLUMN}"
@@ -257,7 +257,7 @@ def _as_clock(table: Table, timed: Columns, at: int) -> list[str]:
 def _id_advice(table: Table) -> str:
     if "id" in table:
         doubt = table.encoding_doubt()
-        return doubt and f"as for {table.path}, {doubt}"
+        return doubt and f"in {table.path}, {doubt}"
     at = likely_columns(table, ["id"]).get("id")
     setting = "scenario.position_columns.id=HEADER" if at is None else table.mapping("id", at)
     return f"if {table.path} has their ids, set {setting}"

@@ -49,7 +49,7 @@ def find_table(
 
 
 def too_many_rows(path: Path) -> InputError:
-    """The refusal of a table past the limit."""
+    """The error for a table with too many rows."""
     return InputError(f"{path}: more rows than the limit of {MAX_TABLE_ROWS}; keep a part of it")
 
 

@@ -147,7 +147,7 @@ def _columns(records: list[Any], *names: str) -> dict[str, Any]:
 
 
 def _records(group: object, *names: str) -> list[dict[str, Any]]:
-    """A record per device, without the optional keys that stand at their defaults."""
+    """One record per device, without the optional keys that have their default values."""
     given = [name for name in names if getattr(group, name) is not None]
     rows = zip(*(getattr(group, name).tolist() for name in given), strict=True)
     return [
@@ -160,11 +160,11 @@ _UNSET = {"energy_weight": 0.0, "battery_j": math.inf}
 _UAV_KEYS = tuple(key for key in _Uav.model_fields if key != "cache")
 _ISD_KEYS = tuple(key for key in _Isd.model_fields if key != "task")
 _SCALARS = ("slot_s", "deadline_weight", "area_m")
-_PARTS = ("radio", "services", "flight", "mbs")
+_SECTIONS = ("radio", "services", "flight", "mbs")
 
 
 class MissingChannelError(InputError):
-    """A slot whose path loss is a user's class, read without one."""
+    """A slot file needs a user's channel class, but the reader was given no channel."""
 
     def __init__(self, path: str | Path, name: str) -> None:
         super().__init__(path, name)
@@ -179,9 +179,29 @@ class MissingChannelError(InputError):
 
 
 def read_slot(path: str | Path, channel: Channel | None = None) -> Slot:
-    """Read a `jc5a-slot/1` file. Raises `InputError`.
+    """Read a slot from a JSON file in the format `jc5a-slot/1`.
 
-    A file never loads code, so a slot that was made with a user's path loss needs its `channel`.
+    Args:
+        path: The file to read.
+        channel: Your own channel model. Reading a file never loads code. You must therefore pass
+            the channel if the slot was made with a class that has its own `gain` method.
+
+    Returns:
+        The slot.
+
+    Raises:
+        InputError: If the file cannot be read, is not a valid slot file, or needs a `channel`.
+
+    Examples:
+        >>> import tempfile
+        >>> from pathlib import Path
+        >>> from jc5a.envs import Episode, Scenario, read_slot, write_slot
+        >>> slot = Episode(Scenario(isds=3), seed=0).slot
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     write_slot(Path(folder, "slot.json"), slot)
+        ...     loaded = read_slot(Path(folder, "slot.json"))
+        >>> loaded.tasks.bits.tolist() == slot.tasks.bits.tolist()
+        True
     """
     file = read_versioned(Path(path), SLOT_FORMAT, _SlotFile)
     if file.channel is not None and channel is None:
@@ -192,7 +212,7 @@ def read_slot(path: str | Path, channel: Channel | None = None) -> Slot:
         "altitude_m": file.per_uav("altitude_m", file.flight.altitude_m),
     }
     return Slot(
-        **{name: getattr(file, name) for name in (*_SCALARS, *_PARTS)},
+        **{name: getattr(file, name) for name in (*_SCALARS, *_SECTIONS)},
         uavs=Uavs(**uavs),
         isds=Isds(**_columns(file.isds, *_ISD_KEYS)),
         tasks=Tasks(**_columns([isd.task for isd in file.isds], *_Task.model_fields)),
@@ -204,15 +224,37 @@ def read_slot(path: str | Path, channel: Channel | None = None) -> Slot:
 
 
 def write_slot(path: str | Path, slot: Slot) -> None:
-    """Write a `jc5a-slot/1` file. Optional keys at their defaults are left out."""
+    """Write a slot to a JSON file in the format `jc5a-slot/1`.
+
+    Optional keys that have their default values are left out. If the slot has your own channel
+    model, the file holds only the name of its class.
+
+    Args:
+        path: The file to write. An existing file is replaced, and missing folders are created.
+        slot: The slot to write.
+
+    Raises:
+        ValueError: If a number to be written is NaN or infinite.
+
+    Examples:
+        >>> import json, tempfile
+        >>> from pathlib import Path
+        >>> from jc5a.envs import Episode, Scenario, write_slot
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = Path(folder, "slot.json")
+        ...     write_slot(path, Episode(Scenario(isds=3), seed=0).slot)
+        ...     data = json.loads(path.read_text())
+        >>> data["format"], len(data["isds"])
+        ('jc5a-slot/1', 3)
+    """
     uavs = zip(_records(slot.uavs, *_UAV_KEYS), slot.uavs.caches, strict=True)
     tasks = _records(slot.tasks, *_Task.model_fields)
     isds = zip(_records(slot.isds, *_ISD_KEYS), tasks, strict=True)
-    parts = {name: getattr(slot, name).model_dump(exclude_defaults=True) for name in _PARTS}
+    sections = {name: getattr(slot, name).model_dump(exclude_defaults=True) for name in _SECTIONS}
     if slot.radio.line_of_sight:
-        parts["radio"]["line_of_sight"] = slot.radio.line_of_sight.model_dump()
+        sections["radio"]["line_of_sight"] = slot.radio.line_of_sight.model_dump()
     if slot.flight.altitude_range_m:
-        parts["flight"] |= slot.flight.model_dump(include={"max_climb_mps", "climb_j_per_m"})
+        sections["flight"] |= slot.flight.model_dump(include={"max_climb_mps", "climb_j_per_m"})
     optional = {
         "association": None if slot.association == "fixed" else slot.association,
         "slots_left": slot.slots_left,
@@ -223,7 +265,7 @@ def write_slot(path: str | Path, slot: Slot) -> None:
     document = {
         "format": SLOT_FORMAT,
         **{name: getattr(slot, name) for name in _SCALARS},
-        **parts,
+        **sections,
         "uavs": [{**uav, "cache": cache} for uav, cache in uavs],
         "isds": [{**isd, "task": task if task["bits"] else None} for isd, task in isds],
         **{key: value for key, value in optional.items() if value},

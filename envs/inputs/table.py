@@ -8,7 +8,16 @@ from unicodedata import normalize
 
 import numpy as np
 
-from jc5a.envs.common import LARGEST, MAX_TABLE_ROWS, SMALLEST, Bools, Floats, InputError, brief
+from jc5a.envs.common import (
+    LARGEST,
+    MAX_TABLE_ROWS,
+    SMALLEST,
+    Bools,
+    Floats,
+    InputError,
+    brief,
+    counted,
+)
 from jc5a.envs.inputs.cells import (
     SPACES,
     Cell,
@@ -35,8 +44,8 @@ _SAMPLE_ROWS = 20
 class Table:
     """The recognised columns of a file. Errors name the line and the column.
 
-    `places` has the column of each role that is in use. `watched` keeps, by their place, the other
-    columns whose header `watch` picks.
+    `places` maps each role in use to its column index. `watched` holds, by column index, the
+    cells of the columns whose header passes `watch`.
     """
 
     def __init__(
@@ -78,7 +87,7 @@ class Table:
         self.places = {role: at for role, at in self.places.items() if role not in roles}
 
     def cells(self, role: str) -> list[Cell]:
-        """A column as it stands in the file."""
+        """The raw cells of a column."""
         return self._cells[role]
 
     def texts(self, role: str) -> list[str]:
@@ -108,7 +117,7 @@ class Table:
         """A column's numbers in SI units."""
         written, unit = self.numbers(role, blanks), self.unit(role)
         if unit.kind == "decibel":
-            self.refuse(role, np.abs(written) > 150, f"is no power in {unit.name}")
+            self.refuse(role, np.abs(written) > 150, f"is not a plausible power in {unit.name}")
         return unit.to_si(written)
 
     def refuse(self, role: str, faulty: Bools, cause: str) -> None:
@@ -139,7 +148,7 @@ class Table:
         return self.columns.mapping(role, self.header, at)
 
     def encoding_doubt(self) -> str:
-        """What to tell a user whose names may be garbled, or nothing."""
+        """A note for the user if the encoding was assumed, or else an empty string."""
         if self.sheet.code_page != ASSUMED_CODE_PAGE:
             return ""
         return (
@@ -182,7 +191,7 @@ class Table:
                 raise self._misfit(line, cells)
 
     def _lacks_only_its_end(self, cells: list[Cell], full: list[Cell]) -> bool:
-        """Spaces do not show which cell is missing. Needed columns or a last remark can."""
+        """Whether a short row, split at spaces, is certain to lack only its last cells."""
         needed = {at for role, at in self.places.items() if role in _NEVER_BLANK}
         kinds_agree = list(map(is_number, cells)) == list(map(is_number, full[: len(cells)]))
         remark = not any(map(is_number, full[len(cells) :])) and is_number(cells[-1])
@@ -202,7 +211,7 @@ class Table:
             advice = "give every column a header"
         against = "under {} headers" if any(self.header) else "where others have {}"
         return InputError(
-            f"{self.path}: line {line} has {len(cells)} cells "
+            f"{self.path}: line {line} has {counted(len(cells), 'cell')} "
             f"{against.format(len(self.header))}; {advice}"
         )
 
@@ -223,7 +232,7 @@ class Table:
         if is_number(text):
             mark = "comma" if self.decimal_mark == "," else "point"
             return f" with this table's decimal {mark}; use one mark throughout"
-        return "; a cell holds the number alone, and its header the unit"
+        return "; write only the number in the cell, and put the unit in the header"
 
     def _parse(self, role: str, row: int, text: str) -> float | None:
         if role in ("latitude", "longitude"):

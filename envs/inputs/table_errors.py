@@ -1,4 +1,4 @@
-"""All that keeps a table from being read, in one message with the settings that mend it."""
+"""Reports all problems of a table in one message, with the settings that solve them."""
 
 from collections.abc import Collection, Sequence
 from itertools import pairwise
@@ -15,34 +15,34 @@ _OPTIONAL_AMOUNTS = ("cpu", "power", "budget", "deadline")
 
 
 def require(table: Table, needed: Sequence[str], wanted: str, spare: Collection[str] = ()) -> None:
-    """Refuse a table that lacks a needed column, a certain unit, a stored value or rows.
+    """Refuse a table that lacks a needed column, a clear unit, a stored value or any rows.
 
-    A `spare` role may be missing, but not while an ignored column looks meant for it.
+    A `spare` role may be missing, unless an ignored column seems to be meant for it.
     """
-    lacks = _Lacks(table)
-    lacks.check_mapped()
+    problems = _Problems(table)
+    problems.check_mapped()
     open_roles = [role for role in (*needed, *spare) if role not in table.columns.mapped]
     missing = [role for role in open_roles if role not in table]
     if absent := [role for role in missing if role in needed]:
-        lacks.causes.append(f"needs {wanted}, but has no column for {' or for '.join(absent)}")
+        problems.causes.append(f"needs {wanted}, but has no column for {' or for '.join(absent)}")
     guesses = likely_columns(table, missing) | _positions_by_number(table, absent)
     for role in missing:
         if role in needed:
-            lacks.ask_for_column(role, guesses.get(role))
+            problems.ask_for_column(role, guesses.get(role))
         elif not table.columns.headers.get(role) and resembling(table, role):
-            lacks.offer_column(role, guesses.get(role))
+            problems.offer_column(role, guesses.get(role))
     if absent == ["x", "y"]:
-        lacks.remarks.append("for degrees, give the columns of latitude and longitude instead")
+        problems.remarks.append("for degrees, give the columns of latitude and longitude instead")
     if "time" in absent and "time" not in guesses:
-        lacks.remarks.append("for slot numbers, give the column of slot instead of time")
+        problems.remarks.append("for slot numbers, give the column of slot instead of time")
     for role in spare:
         if absent and role in missing and not resembling(table, role):
-            lacks.remarks.append(f"give the column of {role} too, unless they are to be drawn")
+            problems.remarks.append(f"give the column of {role} too, or the values will be drawn")
     for role, at in table.places.items():
         if len(table.matches[role]) == 1 and needs_unit(table, role):
-            lacks.check_unit(role, at)
-    if lacks.causes:
-        raise lacks.error()
+            problems.check_unit(role, at)
+    if problems.causes:
+        raise problems.error()
     if not table.lines:
         raise InputError(f"{table.path}: has a header but no rows")
     _refuse_uncomputed(table)
@@ -59,7 +59,7 @@ def needs_unit(table: Table, role: str) -> bool:
 
 
 def ignored(table: Table) -> list[int]:
-    """The columns that play no role, but for empty ones with no header."""
+    """The columns that have no role, except for empty columns without a header."""
     used = set(table.places.values())
     filled = {at for cells in table.sample for at, cell in enumerate(cells) if cell != ""}
     return [at for at, name in enumerate(table.header) if at not in used and (name or at in filled)]
@@ -100,8 +100,8 @@ def _refuse_uncomputed(table: Table) -> None:
                 )
 
 
-class _Lacks:
-    """Causes, the settings that mend them, and what the capitals in those stand for."""
+class _Problems:
+    """Collects the problems, the settings that solve them, and remarks on those settings."""
 
     def __init__(self, table: Table) -> None:
         self._table, self._key = table, table.columns.key
@@ -145,14 +145,18 @@ class _Lacks:
         names = " or ".join(self._table.title(each) for each in resembling(self._table, role)[:5])
         self.causes.append(f"column {names} may hold the {role}")
         self.ask_for_column(role, at)
-        self.remarks.append(f"to draw the {role} instead, {self._key}_columns.{role}={NO_COLUMN}")
+        self.remarks.append(
+            f"to draw the {role} instead, set {self._key}_columns.{role}={NO_COLUMN}"
+        )
 
     def check_unit(self, role: str, at: int) -> None:
         if self._table.certain_unit(role) is None:
             self.causes.append(f"the unit of column {self._table.title(at)} is not certain")
             self._ask_for_unit(role, self._table.header[at])
             if role in _OPTIONAL_AMOUNTS:
-                self.remarks.append(f"to ignore the {role}, {self._key}_columns.{role}={NO_COLUMN}")
+                self.remarks.append(
+                    f"to ignore the {role}, set {self._key}_columns.{role}={NO_COLUMN}"
+                )
 
     def _ask_for_unit(self, role: str, header: str) -> None:
         choices = self._table.columns.unit_choices(role, header)
@@ -178,7 +182,7 @@ class _Lacks:
             return [f"its columns are {names}{' and more' * (len(shown) < len(table.header))}"]
         first = table.sample[0][:_MOST_HEADERS] if table.sample else []
         cells = ", ".join(f"{at}: {brief(cell)}" for at, cell in enumerate(first, start=1))
-        labels = "if that row is pandas' labels and no data, name columns by those labels"
+        labels = "if that row holds pandas' labels and not data, name the columns by those labels"
         return [
             f"it has no header, so its columns go by number, and its first row is {cells}",
             labels if first and are_labels(first) else "",

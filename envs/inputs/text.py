@@ -1,4 +1,4 @@
-"""Bytes to text: the one place where a user's file is opened and decoded."""
+"""Opens and decodes a user's file. No other module does this."""
 
 import codecs
 from collections.abc import Collection
@@ -52,9 +52,10 @@ def decode_text(content: bytes, path: Path) -> str:
 def decode(
     content: bytes, path: Path, code_page: str | None = None, expected: Collection[str] = ()
 ) -> tuple[str, str | None]:
-    """The text, and its code page unless it is Unicode.
+    """Return the text, and its code page if it is not Unicode.
 
-    A file that is not Unicode is in `code_page`, or else the one that spells the `expected` words.
+    A file that is not Unicode is decoded with `code_page`. Without one, the function looks for
+    a code page in which the text contains the `expected` words.
     """
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:200]

@@ -60,7 +60,7 @@ class Trace:
     isds: int
     slots: int
     start: float
-    """When the episode starts, in slots on the clock of the tracks beside it."""
+    """The start of the episode, in slots on the clock of the scenario's tracks."""
     notes: tuple[str, ...]
 
     def tasks(
@@ -72,10 +72,10 @@ class Trace:
         deadline_s: Floats,
         cycles_per_bit: Floats | float = 0.0,
     ) -> Tasks:
-        """One slot's tasks for the ISDs that stand for `devices`.
+        """The tasks of one slot. `devices` gives the trace's device for each ISD.
 
-        `service`, `deadline_s` and `cycles_per_bit` fill the blanks. Without a device column, the
-        tasks go to the ISDs with the lowest `lottery` numbers.
+        `service`, `deadline_s` and `cycles_per_bit` replace missing values. Without a device
+        column, the tasks go to the ISDs with the lowest `lottery` numbers.
         """
         rows = np.arange(*np.searchsorted(self.slot, [slot_index, slot_index + 1]))
         if self.device is None:
@@ -111,8 +111,8 @@ def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
     bits, cycles_per_bit, deadline_s = _amounts(table, notes)
     service = read_services(table, scenario, notes)
     device, isds = read_devices(table, scenario, positions, notes)
-    fixes = positions.tracks.time if positions and positions.tracks else None
-    arrival, zero = arrivals(table, clock, scenario.slot_s, fixes, notes)
+    track_times = positions.tracks.time if positions and positions.tracks else None
+    arrival, zero = arrivals(table, clock, scenario.slot_s, track_times, notes)
     slot = one_task_per_slot(table, arrival, device, isds, scenario.task_clash == "defer", notes)
     present = np.ones(len(table), dtype=bool)
     if positions and device is not None:

@@ -1,4 +1,4 @@
-"""Tracks: a table of positions in which a device has a row for each fix."""
+"""Tracks, which are tables with one row for each recorded position of each device."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,9 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints, brief, squared_lengths
+from jc5a.envs.common import (
+    MAX_SLOTS,
+    Bools,
+    Floats,
+    InputError,
+    Ints,
+    brief,
+    counted,
+    squared_lengths,
+)
 from jc5a.envs.inputs.clock import START_THERE, origin, read_clock, refuse_too_long, slot_of
-from jc5a.envs.inputs.description import counted, listed
+from jc5a.envs.inputs.description import listed
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
 
@@ -17,14 +26,14 @@ HOLD_STILL = "scenario.repeated_ids=first"
 
 @dataclass(frozen=True, eq=False)
 class Tracks:
-    """Fixes in the order of their devices, and then of their times. Those count slots."""
+    """Recorded positions, sorted by device and then by time. Times are measured in slots."""
 
     device: Ints
     time: Floats
     xy_m: Floats
 
     def at(self, time: float, devices: Ints) -> Floats:
-        """Where devices are: on the line between two fixes, or at their first or last."""
+        """Interpolate positions. Before or after its track, a device is at the nearer end."""
         later = np.searchsorted(self._keys, devices + 1j * time, side="right")
         first, end = np.searchsorted(self.device, [devices, devices + 1])
         before, after = np.clip([later - 1, later], first, end - 1)
@@ -42,7 +51,7 @@ class Tracks:
 def number_devices(table: Table) -> tuple[list[str], Ints]:
     """The ids in the order that they first appear, and each row's place among them."""
     names, numbers = table.texts("id"), dict[str, int]()
-    cause = "is blank; every fix of a track needs its device's id"
+    cause = "is blank; every row of a track needs its device's id"
     table.refuse("id", np.array([not name for name in names]), cause)
     device = np.array([numbers.setdefault(name, len(numbers)) for name in names])
     return list(numbers), device
@@ -82,25 +91,25 @@ def per_track(table: Table, role: str, values: Floats, device: Ints, notes: list
 
 
 def describe(tracks: Tracks, ids: list[str], slot_s: float) -> Iterator[str]:
-    """The tracks' length and speed, which show a wrong unit, and ids that may be misspelt."""
-    legs = np.flatnonzero(np.diff(tracks.device) == 0)
-    length_m = np.sqrt(squared_lengths(tracks.xy_m[legs + 1] - tracks.xy_m[legs]))
+    """Notes on the tracks. Duration and speed reveal a wrong unit; lone rows, a misspelt id."""
+    segments = np.flatnonzero(np.diff(tracks.device) == 0)
+    length_m = np.sqrt(squared_lengths(tracks.xy_m[segments + 1] - tracks.xy_m[segments]))
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-        speed_mps = length_m / (np.diff(tracks.time)[legs] * slot_s)
+        speed_mps = length_m / (np.diff(tracks.time)[segments] * slot_s)
     yield (
         f"{counted(len(tracks.time), 'position')} over {np.ptp(tracks.time) * slot_s:g} s, joined "
         f"by straight lines; the top speed is {speed_mps.max(initial=0):.4g} m/s"
     )
     if lone := [brief(ids[at]) for at in np.flatnonzero(np.bincount(tracks.device) == 1)]:
-        yield f"with a single fix, and so standing still: {listed(lone)}"
+        yield f"standing still, with only one position: {listed(lone)}"
 
 
 def schedule(
     tracks: Tracks, scenario: Sources, traced: tuple[float, int] | None
 ) -> tuple[float, int, tuple[str, ...]]:
-    """The time at which the episode starts, its slots unless they are set, and notes on both.
+    """Return the episode's start time, its default number of slots, and notes on both.
 
-    A trace of tasks has already settled the first two, as `traced`.
+    If there is a trace of tasks, `traced` gives the start time and the number of slots.
     """
     earliest, latest = slot_of(tracks.time.min()), slot_of(tracks.time.max())
     zero, notes = origin(earliest), []
@@ -110,7 +119,7 @@ def schedule(
         start = earliest if scenario.start_slot == "first" else zero + scenario.start_slot
         slots = int(latest + 1 - start)
         if zero:
-            notes.append("its clock does not start near 0, so the earliest fix's slot is slot 0")
+            notes.append("its clock does not start near 0, so slot 0 holds the earliest position")
         if slots < 1:
             raise InputError(
                 f"scenario.start_slot: {scenario.start_slot}, but the tracks of "
@@ -121,7 +130,7 @@ def schedule(
             scenario.positions, length, earliest > start, latest - earliest >= MAX_SLOTS
         )
     first, last, length = earliest - start, latest - start, scenario.slots or slots
-    notes.append(f"its fixes stand in the episode's slots {first:.0f} to {last:.0f}")
+    notes.append(f"its positions are in the episode's slots {first:.0f} to {last:.0f}")
     if first >= length or last < 0:
         advice = "the trace should cover the same time" if traced else f"set {START_THERE}"
         notes.append(f"warning: no ISD moves during the episode; {advice}")

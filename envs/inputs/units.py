@@ -43,7 +43,7 @@ Spellings = dict[str, tuple[Unit, ...]]
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
-    """Messages offer the `usual` units, then the `rarer`. `bases` carry no prefix."""
+    """A physical quantity. Messages list the `usual` units first. `bases` have no prefix."""
 
     si: str
     usual: tuple[str, ...]

@@ -5,7 +5,7 @@ Each check returns one message per violation. A message starts with the name of 
 
 import numpy as np
 
-from jc5a.envs.common import Floats, Ints, squared_distances, squared_lengths
+from jc5a.envs.common import Floats, Ints, counted, squared_distances, squared_lengths
 from jc5a.envs.model.decision import AS_IN_SLOT, IDLE, STAGES, Decision
 from jc5a.envs.model.slot import Slot
 from jc5a.envs.model.stages import UNUSED, pool_names
@@ -92,7 +92,8 @@ def cache_breaches(slot: Slot, decision: Decision) -> list[str]:
             # The hint helps only if the sites need more services than the cache can hold.
             hint = f"; {_FITTING_HINT}" if len(needed) > size else ""
             found.append(
-                f"cache: UAV {uav} holds {len(held)} services but has room for {size}{hint}"
+                f"cache: UAV {uav} holds {counted(len(held), 'service')} "
+                f"but has room for {size}{hint}"
             )
         if lacking := set(needed) - held:
             found.append(f"cache: UAV {uav} runs services {sorted(lacking)} without holding them")

@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jc5a.envs.common import LARGEST, SMALLEST, Built, Floats, Ints
-from jc5a.envs.inputs import Trace, counted
+from jc5a.envs.common import LARGEST, SMALLEST, Built, Floats, Ints, counted
+from jc5a.envs.inputs import Trace
 from jc5a.envs.model import Tasks
 from jc5a.envs.scenarios.motion import Devices
 

@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from jc5a.envs.common import Floats, InputError
+from jc5a.envs.common import Floats, InputError, counted
 from jc5a.envs.inputs import (
     HOLD_STILL,
     PAPER_ISDS,
     Positions,
     Trace,
-    counted,
     read_positions,
     read_trace,
     schedule,

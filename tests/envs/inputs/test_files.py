@@ -72,7 +72,7 @@ def test_a_negative_uav_is_not_taken_for_local(tmp_path):
         ("1268000.0", "1e300", "at most"),
         ('"cache_size": 8', '"cache_size": 2', "more than its cache_size"),
         ("altitude_m", "altitude", "did you mean 'altitude_m'"),
-        ('"slot_s": 1.0,', '"slot_s": 1.0, "slot_s": 2,', "stands twice"),
+        ('"slot_s": 1.0,', '"slot_s": 1.0, "slot_s": 2,', "appears twice"),
         ('"slot_s": 1.0,', "", "slot_s: is missing"),
         ('"slot_s": 1.0', '"slot_s": ' + "[" * 10**5, "nested deeper"),
         ("]\n}", "", "not valid JSON"),

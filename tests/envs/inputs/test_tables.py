@@ -192,14 +192,14 @@ def test_a_clash_loses_no_task(load):
         4000,
         5000,
     ]
-    assert "2 tasks were deferred" in " ".join(lay_out(load.scenario).notes)
+    assert "the device was busy: 2 tasks" in " ".join(lay_out(load.scenario).notes)
     load("tasks", TRACE, slots=1)
-    assert "1 tasks after slot 0 are left out" in " ".join(lay_out(load.scenario).notes)
+    assert "left out: 1 task after slot 0" in " ".join(lay_out(load.scenario).notes)
 
 
 def test_more_tasks_than_isds_spill_into_the_next_slot(load):
     content = "slot,bits,cycles\n" + "0,8,9\n" * 5
-    with pytest.raises(InputError, match="line 4 makes more tasks than the 2 ISDs"):
+    with pytest.raises(InputError, match="line 4, there are more tasks than the 2 ISDs"):
         load("tasks", content, isds=2)
     tasks = all_tasks(load("tasks", content, isds=2, task_clash="defer"))
     assert [each.present.sum() for each in tasks] == [2, 2, 1]

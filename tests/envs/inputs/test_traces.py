@@ -77,7 +77,7 @@ def test_a_late_start_is_named_and_an_empty_run_refused():
     assert len(tasks(path, "scenario.slots=2", *hints(message)[0])) == 2
     later = "scenario.start_slot=28801"
     assert tasks(path, later)[:, [SLOT, BITS]].tolist() == [[0, 2e6]]
-    assert "1 tasks before it are left out" in notes("tasks", path, later)
+    assert "leaves out 1 earlier task" in notes("tasks", path, later)
     assert "no task" in refusal("tasks", path, "scenario.start_slot=28802")
 
 

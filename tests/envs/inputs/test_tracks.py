@@ -143,7 +143,7 @@ def test_times_beside_no_repeated_id_are_ignored(saved, content):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (WALK.replace("b,3", "**b**,3"), "standing still: 'b', '**b**'"),
+        (WALK.replace("b,3", "**b**,3"), "only one position: 'b', '**b**'"),
         (WALK.replace("b,3", "B,3"), "nearly match"),
         (WALK.replace("a,", ",").replace("b,", ","), "looks like a time"),
         (WALK.replace("id", "who"), "looks like a time"),
@@ -157,7 +157,7 @@ def test_a_track_that_may_have_come_apart_is_noted(saved, content, words):
     ("content", "settings", "words"),
     [
         ("id,x,y\na,0,0\na,50,50\n", (), "line 2 and line 3.*add a column of slots or times"),
-        ("id,slot,x,y\na,3,0,0\na,3,50,50\n", (), "stands on several rows"),
+        ("id,slot,x,y\na,3,0,0\na,3,50,50\n", (), "appears on several rows"),
         (WALK + "a,4,100,300\na,0,7,7\n", (), "line 4 and line 7 put 'a' in two places"),
         (WALK + ",1,7,7\n", (), "line 6, column 'id'.*is blank"),
         (WALK + "a,,7,7\n", (), "line 6, column 'time_s'.*is blank"),

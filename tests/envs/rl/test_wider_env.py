@@ -1,4 +1,4 @@
-"""The environment under the wider model's options."""
+"""The environment under the extended model's options."""
 
 import json
 from dataclasses import replace
@@ -68,8 +68,8 @@ def test_the_decoder_gives_the_homes_and_climbs_that_it_is_told():
     own, other = slot.isds.home, (slot.isds.home + 1) % 3
     first = Action(*map(np.zeros, Action.shapes(Sizes.of(slot))))
     first.site[1:, 1] = 1
-    wider = WiderAction(np.eye(3)[other] * [[1], [1], [0], [1]], np.array([[0.5], [-1], [7]]))
-    decision = decode(slot, wider.to_vector(first))
+    extended = WiderAction(np.eye(3)[other] * [[1], [1], [0], [1]], np.array([[0.5], [-1], [7]]))
+    decision = decode(slot, extended.to_vector(first))
     assert decision.sites[0] == LOCAL
     assert decision.homes.tolist() == [own[0], other[1], own[2], other[3]]
     assert decision.shares[1:, 0] == pytest.approx(
@@ -79,7 +79,7 @@ def test_the_decoder_gives_the_homes_and_climbs_that_it_is_told():
     short = decode(slot, first.to_vector())
     assert (short.homes, short.uav_altitude_m) == (None, None)
     with pytest.raises(ValueError, match=r"not \(117,\)"):
-        decode(slot, wider.to_vector(first)[:-1])
+        decode(slot, extended.to_vector(first)[:-1])
 
 
 def test_an_agent_sees_rates_altitudes_batteries_and_prices():

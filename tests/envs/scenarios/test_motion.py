@@ -1,4 +1,4 @@
-"""What carries over between slots in the wider model."""
+"""What carries over between slots in the extended model."""
 
 from dataclasses import replace
 
