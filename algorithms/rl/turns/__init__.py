@@ -1,4 +1,7 @@
-"""A slot as a sequence of turns, in which each device sees what the others have chosen."""
+"""A slot as a sequence of steps, one device at a time. Each device sees the earlier choices.
+
+In the names of this package, a turn is one device's step, and a row is one device's observation.
+"""
 
 from jc5a.algorithms.rl.turns.layout import COLUMNS, DORMANT, LIMIT, SITES
 from jc5a.algorithms.rl.turns.slot_turns import OUTPUTS, Decides, Manner, Rounds, Turns

@@ -1,6 +1,7 @@
-"""A decision in the making, which devices change one at a time.
+"""The draft: an unfinished decision, which the devices change one at a time.
 
-Its cost rewards a turn in training. No agent is scored by it, and none searches with it.
+The draft's cost gives the reward of a step in training. It is never used to score an agent, and no
+agent searches with it.
 """
 
 import numpy as np
@@ -24,25 +25,26 @@ from jc5a.envs.model import (
 )
 
 LEGS = 3
+"""The number of stages of an offloaded task: the upload, the hop to the server, and computing."""
 OVERRUN_S = 10.0
-"""What the draft's cost charges for spending twice an ISD's budget, or a joule over a server's."""
+"""The penalty for spending twice an ISD's budget, or one joule more than a server's budget."""
 
-# The servers are the UAVs and then the MBS; one past them means local. The pools are numbered as
-# the referee's, and one past them means unused.
+# The servers are the UAVs and then the MBS. The next index means local computing. The pools have
+# the referee's numbers, and the next index means that a stage is unused.
 TASK = records(
     "bits cycles deadline_s local_s local_j fetch_s uplink_s tx_w budget_j price delay_s",
     indices="home service server counted_at",
 )
-LEG = records("whole_s claim time_s", indices="pool")
+STAGE = records("whole_s allocation_weight time_s", indices="pool")
 SERVER = records(
     "cpu_hz j_per_cycle tx_w price flown_j limit_j spent_j cache_size services",
 )
-POOL = records("claims tasks time_s late_s tight_s")
-STOCK = records("running", flags="held")
+POOL = records("total_weight tasks time_s late_s tight_s")
+SERVICE_USE = records("running", flags="held")
 
 
 class Draft:
-    """Every task's site and claims, and the UAVs' moves. At first every task is local."""
+    """Each task's site and allocation weights, and the UAVs' moves. Every task starts local."""
 
     def __init__(self, slot: Slot, limit_j: Floats) -> None:
         isds, uavs, mbs = slot.isds, slot.uavs, slot.mbs
@@ -74,15 +76,22 @@ class Draft:
             cache_size=[*uavs.cache_size, np.inf],
         )
         self.pools: Records = np.zeros(2 * len(uavs) + 4, POOL)
-        self.legs: Records = np.zeros((len(isds), LEGS), LEG)
-        self.stock: Records = np.zeros((len(uavs) + 1, slot.services.count), STOCK)
-        self.stock["held"][:-1], self.stock["held"][-1] = slot.cached(), True
+        self.stages: Records = np.zeros((len(isds), LEGS), STAGE)
+        self.service_use: Records = np.zeros((len(uavs) + 1, slot.services.count), SERVICE_USE)
+        self.service_use["held"][:-1], self.service_use["held"][-1] = slot.cached(), True
         self.hop_s_per_bit = np.zeros((len(uavs), len(uavs) + 1))
-        self.parts = self.tasks, self.legs, self.servers, self.pools, self.stock, self.hop_s_per_bit
+        self.parts = (
+            self.tasks,
+            self.stages,
+            self.servers,
+            self.pools,
+            self.service_use,
+            self.hop_s_per_bit,
+        )
         self.weight = float(slot.deadline_weight)
 
     def fly(self, uav_xy_m: Floats, altitude_m: Floats | None) -> None:
-        """Put the UAVs here."""
+        """Move the UAVs to these positions, and update the cost."""
         self.uav_xy_m, self.altitude_m = uav_xy_m, altitude_m
         rates = link_rates(self.slot, uav_xy_m, altitude_m)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -92,30 +101,32 @@ class Draft:
         self.servers["flown_j"][:-1] = flight_j(self.slot, uav_xy_m, altitude_m)
         self.cost_s = settle(*self.parts, self.weight)
 
-    def adopt(self, sites: Ints, claims: Floats) -> None:
-        """Take every site, and every claim by leg, from a solver."""
+    def adopt(self, sites: Ints, weights: Floats) -> None:
+        """Take every site, and the allocation weight of every stage, from a solver."""
         self.tasks["server"] = np.select(
             [sites >= 0, sites == MBS], [sites, self.local - 1], self.local
         )
-        self.legs["claim"] = claims
+        self.stages["allocation_weight"] = weights
         self.cost_s = settle(*self.parts, self.weight)
 
     @property
     def sites(self) -> Ints:
-        """The sites, as a decision names them."""
+        """The sites, numbered as in a `Decision`."""
         sites = np.array([*range(self.local - 1), MBS, LOCAL])[self.tasks["server"]]
         return np.where(self.slot.tasks.present, sites, IDLE)
 
     def decision(self, caches: Caches) -> Decision:
-        """The draft as the referee takes it."""
-        sites, claims = self.sites, np.empty((len(self.tasks), LEGS + 1))
-        claims[:, [UPLINK, RELAY, BACKHAUL, CPU]] = self.legs["claim"][:, [UP, HOP, HOP, RUN]]
+        """Convert the draft to a `Decision`."""
+        sites, weights = self.sites, np.empty((len(self.tasks), LEGS + 1))
+        weights[:, [UPLINK, RELAY, BACKHAUL, CPU]] = self.stages["allocation_weight"][
+            :, [UP, HOP, HOP, RUN]
+        ]
         pools = stage_pools(self.slot, sites)
         return Decision(
             uav_xy_m=self.uav_xy_m,
             caches=caches,
             sites=sites,
-            shares=split_pools(pools, np.maximum(claims, 1e-300)),
+            shares=split_pools(pools, np.maximum(weights, 1e-300)),
             uav_altitude_m=self.altitude_m,
         )
 
@@ -128,16 +139,16 @@ def _table(kind: np.dtype[np.record], rows: int, **columns: object) -> Records:
 
 
 @lean_kernel
-def route(
-    task: np.record, server: int, leg: int, servers: Records, hop_s_per_bit: Floats
+def stage_use(
+    task: np.record, server: int, stage: int, servers: Records, hop_s_per_bit: Floats
 ) -> tuple[int, float]:
-    """The pool of one leg of the way to a server, and its time with the whole pool."""
+    """Return the pool of one stage of a route, and the stage's time with the whole pool."""
     uavs, home = len(servers) - 1, int(task["home"])
-    if server > uavs or (leg == HOP and server == home):
+    if server > uavs or (stage == HOP and server == home):
         return 2 * uavs + 3, 0.0
-    if leg == UP:
+    if stage == UP:
         return home, task["uplink_s"]
-    if leg == HOP:
+    if stage == HOP:
         return 2 * uavs + 1 + (server == uavs), task["bits"] * hop_s_per_bit[home, server]
     return uavs + server, task["cycles"] / servers[server]["cpu_hz"]
 
@@ -145,44 +156,44 @@ def route(
 @lean_kernel
 def settle(
     tasks: Records,
-    legs: Records,
+    stages: Records,
     servers: Records,
     pools: Records,
-    stock: Records,
+    service_use: Records,
     hop_s_per_bit: Floats,
     weight: float,
 ) -> float:
-    """Work out the times, loads and energy that follow from sites and claims. Returns the cost."""
+    """Compute times, loads and energy from the sites and weights, and return the cost."""
     for pool in pools:
-        pool["claims"] = pool["tasks"] = 0.0
+        pool["total_weight"] = pool["tasks"] = 0.0
     for server in servers:
         server["spent_j"], server["services"] = server["flown_j"], 0.0
     for isd, task in enumerate(tasks):
-        stock[task["counted_at"], task["service"]]["running"] = 0.0
+        service_use[task["counted_at"], task["service"]]["running"] = 0.0
         for index in range(LEGS):
-            leg = legs[isd, index]
-            number, whole_s = route(task, int(task["server"]), index, servers, hop_s_per_bit)
-            leg["pool"], leg["whole_s"] = number, whole_s
-            pools[number]["claims"] += leg["claim"]
+            stage = stages[isd, index]
+            number, whole_s = stage_use(task, int(task["server"]), index, servers, hop_s_per_bit)
+            stage["pool"], stage["whole_s"] = number, whole_s
+            pools[number]["total_weight"] += stage["allocation_weight"]
             pools[number]["tasks"] += 1
     cost_s = 0.0
     for isd, task in enumerate(tasks):
         delay_s, spent_j = 0.0, task["local_j"]
-        for leg in legs[isd]:
-            used = leg["pool"] < len(pools) - 1
-            claims = pools[leg["pool"]]["claims"]
-            leg["time_s"] = leg["whole_s"] * claims / leg["claim"] if used else 0.0
-            delay_s += leg["time_s"]
+        for stage in stages[isd]:
+            used = stage["pool"] < len(pools) - 1
+            total = pools[stage["pool"]]["total_weight"]
+            stage["time_s"] = stage["whole_s"] * total / stage["allocation_weight"] if used else 0.0
+            delay_s += stage["time_s"]
         if task["server"] < len(servers):
             server, home = servers[task["server"]], servers[task["home"]]
-            service = stock[task["server"], task["service"]]
+            service = service_use[task["server"], task["service"]]
             delay_s += 0.0 if service["held"] else task["fetch_s"]
             server["services"] += service["running"] == 0
             service["running"] += 1
             task["counted_at"] = task["server"]
             server["spent_j"] += server["j_per_cycle"] * task["cycles"]
-            home["spent_j"] += home["tx_w"] * legs[isd, HOP]["time_s"]
-            spent_j = task["tx_w"] * legs[isd, UP]["time_s"]
+            home["spent_j"] += home["tx_w"] * stages[isd, HOP]["time_s"]
+            spent_j = task["tx_w"] * stages[isd, UP]["time_s"]
         else:
             delay_s = task["local_s"]
         task["delay_s"] = delay_s

@@ -1,10 +1,10 @@
-"""An ISD's turn: what it sees of the draft, and what its action does to it."""
+"""An ISD's step: what the ISD observes of the draft, and how its action changes the draft."""
 
 import numpy as np
 
 from jc5a.algorithms.core import HOP, RUN, UP
 from jc5a.algorithms.jit import Records, lean_kernel
-from jc5a.algorithms.rl.turns.draft import LEGS, route, settle
+from jc5a.algorithms.rl.turns.draft import LEGS, settle, stage_use
 from jc5a.algorithms.rl.turns.layout import (
     AT_HOME,
     AT_ISD,
@@ -18,8 +18,8 @@ from jc5a.algorithms.rl.turns.layout import (
 )
 from jc5a.envs.common import Floats, Ints
 
-CLAIM_LOG_RANGE = 2.0
-"""A claim is `exp(CLAIM_LOG_RANGE * action)` times the others' mean claim on that pool."""
+WEIGHT_LOG_RANGE = 2.0
+"""An allocation weight is `exp(WEIGHT_LOG_RANGE * action)` times the mean of the others."""
 NO_SERVER = -1
 
 _TYPICAL_STAGE_S, _TYPICAL_DEADLINE_S, _TYPICAL_TASKS, _TYPICAL_WEIGHT = 0.3, 0.75, 5.0, 10.0
@@ -30,10 +30,10 @@ _SLACK_BUDGET_RATIO = 0.25
 @lean_kernel
 def look(
     tasks: Records,
-    legs: Records,
+    stages: Records,
     servers: Records,
     pools: Records,
-    stock: Records,
+    service_use: Records,
     hop_s_per_bit: Floats,
     weight: float,
     isd: int,
@@ -42,26 +42,26 @@ def look(
     sites_seen: Records,
     pools_seen: Records,
 ) -> None:
-    """Take a task out of the draft, and fill its row. `offered` gets each site's server."""
+    """Take a task out of the draft and fill its observation. `offered` gets each site's server."""
     task, seen, local = tasks[isd], own[0], len(servers)
     chosen = int(task["server"])
     seen["is_isd"] = 1.0
     seen["deadline"] = _log(task["deadline_s"] / _TYPICAL_DEADLINE_S)
     seen["deadline_weight"] = np.log((1 + weight) / (1 + _TYPICAL_WEIGHT)) / 2
-    seen["up_claim"] = _relative_claim(legs[isd, UP], pools)
-    seen["hop_claim"] = _relative_claim(legs[isd, HOP], pools)
-    seen["run_claim"] = _relative_claim(legs[isd, RUN], pools)
+    seen["up_claim"] = _relative_weight(stages[isd, UP], pools)
+    seen["hop_claim"] = _relative_weight(stages[isd, HOP], pools)
+    seen["run_claim"] = _relative_weight(stages[isd, RUN], pools)
     task["server"] = local
-    settle(tasks, legs, servers, pools, stock, hop_s_per_bit, weight)
-    _sum_pools(tasks, legs, pools)
+    settle(tasks, stages, servers, pools, service_use, hop_s_per_bit, weight)
+    _sum_pools(tasks, stages, pools)
 
     offered[AT_ISD], offered[AT_MBS], offered[AT_HOME] = local, local - 1, task["home"]
-    _offer_others(task, chosen, servers, pools, stock, hop_s_per_bit, offered)
+    _offer_others(task, chosen, servers, pools, service_use, hop_s_per_bit, offered)
     for site in range(SITES):
         server, site_seen = offered[site], sites_seen[site]
-        if server == NO_SERVER or (server < local and _is_full(task, server, servers, stock)):
+        if server == NO_SERVER or (server < local and _is_full(task, server, servers, service_use)):
             continue
-        time_s = _time_s(task, server, servers, pools, stock, hop_s_per_bit)
+        time_s = _time_s(task, server, servers, pools, service_use, hop_s_per_bit)
         budget_ratio, sure_ratio, price_s = _energy(task, server, servers, pools, hop_s_per_bit)
         if sure_ratio > 1 or not np.isfinite(time_s):
             continue
@@ -73,14 +73,14 @@ def look(
         if server == local:
             continue
         site_seen["fetch"] = (
-            0.0 if stock[server, task["service"]]["held"] else _soft(task["fetch_s"])
+            0.0 if service_use[server, task["service"]]["held"] else _soft(task["fetch_s"])
         )
-        harm_s = _lateness_added_s(task, server, tasks, legs, servers, pools, hop_s_per_bit)
+        harm_s = _lateness_added_s(task, server, tasks, stages, servers, pools, hop_s_per_bit)
         site_seen["harm"] = _soft(weight * harm_s)
-        # Each site has its own CPU. The relay band is shown as for the first that needs it.
+        # Each site has its own CPU. The relay band is shown for the first site that uses it.
         hop_place = BACKHAUL_POOL if site == AT_MBS else RELAY_POOL
-        for leg, place in enumerate((UPLINK_POOL, hop_place, MBS_POOL + site - AT_MBS)):
-            pool, whole_s = route(task, server, leg, servers, hop_s_per_bit)
+        for stage, place in enumerate((UPLINK_POOL, hop_place, MBS_POOL + site - AT_MBS)):
+            pool, whole_s = stage_use(task, server, stage, servers, hop_s_per_bit)
             if pool < len(pools) - 1 and pools_seen[place]["time"] == 0:
                 _show_pool(pools[pool], whole_s, pools_seen[place])
 
@@ -88,10 +88,10 @@ def look(
 @lean_kernel
 def choose(
     tasks: Records,
-    legs: Records,
+    stages: Records,
     servers: Records,
     pools: Records,
-    stock: Records,
+    service_use: Records,
     hop_s_per_bit: Floats,
     weight: float,
     isd: int,
@@ -99,17 +99,19 @@ def choose(
     sites_seen: Records,
     action: Floats,
 ) -> float:
-    """Put the task at the open site of the highest score, or else locally. Returns the cost."""
+    """Put the task on the open site with the highest score, or keep it local. Return the cost."""
     task, best = tasks[isd], -np.inf
     for site in range(SITES):
         if sites_seen[site]["open"] and action[site] > best:
             task["server"], best = offered[site], action[site]
-    for leg in range(LEGS):
-        pool = pools[route(task, int(task["server"]), leg, servers, hop_s_per_bit)[0]]
-        mean = pool["claims"] / pool["tasks"] if pool["claims"] > 0 else 1.0
-        asked = action[SITES + leg] if len(action) > SITES else 0.0
-        legs[isd, leg]["claim"] = mean * np.exp(CLAIM_LOG_RANGE * min(max(asked, -1.0), 1.0))
-    return settle(tasks, legs, servers, pools, stock, hop_s_per_bit, weight)
+    for stage in range(LEGS):
+        pool = pools[stage_use(task, int(task["server"]), stage, servers, hop_s_per_bit)[0]]
+        mean = pool["total_weight"] / pool["tasks"] if pool["total_weight"] > 0 else 1.0
+        asked = action[SITES + stage] if len(action) > SITES else 0.0
+        stages[isd, stage]["allocation_weight"] = mean * np.exp(
+            WEIGHT_LOG_RANGE * min(max(asked, -1.0), 1.0)
+        )
+    return settle(tasks, stages, servers, pools, service_use, hop_s_per_bit, weight)
 
 
 @lean_kernel
@@ -123,26 +125,30 @@ def _soft(amount_s: float) -> float:
 
 
 @lean_kernel
-def _relative_claim(leg: np.record, pools: Records) -> float:
-    pool = pools[leg["pool"]]
-    if leg["pool"] == len(pools) - 1 or pool["tasks"] < 2:
+def _relative_weight(stage: np.record, pools: Records) -> float:
+    pool = pools[stage["pool"]]
+    if stage["pool"] == len(pools) - 1 or pool["tasks"] < 2:
         return 0.0
-    return _log(leg["claim"] * (pool["tasks"] - 1) / max(pool["claims"] - leg["claim"], 1e-300))
+    return _log(
+        stage["allocation_weight"]
+        * (pool["tasks"] - 1)
+        / max(pool["total_weight"] - stage["allocation_weight"], 1e-300)
+    )
 
 
 @lean_kernel
-def _sum_pools(tasks: Records, legs: Records, pools: Records) -> None:
-    """The time spent in each pool: by all, by the late, and by the nearly late too."""
+def _sum_pools(tasks: Records, stages: Records, pools: Records) -> None:
+    """Sum the time in each pool over all tasks, late tasks, and late or nearly late tasks."""
     for pool in pools:
         pool["time_s"] = pool["late_s"] = pool["tight_s"] = 0.0
     for isd, task in enumerate(tasks):
         slack_s = task["deadline_s"] - task["delay_s"]
-        for leg in legs[isd]:
-            pool = pools[leg["pool"]]
-            pool["time_s"] += leg["time_s"]
-            pool["late_s"] += leg["time_s"] * (slack_s < 0)
+        for stage in stages[isd]:
+            pool = pools[stage["pool"]]
+            pool["time_s"] += stage["time_s"]
+            pool["late_s"] += stage["time_s"] * (slack_s < 0)
             squeeze_s = (task["delay_s"] + 1e-30) / pool["tasks"]
-            pool["tight_s"] += leg["time_s"] * min(max(1 - slack_s / squeeze_s, 0.0), 1.0)
+            pool["tight_s"] += stage["time_s"] * min(max(1 - slack_s / squeeze_s, 0.0), 1.0)
 
 
 @lean_kernel
@@ -156,8 +162,8 @@ def _show_pool(pool: np.record, whole_s: float, seen: np.record) -> None:
 
 
 @lean_kernel
-def _is_full(task: np.record, server: int, servers: Records, stock: Records) -> bool:
-    new = stock[server, task["service"]]["running"] == 0
+def _is_full(task: np.record, server: int, servers: Records, service_use: Records) -> bool:
+    new = service_use[server, task["service"]]["running"] == 0
     return bool(new and servers[server]["services"] >= servers[server]["cache_size"])
 
 
@@ -167,15 +173,15 @@ def _time_s(
     server: int,
     servers: Records,
     pools: Records,
-    stock: Records,
+    service_use: Records,
     hop_s_per_bit: Floats,
 ) -> float:
-    """How long the task would take there, with the others' mean claims."""
+    """Return the task's delay on a server, if it takes the mean weight of the other tasks."""
     if server == len(servers):
         return float(task["local_s"])
-    time_s = 0.0 if stock[server, task["service"]]["held"] else task["fetch_s"]
-    for leg in range(LEGS):
-        pool, whole_s = route(task, server, leg, servers, hop_s_per_bit)
+    time_s = 0.0 if service_use[server, task["service"]]["held"] else task["fetch_s"]
+    for stage in range(LEGS):
+        pool, whole_s = stage_use(task, server, stage, servers, hop_s_per_bit)
         time_s += whole_s * (pools[pool]["tasks"] + 1)
     return float(time_s)
 
@@ -185,23 +191,23 @@ def _lateness_added_s(
     task: np.record,
     server: int,
     tasks: Records,
-    legs: Records,
+    stages: Records,
     servers: Records,
     pools: Records,
     hop_s_per_bit: Floats,
 ) -> float:
-    """How much later than their deadlines that would make the others."""
+    """Return the lateness that the task would add to the other tasks by using this server."""
     added_s = 0.0
     joined = (
-        route(task, server, UP, servers, hop_s_per_bit)[0],
-        route(task, server, HOP, servers, hop_s_per_bit)[0],
-        route(task, server, RUN, servers, hop_s_per_bit)[0],
+        stage_use(task, server, UP, servers, hop_s_per_bit)[0],
+        stage_use(task, server, HOP, servers, hop_s_per_bit)[0],
+        stage_use(task, server, RUN, servers, hop_s_per_bit)[0],
     )
     for isd, other in enumerate(tasks):
         longer_s = 0.0
-        for leg, pool in enumerate(joined):
-            if legs[isd, leg]["pool"] == pool:
-                longer_s += legs[isd, leg]["time_s"] / pools[pool]["tasks"]
+        for stage, pool in enumerate(joined):
+            if stages[isd, stage]["pool"] == pool:
+                longer_s += stages[isd, stage]["time_s"] / pools[pool]["tasks"]
         added_s += min(max(other["delay_s"] + longer_s - other["deadline_s"], 0.0), longer_s)
     return added_s
 
@@ -210,34 +216,35 @@ def _lateness_added_s(
 def _energy(
     task: np.record, server: int, servers: Records, pools: Records, hop_s_per_bit: Floats
 ) -> tuple[float, float, float]:
-    """The largest part of a remaining budget that it would take, and take whatever its claims.
+    """Return two fractions of a remaining budget, and the cost of the task's energy.
 
-    The third is the price of its energy.
+    Each fraction is the largest over the budgets that the task would use. The first assumes mean
+    allocation weights. The second assumes that the task gets the whole uplink.
     """
     if server == len(servers):
-        ratio = _part(task["local_j"], task["budget_j"])
+        ratio = _fraction(task["local_j"], task["budget_j"])
         return ratio, ratio, task["price"] * task["local_j"]
     home, host = servers[task["home"]], servers[server]
-    pool, whole_s = route(task, server, UP, servers, hop_s_per_bit)
+    pool, whole_s = stage_use(task, server, UP, servers, hop_s_per_bit)
     least_upload_j = task["tx_w"] * whole_s
     upload_j = least_upload_j * (pools[pool]["tasks"] + 1)
-    pool, whole_s = route(task, server, HOP, servers, hop_s_per_bit)
+    pool, whole_s = stage_use(task, server, HOP, servers, hop_s_per_bit)
     hop_j = home["tx_w"] * whole_s * (pools[pool]["tasks"] + 1)
     run_j = host["j_per_cycle"] * task["cycles"]
-    # Later claims may stretch a UAV's sending, so a second of it is kept in hand.
+    # Later choices may lengthen a UAV's transmission, so keep one second of it in reserve.
     served = max(
-        _part(hop_j, home["limit_j"] - home["spent_j"] - home["tx_w"]),
-        _part(run_j, host["limit_j"] - host["spent_j"] - host["tx_w"]),
+        _fraction(hop_j, home["limit_j"] - home["spent_j"] - home["tx_w"]),
+        _fraction(run_j, host["limit_j"] - host["spent_j"] - host["tx_w"]),
     )
     return (
-        max(served, _part(upload_j, task["budget_j"])),
-        max(served, _part(least_upload_j, task["budget_j"])),
+        max(served, _fraction(upload_j, task["budget_j"])),
+        max(served, _fraction(least_upload_j, task["budget_j"])),
         task["price"] * upload_j + home["price"] * hop_j + host["price"] * run_j,
     )
 
 
 @lean_kernel
-def _part(needed_j: float, left_j: float) -> float:
+def _fraction(needed_j: float, left_j: float) -> float:
     return needed_j / max(left_j, 1e-300)
 
 
@@ -247,20 +254,20 @@ def _offer_others(
     chosen: int,
     servers: Records,
     pools: Records,
-    stock: Records,
+    service_use: Records,
     hop_s_per_bit: Floats,
     offered: Ints,
 ) -> None:
-    """The other UAVs, the soonest first. The last place is kept for the one already chosen."""
+    """Offer the other UAVs, the fastest first. The last place is kept for the current choice."""
     for place in range(AT_OTHER, SITES):
         offered[place], soonest_s = NO_SERVER, np.inf
         for uav in range(len(servers) - 1):
             taken = False
             for earlier in range(AT_HOME, place):
                 taken |= offered[earlier] == uav
-            if taken or _is_full(task, uav, servers, stock):
+            if taken or _is_full(task, uav, servers, service_use):
                 continue
-            time_s = _time_s(task, uav, servers, pools, stock, hop_s_per_bit)
+            time_s = _time_s(task, uav, servers, pools, service_use, hop_s_per_bit)
             if uav == chosen and place == SITES - 1:
                 time_s = 0.0
             if time_s < soonest_s:

@@ -1,4 +1,4 @@
-"""The columns of a row, which trained weights depend on."""
+"""The entries of a device's observation. Trained weights depend on their order."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from jc5a.algorithms.jit import Records, records
 from jc5a.envs.common import Floats
 
 OTHERS = 3
-"""How many UAVs besides its home a task is offered: those that would finish it soonest."""
+"""How many UAVs other than its home a task is offered. The fastest for the task are used."""
 AT_ISD, AT_MBS, AT_HOME, AT_OTHER = range(4)
 SITES = AT_OTHER + OTHERS
 UPLINK_POOL, RELAY_POOL, BACKHAUL_POOL, MBS_POOL, HOME_POOL, OTHER_POOL = range(6)
@@ -32,19 +32,19 @@ COLUMNS = tuple(
     for index in range(count)
     for name in kind.names or ()
 )
-"""The name of each column."""
+"""The name of each entry. In these names, `claim` means an allocation weight."""
 DORMANT = [
     index
     for index, name in enumerate(COLUMNS)
     if name.endswith(("deadline_weight", "budget", "price", "speed_limit", "altitude", "elevation"))
 ]
-"""The columns that are 0 in the paper's scenario."""
+"""The indices of the entries that are always 0 in the paper's scenario."""
 ROUNDS_LEFT = COLUMNS.index("own.rounds_left")
 LIMIT = 3.0
 
 
 def blocks(row: Floats) -> list[Records]:
-    """Views of a row's blocks, whose columns have names."""
+    """Return views of an observation's blocks, as records with named fields."""
     views, start = [], 0
     for kind, count in _BLOCKS.values():
         end = start + count * len(kind.names or ())
@@ -54,5 +54,5 @@ def blocks(row: Floats) -> list[Records]:
 
 
 def empty_row() -> Floats:
-    """A row of zeros."""
+    """Return an observation of zeros."""
     return np.zeros(len(COLUMNS))

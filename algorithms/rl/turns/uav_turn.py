@@ -1,4 +1,4 @@
-"""A UAV's turn: what it sees of the draft, and which services its action keeps."""
+"""A UAV's step: what the UAV observes of the draft, and which services its action keeps."""
 
 import numpy as np
 
@@ -15,11 +15,11 @@ _TYPICAL_OFFSET_M, _TYPICAL_CACHE, _TYPICAL_ALTITUDE_M, _TYPICAL_FLIGHT_J = 100.
 
 
 def look(draft: Draft, uav: int, seen: Records) -> None:
-    """Fill the UAV's block of a row."""
+    """Fill the UAV's block of an observation."""
     slot, server = draft.slot, draft.servers[uav]
     altitude_m = slot.altitudes()[uav]
     servers_xy_m = np.vstack([slot.uavs.xy_m, slot.mbs.xy_m])
-    _offsets(draft.tasks, draft.legs, slot.isds.xy_m, servers_xy_m, altitude_m, uav, seen)
+    _offsets(draft.tasks, draft.stages, slot.isds.xy_m, servers_xy_m, altitude_m, uav, seen)
     row = seen[0]
     row["is_uav"] = 1.0
     row["cache_size"] = np.log((server["cache_size"] + 1) / (_TYPICAL_CACHE + 1))
@@ -34,14 +34,14 @@ def look(draft: Draft, uav: int, seen: Records) -> None:
 @lean_kernel
 def _offsets(
     tasks: Records,
-    legs: Records,
+    stages: Records,
     isd_xy_m: Floats,
     servers_xy_m: Floats,
     altitude_m: float,
     uav: int,
     seen: Records,
 ) -> None:
-    """Where its ISDs lie; and the ends of its links, by the time that each takes over distance."""
+    """Sum the offsets to the UAV's ISDs and link ends. A link's weight is time / distance^2."""
     row, members = seen[0], 0
     x_m, y_m = servers_xy_m[uav, 0], servers_xy_m[uav, 1]
     for isd, task in enumerate(tasks):
@@ -52,26 +52,26 @@ def _offsets(
             row["group_x"] += east_m / _TYPICAL_OFFSET_M
             row["group_y"] += north_m / _TYPICAL_OFFSET_M
             row["elevation"] += np.arctan2(altitude_m, np.sqrt(ground_m2))
-            pull = 3 * _TYPICAL_OFFSET_M * legs[isd, UP]["time_s"] / (ground_m2 + altitude_m**2)
-            row["uploads_x"] += pull * east_m
-            row["uploads_y"] += pull * north_m
+            weight = 3 * _TYPICAL_OFFSET_M * stages[isd, UP]["time_s"] / (ground_m2 + altitude_m**2)
+            row["uploads_x"] += weight * east_m
+            row["uploads_y"] += weight * north_m
             urgency = min(max(5 * task["delay_s"] / (task["deadline_s"] + 1e-30) - 4, 0.0), 1.0)
-            row["urgent_x"] += urgency * pull * east_m
-            row["urgent_y"] += urgency * pull * north_m
-        if legs[isd, HOP]["time_s"] and uav in (task["home"], task["server"]):
+            row["urgent_x"] += urgency * weight * east_m
+            row["urgent_y"] += urgency * weight * north_m
+        if stages[isd, HOP]["time_s"] and uav in (task["home"], task["server"]):
             far = task["server"] if task["home"] == uav else task["home"]
             east_m, north_m = servers_xy_m[far, 0] - x_m, servers_xy_m[far, 1] - y_m
             apart_m2 = east_m**2 + north_m**2 + _TYPICAL_OFFSET_M**2
-            pull = 3 * _TYPICAL_OFFSET_M * legs[isd, HOP]["time_s"] / apart_m2
-            row["hops_x"] += pull * east_m
-            row["hops_y"] += pull * north_m
+            weight = 3 * _TYPICAL_OFFSET_M * stages[isd, HOP]["time_s"] / apart_m2
+            row["hops_x"] += weight * east_m
+            row["hops_y"] += weight * north_m
     row["group_x"] /= max(members, 1)
     row["group_y"] /= max(members, 1)
     row["elevation"] /= max(members, 1)
 
 
 def service_features(slot: Slot) -> Floats:
-    """Per UAV, feature and service: recency, present demand, and place in the library."""
+    """Return each service's recency, demand and library rank, of shape `(uavs, 3, services)`."""
     uavs, services = len(slot.uavs), slot.services.count
     features = np.zeros((uavs, 3, services))
     for recency, cache in zip(features[:, 0], slot.uavs.caches, strict=True):
