@@ -1,4 +1,7 @@
-"""Agents, which decide without torch, and the environment and settings that they train with."""
+"""Trained agents, their training environment and their settings. Agents run without torch.
+
+In the names of this package, a row is one device's observation, and a turn is one device's step.
+"""
 
 from jc5a.algorithms.rl.actor import Actor, Tensors, WeightsInfo, read_tensors, write_tensors
 from jc5a.algorithms.rl.agent import Agent, Pilot

@@ -1,4 +1,4 @@
-"""A trained network in plain NumPy, and its file: safetensors with JSON metadata."""
+"""A trained network in plain NumPy, and its file format: safetensors with JSON metadata."""
 
 import json
 from collections.abc import Callable
@@ -27,9 +27,10 @@ _MAX_WEIGHTS_BYTES = 2**28
 
 
 class WeightsInfo(Model):
-    """What a network is for, and how it was made.
+    """The metadata of a weights file: what the network decides, and how it was trained.
 
-    `sizes` and `wider` bind a plain MLP. A policy in turns climbs only if `wider` says so.
+    `wider` holds the options of the extended model. A plain MLP fits only its own `sizes` and
+    `wider`. The policy `turns` changes altitudes only if `wider.altitude` is true.
     """
 
     format: str = WEIGHTS_FORMAT
@@ -49,10 +50,14 @@ class WeightsInfo(Model):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.policy == "fleet") != (self.method in FLEET_METHODS):
-            raise ValueError(f"policy: {self.method} has no policy '{self.policy}'")
+            raise ValueError(
+                f"policy: the method {self.method} cannot use the policy '{self.policy}'"
+            )
         for key, policy in (("sizes", "mlp"), ("rounds", "turns")):
             if (getattr(self, key) is None) == (self.policy == policy):
-                raise ValueError(f"{key}: goes with the policy '{policy}', and only with it")
+                raise ValueError(
+                    f"{key}: must be given for the policy '{policy}', and for no other"
+                )
         return self
 
     @model_serializer(mode="wrap")
@@ -62,7 +67,7 @@ class WeightsInfo(Model):
 
     @property
     def decides(self) -> Decides:
-        """`controls`, as the config calls it."""
+        """`controls`, in the words of the config key `train.decides`."""
         return "everything" if self.controls == "all" else self.controls
 
     def widths(self) -> tuple[int, int]:
@@ -78,7 +83,15 @@ class WeightsInfo(Model):
 
 @dataclass(frozen=True, eq=False)
 class Actor:
-    """An MLP's deterministic action: the mean of PPO's kind, or the squashed output of the rest."""
+    """A trained MLP that maps observations to deterministic actions in [-1, 1].
+
+    For PPO and MAPPO the action is the clipped mean of the policy. For the other methods it is the
+    `tanh` of the output.
+
+    Attributes:
+        info: The metadata of the weights.
+        layers: Each layer's weight, of shape `(outputs, inputs)`, and its bias.
+    """
 
     info: WeightsInfo
     layers: tuple[tuple[Floats, Floats], ...]
@@ -93,7 +106,7 @@ class Actor:
         return np.minimum(np.maximum(outputs, -1.0), 1.0) if ppo else np.tanh(outputs)
 
     def save(self, path: Path, write: Write = write_atomically) -> None:
-        """Write the weights, and beside them a readable copy of their metadata."""
+        """Write the weights to `path`, and a copy of the metadata to a JSON file beside it."""
         tensors = {
             f"layers.{index}.{name}": values.astype(np.float32)
             for index, layer in enumerate(self.layers)
@@ -120,13 +133,13 @@ def read_tensors(path: Path, limit_bytes: int) -> tuple[Tensors, str]:
         return tensors, header["__metadata__"]["jc5a"]
     except (safetensors.SafetensorError, KeyError, TypeError):
         raise InputError(
-            f"{path}: is not a whole safetensors file from `jc5a train` "
-            "(zip and pickle files are never loaded)"
+            f"{path}: is not a complete safetensors file from `jc5a train` "
+            "(weights are never loaded from zip or pickle files)"
         ) from None
 
 
 def load_actor(path: Path) -> Actor:
-    """Read and check a weights file. Raises `InputError`."""
+    """Read and check a weights file. Raise `InputError` if it is not valid."""
     tensors, metadata = read_tensors(path, _MAX_WEIGHTS_BYTES)
     info = parse_versioned(metadata, path, WEIGHTS_FORMAT, WeightsInfo)
     width, outputs = info.widths()
@@ -140,5 +153,5 @@ def load_actor(path: Path) -> Actor:
         layers.append((weight.astype(np.float64), bias.astype(np.float64)))
         width = bias.size
     if not layers or width != outputs:
-        raise InputError(f"{path}: the network has {width} outputs, not {outputs}")
+        raise InputError(f"{path}: the network has {width} outputs, but needs {outputs}")
     return Actor(info, tuple(layers))

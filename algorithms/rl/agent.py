@@ -1,4 +1,4 @@
-"""Frozen agents: those that `jc5a train` makes, and DUTC's pilot."""
+"""Trained agents as algorithms: the agents from `jc5a train`, and DUTC's pilot."""
 
 from functools import cached_property
 from pathlib import Path
@@ -18,13 +18,13 @@ from jc5a.envs.common import Floats, brief
 from jc5a.envs.rl import WiderOptions
 
 SATURATED = 0.99
-"""An output at least this large in size counts as stuck at its bound."""
+"""An output counts as saturated when its absolute value reaches this number."""
 
 _SHIPPED = Path(__file__).parent / "weights"
 
 
 class Network:
-    """The weights that an approach runs on: shipped, from a file, or just trained."""
+    """The base class of `Agent` and `Pilot`. It loads and checks the weights."""
 
     def __init__(self, approach: str, weights: str | Actor | None = None) -> None:
         if approach not in APPROACHES:
@@ -37,7 +37,8 @@ class Network:
         is_pilot = (info.policy, info.controls) == ("shared", "flight")
         if ("dutc" if is_pilot else info.method) != approach:
             raise InputError(
-                f"{self._path}: not weights for {approach}; train some: {self._command}"
+                f"{self._path}: these are not weights for {approach}. "
+                f"To train weights, run: {self._command}"
             )
         self._saturated = 0.0
 
@@ -45,7 +46,8 @@ class Network:
         shipped = _SHIPPED / f"{self._approach}.safetensors"
         if not weights and not shipped.exists():
             raise InputError(
-                f"weights.{self._approach}: none are shipped; name your own, from {self._command}"
+                f"weights.{self._approach}: jc5a includes no weights for {self._approach}. "
+                f"Set this key to your own weights. To train them, run: {self._command}"
             )
         self._path = Path(weights).expanduser() if weights else shipped
         if self._path.is_dir():
@@ -53,10 +55,17 @@ class Network:
         try:
             return load_actor(self._path)
         except InputError as error:
-            raise InputError(f"{error}; to train weights: {self._command}") from None
+            raise InputError(f"{error}. To train weights, run: {self._command}") from None
 
     def cautions(self, slot: Slot) -> list[str]:
-        """A warning, if the slot lies far outside what the weights were trained on."""
+        """Return a warning if the slot is very different from the training scenarios.
+
+        Args:
+            slot: A slot of the scenario.
+
+        Returns:
+            One message per warning. The list is empty if there is no warning.
+        """
         if found := surprises(slot, self._trained_on):
             return [
                 f"{self._approach} runs far outside what its weights were trained on: "
@@ -69,11 +78,19 @@ class Network:
         return self._actor.info.trained_on or ranges_of_release_1(self._actor.info.config)
 
     def input_files(self) -> list[Path]:
-        """The weights file, on which results depend."""
+        """Return the files that the results depend on.
+
+        Returns:
+            The path of the weights file, or an empty list if the weights were given in memory.
+        """
         return [self._path] if self._path else []
 
     def diagnostics(self) -> dict[str, float]:
-        """The fraction of the last decision's outputs that sat at a bound."""
+        """Return figures about the last decision.
+
+        Returns:
+            A dictionary in which `saturated_ratio` is the fraction of outputs near -1 or 1.
+        """
         return {"saturated_ratio": self._saturated}
 
     def _note_saturation(self, outputs: Floats) -> None:
@@ -85,19 +102,48 @@ def _rows(slot: Slot) -> Rows:
 
 
 class Agent(Network):
-    """An agent from `jc5a train`, such as PJO (`ppo`) or DJO (`ddpg`).
+    """An agent from `jc5a train` as an algorithm, such as PJO (`ppo`) or DJO (`ddpg`).
 
-    Its weights say what it decides. The parts of `rest_by` (J-C5A's) decide the rest, if any.
+    The weights record what the agent decides: everything, only the sites, or only the flight. The
+    solver `rest_by` decides the rest. The agent does not learn while it runs, and does not need
+    torch.
+
+    Args:
+        approach: `"ppo"`, `"ddpg"`, `"td3"`, `"sac"`, `"mappo"` or `"maddpg"`. jc5a comes with
+            weights for all of these except `"td3"` and `"sac"`.
+        weights: The path of a weights file, or of the output folder of `jc5a train`. An `Actor` in
+            memory also works. `None` selects the weights that come with jc5a.
+        rest_by: The solver for whatever the agent does not decide. `None` means J-C5A.
+
+    Raises:
+        InputError: If the approach is unknown, or `rest_by` is not an `Alternating`. Also if the
+            weights are missing, damaged, or made for another approach.
+
+    Examples:
+        >>> from jc5a.algorithms import Agent
+        >>> from jc5a.envs import Episode, Scenario, evaluate
+        >>> slot = Episode(Scenario(isds=10), seed=0).slot
+        >>> decision = Agent("ppo").decide(slot)
+        >>> decision.sites.shape
+        (10,)
+        >>> evaluate(slot, decision).broken_rules
+        ()
     """
 
     def __init__(
         self, approach: str, weights: str | Actor | None = None, rest_by: Alternating | None = None
     ) -> None:
         if approach == "dutc":
-            raise InputError("approach: dutc is a trajectory part, jc5a.algorithms.Pilot")
+            raise InputError(
+                "approach: dutc decides only the flight, so it is not an Agent. "
+                "Use Alternating(trajectory=Pilot())"
+            )
         if not isinstance(rest_by, Alternating | None):
             kind = type(rest_by).__name__
-            raise InputError(f"algorithm.rest_by: should be made of parts, like jc5a; not {kind}")
+            raise InputError(
+                f"algorithm.rest_by: should be an Alternating algorithm, such as jc5a or ils, "
+                f"not {kind}"
+            )
         super().__init__(approach, weights)
         info = self._actor.info
         self._outputs: list[Floats] = []
@@ -114,7 +160,14 @@ class Agent(Network):
             )
 
     def cautions(self, slot: Slot) -> list[str]:
-        """The warnings about the weights, and those of the solver's components."""
+        """Return the warnings about the weights, and those of the solver's components.
+
+        Args:
+            slot: A slot of the scenario.
+
+        Returns:
+            One message per warning. The list is empty if there is no warning.
+        """
         name, decides = self._approach, self._actor.info.decides
         found = super().cautions(slot) + call_if_present(self._policy, "cautions", slot, default=[])
         if name in ("ppo", "ddpg") and decides != "everything":
@@ -123,30 +176,64 @@ class Agent(Network):
         return list(found)
 
     def diagnostics(self) -> dict[str, float]:
-        """The solver's figures on its last search, and the network's own."""
+        """Return figures about the last decision.
+
+        Returns:
+            The solver's figures, and `saturated_ratio`: the fraction of outputs near -1 or 1.
+        """
         return {**call_if_present(self._policy, "diagnostics", default={}), **super().diagnostics()}
 
     def reset(self, seed: int) -> None:
-        """Pass the episode's seed to the solver's parts."""
+        """Start an episode by passing its seed to the solver's components.
+
+        Args:
+            seed: The seed of the episode.
+        """
         call_if_present(self._policy, "reset", seed)
 
     def warm_up(self, slot: Slot) -> None:
-        """Load the kernels."""
+        """Load the compiled code, so that loading is not timed as part of a decision.
+
+        Args:
+            slot: A slot of the scenario.
+        """
         call_if_present(self._policy, "warm_up", slot)
 
     def input_files(self) -> list[Path]:
-        """The weights file, and the files that the solver's parts read."""
+        """Return the files that the results depend on.
+
+        Returns:
+            The weights file, and the files that the solver's components read.
+        """
         return [*super().input_files(), *call_if_present(self._policy, "input_files", default=[])]
 
     def check(self, slot: Slot) -> None:
-        """Refuse a slot that a plain MLP does not fit, or that a part of the solver refuses."""
+        """Check that the agent can run on a scenario.
+
+        Args:
+            slot: A slot of the scenario.
+
+        Raises:
+            InputError: If a plain MLP was trained for other sizes or options, or if a component of
+                the solver refuses the slot.
+        """
         if self._policy:
             self._policy.check(slot)
         else:
             self._check_sizes(slot)
 
     def decide(self, slot: Slot) -> Decision:
-        """The decision that the network's deterministic actions stand for."""
+        """Decide one slot with the network's deterministic actions.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The decision for the slot.
+
+        Raises:
+            InputError: If a plain MLP was trained for other sizes or options.
+        """
         if self._policy:
             self._outputs = []
             decision = self._policy.decide(slot)
@@ -168,29 +255,47 @@ class Agent(Network):
         return self._outputs[-1]
 
     def _check_sizes(self, slot: Slot) -> None:
-        """An MLP with no wider options ignores those of the slot."""
+        """Check the sizes. An MLP trained with no extended-model options ignores the slot's."""
         trained, sizes = self._actor.info.sizes, Sizes.of(slot)
         if trained not in (None, sizes):
             wanted = " ".join(f"scenario.{key}={value}" for key, value in sizes._asdict().items())
             raise InputError(
                 f"{self._path}: this MLP fits only {trained}, not {sizes}; "
-                f"train one that does: {self._command} train.policy=mlp {wanted}"
+                f"to train one that fits, run: {self._command} train.policy=mlp {wanted}"
             )
         if any(wider := self._actor.info.wider) and wider != (given := WiderOptions.of(slot)):
             raise InputError(
-                f"{self._path}: this MLP fits only its own wider options ({wider}), not this "
-                f"scenario's ({given}); train one on it: {self._command} train.policy=mlp"
+                f"{self._path}: this MLP was trained with the extended-model options ({wider}), "
+                f"but this scenario has ({given}). To train one on this scenario, run: "
+                f"{self._command} train.policy=mlp"
             )
 
 
 class Pilot(Network):
-    """DUTC's trajectory part: DDPG picks each UAV's step before the rest is decided."""
+    """The trajectory component of DUTC. A DDPG network moves each UAV before the rest is decided.
+
+    Use it as `Alternating(trajectory=Pilot())`.
+
+    Args:
+        weights: The path of a weights file, or of the output folder of `jc5a train`. An `Actor` in
+            memory also works. `None` selects the weights that come with jc5a.
+
+    Raises:
+        InputError: If the weights are missing, damaged, or not made for `dutc`.
+    """
 
     def __init__(self, weights: str | Actor | None = None) -> None:
         super().__init__("dutc", weights)
 
     def start(self, slot: Slot) -> Floats:
-        """Where the network flies the UAVs."""
+        """Return the positions that the network chooses, within each UAV's energy budget.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The UAVs' horizontal positions in metres, of shape `(uavs, 2)`.
+        """
         rows = _rows(slot)
         velocity = self._actor(rows.inputs[rows.isds :])
         self._note_saturation(velocity)

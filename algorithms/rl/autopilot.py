@@ -1,4 +1,4 @@
-"""From an agent's commands to moves that the UAVs can afford."""
+"""Turning an agent's flight commands into moves that fit the UAVs' energy budgets."""
 
 from dataclasses import replace
 
@@ -14,10 +14,11 @@ from jc5a.envs.common import Floats, squared_lengths
 def steer(
     slot: Slot, velocity: Floats, climb: Floats, level_j: Floats | None = None
 ) -> tuple[Floats, Floats | None]:
-    """Positions and altitudes for fractions of the top speeds, cut to each UAV's budget.
+    """Return the new positions and altitudes, with each move shortened to fit its UAV's budget.
 
-    The climb is paid for first, and all else gets at most `level_j`. On a battery, a UAV flies
-    at no less than its cheapest speed.
+    `velocity` and `climb` are fractions of the top speeds. The climb gets its energy first.
+    Everything else may use at most `level_j`. A UAV with a battery flies at least at the speed of
+    least power.
     """
     uavs, altitude_m, left_j = slot.uavs, None, slot.uavs.limit_j
     if slot.climb_m:
@@ -39,19 +40,37 @@ def steer(
 
 
 class Autopilot:
-    """Carries out each UAV's four commands, and has `solver` decide the rest (J-C5A's parts).
+    """Flies the UAVs as an agent commands, and lets a solver decide everything else.
 
-    They are a velocity in x and y and a climb, as fractions of the top speeds, and a pace.
-    A battery's *surplus* is what the later slots do not need to stay aloft and compute. A climb
-    may take all of it. Level flight may take from none of it, at a pace of -1, to twice this
-    slot's even part, at 1. So a battery lasts, unless UAVs box each other in.
+    Each UAV has four commands between -1 and 1: the velocity in x, the velocity in y, the climb,
+    and the pace. The first three are fractions of the top speeds.
+
+    The pace matters only for UAVs with batteries. A battery's spare energy is the energy that the
+    remaining slots do not need for staying in the air and computing. The pace sets how much spare
+    energy level flight may use in this slot. At -1 it uses none. At 1 it uses twice the average per
+    remaining slot. A climb may use all of the spare energy. These limits make a battery last for
+    the episode, unless the UAVs block each other's moves.
+
+    Args:
+        solver: The algorithm that decides sites, shares and caches. `None` means J-C5A.
+
+    Attributes:
+        solver: The solver in use.
     """
 
     def __init__(self, solver: Alternating | None = None) -> None:
         self.solver = solver or Alternating()
 
     def follow(self, slot: Slot, commands: Floats) -> Decision:
-        """The decision for a row of commands per UAV."""
+        """Carry out the commands, and let the solver complete the decision.
+
+        Args:
+            slot: The current slot.
+            commands: The commands of each UAV, of shape `(uavs, 4)`.
+
+        Returns:
+            The decision for the slot.
+        """
         velocity, climb, pace, level_j = commands[:, :2], commands[:, 2], commands[:, 3], None
         if (battery_j := slot.uavs.battery_j) is not None:
             slots, need_j = slot.slots_left or 1, reserve_j(slot, float(slot.tasks.cycles.sum()))

@@ -1,6 +1,7 @@
-"""The view of `train.policy=shared`: a row per ISD and per UAV, which all act at once.
+"""The inputs and outputs of `train.policy=shared`, in which all devices act at once.
 
-A row holds its device's own features and sums over its group and over the whole system.
+The network gets one row of inputs per device. A row holds the device's own features, sums over its
+group (the ISDs of one home UAV), and sums over the whole system.
 """
 
 from itertools import accumulate
@@ -51,8 +52,8 @@ ROW_INPUTS = sum(_WIDTHS.values())
 ROW_OUTPUTS = 10
 
 # Columns of a row's output. UAV rows give other meanings to the last five.
-_LOCAL, _MBS, _HOME, _OTHER, _UP_CLAIM, _HOP_CLAIM, _RUN_CLAIM = range(7)
-_CLAIMS = [_UP_CLAIM, _HOP_CLAIM, _HOP_CLAIM, _RUN_CLAIM]
+_LOCAL, _MBS, _HOME, _OTHER, _UP_WEIGHT, _HOP_WEIGHT, _RUN_WEIGHT = range(7)
+_WEIGHTS = [_UP_WEIGHT, _HOP_WEIGHT, _HOP_WEIGHT, _RUN_WEIGHT]
 VELOCITY = slice(5, 7)
 _QUERY = slice(7, 10)
 
@@ -123,10 +124,11 @@ class Rows:
         self.inputs.clip(-3.0, 3.0, out=self.inputs)
 
     def action(self, outputs: Floats) -> Action:
-        """Spread the network's outputs over the environment's action.
+        """Convert the network's outputs to the environment's action.
 
-        Two choices are among a number of things that depends on the scenario: which other UAV,
-        and which services to keep. For those a row gives weights for the candidates' features.
+        The numbers of UAVs and services depend on the scenario, but a row has a fixed length. So a
+        row does not score each other UAV or each service. It gives weights for their features
+        instead.
         """
         seen, isd, uav = self._seen, outputs[: self.isds], outputs[self.isds :]
         holds, near, unloaded = isd[:, _QUERY].T[:, :, None]
@@ -141,10 +143,10 @@ class Rows:
         recent, wanted, popular = uav[:, _QUERY].T[:, :, None]
         demand, rank = seen.demand.sum(axis=0) / self.uavs, 1 - np.arange(services) / services
         keep = (recent * seen.recency + wanted * demand + popular * rank) / 3
-        return Action(site, isd[:, _CLAIMS], uav[:, VELOCITY], keep)
+        return Action(site, isd[:, _WEIGHTS], uav[:, VELOCITY], keep)
 
     def in_use(self, outputs: Floats) -> Floats:
-        """The outputs that act on something, as one flat array."""
+        """Return the outputs that affect the decision, as one flat array."""
         isd, uav = outputs[: self.isds][self.has_task], outputs[self.isds :, VELOCITY.start :]
         return np.concatenate([isd.ravel(), uav.ravel()])
 

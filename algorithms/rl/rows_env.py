@@ -1,4 +1,4 @@
-"""The problem as our own agents see it: a Gymnasium environment whose step is one device's turn."""
+"""The Gymnasium environment of the built-in agents, in which one device acts per step."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -25,26 +25,73 @@ class _Reward(Model):
 
 
 class RowsEnv(gymnasium.Env[Vector, Vector]):
-    """Devices take turns at a draft of each slot's decision, so one policy fits any size.
+    """A Gymnasium environment in which one device (an ISD or a UAV) acts in each step.
 
-    The ISDs with a task go round `rounds` times, and the UAVs move after the first round.
-    `decides` is "everything", "sites" or "flight"; the parts of `solver` (J-C5A's) do the rest.
+    The devices build each slot's decision together. The unfinished decision is called the draft.
+    Each ISD with a task acts `rounds` times, and the UAVs move after the first round. The spaces do
+    not depend on the number of devices, so one policy fits a scenario of any size. "Row" in the
+    name means one device's observation.
 
-    ## Actions
-    A `Box(-1, 1)`. For an ISD: scores for local, the MBS, its home and three other UAVs, then
-    claims on the uplink, the hop and the CPU. For a UAV: velocity in x and y, climb, then three
-    weights that rank its services. "sites" keeps the first six, and "flight" the first three.
+    **Actions.** The action space is a `Box(-1, 1)` with 9 entries. With `decides="sites"` it has
+    only the first 6, and only ISDs act. With `decides="flight"` it has only the first 3, and only
+    UAVs act.
 
-    ## Observations
-    The row of the device whose turn it is: a `Box(-3, 3)` whose columns `columns` names.
+    | Device | Entries | Meaning |
+    |---|---|---|
+    | ISD | 0 to 5 | Scores for local computing, the MBS, the home UAV and three other UAVs |
+    | ISD | 6 to 8 | Allocation weights for the uplink, the relay or backhaul link, and the CPU |
+    | UAV | 0 to 2 | The velocity in x, the velocity in y, and the climb |
+    | UAV | 3 to 5 | Weights that rank services by recent use, demand and library position |
 
-    ## Reward
-    `sign(g) ln(1 + |g| / gain_scale_s)`, where `g` is how much the turn lowered the draft's cost,
-    less `action_penalty` times the action's mean square. A discount of 0 suits it. On a slot's
-    last turn the referee scores the decision, and `info` is that of `IcpsEnv`; else it is empty.
+    A task goes to the site with the highest score, among the sites that have cache space and energy
+    for it. Each pool is split in proportion to the allocation weights.
 
-    ## Start and end
-    As in `IcpsEnv`. `sweep` maps scenario keys to values, of which each episode draws one.
+    **Observations.** The observation space is a `Box(-3, 3)`. An observation describes the draft
+    from the view of the device that acts next. `columns` names its entries.
+
+    **Reward.** Let `g` be the number of seconds by which the step lowered the draft's cost. For a
+    UAV that decides its cache, `g` also includes the fetch time that it is expected to save. The
+    reward is `sign(g) ln(1 + |g| / gain_scale_s)`, minus `action_penalty` times the mean square of
+    the action. Each reward measures its own step, so a discount factor of 0 works well.
+
+    **Start and end.** An episode starts at the first slot of a new random instance of the scenario,
+    as in `IcpsEnv`. It is truncated after the last slot, and never terminates. Slots in which the
+    agent has nothing to decide are played automatically.
+
+    Args:
+        scenario: A `Scenario`, or anything else that `IcpsEnv` accepts as one, such as a name.
+            `None` means the paper's scenario.
+        decides: What the agent decides: `"everything"`, `"sites"` or `"flight"`.
+        rounds: How many times each ISD acts in a slot, from 1 to 20.
+        solver: The algorithm for whatever the agent does not decide. `None` means J-C5A.
+        sweep: A list of values for each of some scenario keys, such as `{"isds": [10, 30]}`. Each
+            episode draws one value per key.
+        gain_scale_s: The gain in seconds above which the reward grows only logarithmically.
+        action_penalty: The weight of the penalty on large actions.
+        split: The set of random instances that episodes come from, as in `IcpsEnv`.
+        **keys: Scenario keys to change, such as `isds=10`.
+
+    Attributes:
+        columns: The name of each entry of an observation. `claim` means an allocation weight.
+        scenario: The scenario of the current episode.
+        episode: The current `Episode`. It exists after the first `reset`.
+
+    Raises:
+        InputError: If an argument, a scenario key or a value in `sweep` is not valid.
+
+    Examples:
+        In one slot, 3 ISDs act 3 times each and 2 UAVs act once each.
+
+        >>> import numpy as np
+        >>> from jc5a.algorithms import RowsEnv
+        >>> env = RowsEnv(isds=3, uavs=2, slots=1)
+        >>> observation, info = env.reset(seed=0)
+        >>> steps, truncated = 0, False
+        >>> while not truncated:
+        ...     observation, reward, _, truncated, info = env.step(np.zeros(9))
+        ...     steps += 1
+        >>> steps, "cost_s" in info
+        (11, True)
     """
 
     columns = COLUMNS
@@ -81,7 +128,20 @@ class RowsEnv(gymnasium.Env[Vector, Vector]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Vector, dict[str, Any]]:
-        """Start an episode. `options={"scenario": ...}` plays that one, of any size."""
+        """Start an episode.
+
+        Args:
+            seed: The seed of the episode. `None` draws the next one from the environment's
+                generator.
+            options: `{"scenario": ...}` plays the given scenario, which may have any size.
+
+        Returns:
+            The first device's observation, and a dictionary that holds the episode's `seed`.
+
+        Raises:
+            InputError: If the scenario is not valid, or if its episodes give the agent nothing to
+                decide.
+        """
         super().reset(seed=seed)
         for _ in range(_MOST_EMPTY_EPISODES):
             self.scenario = chosen_scenario(options, self._drawn_scenario())
@@ -91,13 +151,31 @@ class RowsEnv(gymnasium.Env[Vector, Vector]):
             turns = self._next_turns()
             if not self.episode.done:
                 return turns.row.astype(np.float32), info
-        raise InputError("scenario: its episodes have no task, so there is no site to choose")
+        raise InputError(
+            "scenario: its episodes have no tasks, so the agent has no site to choose. "
+            "Raise task_probability, or use a scenario with tasks"
+        )
 
     def step(self, action: Vector) -> tuple[Vector, float, bool, bool, dict[str, Any]]:
-        """Play one turn."""
+        """Apply the action of the current device.
+
+        Args:
+            action: An array with the shape of `action_space`.
+
+        Returns:
+            The next device's observation, the reward, `terminated` (always false), `truncated` and
+            `info`. After a slot's last step, the referee scores the decision, and `info` is the
+            same as in `IcpsEnv`. After other steps `info` is empty.
+
+        Raises:
+            ValueError: If the action has the wrong shape, or holds NaN or infinity.
+            gymnasium.error.ResetNeeded: If no episode is running.
+        """
         turns, values, info = self._turns, np.asarray(action, dtype=np.float64), {}
         if turns is None or self.episode.done:
-            raise gymnasium.error.ResetNeeded("call reset first")
+            raise gymnasium.error.ResetNeeded(
+                "call reset() before step(), and again after an episode ends"
+            )
         gain_s = self._act(turns, values)
         reward = math.copysign(math.log1p(abs(gain_s) / self._reward.gain_scale_s), gain_s)
         reward -= self._reward.action_penalty * float(values.dot(values)) / len(values)
@@ -111,11 +189,11 @@ class RowsEnv(gymnasium.Env[Vector, Vector]):
         if uav is not None and self._manner.decides == "everything":
             kept = turns.slot, turns.draft.sites, turns.caches()
             gain_s += eviction_gain_s(*kept, self._requests.per_slot)[uav]
-        # A link with no rate makes a cost infinite, before the turn or after it.
+        # A link with zero rate makes the cost infinite, either before or after the step.
         return gain_s if math.isfinite(gain_s) else 0.0
 
     def _next_turns(self) -> Turns:
-        """Those of the next slot in which the agent has any."""
+        """Advance to the next slot in which the agent has a step, and return its steps."""
         while True:
             self._turns = turns = Turns(self.episode.slot, self._manner, self._solver)
             self._requests.note(turns.slot)

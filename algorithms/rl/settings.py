@@ -35,7 +35,7 @@ class ReplaySettings(Model):
 
 
 class DdpgSettings(ReplaySettings):
-    """What DDPG, TD3 and MADDPG need besides."""
+    """The replay settings, plus the exploration noise of DDPG, TD3 and MADDPG."""
 
     exploring_ratio: Fraction
     initial_noise: NonNegative
@@ -43,7 +43,7 @@ class DdpgSettings(ReplaySettings):
 
 
 class TurnSettings(Model):
-    """What only the policy in turns needs."""
+    """The settings of `train.policy=turns`, in which devices act one at a time."""
 
     rounds: Rounds
     environments: Count = Field(le=4096)
@@ -81,7 +81,7 @@ class TrainSettings(Model):
     @model_validator(mode="before")
     @classmethod
     def _pilot_acts_at_once(cls, data: Any) -> Any:
-        """A user's config for DUTC may build on that of DDPG, whose policy is another."""
+        """Give DUTC the policy `shared` if its config inherits `turns` from DDPG's config."""
         inherited = isinstance(data, dict) and (data.get("approach"), data.get("policy")) == (
             "dutc",
             "turns",
@@ -92,16 +92,24 @@ class TrainSettings(Model):
     def _consistent(self) -> Self:
         own = {"ppo": self.ppo, "mappo": self.ppo, "sac": self.sac}.get(self.approach, self.ddpg)
         if own is None or (self.policy == "turns" and self.turns is None):
-            raise ValueError(f"{self.approach} lacks its method's or its policy's settings")
+            raise ValueError(
+                f"{self.approach} needs the settings of its method (train.ppo, train.ddpg or "
+                "train.sac), and train.turns if the policy is turns"
+            )
         policies = ("fleet",) if self.approach in FLEET_METHODS else ("turns", "shared", "mlp")
         if self.approach == "dutc":
             policies = ("shared",)
         if self.policy not in policies:
             raise ValueError(f"policy: {self.approach} has only the {' or '.join(policies)} policy")
         if self.decides != "everything" and self.policy in ("shared", "mlp"):
-            raise ValueError("decides: only train.policy=turns leaves a part to a solver")
+            raise ValueError(
+                f"decides: must be everything for the policy {self.policy}. "
+                "To leave some decisions to a solver, set train.policy=turns"
+            )
         if self.decides != "flight" and self.policy == "fleet":
-            raise ValueError(f"decides: {self.approach} decides the flight only")
+            raise ValueError(
+                f"decides: {self.approach} decides only the flight. Set train.decides=flight"
+            )
         return self
 
     @property

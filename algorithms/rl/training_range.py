@@ -1,4 +1,4 @@
-"""What weights were trained on, and whether a slot lies far outside that."""
+"""The range of scenarios that weights were trained on, and whether a slot is far outside it."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -20,7 +20,7 @@ _OPTIONS = {"altitude": "a range of altitudes", "battery": "batteries", "prices"
 
 
 def traits(slot: Slot) -> dict[str, float]:
-    """The amounts that shape a slot, by name; and 1 or 0 for each option that changes the aim."""
+    """Return the quantities that characterise a slot. An extended-model option counts as 1 or 0."""
     present, options = slot.tasks.present, WiderOptions.of(slot)
     found = {
         "ISDs per UAV": len(slot.isds) / len(slot.uavs),
@@ -53,7 +53,10 @@ def ranges_over(scenarios: Iterable[Scenario], swept: Mapping[str, tuple[float, 
 
 
 def ranges_of_release_1(config: Mapping[str, Any]) -> Ranges:
-    """The ranges of weights that record only their config; none if that names a file or a class."""
+    """Rebuild the ranges from the config in release 1 weights.
+
+    The result is empty if the config names a file or a class.
+    """
     try:
         keys, train = config["scenario"], config["train"]
         scenario = Scenario.parse(keys)
@@ -72,7 +75,7 @@ def ranges_of_release_1(config: Mapping[str, Any]) -> Ranges:
 
 
 def surprises(slot: Slot, ranges: Ranges) -> list[str]:
-    """How a slot lies far outside the ranges, as phrases. More budget is no surprise."""
+    """Return one phrase per trait that is far outside its range. A larger budget is accepted."""
     found = []
     for name, value in traits(slot).items():
         low, high = ranges.get(name, (value, value))

@@ -1,4 +1,4 @@
-"""Training agents with stable-baselines3. Importing this room loads torch."""
+"""Training agents with stable-baselines3. Importing this subpackage loads torch."""
 
 from jc5a.algorithms.rl.sb3.learner import Learner, Solver, drawn_scenario, exploration
 from jc5a.algorithms.rl.sb3.site_critic import RowsSacPolicy, RowsTd3Policy

@@ -22,11 +22,14 @@ from jc5a.envs import Episode, Scenario, Sizes
 from jc5a.envs.rl import WiderOptions
 
 Solver = Callable[[], Alternating]
-"""Makes the solver of one environment, since its parts may keep state."""
+"""A function that makes a solver. Each environment needs its own, because solvers keep state."""
 
 
 class Learner(ABC):
-    """Trains in stretches. Each is seeded afresh, so a resumed run equals an unbroken one."""
+    """The base class of the trainers. Training runs in segments, one per call of `train_until`.
+
+    Each segment gets its own seed, so a resumed run gives the same result as an uninterrupted run.
+    """
 
     def __init__(
         self, settings: TrainSettings, scenarios: Sequence[Scenario], solver: Solver
@@ -53,11 +56,11 @@ class Learner(ABC):
 
     @abstractmethod
     def train_until(self, steps: int) -> None:
-        """One stretch."""
+        """Train until `steps` slots have been played in total."""
 
     @abstractmethod
     def losses(self) -> dict[str, float]:
-        """The figures of the last update."""
+        """Return the losses and other figures of the last update."""
 
     @abstractmethod
     def _actor_modules(self) -> Iterable[torch.nn.Module]:
@@ -70,7 +73,7 @@ class Learner(ABC):
     def _optimisers(self) -> list[torch.optim.Optimizer]: ...
 
     def actor(self, **provenance: Any) -> Actor:
-        """A frozen copy of the policy as it stands."""
+        """Return a NumPy copy of the current policy."""
         layers = tuple(
             (layer.weight.detach().double().numpy(), layer.bias.detach().double().numpy())
             for layer in self._actor_modules()
@@ -79,14 +82,14 @@ class Learner(ABC):
         return Actor(self._info.model_copy(update={"steps": self.steps, **provenance}), layers)
 
     def algorithm(self) -> Algorithm:
-        """The approach as it would be scored now."""
+        """Return the current policy as an algorithm that can be scored."""
         settings = self._settings
         if settings.approach == "dutc":
             return Alternating(trajectory=Pilot(self.actor()))
         return Agent(settings.approach, self.actor(), self._solver())
 
     def state(self) -> Tensors:
-        """All that resuming needs: networks, optimisers, replay buffer and counters."""
+        """Return the arrays needed to resume training. Subclasses add their own."""
         networks = self._networks().state_dict()
         state = {
             f"policy/{key}": value.numpy()
@@ -128,9 +131,10 @@ def drawn_scenario(
 
 
 def exploration(shape: tuple[int, ...], deviation: float, exploring_ratio: float) -> np.ndarray:
-    """Gaussian noise on a random few rows, and a tenth of it on the rest.
+    """Return full Gaussian noise for a random fraction of the devices, and a tenth for the rest.
 
-    Were all rows noisy at once, they would crowd the pools and teach the actor to stay local.
+    If all devices explored at once, they would overload the pools. The actor would then learn to
+    keep every task local.
     """
     exploring = np.random.random((*shape[:-1], 1)) < exploring_ratio
     return np.random.normal(0.0, deviation, shape) * np.where(exploring, 1.0, 0.1)

@@ -1,7 +1,8 @@
-"""Critics with a value for each site, for the methods that follow a critic's gradient.
+"""Critics with one value per site, for the methods that follow a critic's gradient.
 
-The highest score picks a site, so the true value is a step in the scores, and a plain critic's
-gradient says little. Here the value is that of the winning site, and a softmax gives the gradient.
+The highest score picks the site, so the true value is a step function of the scores. The gradient
+of a plain critic then carries little information. These critics return the value of the chosen
+site, and take the gradient from a softmax over the scores.
 """
 
 from typing import Any
@@ -15,15 +16,15 @@ from stable_baselines3.td3.policies import TD3Policy
 from jc5a.algorithms.rl import COLUMNS, SITES
 
 _TEMPERATURE = 0.4
-# A few small actions would be lost among a hundred inputs.
-_CLAIM_GAIN, _FLIGHT_GAIN = 4.0, 2.0
+# Scale the actions up, so that they are not lost among a hundred other inputs.
+_WEIGHT_GAIN, _FLIGHT_GAIN = 4.0, 2.0
 _CLOSED_SCORE = -1e3
 _IS_ISD = COLUMNS.index("own.is_isd")
 _OPEN = [COLUMNS.index(f"site.{site}.open") for site in range(SITES)]
 
 
 class _SiteValues(torch.nn.Module):
-    """An output per site, and a last one for a UAV's row."""
+    """A critic with one output per site, and a last output for a UAV's step."""
 
     def __init__(self, actions: int, hidden: list[int], action_penalty: float) -> None:
         super().__init__()
@@ -32,8 +33,8 @@ class _SiteValues(torch.nn.Module):
 
     def forward(self, row_and_action: torch.Tensor) -> torch.Tensor:
         row, action = row_and_action[:, : len(COLUMNS)], row_and_action[:, len(COLUMNS) :]
-        is_isd, scores, claims = row[:, _IS_ISD, None], action[:, :SITES], action[:, SITES:]
-        seen = [row, _FLIGHT_GAIN * scores * (1 - is_isd), _CLAIM_GAIN * claims * is_isd]
+        is_isd, scores, weights = row[:, _IS_ISD, None], action[:, :SITES], action[:, SITES:]
+        seen = [row, _FLIGHT_GAIN * scores * (1 - is_isd), _WEIGHT_GAIN * weights * is_isd]
         site_values, uav_value = self.layers(torch.cat(seen, dim=1)).split(SITES, dim=1)
         logits = scores / _TEMPERATURE + _CLOSED_SCORE * (1 - row[:, _OPEN])
         soft = logits.softmax(dim=1)
@@ -60,8 +61,24 @@ class _WithSiteCritic:
 
 
 class RowsTd3Policy(_WithSiteCritic, TD3Policy):
-    """In place of "MlpPolicy", for DDPG and TD3 on `RowsEnv`. It takes its `action_penalty`."""
+    """A replacement for `"MlpPolicy"` when DDPG or TD3 trains on `RowsEnv`.
+
+    Its critic has one value per site, which gives a useful gradient for the choice of a site.
+
+    Args:
+        *arguments: The arguments of stable-baselines3's `TD3Policy`.
+        action_penalty: The `action_penalty` of the environment. Pass it in `policy_kwargs`.
+        **keywords: The keyword arguments of `TD3Policy`.
+    """
 
 
 class RowsSacPolicy(_WithSiteCritic, SACPolicy):
-    """In place of "MlpPolicy", for SAC on `RowsEnv`. It takes its `action_penalty`."""
+    """A replacement for `"MlpPolicy"` when SAC trains on `RowsEnv`.
+
+    Its critic has one value per site, which gives a useful gradient for the choice of a site.
+
+    Args:
+        *arguments: The arguments of stable-baselines3's `SACPolicy`.
+        action_penalty: The `action_penalty` of the environment. Pass it in `policy_kwargs`.
+        **keywords: The keyword arguments of `SACPolicy`.
+    """

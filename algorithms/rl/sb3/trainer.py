@@ -20,7 +20,7 @@ from jc5a.envs import Scenario
 from jc5a.envs.scenarios import derive_seed, stream
 
 _BUFFER_ARRAYS = ("observations", "next_observations", "actions", "rewards", "dones")
-_TURNS_BETWEEN_LOOKS = 32
+_STEPS_BETWEEN_CHECKS = 32
 _POINTS_OF_A_RANGE = 21
 
 
@@ -36,7 +36,7 @@ class _FewExplore(VectorizedActionNoise):
 
 
 class Trainer(Learner):
-    """PPO, DDPG, TD3 or SAC. The scenarios may differ in their numbers of ISDs."""
+    """Trains PPO, DDPG, TD3 or SAC. The scenarios may have different numbers of ISDs."""
 
     def __init__(
         self, settings: TrainSettings, scenarios: Sequence[Scenario], solver: Solver = Alternating
@@ -47,11 +47,11 @@ class Trainer(Learner):
         self.model = self._build_model()
         self.model.set_logger(Logger(None, []))
         if settings.policy == "turns":
-            # So that a budget or a price that training never showed is ignored, and not noise.
+            # Start these inputs at zero weight. An input that training never sees is then ignored.
             next(iter(self._actor_modules())).get_parameter("weight").data[:, DORMANT] = 0.0
 
     def train_until(self, steps: int) -> None:
-        """One stretch."""
+        """Train until `steps` slots have been played in total."""
         name, env = ("training", self._settings.seed, self.steps), self.env
         set_random_seed(derive_seed(*name) % 2**32)
         self.model.action_space.seed(derive_seed(*name) % 2**32)
@@ -65,8 +65,8 @@ class Trainer(Learner):
             self._learn(-((self.steps - steps) // len(env.players)))
             return
         while self.steps < steps:
-            self._learn(1 if isinstance(self.model, PPO) else _TURNS_BETWEEN_LOOKS)
-        self.steps = steps  # Slots end out of step with updates, so the last few are not counted.
+            self._learn(1 if isinstance(self.model, PPO) else _STEPS_BETWEEN_CHECKS)
+        self.steps = steps  # The last update may overshoot by a few slots. They are not counted.
 
     def losses(self) -> dict[str, float]:
         """What stable-baselines3 recorded of the last update."""
@@ -74,7 +74,7 @@ class Trainer(Learner):
         return {key[6:]: float(value) for key, value in recorded if key.startswith("train/")}
 
     def state(self) -> Tensors:
-        """All that resuming needs: networks, optimisers, replay buffer and counters."""
+        """Return the networks, optimisers, replay buffer and counters, for resuming."""
         model, state = self.model, super().state()
         state["timesteps"] = np.array(model.num_timesteps)
         state["updates"] = np.array(model._n_updates)
@@ -96,7 +96,7 @@ class Trainer(Learner):
         if not isinstance(model, PPO) and (buffer := model.replay_buffer):
             for name in _BUFFER_ARRAYS:
                 getattr(buffer, name)[:] = state[f"buffer/{name}"]
-            # Every end is a truncation, so a checkpoint need not hold both.
+            # Every episode ends by truncation, so a checkpoint stores only `dones`.
             buffer.timeouts[:] = buffer.dones
             buffer.pos, buffer.full = (
                 int(state["buffer/cursor"][0]),
@@ -172,7 +172,7 @@ class Trainer(Learner):
         if settings.method == "ppo" and (ppo := settings.ppo):
             network["log_std_init"] = ppo.initial_log_std
             rollout_rows = ppo.rollout_steps * self.env.num_envs
-            # The nearest size that divides the rollout, so that no batch is a stub.
+            # Use the nearest batch size that divides the rollout, so that no batch is short.
             sizes = [size for size in range(2, rollout_rows + 1) if rollout_rows % size == 0]
             return PPO(
                 "MlpPolicy",

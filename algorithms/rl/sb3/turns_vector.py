@@ -15,12 +15,12 @@ from jc5a.envs.scenarios import ScenarioLike
 
 
 class TurnsVecEnv(DummyVecEnv):
-    """Calls `on_step` with the slots that a step finished, and the time that it took."""
+    """A vector of `RowsEnv`. It calls `on_step` with each step's finished slots and seconds."""
 
     on_step: Callable[[int, float], None] | None = None
 
     def step_wait(self) -> VecEnvStepReturn:
-        """Play a turn of every environment."""
+        """Make one step in every environment."""
         started = time.perf_counter()
         result = super().step_wait()
         if self.on_step:
@@ -32,7 +32,22 @@ class TurnsVecEnv(DummyVecEnv):
 def rows_vec_env(
     scenario: ScenarioLike = None, environments: int = 64, **arguments: Any
 ) -> TurnsVecEnv:
-    """The vector environment that our agents train on. `arguments` are those of `RowsEnv`."""
+    """Make many copies of `RowsEnv` as one stable-baselines3 `VecEnv`.
+
+    The built-in agents train on this environment. All copies run in the calling process.
+
+    Args:
+        scenario: The scenario, as for `RowsEnv`.
+        environments: The number of copies.
+        **arguments: Further arguments of `RowsEnv`. Each copy gets its own deep copy of them.
+
+    Returns:
+        The vector environment.
+
+    Raises:
+        InputError: If `environments` is not a positive integer, or if `RowsEnv` refuses an
+            argument.
+    """
     if not isinstance(environments, int) or environments < 1:
         raise InputError(f"environments: should be at least 1, not {brief(environments)}")
     return TurnsVecEnv([lambda: RowsEnv(scenario, **copy.deepcopy(arguments))] * environments)

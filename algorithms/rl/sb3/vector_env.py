@@ -25,11 +25,11 @@ from jc5a.envs.common import Floats
 from jc5a.envs.rl import Vector
 
 DecideAt = Callable[[Slot, Floats], Decision]
-"""Decides all but the flight, given the UAVs' new positions."""
+"""A function that decides everything except the flight, given the UAVs' new positions."""
 
 
 class Player:
-    """One environment, seen as rows: one row for the plain MLP, else one per device."""
+    """One environment as rows of network inputs: one per device, or one in all for a plain MLP."""
 
     def __init__(
         self, scenario: Scenario, settings: TrainSettings, decide_at: DecideAt | None
@@ -51,7 +51,7 @@ class Player:
         if settings.policy == "mlp":
             step = self.env.step(outputs[0].astype(np.float32))
         elif self._decide_at:
-            # Within the budget that DUTC's pacing will show the pilot when it is scored.
+            # Use the paced budget, which is what the pilot gets when DUTC is scored.
             uav_xy_m = affordable_move(EvenPacing().pace(slot), outputs * slot.reach_m)
             step = self.env.play(self._decide_at(slot, uav_xy_m))
         else:
@@ -83,7 +83,7 @@ class Player:
         kept = slot, decision.sites, decision.caches
         gain_s += eviction_gain_s(*kept, self._requests.per_slot)
         marginal_s = marginal_cost_s(slot, decision, outcome)
-        # Priced lateness has a long tail, which the logarithm keeps from swamping the rest.
+        # The lateness penalty has a long tail. The logarithm keeps it from dominating the reward.
         task_rewards = -np.log1p(np.maximum(marginal_s, 0.0) / settings.cost_scale_s)
         return np.concatenate([task_rewards, settings.uav_credit_gain * gain_s])
 
@@ -114,7 +114,7 @@ class RowsVecEnv(VecEnv):
         ]
         rewards = np.concatenate([rewards for rewards, _ in played]).astype(np.float32)
         ended = np.repeat([last is not None for _, last in played], self._counts)
-        # An episode is only ever cut short, so the value of its last state still counts.
+        # Episodes end only by truncation, so the value of the last state still counts.
         infos: list[dict[str, Any]] = [
             {}
             if last is None

@@ -1,4 +1,4 @@
-"""Training an agent per UAV on TorchRL's losses. Only this room imports TorchRL."""
+"""Training one agent per UAV with TorchRL's losses. No other subpackage imports TorchRL."""
 
 from jc5a.algorithms.rl.torchrl.maddpg import Maddpg
 from jc5a.algorithms.rl.torchrl.mappo import Mappo

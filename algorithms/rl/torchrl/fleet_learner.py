@@ -18,7 +18,7 @@ from jc5a.envs.scenarios import derive_seed, stream
 
 
 class CentralCritic(torch.nn.Module):
-    """A value for each UAV, from what all of them see and do, its own part first."""
+    """A critic that values each UAV from the inputs of all UAVs, with its own inputs first."""
 
     def __init__(self, uavs: int, inputs: int, hidden: Sequence[int]) -> None:
         super().__init__()
@@ -26,7 +26,7 @@ class CentralCritic(torch.nn.Module):
         self._order = (torch.arange(uavs)[:, None] + torch.arange(uavs)) % uavs
 
     def forward(self, *parts: torch.Tensor) -> torch.Tensor:
-        """Each part has a row per UAV."""
+        """Return each UAV's value. Each tensor has one row per UAV."""
         value: torch.Tensor = self.layers(torch.cat(parts, dim=-1)[..., self._order, :].flatten(-2))
         return value
 
@@ -45,7 +45,7 @@ class FleetLearner(Learner):
         self._last_losses: dict[str, float] = {}
 
     def train_until(self, steps: int) -> None:
-        """One stretch."""
+        """Train until `steps` slots have been played in total."""
         name = ("training", self._settings.seed, self.steps)
         set_random_seed(derive_seed(*name) % 2**32)
         self._rng = stream(*name)
@@ -57,7 +57,7 @@ class FleetLearner(Learner):
             self._learn(-((self.steps - steps) // len(self._envs)))
 
     def losses(self) -> dict[str, float]:
-        """Those of the last update."""
+        """Return the losses of the last update."""
         return self._last_losses
 
     @abstractmethod
@@ -85,7 +85,7 @@ class FleetLearner(Learner):
             gain_s = flight_gain_s(slot, single.decision, single.outcome)
             rewards[index, :, 0] += settings.uav_credit_gain * gain_s
             self._seen[index] = next_seen[index] = list(observations.values())
-            # A battery gives the episode an end that the agents can see.
+            # With batteries the agents observe the time left, so the last slot is terminal.
             done[index], terminated[index] = single.episode.done, slot.slots_left == 1
             if single.episode.done:
                 self._restart(index)

@@ -14,12 +14,12 @@ from jc5a.algorithms.rl.sb3 import Solver, exploration
 from jc5a.algorithms.rl.torchrl.fleet_learner import CentralCritic, FleetLearner
 from jc5a.envs import Scenario
 
-# On the outputs before they are squashed, where an actor at its bounds has no other gradient.
+# A penalty on the outputs before `tanh`. A saturated actor gets no other gradient.
 _SIZE_PENALTY = 0.02
 
 
 class _OwnGradient(CentralCritic):
-    """A UAV's value has a gradient in its own action alone, as each maximises its own critic."""
+    """A critic in which each UAV's value has a gradient only in that UAV's own action."""
 
     def forward(self, *parts: torch.Tensor) -> torch.Tensor:
         joint = torch.cat(parts, dim=-1)
@@ -52,7 +52,7 @@ class Maddpg(FleetLearner):
         self._buffer: TensorDict | None = None
 
     def state(self) -> Tensors:
-        """All that resuming needs: networks, optimiser and replay buffer."""
+        """Return the networks, optimiser and replay buffer, for resuming."""
         stored = self._buffer.flatten_keys("/").items() if self._buffer is not None else ()
         return super().state() | {f"buffer/{key}": value.numpy() for key, value in stored}
 

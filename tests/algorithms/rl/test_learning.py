@@ -51,7 +51,7 @@ def test_a_pickle_or_a_cut_file_is_refused(tmp_path):
     whole = (SHIPPED / "ppo.safetensors").read_bytes()
     for content in (pickle.dumps({"layers": []}), whole[:-9], b""):
         (tmp_path / "w.safetensors").write_bytes(content)
-        with pytest.raises(InputError, match="not a whole safetensors"):
+        with pytest.raises(InputError, match="not a complete safetensors"):
             load_actor(tmp_path / "w.safetensors")
 
 
@@ -129,10 +129,10 @@ def test_weights_of_format_1_know_it_from_their_config():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["sac"], "weights.sac: none are shipped; .* jc5a train algorithm=sac"),
+        (["sac"], "weights.sac: jc5a includes no weights for sac.* jc5a train algorithm=sac"),
         (["td3", str(SHIPPED / "ddpg.safetensors")], "not weights for td3"),
         (["ddpg", str(SHIPPED / "dutc.safetensors")], "not weights for ddpg"),
-        (["mappo", None, "ils"], "rest_by: should be made of parts"),
+        (["mappo", None, "ils"], "rest_by: should be an Alternating algorithm"),
     ],
 )
 def test_what_does_not_fit_is_named(arguments, message):
