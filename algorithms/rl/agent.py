@@ -141,7 +141,7 @@ class Agent(Network):
         if not isinstance(rest_by, Alternating | None):
             kind = type(rest_by).__name__
             raise InputError(
-                f"algorithm.rest_by: should be an Alternating algorithm, such as jc5a or ils, "
+                "algorithm.rest_by: should be an Alternating algorithm, such as jc5a or ils, "
                 f"not {kind}"
             )
         super().__init__(approach, weights)

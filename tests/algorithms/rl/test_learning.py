@@ -14,7 +14,7 @@ from jc5a.envs import Episode, InputError, Scenario, evaluate
 from jc5a.envs.scenarios import as_scenario
 from tests.support import DATA, ROOT, configured, first_slot, settings_of
 
-SHIPPED = ROOT / "algorithms" / "learning" / "weights"
+SHIPPED = ROOT / "algorithms" / "rl" / "weights"
 
 
 @pytest.mark.parametrize("approach", ["ppo", "ddpg", "dutc", "mappo", "maddpg"])
