@@ -96,7 +96,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _choices(group: str) -> str:
     names = sorted(
-        path.stem for path in (Path(__file__).parents[1] / "conf" / group).glob("*.yaml")
+        path.stem for path in (Path(__file__).parents[2] / "conf" / group).glob("*.yaml")
     )
     return textwrap.fill(
         " ".join(names), 88, initial_indent=f"{group}s:".ljust(14), subsequent_indent=" " * 14

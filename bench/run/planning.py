@@ -39,7 +39,7 @@ from jc5a.envs.common import ROOT, short_path
 from jc5a.envs.scenarios import lay_out
 
 MAX_EPISODES = 200_000
-_SHIPPED_WEIGHTS = ROOT / "algorithms" / "learning" / "weights"
+_SHIPPED_WEIGHTS = ROOT / "algorithms" / "rl" / "weights"
 
 
 @dataclass(frozen=True)
