@@ -1,4 +1,5 @@
-# How each algorithm appears in every figure and table. Others get a style from their name.
+# How each algorithm appears in every figure and table. An algorithm that is not listed gets a
+# style that is derived from its name.
 styles:
   jc5a: {label: J-C5A, colour: "#D55E00", marker: o, line: solid}
   psca: {label: P-SCA, colour: "#0072B2", marker: s, line: dashed}
@@ -24,7 +25,7 @@ styles:
   ga: {label: GA, colour: "#332288", marker: 1, line: dashed}
   pso: {label: PSO, colour: "#AA4499", marker: 2, line: dotted}
 
-# Who is who in paired differences and in the paper's claims.
+# The role of each algorithm in the comparisons and in the tests of the paper's claims.
 roles:
   proposed: jc5a
   baselines: [psca, ebcc, su, ao, lc, ppo, ddpg, dutc]

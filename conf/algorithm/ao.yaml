@@ -1,4 +1,4 @@
-# All offloading.
+# The paper's baseline AO (all offloading): no task runs on its own ISD.
 defaults:
   - placement: bsumm
   - allocation: optimal

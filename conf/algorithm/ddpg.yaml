@@ -1,5 +1,5 @@
-# The paper's DJO.
+# The paper's baseline DJO: an agent that was trained with DDPG.
 _target_: jc5a.algorithms.Agent
 approach: ddpg
 weights: ${weights.ddpg}
-rest_by: null  # whose parts decide what the weights do not; null: jc5a's
+rest_by: null  # the algorithm that decides what the agent does not decide; null: jc5a

@@ -1,4 +1,4 @@
-# From the journal version: DDPG flies the UAVs.
+# A baseline from the journal version of the paper: a DDPG agent decides the flight of the UAVs.
 defaults:
   - placement: bsumm
   - allocation: optimal

@@ -1,4 +1,4 @@
-# Equal bandwidth and computing capacity.
+# The paper's baseline EBCC: tasks get equal shares of bandwidth and computing capacity.
 defaults:
   - placement: bsumm
   - allocation: equal

@@ -1,9 +1,9 @@
-# The proven optimum with the UAVs held still.
+# Finds and proves the optimal decision for UAVs that do not move.
 defaults:
   - pacing: even
   - _self_
 
 _target_: jc5a.algorithms.Exact
-solver: tree       # or scip, the slow independent check, which needs the extra "exact"
+solver: tree       # or scip: a slow, independent check that needs the extra "exact"
 time_limit_s: 120  # per slot
-node_limit: null   # per slot; unlike time, it stops at the same point on any machine
+node_limit: null   # per slot; unlike a time limit, it gives the same result on every machine

@@ -1,4 +1,4 @@
-# Not from the paper: iterated local search, evicting by observed demand.
+# Not from the paper: iterated local search. A full cache drops the least requested service.
 defaults:
   - placement: ils
   - allocation: optimal

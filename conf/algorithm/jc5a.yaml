@@ -1,4 +1,4 @@
-# The paper's approach.
+# J-C5A, the algorithm that the paper proposes.
 defaults:
   - placement: bsumm
   - allocation: optimal

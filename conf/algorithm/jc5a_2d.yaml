@@ -1,4 +1,5 @@
-# J-C5A held at its starting altitude, as in the paper. jc5a climbs where the scenario lets it.
+# J-C5A at a fixed altitude, as in the paper. The algorithm jc5a also changes the altitude, if the
+# scenario allows it.
 defaults:
   - placement: bsumm
   - allocation: optimal

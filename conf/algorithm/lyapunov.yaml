@@ -1,4 +1,5 @@
-# Not from the paper: drift plus penalty on the battery. Each slot is solved as ils solves it.
+# Not from the paper. Lyapunov drift-plus-penalty control decides how fast the battery is used.
+# Each slot is solved in the same way as in ils.
 defaults:
   - placement: ils
   - allocation: optimal

@@ -1,5 +1,6 @@
-# Not from the paper: an agent per UAV flies and paces its battery, and J-C5A's parts decide the rest.
+# Not from the paper. Each UAV has an agent, which decides its flight and how fast it uses its
+# battery. The components of J-C5A decide the rest.
 _target_: jc5a.algorithms.Agent
 approach: maddpg
 weights: ${weights.maddpg}
-rest_by: null  # whose parts decide what the weights do not; null: jc5a's
+rest_by: null  # the algorithm that decides what the agent does not decide; null: jc5a

@@ -1,4 +1,5 @@
-# Not from the paper: ils, with each placement proven optimal at the positions that SCA chose.
+# Not from the paper. It works like ils, but it proves that each placement is optimal at the UAV
+# positions that the trajectory step chose.
 defaults:
   - placement: branch_and_bound
   - allocation: optimal

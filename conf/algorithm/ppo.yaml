@@ -1,5 +1,5 @@
-# The paper's PJO.
+# The paper's baseline PJO: an agent that was trained with PPO.
 _target_: jc5a.algorithms.Agent
 approach: ppo
 weights: ${weights.ppo}
-rest_by: null  # whose parts decide what the weights do not; null: jc5a's
+rest_by: null  # the algorithm that decides what the agent does not decide; null: jc5a

@@ -1,4 +1,5 @@
-# Centralised penalty SCA in place of BSUMM.
+# The paper's baseline P-SCA. It places tasks by centralised penalty-based successive convex
+# approximation (SCA) instead of BSUMM.
 defaults:
   - placement: psca
   - allocation: optimal

@@ -2,4 +2,4 @@
 _target_: jc5a.algorithms.Agent
 approach: sac
 weights: ${weights.sac}
-rest_by: null  # whose parts decide what the weights do not; null: jc5a's
+rest_by: null  # the algorithm that decides what the agent does not decide; null: jc5a

@@ -1,4 +1,4 @@
-# Static UAVs.
+# The paper's baseline SU (static UAVs): the UAVs do not move.
 defaults:
   - placement: bsumm
   - allocation: optimal

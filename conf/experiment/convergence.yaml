@@ -5,7 +5,7 @@ scenario:
   slots: 1
 algorithm:
   placement:
-    max_cycles: 20000  # so that the heaviest weight converges too
+    max_cycles: 20000  # so that the largest proximal weight converges too
 hydra:
   mode: MULTIRUN
   sweeper:

@@ -1,5 +1,6 @@
 # @package _global_
-# Moving ISDs, free homes, batteries and altitudes. Its parts share the scenario's own point.
+# Experiments with moving ISDs, a free choice of home UAV, batteries and variable altitudes.
+# Their sweeps have one point in common: the default values of the scenario.
 parts:
   - dynamic/device_speed
   - dynamic/energy_budget

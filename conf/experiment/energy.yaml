@@ -1,5 +1,5 @@
 # @package _global_
-# Delay against the UAVs' energy, as its price rises.
+# The trade-off between delay and UAV energy, as the price of energy rises.
 figure: front
 hydra:
   mode: MULTIRUN

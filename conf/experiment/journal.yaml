@@ -1,5 +1,5 @@
 # @package _global_
-# The experiments of the paper's journal version, on its channel.
+# The experiments of the paper's journal version, with the channel model of that version.
 parts:
   - journal/journal_isds
   - journal/journal_compute

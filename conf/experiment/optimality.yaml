@@ -1,6 +1,7 @@
 # @package _global_
-# Gap against decision time. With one still slot a seed, all algorithms get the same slots.
-# exact runs twice: by our branch and bound, and by SCIP as the check.
+# The gap to the optimum against decision time. Each seed has one slot, and the UAVs do not move.
+# So all algorithms get the same slots.
+# exact runs twice: with the built-in branch and bound, and with SCIP as a check.
 # Needs the extras "exact" and "pymoo".
 figure: optimality
 seeds: 20

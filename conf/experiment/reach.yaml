@@ -1,5 +1,6 @@
 # @package _global_
-# How large a slot `exact` proves within a second, on one still slot a seed.
+# For how many ISDs `exact` can prove the optimum within a second. Each seed has one slot, and the
+# UAVs do not move.
 figure: reach
 seeds: 20
 scenario:

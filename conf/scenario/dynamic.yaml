@@ -1,4 +1,5 @@
-# The paper's devices and tasks, in the problem that much of the field studies. All assumed.
+# The paper's devices and tasks in the extended model, which is closer to the problem that many
+# other papers study. The values here are assumed: the paper does not give them.
 defaults: [paper, _self_]
 
 slots: 100

@@ -1,5 +1,6 @@
-# The paper's density at any size: a square grid of UAVs, each over a 500 m cell with about
-# 28 ISDs. What the whole cluster shares grows with the number of cells. All assumed.
+# The paper's density of devices at any size. The UAVs form a square grid. Each UAV covers a 500 m
+# cell with about 28 ISDs. The resources that all UAVs share grow with the number of cells.
+# The values here are assumed: the paper does not give them.
 defaults: [paper, _self_]
 
 isds: 1000

@@ -1,12 +1,13 @@
-# What every approach's training shares. A step is one slot of one environment.
+# Training settings that all agents have in common. A step is one slot of one environment.
 policy: shared              # turns, shared, mlp or fleet: see docs/learning.md
 decides: everything         # or sites, or flight; see algorithm.rest_by
 seed: 0
 evaluate_every: 10000       # steps between validations and checkpoints
-validation_seeds: 2         # episodes per size
+validation_seeds: 2         # validation episodes for each number of ISDs
 tensorboard: false          # also log to out/tensorboard
 
-# The swept ranges. A scenario key that you override is trained at your value instead.
+# Training covers these ranges. If you set the scenario key of the same name, training uses your
+# value instead.
 isds: [10, 20, 30, 40, 50]
 uav_cpu_ghz: [10, 30]       # drawn anew each episode
 uav_cache: [2, 12]

@@ -4,7 +4,7 @@ approach: ppo
 learning_rate: 1.5e-3
 final_learning_rate: 3.0e-5
 batch_rows: 512
-action_penalty: 0.05        # times the mean squared output; keeps every site within reach of the noise
+action_penalty: 0.05        # weight of the mean squared output; lets exploration reach every site
 turns:
   environments: 128
 ppo:

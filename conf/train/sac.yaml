@@ -6,7 +6,7 @@ evaluate_every: 4000
 learning_rate: 1.0e-3
 final_learning_rate: 3.0e-5
 batch_rows: 256
-action_penalty: 0.05        # times the mean squared output
+action_penalty: 0.05        # weight of the mean squared output in the loss
 sac:
   buffer_rows: 200000
   warm_up_rows: 10000

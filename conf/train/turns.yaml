@@ -1,10 +1,10 @@
-# Devices take turns, each seeing the others' choices so far.
+# The devices decide one after another. Each device sees the choices that the others have made.
 defaults: [common, _self_]
 
 policy: turns
 steps: 40000
 evaluate_every: 5000
 turns:
-  rounds: 3                 # turns of each ISD in a slot
+  rounds: 3                 # how often each ISD decides in one slot
   environments: 64
-  gain_scale_s: 0.2         # a turn's reward is linear in its gain below this, and logarithmic above
+  gain_scale_s: 0.2         # a step's reward is linear in the cost saved up to this, then logarithmic

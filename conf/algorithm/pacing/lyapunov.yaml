@@ -1,3 +1,3 @@
 _target_: jc5a.algorithms.Lyapunov
-v: 1.0e+7      # J^2 per s: a queue of 100 J prices a joule at 100 / v seconds
-reserve: true  # hold back what the remaining slots need at the least
+v: 1.0e+7      # in J^2 per s; with an energy queue of 100 J, one joule costs 100 / v seconds
+reserve: true  # keep the minimum energy that the remaining slots need

@@ -1,4 +1,4 @@
 defaults: [columns, _self_]
 
 _target_: jc5a.algorithms.IteratedLocalSearch
-kicks: 80  # the effort
+kicks: 80  # the number of random perturbations; more take longer and search further

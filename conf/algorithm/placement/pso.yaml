@@ -1,8 +1,8 @@
 defaults: [columns, _self_]
 
 _target_: jc5a.algorithms.ParticleSwarm
-evaluations: 4000  # per slot, and a quarter as many after each flight
+evaluations: 4000  # per slot; a quarter as many each time that the UAV positions change
 population: 40
-inertia: 1.1       # above 1, so that top_speed keeps the swarm exploring
-attraction: 2.0    # to a particle's own best, and to the swarm's
-top_speed: 0.2     # per score and step
+inertia: 1.1       # above 1, so the swarm keeps exploring; top_speed limits its speed
+attraction: 2.0    # towards the best position of the particle and of the swarm
+top_speed: 0.2     # the largest change of one coordinate in one step

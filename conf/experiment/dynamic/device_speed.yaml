@@ -1,5 +1,5 @@
 # @package _global_
-# From the scenario's walking pace to that of vehicles.
+# The speed of the ISDs, from walking speed (the scenario's default) to the speed of vehicles.
 defaults:
   - override /scenario: dynamic
 

@@ -1,5 +1,5 @@
 # @package _global_
-# One episode's paths, altitudes and homes.
+# The paths, altitudes and home UAVs in one episode.
 defaults:
   - override /scenario: dynamic
 

@@ -1,5 +1,6 @@
 # @package _global_
-# Hovering takes 168.5 J, and below about 131 J no flight keeps the battery.
+# Hovering takes 168.5 J per slot. With less than about 131 J per slot, the battery runs out at
+# any flight speed.
 defaults:
   - override /scenario: dynamic
 

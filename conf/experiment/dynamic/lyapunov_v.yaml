@@ -1,5 +1,6 @@
 # @package _global_
-# Lyapunov's trade of cost against its queue. The others have no V, and are flat lines.
+# The parameter V of lyapunov trades cost against the length of its energy queue. The other
+# algorithms have no V, so their lines are flat.
 defaults:
   - override /scenario: dynamic
 

@@ -1,5 +1,5 @@
 # @package _global_
-# The journal's Fig. 7: flight in two dimensions beside flight in three.
+# The journal's Fig. 7: flight at a fixed altitude compared with flight in three dimensions.
 defaults:
   - override /scenario: journal
 

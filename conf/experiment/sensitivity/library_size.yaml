@@ -1,5 +1,5 @@
 # @package _global_
-# From a library that the largest cache holds to one ten times that.
+# The smallest library of services fits into the largest cache. The largest is ten times as big.
 scenario:
   slots: 20
 hydra:

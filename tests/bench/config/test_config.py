@@ -35,7 +35,7 @@ def test_the_yaml_holds_every_parameter_at_its_default_and_marks_it():
     )
     marks = dict(
         re.findall(
-            r"^(\w+):.*?(?:# \[(\w+)\].*)?$", text.partition("# The wider model")[0], re.MULTILINE
+            r"^(\w+):.*?(?:# \[(\w+)\].*)?$", text.partition("# The extended model")[0], re.MULTILINE
         )
     )
     assert marks == {key: "assumed" if key in ASSUMED else "paper" for key in marks}
