@@ -1,6 +1,11 @@
-"""A benchmark for UAV-assisted edge computing: `jc5a.envs`, `jc5a.algorithms` and `jc5a.bench`.
+"""A benchmark for UAV-assisted edge computing.
 
-Importing it loads none of the three, and makes `jc5a/ICPS-v0` known to Gymnasium.
+- `jc5a.envs` has the system model, the scenarios and the learning environments.
+- `jc5a.algorithms` has the built-in algorithms and their components.
+- `jc5a.bench` runs comparisons, and loads and plots their results.
+
+Importing `jc5a` registers the Gymnasium environment `jc5a/ICPS-v0`. Each subpackage is loaded when
+it is first used.
 """
 
 import importlib
@@ -17,8 +22,8 @@ if TYPE_CHECKING:
 __all__ = ["algorithms", "bench", "envs"]
 
 _HERE = Path(__file__).resolve().parent
-# In a checkout the code lies beside this folder. The links in here are for editors and type
-# checkers alone, since Git on Windows makes plain files of them.
+# In a checkout, the subpackages are next to this folder. Only editors and type checkers use the
+# links in this folder, because Git on Windows turns links into plain files.
 if (_HERE / "bench").is_symlink() or not (_HERE / "bench").is_dir():
     __path__.insert(0, str(_HERE.parent))
 

@@ -127,7 +127,7 @@ def same_module(old_name: str, new_name: str) -> ModuleSpec | None:
 
 
 def moved_attribute(package: str, name: str) -> ModuleType:
-    """The module that the attribute `name` of a package of ours was before the module moved."""
+    """Import a moved module that is accessed as the attribute `name` of its old package."""
     if f"{package.removeprefix('jc5a.')}.{name}" not in MOVED:
         raise AttributeError(f"module '{package}' has no attribute '{name}'")
     return importlib.import_module(f"{package}.{name}")
@@ -147,7 +147,7 @@ class MovedFinder:
 
 
 class _SameModule:
-    """Loads a name by putting an existing module under it. That module does not change."""
+    """A loader that gives an existing module a second name, and does not change the module."""
 
     def __init__(self, new_name: str) -> None:
         self._new_name = new_name

@@ -1,7 +1,8 @@
-"""`envs`, `algorithms` and `bench`: the names of release 1.0, which users' folders have too.
+"""Keeping the import names of release 1.0: `envs`, `algorithms` and `bench`.
 
-An old name gives the very module that its new name does. Where the user has a package of that
-name, it gives theirs, and only what theirs lacks is taken from ours.
+`import envs` gives the same module as `import jc5a.envs`. A user may have their own package with
+one of these names. The import then gives the user's package. If that package lacks a public name,
+the name is taken from jc5a.
 """
 
 import importlib
@@ -19,7 +20,7 @@ OLD_NAMES = ("envs", "algorithms", "bench")
 
 
 def hand_over(name: str) -> None:
-    """Put the package that an old name stands for in place of the one being imported."""
+    """If a package is being imported under an old name, replace it with the right package."""
     if name in OLD_NAMES:
         _install_finder()
         del sys.modules[name]
@@ -27,9 +28,9 @@ def hand_over(name: str) -> None:
 
 
 def watch_old_names() -> None:
-    """Prepare to load a user's algorithm, in which release 1.0 gave the old names to jc5a.
+    """Prepare to load a user's algorithm, which may import jc5a by the old names.
 
-    So here even a user's package with an `__init__.py` is backed by ours.
+    After this call, even a user's package with an `__init__.py` falls back to jc5a's names.
     """
     _FINDER.backs_packages = True
     _install_finder()
@@ -41,7 +42,7 @@ def _install_finder() -> None:
 
 
 def users_package(name: str, search_path: Sequence[str]) -> ModuleSpec | None:
-    """The user's own module or folder of an old name. A folder with no code is not one."""
+    """Find the user's own module or folder with an old name. A folder with no code is ignored."""
     # A checkout or an install of jc5a holds our folder or alias of that name.
     entries = [entry for entry in search_path if not Path(entry, "jc5a", "old_names.py").exists()]
     spec = PathFinder.find_spec(name, entries)
@@ -79,7 +80,7 @@ _FINDER = _Finder()
 
 
 def _backed_by_ours(spec: ModuleSpec) -> ModuleSpec:
-    """Have a user's package answer for our public names too, where it has none such."""
+    """Make a user's package fall back to jc5a for the public names that it lacks."""
     loader: Any = _BackedByOurs(spec)
     backed = ModuleSpec(spec.name, loader, origin=spec.origin)
     backed.submodule_search_locations = spec.submodule_search_locations
@@ -113,6 +114,6 @@ class _BackedByOurs:
         try:
             self._spec.loader.exec_module(module)
         except Exception as error:
-            # Release 1.0 never ran this file, so its fault counts only for a name that needs it.
+            # Release 1.0 never ran this file. So raise the error only when a name needs the file.
             failure = error
             print(f"warning: importing {self._spec.origin} failed: {error!r}", file=sys.stderr)

@@ -1,6 +1,6 @@
 """Registering the environment without importing Gymnasium.
 
-Gymnasium loads NumPy, which would slow `--help` and start its threads before we can limit them.
+Gymnasium imports NumPy. That would slow `--help`, and start NumPy's threads before we limit them.
 """
 
 import sys
