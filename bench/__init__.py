@@ -1,4 +1,16 @@
-"""The harness. `compare` runs algorithms, and the other functions read and draw stored runs."""
+"""Run algorithms from Python, and read and plot their results.
+
+`compare` runs algorithms on the same seeds and stores the results in an output folder. The other
+functions read that folder and run no algorithm:
+
+- `load`, `load_slots`, `load_delays` and `load_paths` return pandas tables.
+- `plot_metric`, `plot_slots`, `plot_delays` and `plot_paths` draw on Matplotlib axes.
+- `list_runs` lists the runs in the folder, and `redraw` writes the report of a run again.
+
+These functions use three terms. A *run* is one `jc5a` command or one call of `compare`. A *point*
+is one choice of the swept values, such as `isds=10` in a sweep over 10, 20 and 30 ISDs. An
+*episode* is a sequence of time slots that one algorithm decides, at one point and with one seed.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -12,12 +12,12 @@ from jc5a.envs.common import InputError, brief, suggestion
 def matching(
     episodes: pd.DataFrame, where: Mapping[str, Any], other_keys: Iterable[str] = ()
 ) -> "pd.Series[bool]":
-    """Which rows have, in each column named, the value given or one of a list of values."""
+    """A mask of the rows that pass all filters. A filter is one value or a list of values."""
     kept = pd.Series(True, index=episodes.index)
     for word, wanted in where.items():
         column = _column(word, list(episodes.columns), other_keys)
         present = list(episodes.loc[kept, column].dropna().unique())
-        # A list may be one value, such as a range.
+        # A list can also be a single value, such as the range [low, high].
         several = isinstance(wanted, list | tuple | range) and plain(list(wanted)) not in present
         values = [plain(each) for each in (wanted if several else [wanted])]
         for value in values:
@@ -29,7 +29,7 @@ def matching(
 
 
 def _column(word: str, columns: list[str], other_keys: Iterable[str]) -> str:
-    """`theta` does for `algorithm.theta`, which cannot be a keyword."""
+    """The column that a keyword means. A keyword has no dots, so `theta` can mean `a.theta`."""
     if word in columns:
         return word
     ends = [name for name in columns if name.endswith((f".{word}", f"/{word}"))]

@@ -1,8 +1,4 @@
-"""A stored run as pandas tables.
-
-`folder` is the `out` of a run, and `run` a name from `list_runs`; by default, the last run. Other
-keywords choose episodes by their columns, as in `algorithm="jc5a", isds=[10, 30]`.
-"""
+"""Reading a stored run as pandas tables."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -27,48 +23,159 @@ _WHICH_EPISODE = ("experiment", "algorithm", "label", "seed", "isds", "uavs")
 
 
 def list_runs(folder: str | Path) -> pd.DataFrame:
-    """The runs that a folder keeps, oldest first."""
+    """List the runs in an output folder, oldest first.
+
+    Args:
+        folder: An output folder, which one or more runs had as `out`.
+
+    Returns:
+        One row per run. `run` is the name that the other functions accept. `last` is true for the
+        last run. `started` is the date and time. `episodes` is the number of episodes in the run,
+        and `finished` is the number that have a result. `command` is the command of the run.
+        `folder` holds its tables, figures and report.
+
+    Raises:
+        InputError: If the folder contains no run.
+    """
     return pd.DataFrame(open_run(folder)[0].describe_runs())
 
 
 def load(folder: str | Path, run: str | None = None, **where: Any) -> pd.DataFrame:
-    """A row per episode, as in `episodes.csv`, from the store. Nothing is run or written."""
+    """Load the results of a run, with one row per episode.
+
+    This function runs nothing and writes nothing.
+
+    Args:
+        folder: The output folder of the run, which the run had as `out`.
+        run: The name of a run in that folder, as `list_runs` shows it. The default is the last run.
+        **where: Filters on the columns, such as `algorithm="jc5a"` or `isds=[10, 30]`. A row is
+            kept if it has the given value, or one of the listed values. For a column whose name has
+            dots, use the last word: `theta=0.5` filters on `algorithm.theta`.
+
+    Returns:
+        The rows of `episodes.csv`. The columns `experiment`, `algorithm`, `seed` and the swept keys
+        identify the episode. `status` is `"ok"` for a finished episode. The main metrics are
+        `cost_s` (mean cost per slot, in seconds), `acd_s` (average completion delay of a task, in
+        seconds), `apr_hz` (average processing rate, in cycles per second) and `miss_ratio`
+        (fraction of late tasks). The metrics of an unfinished episode are NaN. The manual's page on
+        files lists all columns.
+
+    Raises:
+        InputError: If the folder has no such run, or if a filter has an unknown column or value.
+
+    Examples:
+        >>> import tempfile
+        >>> from jc5a import bench
+        >>> settings = ["algorithm=lc", "scenario.isds=3,5", "scenario.slots=2", "seeds=1"]
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = bench.compare(*settings, "hydra/launcher=basic", f"out={folder}")
+        ...     episodes = bench.load(folder, isds=5)
+        >>> episodes[["algorithm", "isds", "tasks"]]
+          algorithm  isds  tasks
+        0        lc     5   10.0
+    """
     episodes = load_results(*open_run(folder, run)).episodes()
     return episodes[matching(episodes, where)].reset_index(drop=True)
 
 
 def load_slots(folder: str | Path, run: str | None = None, **where: Any) -> pd.DataFrame:
-    """A row per slot of each finished episode: the referee's totals, and `acd_s`."""
-    return _within(slots_table, folder, run, where)
+    """Load the results of a run, with one row per time slot of each finished episode.
+
+    Args:
+        folder: The output folder of the run, which the run had as `out`.
+        run: The name of a run in that folder, as `list_runs` shows it. The default is the last run.
+        **where: Filters on the columns of `episodes.csv`, as for `load`.
+
+    Returns:
+        A table of slots. The first columns identify the episode: `experiment`, `algorithm`,
+        `label`, `seed`, `isds`, `uavs` and the swept keys. `slot` counts from 0. The other columns
+        are the metrics of that slot. They include `cost_s` and `delay_s` (totals, in seconds),
+        `acd_s` (mean delay of a task, in seconds), `tasks` and `misses` (numbers of all tasks and
+        of late tasks), and `uav_energy_j` (energy of all UAVs, in joules).
+
+    Raises:
+        InputError: If the folder has no such run, if a filter has an unknown column or value, or if
+            none of the selected episodes has finished.
+    """
+    return _joined_tables(slots_table, folder, run, where)
 
 
 def load_delays(folder: str | Path, run: str | None = None, **where: Any) -> pd.DataFrame:
-    """A row per task: `slot`, `isd` and `delay_s`."""
-    return _within(task_delays_table, folder, run, where)
+    """Load the completion delay of each task in the finished episodes of a run.
+
+    Args:
+        folder: The output folder of the run, which the run had as `out`.
+        run: The name of a run in that folder, as `list_runs` shows it. The default is the last run.
+        **where: Filters on the columns of `episodes.csv`, as for `load`.
+
+    Returns:
+        One row per task. The first columns identify the episode: `experiment`, `algorithm`,
+        `label`, `seed`, `isds`, `uavs` and the swept keys. The other columns are `slot` and `isd`,
+        which count from 0, and `delay_s` in seconds.
+
+    Raises:
+        InputError: If the folder has no such run, if a filter has an unknown column or value, or if
+            none of the selected episodes has finished. Also if an episode was stored without the
+            delays of its tasks, as in release 1.0.
+    """
+    return _joined_tables(task_delays_table, folder, run, where)
 
 
 def load_paths(folder: str | Path, run: str | None = None, **where: Any) -> pd.DataFrame:
-    """`x_m`, `y_m` and `z_m` of each `uav` at the start of each `slot`, and after the last."""
-    return _within(paths_table, folder, run, where)
+    """Load the positions of the UAVs in the finished episodes of a run.
+
+    Args:
+        folder: The output folder of the run, which the run had as `out`.
+        run: The name of a run in that folder, as `list_runs` shows it. The default is the last run.
+        **where: Filters on the columns of `episodes.csv`, as for `load`.
+
+    Returns:
+        One row per UAV and slot. The first columns identify the episode: `experiment`, `algorithm`,
+        `label`, `seed`, `isds`, `uavs` and the swept keys. `slot` and `uav` count from 0. `x_m`,
+        `y_m` and the altitude `z_m` give the position at the start of the slot, in metres. One more
+        row per UAV gives its position after the last slot. `z_m` is NaN if an earlier release
+        stored the episode without altitudes.
+
+    Raises:
+        InputError: If the folder has no such run, if a filter has an unknown column or value, or if
+            none of the selected episodes has finished.
+    """
+    return _joined_tables(paths_table, folder, run, where)
 
 
 def redraw(folder: str | Path, *settings: str, run: str | None = None) -> Path:
-    """Do as `jc5a report` would with these settings, and return the folder of the outputs."""
+    """Write the tables, figures and report of a run again, from its stored episodes.
+
+    This function does the same as the command `jc5a report`.
+
+    Args:
+        folder: The output folder of the run, which the run had as `out`.
+        *settings: Settings of `jc5a report` in the form `"key=value"`. Examples are
+            `"algorithms=jc5a,su"`, `"bars=minmax"` and `"out=paper/figures"`.
+        run: The name of a run in that folder, as `list_runs` shows it. The default is the last run.
+
+    Returns:
+        The folder that contains the new files.
+
+    Raises:
+        InputError: If the folder has no such run, if a setting is not valid, or if the output
+            folder cannot be written.
+    """
     return report.redraw(folder, [*settings, *([f"run={run}"] if run else [])]).folders[-1]
 
 
-def _within(
+def _joined_tables(
     table_of: Callable[[EpisodeRecord], pd.DataFrame],
     folder: str | Path,
     run: str | None,
     where: Mapping[str, Any],
 ) -> pd.DataFrame:
-    """Each episode's table, after the columns that say which episode it is."""
+    """Join the tables of the selected episodes, and add columns that identify each episode."""
     results = load_results(*open_run(folder, run))
     episodes = results.episodes()
     episodes = episodes[matching(episodes, where) & (episodes["status"] == "ok")]
     if episodes.empty:
-        raise InputError(f"{folder}: none of these episodes has finished")
+        raise InputError(f"{folder}: none of these episodes has finished; load() shows why")
     tables = [table_of(results.records[key]) for key in episodes["key"]]
     swept = (name for each in results.manifest.experiments for name in columns_of(each).values())
     which = episodes[list(dict.fromkeys([*_WHICH_EPISODE, *swept]))]
