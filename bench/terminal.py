@@ -32,7 +32,7 @@ codecs.register_error(_SPELL_OUT, _spell_out)
 
 
 def tolerate_any_encoding() -> None:
-    """Have both streams spell out in ASCII what their encoding lacks. For a program's start."""
+    """Make stdout and stderr write ASCII for characters that their encoding does not have."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_SPELL_OUT)
@@ -55,7 +55,7 @@ def say(message: str) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator["Progress"]:
-    """On a terminal, show a bar that leaves nothing behind. Elsewhere, print a line every 30 s."""
+    """On a terminal, show a bar that disappears at the end. Otherwise print a line every 30 s."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
@@ -105,7 +105,7 @@ def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]])
 
 
 def writable_folder(name: str | Path, key: str) -> Path:
-    """Create an output folder and prove that files can be made in it."""
+    """Create an output folder, and check that files can be written in it."""
     try:
         folder = Path(name).expanduser()
         folder.mkdir(parents=True, exist_ok=True)
@@ -117,7 +117,7 @@ def writable_folder(name: str | Path, key: str) -> Path:
 
 
 def write_output(path: Path, content: str | bytes) -> Path | None:
-    """Write a file that the user may have open, and return where its content went, if anywhere.
+    """Write a file that the user may have open, and return the path used, or `None`.
 
     Windows cannot replace a file that Excel or a PDF viewer holds. `a.csv` then goes to
     `a.new.csv`, with a warning.

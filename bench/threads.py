@@ -1,4 +1,7 @@
-"""One thread a process: jobs fill the cores, and sums come out the same on any machine size."""
+"""Each process uses one thread.
+
+Parallel jobs already fill the cores. With one thread, sums do not depend on the number of cores.
+"""
 
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"

@@ -10,10 +10,10 @@ from jc5a.bench.analysis.catalogue import (
 )
 from jc5a.bench.analysis.default_panels import (
     PROOF_NOTE,
-    has_yardstick,
     label_of,
     shown_quantities,
     shown_x,
+    shows_optimal,
 )
 from jc5a.bench.analysis.experiment import (
     OVERRUN_MARK,
@@ -57,7 +57,6 @@ __all__ = [
     "board_of",
     "columns_of",
     "estimate",
-    "has_yardstick",
     "label_of",
     "like_with_like",
     "load_results",
@@ -73,6 +72,7 @@ __all__ = [
     "quantities",
     "shown_quantities",
     "shown_x",
+    "shows_optimal",
     "slices",
     "slots_table",
     "task_delays_s",

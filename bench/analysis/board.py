@@ -30,15 +30,15 @@ class Standing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Board:
-    """`joined` holds the published episodes and those of the run's `entrants`."""
+    """A leaderboard. `entrants` are the run's algorithms, and `joined` adds the published rows."""
 
     published: Leaderboard
     joined: Experiment
     best: str
     """The best built-in."""
     entrants: list[str]
-    misfits: dict[str, str]
-    """By label, why an algorithm of the run did not meet the pinned episodes."""
+    mismatches: dict[str, str]
+    """For each algorithm's label, why its episodes differ from the pinned episodes."""
     machines: set[str]
     """Where the entrants were timed."""
     standings: list[Standing]
@@ -46,15 +46,15 @@ class Board:
 
     @property
     def shown(self) -> list[Standing]:
-        """Those that the view asks for. A run of other episodes is shown none of the published."""
-        if self.misfits and not self.entrants:
+        """The standings to show. There are none if no algorithm ran the pinned episodes."""
+        if self.mismatches and not self.entrants:
             return []
         return [each for each in self.standings if each.name in self.joined.algorithms]
 
     def cost_ratios(self) -> pd.DataFrame:
         """A row per episode and a column per algorithm: its cost over the least there.
 
-        As Dolan and More have it, the ratio is infinite for a failure, and so for an overrun.
+        As in Dolan and More, the ratio of a failure is infinite. An overrun counts as a failure.
         """
         rows = self.joined.rows
         rows = rows.assign(cost_s=rows["cost_s"].where(rows["overruns"] == 0))
@@ -71,13 +71,13 @@ def board_of(experiment: Experiment) -> Board | None:
     view, tables = experiment.view, [pd.DataFrame(row.model_dump() for row in published.rows)]
     tables[0] = tables[0][_COLUMNS].assign(status="ok")
     styles = {name: view.restyled(name, style) for name, style in published.styles.items()}
-    variants, misfits, machines = dict[str, Variant](), dict[str, str](), set[str]()
+    variants, mismatches, machines = dict[str, Variant](), dict[str, str](), set[str]()
     names = find_variants(experiment.entry)[0]
     for name in dict.fromkeys(names):
         cells = [cell for cell, of in zip(experiment.entry.cells, names, strict=True) if of == name]
-        scenarios, misfit = published.match(cells)
-        if misfit:
-            misfits[experiment.styles[name].label] = misfit
+        scenarios, mismatch = published.match(cells)
+        if mismatch:
+            mismatches[experiment.styles[name].label] = mismatch
             continue
         rows = experiment.rows_of(name)
         rows = rows[rows["key"].isin(scenarios)].drop_duplicates("key")
@@ -103,11 +103,13 @@ def board_of(experiment: Experiment) -> Board | None:
         variants=variants,
         view=view if known else view.model_copy(update={"reference": best}),
     )
-    return Board(published, joined, best, [*variants], misfits, machines, _standings(joined, best))
+    return Board(
+        published, joined, best, [*variants], mismatches, machines, _standings(joined, best)
+    )
 
 
 def _set_off(entrant: str, style: Style, others: dict[str, Style]) -> Style:
-    """An entrant's style, with neither the label nor the look of a published row."""
+    """An entrant's style, changed if its label or look equals that of a published row."""
     labels = {each.label.casefold() for each in others.values()}
     label = style.label + _THIS_RUN if style.label.casefold() in labels else style.label
     if any((each.colour, each.marker) == (style.colour, style.marker) for each in others.values()):
@@ -116,27 +118,27 @@ def _set_off(entrant: str, style: Style, others: dict[str, Style]) -> Style:
 
 
 def _best(rows: pd.DataFrame) -> str:
-    """The least geometric mean cost within budget. No rival's mean ratio to it is below 1."""
-    merit = rows.assign(overran=rows["overruns"] > 0, log_cost=np.log(rows["cost_s"]))
-    totals = merit.groupby("algorithm", sort=False).agg({"overran": "any", "log_cost": "mean"})
+    """The algorithm with the lowest geometric mean cost among those that keep the budgets."""
+    table = rows.assign(overran=rows["overruns"] > 0, log_cost=np.log(rows["cost_s"]))
+    totals = table.groupby("algorithm", sort=False).agg({"overran": "any", "log_cost": "mean"})
     return str(totals.sort_values(["overran", "log_cost"]).index[0])
 
 
 def _standings(joined: Experiment, best: str) -> list[Standing]:
-    """Whoever overran a budget comes after all who kept them, since overrunning lowers the cost."""
-    unplaced, merits = [], {}
+    """Rank the algorithms. Those that overran a budget come last, as an overrun lowers the cost."""
+    unplaced, scores = [], {}
     for key, rows in joined.rows.groupby("algorithm", sort=False):
         name, finished = str(key), int((rows["status"] == "ok").sum())
         above = estimate(over_points(joined.paired(name, "cost_s", best)))
         unplaced.append(Standing(name, None, above, int(rows["overruns"].sum()), finished))
         if finished == len(rows):
-            merits[name] = (unplaced[-1].overruns > 0, above.mean)
+            scores[name] = (unplaced[-1].overruns > 0, above.mean)
 
     def place(overran: bool, percent: float) -> int:
-        return 1 + sum(merit < (overran, percent - 100 * TIE) for merit in merits.values())
+        return 1 + sum(score < (overran, percent - 100 * TIE) for score in scores.values())
 
     placed = (
-        each._replace(place=place(*merits[each.name])) if each.name in merits else each
+        each._replace(place=place(*scores[each.name])) if each.name in scores else each
         for each in unplaced
     )
     return sorted(placed, key=lambda each: (each.place or math.inf, -each.finished))

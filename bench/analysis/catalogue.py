@@ -23,7 +23,7 @@ class Quantity(NamedTuple):
 
 
 OPTIMAL, HELD_LEVEL = "optimal", "jc5a_2d"
-"""The yardstick of what is left to gain, and J-C5A with no climbing."""
+"""The names of optimal placement, and of J-C5A at a fixed altitude."""
 
 PAPERS_PANELS = ("acd", "apr", "aschr")
 PANELS = (*PAPERS_PANELS, "cost", "late", "energy", "paired", "paired_cost")
@@ -52,8 +52,8 @@ _KNOWN = (
     Quantity("overruns", "overruns", "Budget overruns per episode", short="Overruns"),
     Quantity("tasks", "tasks", "Tasks per episode", short="Tasks"),
     *(
-        Quantity(f"{part}_s", f"{part}_s", f"Delay per task: {part} (ms)", 1e3)
-        for part in DELAY_PARTS
+        Quantity(f"{stage}_s", f"{stage}_s", f"Delay per task: {stage} (ms)", 1e3)
+        for stage in DELAY_PARTS
     ),
     *(
         Quantity(f"{site}_ratio", f"{site}_ratio", f"Tasks: {kind.label} (%)", 100.0)
@@ -65,7 +65,7 @@ _KNOWN = (
 _OFTEN_ZERO = (
     *("aschr", "gap", "overruns", "info_queue_j"),
     *("mbs_energy_j", "energy_cost_s", "battery_left_j"),
-    *(f"{part}_s" for part in DELAY_PARTS),
+    *(f"{stage}_s" for stage in DELAY_PARTS),
 )
 
 

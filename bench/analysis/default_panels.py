@@ -16,7 +16,7 @@ _PANELS_ALONG_A_SETTING = {"dynamic": ("cost", "paired_cost", "queue", "altitude
 
 
 def shown_x(experiment: Experiment) -> str | None:
-    """The swept key that is the x axis, where that is not simply the scenario's longest."""
+    """The swept key for the x axis. `None` means the scenario key with the most values."""
     tuned = experiment.entry.figure in ("convergence", *_PANELS_ALONG_A_SETTING)
     if experiment.view.x or experiment.axes or not tuned:
         return experiment.view.x
@@ -29,17 +29,17 @@ def shown_quantities(experiment: Experiment) -> list[Quantity]:
     names: tuple[str, ...] = _PANELS_OF_KIND.get(kind, PANELS)
     if experiment.entry.axes and not experiment.axes:
         names = _PANELS_ALONG_A_SETTING.get(kind, names)
-    if has_yardstick(experiment):
+    if shows_optimal(experiment):
         names = (*names, "paired_optimal")
     return [offered[name] for name in experiment.view.metrics or names if name in offered]
 
 
-def has_yardstick(experiment: Experiment) -> bool:
-    """Whether optimal placement is shown beside something that it can measure."""
+def shows_optimal(experiment: Experiment) -> bool:
+    """Whether both the algorithm `optimal` and another algorithm are shown."""
     optimal = set(experiment.named(OPTIMAL))
     return bool(optimal & {*experiment.algorithms}) and bool({*experiment.algorithms} - optimal)
 
 
 def label_of(experiment: Experiment, name: str) -> str:
-    """An algorithm's name in a figure, which may well end up in another paper."""
+    """An algorithm's label for a figure, without the remark "not in the paper"."""
     return experiment.style(name).label.replace(" (not in the paper)", "")

@@ -32,7 +32,11 @@ RANGES = (
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """In `rows`, `algorithm` names a variant, and `point` the values of the columns in `axes`."""
+    """The episodes of one experiment.
+
+    A variant is an algorithm with one choice of its swept settings. In `rows`, the column
+    `algorithm` names a variant, and the column `point` gives the values of the keys in `axes`.
+    """
 
     entry: ExperimentEntry
     axes: tuple[str, ...]
@@ -52,7 +56,7 @@ class Experiment:
         return self.variants.get(name) or Variant(name, {})
 
     def named(self, *words: str | None) -> list[str]:
-        """The variants that these names stand for, in their order. An algorithm's means all."""
+        """The variants with these names, in order. An algorithm's name means all its variants."""
         found = (
             name
             for word in words
@@ -74,13 +78,13 @@ class Experiment:
 
     @cached_property
     def ok(self) -> pd.DataFrame:
-        """The finished episodes of those."""
+        """The finished episodes of the variants to show."""
         rows = pd.concat([self.rows[:0], *map(self.rows_of, self.algorithms)])
         return rows[rows["status"] == "ok"]
 
     @cached_property
     def reference(self) -> str:
-        """What differences are taken from: the user's choice, else J-C5A, else the first.
+        """The reference algorithm: the user's choice, or else J-C5A, or else the first.
 
         Where an experiment asks what climbing gains, J-C5A held at its altitude comes first.
         """
@@ -183,7 +187,7 @@ def _number(column: str, value: Any) -> float:
 
 
 def slices(experiment: Experiment, x: str | None = None) -> Iterator[tuple[str, Experiment]]:
-    """The experiment along `x`, or else its longest axis, once for each value of the others."""
+    """Split an experiment into one-axis experiments along `x`, or else along its longest axis."""
     rows = experiment.rows
     axes = sorted(experiment.axes, key=lambda axis: (axis != x, -rows[axis].nunique()))
     others = [axis for axis in axes[1:] if rows[axis].nunique() > 1]

@@ -28,7 +28,7 @@ def arrange(
     view: View,
     x: str | None = None,
 ) -> Experiment:
-    """A swept setting of the algorithms makes variants, unless it is `x`; other keys, points."""
+    """Group episodes. Swept algorithm settings other than `x` give variants. Others give points."""
     columns = columns_of(entry)
     axes = tuple(column for key, column in columns.items() if not is_setting(key) or key == x)
     names, variants = find_variants(
@@ -61,7 +61,7 @@ def arrange(
 
 
 def along(experiment: Experiment, x: str | None) -> Experiment:
-    """With `x` as an axis, if it is a swept setting. An algorithm that lacks it is flat."""
+    """Make the swept algorithm setting `x` an axis. An algorithm without it gives a flat line."""
     if x in experiment.entry.axes and x not in experiment.axes and is_setting(str(x)):
         return narrowed(experiment, experiment.episodes, x)
     return experiment
@@ -76,7 +76,7 @@ def narrowed(whole: Experiment, episodes: pd.DataFrame, x: str | None = None) ->
 
 
 def like_with_like(experiment: Experiment) -> Iterator[Experiment]:
-    """For each choice of the swept settings, its variants under their algorithms' own names."""
+    """One experiment for each choice of the swept settings, with plain algorithm names."""
     whole = replace(experiment, view=View())
     keys = [key for key in whole.entry.axes if is_setting(key) and key not in whole.axes]
     choices = [{key: plain(cell.point[key]) for key in keys} for cell in whole.entry.cells]

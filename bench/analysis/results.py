@@ -11,6 +11,7 @@ from jc5a.bench.analysis.grouping import arrange, columns_of
 from jc5a.bench.analysis.variants import plain
 from jc5a.bench.analysis.view import View
 from jc5a.bench.analysis.view_names import checked
+from jc5a.bench.formatting import counted
 from jc5a.bench.storage import (
     EpisodeRecord,
     ExperimentEntry,
@@ -30,15 +31,15 @@ _OFTEN = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """All of a run."""
+    """All results of one run."""
 
     manifest: Manifest
     experiments: list[Experiment]
     records: dict[str, EpisodeRecord]
     folders: tuple[Path, ...] = ()
-    """Where it has been published: its own folder, and then the top of `out`."""
+    """The folders with its outputs: the run's own folder, and then `out` itself."""
     files: dict[str, Path] = field(default_factory=dict)
-    """Where each output went, in the last of those."""
+    """The path of each output in the last of those folders."""
 
     def episodes(self) -> pd.DataFrame:
         """The rows of `episodes.csv`."""
@@ -49,12 +50,12 @@ class Results:
         return _stacked([each.rows for each in self.experiments])
 
     def unfinished(self) -> pd.DataFrame:
-        """Those that failed or have not been run."""
+        """The episodes that failed or have not been run."""
         table = self.distinct()
         return table[table["status"] != "ok"]
 
     def solver_warnings(self) -> list[tuple[str, int, str]]:
-        """Label, seed and message. Where reach is measured, running out of time is a result."""
+        """The label, seed and text of each warning, except for time limits in a `reach` figure."""
         return [
             (label, seed, message)
             for each in self.experiments
@@ -77,8 +78,8 @@ class Results:
                 )
             if tasks := int(rows["dead_link_tasks"].sum()):
                 found.append(
-                    f"{label}: {tasks} tasks were sent over a dead link, and their delays dominate "
-                    "the cost. See the column dead_link_tasks."
+                    f"{label}: {counted(tasks, 'task')} used a dead link (almost no rate). "
+                    "Such delays dominate the cost. See the column dead_link_tasks."
                 )
         return found
 
@@ -95,7 +96,7 @@ def _solver_warnings(record: EpisodeRecord) -> list[str]:
 
 
 def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    """An empty table, such as that of the leaderboard alone, would blur the others' types."""
+    """Concatenate tables. Empty tables are skipped, because they would change the column types."""
     return pd.concat([each for each in tables if len(each)] or tables, ignore_index=True)
 
 
@@ -169,6 +170,6 @@ def _outcome(record: EpisodeRecord | None) -> dict[str, Any]:
     if record.status == "ok":
         row |= episode_metrics(record.slots) | {"solver_warnings": len(_solver_warnings(record))}
         row |= {} if record.peak_mb is None else {"peak_mb": record.peak_mb}
-        # The prefix keeps an algorithm's own word apart from the referee's.
+        # The prefix separates what an algorithm reports from what the referee measures.
         row |= {f"info_{name}": value for name, value in record.diagnostics.items()}
     return row

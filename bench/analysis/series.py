@@ -9,7 +9,7 @@ from jc5a.envs.common import Floats, InputError
 
 
 def task_delays_s(record: EpisodeRecord) -> Floats:
-    """Per slot and ISD; NaN with no task. Raises `InputError` for an episode that lacks them."""
+    """Delays of shape (slots, ISDs), NaN for no task. Raises `InputError` if not stored."""
     if record.task_delay_s is None:
         raise InputError(
             f"episode {record.key}: its format, {record.format}, does not hold each task's delay;"
@@ -19,7 +19,7 @@ def task_delays_s(record: EpisodeRecord) -> Floats:
 
 
 def uav_paths_m(record: EpisodeRecord) -> Floats:
-    """Per slot, from the start, and per UAV. Format 1 has only the slots of the replay."""
+    """Positions of shape (slots + 1, UAVs, 2). Format 1 has only the slots of the replay."""
     if record.uav_xy_m is not None:
         return record.uav_xy_m.unpack()
     if record.replay is None:
@@ -30,7 +30,7 @@ def uav_paths_m(record: EpisodeRecord) -> Floats:
 
 
 def uav_altitudes_m(record: EpisodeRecord) -> Floats | None:
-    """Per slot, from the start, and per UAV. `None` if no UAV climbed or sank."""
+    """Altitudes of shape (slots + 1, UAVs), or `None` if they are all equal or not stored."""
     altitude_m = record.uav_altitude_m.unpack() if record.uav_altitude_m else None
     return altitude_m if altitude_m is not None and np.ptp(altitude_m) else None
 

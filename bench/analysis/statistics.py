@@ -26,7 +26,10 @@ class Estimate(NamedTuple):
 
 
 def estimate(values: ArrayLike, comparisons: int = 1) -> Estimate:
-    """From one value per seed, NaN aside. `comparisons` widens the interval, after Bonferroni."""
+    """Estimate a mean from one value per seed, ignoring NaN.
+
+    `comparisons` widens the interval by the Bonferroni correction.
+    """
     given = np.asarray(values, dtype=np.float64)
     known = given[np.isfinite(given)]
     if len(known) < 2:
@@ -65,5 +68,5 @@ def percent_above(values: pd.DataFrame, reference: pd.DataFrame) -> pd.DataFrame
 
 
 def over_points(table: pd.DataFrame) -> "pd.Series[float]":
-    """Each seed's mean over the points. Seeds are the independent unit; a hole drops its seed."""
+    """Each seed's mean over the points. A seed with a missing point gives NaN."""
     return table.mean(axis=1, skipna=False)

@@ -13,7 +13,7 @@ from jc5a.envs.common import InputError, suggestion
 
 
 def checked(view: View, manifest: Manifest, columns: Sequence[str], published: Styles) -> View:
-    """The view with the run's reference, and the run's own name for each thing that it names."""
+    """Check the names in a view, and replace each with the name that the run uses."""
     if view.is_plain:
         return View(reference=manifest.reference)
     styles = {**published, **manifest.styles}

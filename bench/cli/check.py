@@ -1,4 +1,4 @@
-"""`jc5a check`: have the referee score a decision file."""
+"""`jc5a check`: score a decision file with the referee."""
 
 import json
 import math
@@ -14,7 +14,7 @@ from jc5a.envs.model import dead_links, task_cost_s
 def run(arguments: Namespace) -> int:
     """Print the verdict, and return 1 if a rule is broken."""
     if not all(map(about_channel, arguments.set)):
-        raise InputError("--set: check takes only scenario.channel and its arguments")
+        raise InputError("--set: check accepts only scenario.channel and its arguments")
     slot = read_with_channel(arguments.slot, arguments.set)
     decision = read_decision(arguments.decision)
     outcome = evaluate(slot, decision)

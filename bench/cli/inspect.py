@@ -29,14 +29,14 @@ _OTHER_TABLE = {"positions": "tasks", "tasks": "positions"}
 
 
 def run(arguments: Namespace) -> int:
-    """Print the account of a file that a run would give. `as=KIND` says what the file is."""
+    """Print how a run would read the file. `as=KIND` says what the file contains."""
     path = Path(arguments.file)
     stated = [line.removeprefix("as=") for line in arguments.settings if line.startswith("as=")]
     settings = [line for line in arguments.settings if not line.startswith("as=")]
     if stated and stated[-1] not in get_args(FileKind):
         raise InputError(f"as: {brief(stated[-1])} is not one of {', '.join(get_args(FileKind))}")
     if path.suffix.lower() in (".yaml", ".yml") and not stated:
-        raise InputError(f"{path}: is a config, not a table or a slot; a run with --cfg shows it")
+        raise InputError(f"{path}: is a config, not a table or a slot; to see a config, use --cfg")
     grids = expand(Composer(), settings).grids
     scenarios = [cell.settings.scenario for grid in grids for cell in grid.cells]
     kind = stated[-1] if stated else _kind(path, scenarios[0])
@@ -51,7 +51,11 @@ def run(arguments: Namespace) -> int:
 
 
 def _kind(path: Path, scenario: Scenario) -> str:
-    """A file that the settings name is what they say. Beside another table, it is the other."""
+    """Guess what a file contains.
+
+    If the settings name the file, their key decides. If they name one other table, this file is the
+    other kind of table.
+    """
     named = {key: Path(name) for key in _OTHER_TABLE if (name := getattr(scenario, key))}
     for key, other in named.items():
         if other == path:
@@ -99,9 +103,9 @@ def _slot(path: Path) -> list[str]:
 
 
 def _options(slot: Slot) -> Iterator[str]:
-    """What the slot uses of the wider model."""
+    """Describe the options of the extended model that the slot uses."""
     if slot.association == "free":
-        yield "a decision may give a task another home"
+        yield "a decision may give a task another home UAV"
     weights = {"ISDs": slot.isds.energy_weight, "UAVs": slot.uavs.energy_weight}
     weights["the MBS"] = np.array([slot.mbs.energy_weight])
     if priced := [f"{name} {_span(each)}" for name, each in weights.items() if each.any()]:
@@ -111,7 +115,7 @@ def _options(slot: Slot) -> Iterator[str]:
         yield f"the batteries hold {_span(slot.uavs.battery_j)} J{left}"
     if bounds_m := slot.flight.altitude_range_m:
         yield (
-            f"the UAVs are {_span(slot.altitudes())} m up, and may climb or sink "
+            f"the UAVs are {_span(slot.altitudes())} m up, and may climb or descend "
             f"{slot.climb_m:g} m, within {_span(np.array(bounds_m))} m"
         )
     elif slot.uavs.altitude_m is not None:
@@ -135,7 +139,7 @@ def _decision(path: Path) -> list[str]:
         lines.append(f"it names the home of {(decision.homes != AS_IN_SLOT).sum()} tasks")
     if (altitude_m := decision.uav_altitude_m) is not None:
         lines.append(f"it names altitudes of {_span(altitude_m[altitude_m != AS_IN_SLOT])} m")
-    return [*lines, "jc5a check scores it against its slot"]
+    return [*lines, "to score it, run jc5a check with its slot file"]
 
 
 def _span(values: Floats) -> str:

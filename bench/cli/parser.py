@@ -15,7 +15,7 @@ from jc5a.bench.version import VERSION
 
 UNUSABLE_INPUT = 2
 INTERRUPTED = 130
-# At Python's 700, collecting garbage during imports takes a sixth of a short run.
+# With Python's default of 700, garbage collection during imports takes a sixth of a short run.
 _OBJECTS_PER_COLLECTION = 100_000
 
 _HELP = {
@@ -29,21 +29,31 @@ examples:
   jc5a scenario.channel=rician.Rician scenario.channel.k_factor=1,10
 
 {choices}
-commands:     solve check suite inspect train report runs speed, each with its own --help
+commands:     solve check suite inspect train report runs speed (see jc5a COMMAND --help)
 
-`python -m jc5a` is the same program. A rerun does only what is missing.
-Exit codes: 0 done, 1 a job failed or a rule was broken, 2 unusable input.""",
-    "solve": """Decide slot files. A.slot.json gives DIR/A.decision.json.
+If you repeat a command, jc5a runs only the episodes that are not stored yet.
+`python -m jc5a` is the same program as `jc5a`.
+Exit codes: 0 success, 1 an episode failed or broke a rule, 2 invalid input.""",
+    "solve": """Run an algorithm on slot files, and write a decision file for each.
+
+A slot file describes one time slot. The decision for A.slot.json is written to
+DIR/A.decision.json.
 
 examples:
   jc5a solve A.slot.json B.slot.json --algorithm jc5a --out decisions
-  jc5a solve A.slot.json --algorithm exact --set algorithm.time_limit_s=10""",
-    "check": """Score a decision file, naming each broken rule and each overrun budget.
+  jc5a solve A.slot.json --algorithm exact --set algorithm.time_limit_s=10
+
+Exit codes: 0 success, 1 the algorithm failed or broke a rule, 2 invalid input.""",
+    "check": """Compute the cost of a decision, and list any broken rules and exceeded budgets.
 
 examples:
   jc5a check A.slot.json A.decision.json
-  jc5a check A.slot.json A.decision.json --json --certify""",
-    "suite": """Export the slot suite, or score a folder of decisions against its records.
+  jc5a check A.slot.json A.decision.json --json --certify
+
+Exit codes: 0 the decision keeps every rule, 1 it breaks a rule, 2 invalid input.""",
+    "suite": """Export the slot suite, or score your decisions for its slots.
+
+The slot suite is a fixed set of slot files. The record of a slot is its lowest known cost.
 
 examples:
   jc5a suite export suite
@@ -51,37 +61,59 @@ examples:
   jc5a suite score mine
   jc5a suite score mine --family paper,flying --each
 
-export never replaces a file. score reads NAME.decision.json for each slot NAME.
-Exit codes: 0 done, 1 a slot has no decision within rules and budgets, 2 unusable input.""",
-    "inspect": """Show how a table or a slot file is read. Nothing is run.
+`export` never replaces a file. `score` reads DIR/NAME.decision.json for each slot NAME.
+Exit codes: 0 success, 1 a slot has no decision that keeps the rules and the energy
+budgets, 2 invalid input.""",
+    "inspect": """Show how jc5a reads a table, a slot file or a decision file. No algorithm runs.
 
 examples:
   jc5a inspect devices.csv
   jc5a inspect trace.xlsx scenario.task_columns.size=payload scenario.task_units.size=kB
-  jc5a inspect sites.csv as=positions""",
-    "train": """Train an agent. Run it again to resume.
+  jc5a inspect sites.csv as=positions
+
+jc5a guesses what the file contains. If the guess is wrong, add as=positions, as=tasks,
+as=slot or as=decision.""",
+    "train": """Train a reinforcement learning agent. To resume, run the same command again.
 
 examples:
   jc5a train algorithm=ppo
   jc5a train algorithm=ddpg train.seed=1 train.steps=50000 out=my_agent
   jc5a train algorithm=sac train.decides=flight train.tensorboard=true
   jc5a train algorithm=mappo scenario=dynamic
-  jc5a train algorithm=ppo train.policy=mlp scenario.isds=10""",
-    "report": """Rebuild a run's tables, figures and report from its stored results.
+  jc5a train algorithm=ppo train.policy=mlp scenario.isds=10
+
+The weights and the learning curve are written to results/train/ALGORITHM-SEED, or to the
+folder that you give as out=DIR.""",
+    "report": """Write the tables, figures and report of a run again, from its stored results.
 
 examples:
   jc5a report results/isd_sweep
   jc5a report results/isd_sweep algorithms=jc5a,su labels.su=Static metrics=cost,late bars=minmax
   jc5a report results/isd_sweep run=isd_sweep-1 reference=su out=paper/figures
 
-keys:     algorithms labels.NAME styles.NAME.KEY reference metrics x scale x_scale
-          bars style inset caption run out
-metrics:  acd apr aschr cost late energy paired paired_cost, or a metric of episodes.csv""",
-    "runs": """List the runs that a folder keeps.
+keys:
+  algorithms=A,B       the algorithms to show, in this order
+  labels.NAME=TEXT     the name to show for an algorithm
+  styles.NAME.KEY=...  the label, colour, marker or line of an algorithm
+  reference=NAME       the algorithm that the others are compared with
+  metrics=A,B          the panels to draw: acd apr aschr cost late energy paired
+                       paired_cost, or any metric of episodes.csv
+  x=KEY                the swept key on the x axis
+  scale=, x_scale=     the scale of the metric and of the x axis: auto, linear or log
+  bars=KIND            the error bars: interval (95% confidence), minmax or none
+  style=NAME           a Matplotlib style, or a style file
+  inset=false          leave out the magnified insets
+  caption=false        leave out the captions
+  run=NAME             an earlier run in DIR; `jc5a runs DIR` lists the names
+  out=FOLDER           write the files to this folder instead of DIR""",
+    "runs": """List the runs that are stored in an output folder.
 
 examples:
   jc5a runs results/isd_sweep""",
-    "speed": """Time the back ends, and the exact solver and local search against SCIP.
+    "speed": """Measure how long the built-in solvers take to decide a slot on this machine.
+
+The first table compares J-C5A on cvxpy with J-C5A and P-SCA on the fast back end.
+The second table compares the solver SCIP with the algorithms exact and ils.
 
 examples:
   jc5a speed
@@ -118,7 +150,7 @@ def _parser(command: str) -> _Parser:
     )
     add = parser.add_argument
     if command in ("run", "train"):
-        add("overrides", nargs="*", metavar="key=value", help="Hydra overrides")
+        add("overrides", nargs="*", metavar="key=value", help="a setting, in Hydra's syntax")
     if command in ("run", "train", "solve"):
         add(
             "-cd",
@@ -126,50 +158,80 @@ def _parser(command: str) -> _Parser:
             action="append",
             default=[],
             metavar="DIR",
-            help="your own configs",
+            help="a folder with your own config files",
         )
     if command == "run":
         add(
             "-m",
             "--multirun",
             action="store_true",
-            help="as in Hydra; key=a,b sweeps without it too",
+            help="optional: key=a,b makes a sweep without it too",
         )
         add(
-            "-c", "--cfg", nargs="?", const="job", choices=["job"], help="print the config and stop"
+            "-c",
+            "--cfg",
+            nargs="?",
+            const="job",
+            choices=["job"],
+            help="print all settings and exit",
         )
         add("--version", action="version", version=f"jc5a {VERSION}")
     elif command == "solve":
-        add("slots", nargs="+", type=Path, metavar="SLOT")
-        add("--algorithm", default="jc5a", metavar="NAME", help="or module.Class (default: jc5a)")
-        add("--out", default=".", metavar="DIR", help="default: the current folder")
-        add("--seed", type=int, default=0, help="for an algorithm's own randomness")
-        add("--set", action="append", default=[], metavar="key=value", help="a Hydra override")
-    elif command == "check":
-        add("slot", type=Path)
-        add("decision", type=Path)
-        add("--set", action="append", default=[], metavar="key=value", help="for scenario.channel")
-        add("--json", action="store_true", help="print one JSON object")
+        add("slots", nargs="+", type=Path, metavar="SLOT", help="a slot file")
         add(
-            "--certify", action="store_true", help="add the lower bound at the decision's positions"
+            "--algorithm",
+            default="jc5a",
+            metavar="NAME",
+            help="a built-in algorithm, or module.Class (default: jc5a)",
+        )
+        add("--out", default=".", metavar="DIR", help="the output folder (default: this folder)")
+        add("--seed", type=int, default=0, help="the algorithm's random seed (default: 0)")
+        add(
+            "--set",
+            action="append",
+            default=[],
+            metavar="key=value",
+            help="set a key of the algorithm, or your own scenario.channel; can be repeated",
+        )
+    elif command == "check":
+        add("slot", type=Path, help="the slot file")
+        add("decision", type=Path, help="the decision file")
+        add(
+            "--set",
+            action="append",
+            default=[],
+            metavar="key=value",
+            help="name your own scenario.channel or one of its arguments, if the slot needs it",
+        )
+        add("--json", action="store_true", help="print the result as JSON")
+        add(
+            "--certify",
+            action="store_true",
+            help="also print a lower bound on the cost at the decision's UAV positions",
         )
     elif command == "suite":
-        add("action", choices=["export", "score"])
-        add("folder", type=Path, metavar="DIR")
-        add("--family", action="append", default=[], metavar="A,B", help="score only these")
-        add("--each", action="store_true", help="add a row for each slot")
-        add("--json", action="store_true", help="print one JSON object")
+        add("action", choices=["export", "score"], help="write the suite to DIR, or score DIR")
+        add("folder", type=Path, metavar="DIR", help="the folder for the suite, or with decisions")
+        add(
+            "--family",
+            action="append",
+            default=[],
+            metavar="A,B",
+            help="score only these families (groups of slots)",
+        )
+        add("--each", action="store_true", help="also print a row for each slot")
+        add("--json", action="store_true", help="print the result as JSON")
     elif command == "report":
-        add("folder", type=Path, metavar="DIR")
-        add("settings", nargs="*", metavar="key=value", help="what to show, and how")
+        add("folder", type=Path, metavar="DIR", help="the output folder of the run")
+        add("settings", nargs="*", metavar="key=value", help="what to show; see the keys below")
     elif command == "runs":
-        add("folder", type=Path, metavar="DIR")
+        add("folder", type=Path, metavar="DIR", help="the output folder")
     elif command == "inspect":
-        add("file", type=Path, metavar="FILE")
-        add("settings", nargs="*", metavar="key=value", help="scenario keys, as for a run")
+        add("file", type=Path, metavar="FILE", help="a CSV, Excel, GeoJSON or JSON file")
+        add("settings", nargs="*", metavar="key=value", help="a scenario setting, as for a run")
     elif command == "speed":
         add("--slots", type=int, default=10, help="how many slots to time (default: 10)")
-        add("--no-exact", action="store_true", help="skip the comparison that needs SCIP")
+        add("--no-exact", action="store_true", help="skip the second table, which needs SCIP")
     return parser
 
 
@@ -193,6 +255,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("error:", " ".join(str(error).splitlines()), file=sys.stderr)
         return UNUSABLE_INPUT
     except KeyboardInterrupt:
-        print("Interrupted. What had finished is stored; run it again to go on.", file=sys.stderr)
+        print(
+            "Interrupted. The finished work is stored. Repeat the command to continue.",
+            file=sys.stderr,
+        )
         return INTERRUPTED
     return exit_code

@@ -20,7 +20,7 @@ _FOR_FIGURES = (
 
 
 def run(arguments: Namespace) -> int:
-    """Run what is missing, publish, and return 1 if any episode failed."""
+    """Run the missing episodes and write the outputs. Return 1 if any episode failed."""
     sweep = expand(Composer(arguments.config_dir), arguments.overrides)
     settings = sweep.settings
     if arguments.cfg:
@@ -32,7 +32,7 @@ def run(arguments: Namespace) -> int:
     folders = [word for folder in arguments.config_dir for word in ("--config-dir", folder)]
     command = command_line(["python", "-m", "jc5a", *folders, *arguments.overrides])
     libraries = _FOR_TABLES if _is_rerun(sweep, command) else _FOR_TABLES + _FOR_FIGURES
-    # This process only waits while the workers start and run, unless it is to be debugged.
+    # This process is idle while the workers run, so it imports meanwhile, except when debugging.
     importer = threading.Thread(target=_import_all, args=() if settings.debug else libraries)
     importer.start()
     try:
@@ -48,10 +48,10 @@ def run(arguments: Namespace) -> int:
 
 
 def _is_rerun(sweep: Sweep, command: str) -> bool:
-    """Whether the folder has seen this command, so that there may be nothing to draw."""
+    """Whether this command has run in this folder before. Its figures may then exist already."""
     from jc5a.bench.storage import Store
 
-    with suppress(InputError, OSError, RuntimeError, ValueError):  # The run itself says why.
+    with suppress(InputError, OSError, RuntimeError, ValueError):  # The run reports these.
         return any(each.manifest.command == command for each in Store(sweep.out).runs.all())
     return False
 

@@ -8,7 +8,7 @@ from jc5a.envs.common import command_line
 
 
 def run(arguments: Namespace) -> int:
-    """List them, oldest first."""
+    """Print the runs, oldest first."""
     store, _ = open_run(arguments.folder)
     runs = store.describe_runs()
     rows = [
@@ -22,5 +22,5 @@ def run(arguments: Namespace) -> int:
     ]
     show_table(str(store.folder), ("run", "date", "episodes ok", "command"), rows)
     words = ["jc5a", "report", str(store.folder), f"run={runs[0].run}"]
-    show(f"To redraw one: {command_line(words)}")
+    show(f"To write the report of a run again: {command_line(words)}")
     return 0

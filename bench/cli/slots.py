@@ -17,7 +17,10 @@ def about_channel(line: str) -> bool:
 
 
 def read_with_channel(path: Path, settings: Sequence[str]) -> Slot:
-    """A slot, with the path loss that the user's `--set` names. The file's own word loads none."""
+    """Read a slot, with the channel class that `--set` names.
+
+    A class that only the file names is never imported, because a file must not run code.
+    """
     lines = [*filter(about_channel, settings)]
     try:
         slot = read_slot(path)
@@ -26,7 +29,7 @@ def read_with_channel(path: Path, settings: Sequence[str]) -> Slot:
             raise
     else:
         if lines:
-            raise InputError(f"--set: {path} holds its own channel")
+            raise InputError(f"--set: {path} holds its own channel; leave out scenario.channel")
         return slot
     from jc5a.bench.config import Composer, expand
 
@@ -41,5 +44,5 @@ def read_with_channel(path: Path, settings: Sequence[str]) -> Slot:
     except Exception as error:
         raise InputError(f"scenario.channel: {one_line(error)}") from error
     if channel is None:
-        raise InputError(f"--set: {path} needs a scenario.channel with a gain of its own")
+        raise InputError(f"--set: {path} needs a scenario.channel class that has a gain method")
     return read_slot(path, channel)

@@ -22,9 +22,9 @@ def run(arguments: Namespace) -> int:
     lines = [line for line in arguments.set if not about_channel(line)]
     sweep = expand(Composer(arguments.config_dir), [f"algorithm={arguments.algorithm}", *lines])
     if len(sweep.cells) > 1:
-        raise InputError("solve takes one algorithm and no sweep")
+        raise InputError("solve takes one algorithm and no sweep; run it once for each value")
     if any(line.lstrip("+").startswith("scenario") for line in lines):
-        raise InputError("--set: a slot file holds its own scenario")
+        raise InputError("--set: a slot file holds its own scenario; leave out the scenario keys")
     sys.path.append(os.getcwd())
     cell = pass_arguments(sweep, lambda each: parameters_of(each.settings.algorithm)).cells[0]
     config = {key: value for key, value in cell.settings.algorithm.items() if key != "label"}
@@ -34,9 +34,14 @@ def run(arguments: Namespace) -> int:
     for path in dict.fromkeys(arguments.slots):
         name = path.name.removesuffix(".json").removesuffix(".slot") + ".decision.json"
         if name in slots:
-            raise InputError(f"{slots[name][0]} and {path} would both be written to {name}")
+            raise InputError(
+                f"{slots[name][0]} and {path} would both be written to {name}; rename one of them"
+            )
         slots[name] = (path, read_with_channel(path, arguments.set))
-        call_if_present(algorithm, "check", slots[name][1])
+        try:
+            call_if_present(algorithm, "check", slots[name][1])
+        except InputError as error:
+            raise InputError(f"{path}: algorithm {arguments.algorithm}: {error}") from None
         for text in call_if_present(algorithm, "cautions", slots[name][1], default=[]):
             say(f"warning: {path}: {text}")
     out = writable_folder(arguments.out, "--out")

@@ -26,7 +26,7 @@ _SEARCHES = ("algorithm=exact algorithm.solver=scip", "algorithm=exact", "algori
 
 
 def run(arguments: Namespace) -> int:
-    """Print each comparison. The first line of a table is what the others are measured against."""
+    """Print each comparison. The first row of a table is the reference for the other rows."""
     if not 1 <= arguments.slots <= 10_000:
         raise InputError("--slots: should be from 1 to 10000")
     if not arguments.no_exact and importlib.util.find_spec("pyscipopt") is None:
@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
     _compare("Back ends, UAVs flying", _BACK_ENDS, Scenario(), arguments.slots)
     if not arguments.no_exact:
         _compare(
-            "Proof and search against SCIP, UAVs still",
+            "Exact solver and local search against SCIP, UAVs not moving",
             _SEARCHES,
             Scenario(max_speed_mps=0),
             arguments.slots,
@@ -52,7 +52,7 @@ def _compare(title: str, contenders: tuple[str, ...], scenario: Scenario, count:
     times_ms: list[list[float]] = [[] for _ in algorithms]
     costs_s: list[list[float]] = [[] for _ in algorithms]
     with progress_bar() as bar:
-        # Taking turns spreads any drift in the machine's speed over all of them.
+        # The algorithms alternate, so that a change in the machine's speed affects all equally.
         for slot in bar.track(slots, description=title):
             for at, algorithm in enumerate(algorithms):
                 decision, elapsed_ms, solver_warnings = timed_decision(algorithm, slot)

@@ -18,11 +18,13 @@ _NO_GAP = "-"
 
 
 def run(arguments: Namespace) -> int:
-    """Do either. Scoring returns 1 unless every slot asked for has a gap."""
+    """Export or score. Scoring returns 1 if a selected slot has no valid decision."""
     suite = Suite()
     if arguments.action == "export":
         if arguments.family or arguments.each or arguments.json:
-            raise InputError("--family, --each and --json are for score; export writes it all")
+            raise InputError(
+                "--family, --each and --json are for score; export writes the whole suite"
+            )
         folder = writable_folder(arguments.folder, "DIR")
         written = export(suite, folder)
         show(
@@ -50,7 +52,7 @@ def _report(score: FolderScore, each_slot: bool) -> None:
         map(_family_row, score.families),
     )
     for line in _remarks(score):
-        # File names and keys are a stranger's text, which must not steer the terminal.
+        # File names and keys come from other people, so control characters are escaped.
         show("".join(each if each.isprintable() else ascii(each)[1:-1] for each in line))
 
 
@@ -86,17 +88,17 @@ def _remarks(score: FolderScore) -> Iterator[str]:
             yield f"{verdict.result}: {verdict.record.name}: {_few(verdict.reasons, _MOST_REASONS)}"
     if score.strays:
         names = _few([repr(name) for name in score.strays], _MOST_STRAYS)
-        yield f"ignored, as not NAME.decision.json for a slot of the suite: {names}"
+        yield f"ignored, because they are not named NAME.decision.json after a slot: {names}"
     if score.altered_slots:
         names = _few(score.altered_slots, _MOST_STRAYS)
         yield f"warning: scored against the suite's own slots, which differ from {names}"
     if score.copied_records:
         yield (
-            f"warning: {len(score.copied_records)} of the decisions are the records' own files, as "
-            f"export writes them: {_few(score.copied_records, _MOST_REASONS)}"
+            f"warning: {len(score.copied_records)} of the decisions are copies of the files that "
+            f"export writes: {_few(score.copied_records, _MOST_REASONS)}"
         )
     if not all(family.complete for family in score.families):
-        yield "A family has a gap only when all its slots have a decision within rules and budgets."
+        yield "A family gets a gap only if the decisions for all its slots keep rules and budgets."
     records = [each for each in score.verdicts if each.result == "new record"]
     for each in records:
         yield (

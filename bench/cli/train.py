@@ -24,7 +24,7 @@ from jc5a.bench.terminal import (
     writable_folder,
     write_output,
 )
-from jc5a.bench.train import Order, TrainingRun
+from jc5a.bench.train import TrainingRequest, TrainingRun
 from jc5a.envs import Episode, InputError
 from jc5a.envs.common import command_line
 from jc5a.envs.scenarios import lay_out
@@ -35,35 +35,36 @@ def run(arguments: Namespace) -> int:
     lines: list[str] = arguments.overrides
     for line in lines:
         if line.startswith(("seed=", "seeds=")):
-            raise InputError(f"{line}: training takes one seed, as train.seed")
+            raise InputError(f"{line}: training takes one seed; write train.seed=NUMBER")
     cells = expand(Composer(arguments.config_dir), lines).cells
     if len(cells) != 1:
         raise InputError("train takes one algorithm and no sweep; run it once for each value")
     settings = cells[0].settings
     if settings.train is None:
         raise InputError(
-            f"algorithm: {cells[0].algorithm} is not trained; choose one of {', '.join(APPROACHES)}"
+            f"algorithm: {cells[0].algorithm} cannot be trained; "
+            f"choose one of {', '.join(APPROACHES)}"
         )
     train = TrainSettings.parse(settings.train, "train")
     _require_libraries(train)
     for note in lay_out(settings.scenario).notes:
         say(note)
-    sys.path.append(os.getcwd())  # For the user's parts.
+    sys.path.append(os.getcwd())  # So that the user's components can be imported.
     Episode(settings.scenario, 0)
     solver = settings.algorithm.get("rest_by")
     if solver and not isinstance(build_algorithm(solver), Alternating):
-        raise InputError("algorithm.rest_by: should be made of parts, like jc5a or ils")
+        raise InputError("algorithm.rest_by: should be made of components, like jc5a or ils")
     out = writable_folder(settings.out or f"results/train/{train.approach}-{train.seed}", "out")
     made_by = [line for line in lines if not line.startswith("out=")]
     given = frozenset(each.key for each in parse_overrides(lines))
     command = command_line(["python", "-m", "jc5a", "train", *made_by])
-    order = Order(train, settings.scenario, solver, given, command)
-    wiring = [line for line in lines if "algorithm.rest_by" in line.partition("=")[0]]
+    request = TrainingRequest(train, settings.scenario, solver, given, command)
+    rest_by_lines = [line for line in lines if "algorithm.rest_by" in line.partition("=")[0]]
     try:
         with folder_lock(out, wait=False):
-            _train(order, settings.styles, out, wiring)
+            _train(request, settings.styles, out, rest_by_lines)
     except Timeout:
-        raise InputError(f"out: another training is running in {out}") from None
+        raise InputError(f"out: another training is running in {out}; choose another out") from None
     return 0
 
 
@@ -74,7 +75,7 @@ def _require_libraries(train: TrainSettings) -> None:
         except ImportError as error:
             raise InputError(
                 f"train needs torch and stable-baselines3 ({error}). On Linux, the CPU build of "
-                "torch from pytorch.org avoids gigabytes of CUDA, so install that first. "
+                "torch from pytorch.org is gigabytes smaller, so install that first. "
                 'Then, in the checkout: pip install ".[train]"'
             ) from None
     wanted = {"torchrl": train.policy == "fleet", "tensorboard": train.tensorboard}
@@ -87,8 +88,8 @@ def _require_libraries(train: TrainSettings) -> None:
             ) from None
 
 
-def _train(order: Order, styles: Styles, out: Path, wiring: list[str]) -> None:
-    training = TrainingRun(order, out)
+def _train(request: TrainingRequest, styles: Styles, out: Path, rest_by_lines: list[str]) -> None:
+    training = TrainingRun(request, out)
     train = training.settings
     resumed = f", resuming at step {training.trainer.steps}" if training.curve else ""
     say(f"Training {train.approach} for {train.steps} steps{resumed}.")
@@ -102,7 +103,7 @@ def _train(order: Order, styles: Styles, out: Path, wiring: list[str]) -> None:
     with progress_bar() as bar:
         task = bar.add_task("Training", total=train.steps, completed=training.trainer.steps)
         training.trainer.on_slot = lambda steps: bar.update(task, completed=steps)
-        for point in training.stretches():
+        for point in training.train():
             cost = number_text(cast(float, point["cost_s"]), 3)
             say(f"step {point['steps']:.0f}: validation cost {cost} s per slot")
             write_curve()
@@ -112,14 +113,21 @@ def _train(order: Order, styles: Styles, out: Path, wiring: list[str]) -> None:
         share = (last["environment_s"] or 0.0) / training_s
         say(f"Trained for {training_s / 60:.1f} min, {share:.0%} of it in the environment.")
     weights = out / "weights.safetensors"
-    use = ["jc5a", f"algorithm={train.approach}", f"weights.{train.approach}={weights}", *wiring]
+    use = [
+        "jc5a",
+        f"algorithm={train.approach}",
+        f"weights.{train.approach}={weights}",
+        *rest_by_lines,
+    ]
     rows = [
         ("best weights on validation", str(weights)),
         ("untrained weights", str(out / "untrained.safetensors")),
         ("learning curve", str(out / "learning_curve.csv")),
-        ("its figure, also as PDF", str(out / "learning_curve.png")),
-        ("to score them", command_line(use)),
+        ("learning curve as PNG and PDF", str(out / "learning_curve.png")),
+        ("to score the best weights", command_line(use)),
     ]
     if train.tensorboard:
-        rows.append(("to see its log", command_line(["tensorboard", "--logdir", str(out)])))
+        rows.append(
+            ("to see the training log", command_line(["tensorboard", "--logdir", str(out)]))
+        )
     show_table("Files", ("what", "where"), rows)

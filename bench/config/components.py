@@ -7,12 +7,12 @@ from typing import Any
 from jc5a.envs import InputError
 from jc5a.envs.common import TARGET
 
-PART_KEY = re.compile(r"scenario\.(?:channel|mobility|arrivals)|extra_metrics\.[^.]+")
-_ARGUMENT_KEY = re.compile(rf"(?:{PART_KEY.pattern})\.\w+")
+COMPONENT_KEY = re.compile(r"scenario\.(?:channel|mobility|arrivals)|extra_metrics\.[^.]+")
+_ARGUMENT_KEY = re.compile(rf"(?:{COMPONENT_KEY.pattern})\.\w+")
 
 
 def is_argument(key: str) -> bool:
-    """Whether a key sets an argument of a part."""
+    """Whether a key sets an argument of a component."""
     return bool(_ARGUMENT_KEY.fullmatch(key))
 
 
@@ -26,15 +26,15 @@ def merged(earlier: Any, later: Any) -> Any:
 
 
 def give_arguments(config: dict[str, Any], arguments: Mapping[str, Any]) -> set[str]:
-    """Put arguments into a plain config. Returns those that found a class; ours take none."""
+    """Put arguments into a plain config. Return the keys that belong to a user's class."""
     given = set()
     for key, value in arguments.items():
         group, name, argument = key.split(".")
-        part = config[group].get(name) if isinstance(config[group], dict) else None
-        if isinstance(part, str) and ("." in part or ":" in part):
-            part = {TARGET: part}
-        if isinstance(part, dict):
-            config[group][name] = merged(part, {argument: value})
+        component = config[group].get(name) if isinstance(config[group], dict) else None
+        if isinstance(component, str) and ("." in component or ":" in component):
+            component = {TARGET: component}
+        if isinstance(component, dict):
+            config[group][name] = merged(component, {argument: value})
             given.add(key)
     return given
 

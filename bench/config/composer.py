@@ -13,7 +13,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from jc5a.bench.config.components import PART_KEY
+from jc5a.bench.config.components import COMPONENT_KEY
 from jc5a.bench.config.source import tolerant_files
 from jc5a.envs import InputError
 from jc5a.envs.common import TARGET, closest, suggestion
@@ -23,7 +23,7 @@ from jc5a.envs.scenarios import FORMULAS
 CONF_FOLDER = Path(__file__).parents[2] / "conf"
 LAUNCHER = "hydra/launcher"
 
-# In release 1.0 these names were ours. Any name that we took later may be theirs already.
+# The config names of release 1.0. A user may already have a file with any name that came later.
 _RESERVED = {
     "algorithm": "ao ddpg dutc ebcc exact ils jc5a lc ppo psca random su",
     "algorithm/allocation": "equal optimal",
@@ -83,7 +83,8 @@ class Composer:
         except MissingConfigException as error:
             group, _, name = (error.missing_cfg_file or "").rpartition("/")
             hint = (
-                suggestion(name, error.options or ()) or f"; see {', '.join(error.options or ())}"
+                suggestion(name, error.options or ())
+                or f"; choose from {', '.join(error.options or ())}"
             )
             if group == LAUNCHER and name in _LAUNCHER_EXTRAS:
                 hint = f'; in the checkout, run pip install ".[{_LAUNCHER_EXTRAS[name]}]"'
@@ -100,12 +101,12 @@ def select(group: str, name: object) -> list[str]:
 
 
 def is_reserved(group: str, name: str) -> bool:
-    """Whether a name is ours whatever the user has. Under any other name, theirs wins."""
+    """Whether a name always means the built-in config. Otherwise a user's file comes first."""
     return name in _RESERVED.get(group, "").split()
 
 
 def _stand_ins(folder: Path) -> dict[Path, Path]:
-    """A user's files by ours of the same name, which Hydra's search would find first."""
+    """Map each built-in file to the user's file of the same name, which replaces it."""
     found = {}
     for path in folder.glob("*/**/*.yaml"):
         ours = CONF_FOLDER / path.relative_to(folder)
@@ -141,8 +142,8 @@ def assign(config: DictConfig, prefix: str, key: str, value: Any) -> None:
                 del (OmegaConf.select(config, parent) if parent else config)[leaf]
             else:
                 merge = isinstance(value, dict)
-                if merge and PART_KEY.fullmatch(key) and TARGET in value:
-                    # Another class for a part must not inherit the arguments of the one before.
+                if merge and COMPONENT_KEY.fullmatch(key) and TARGET in value:
+                    # Another class for a component must not inherit the earlier arguments.
                     merge = value[TARGET] == OmegaConf.select(config, f"{key}.{TARGET}")
                 OmegaConf.update(config, key, value, merge=merge, force_add=True)
     except (OmegaConfBaseException, ValueError) as error:

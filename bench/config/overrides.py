@@ -12,7 +12,7 @@ from hydra.core.override_parser.types import Override as HydraOverride
 from hydra.core.override_parser.types import Transformer
 from hydra.errors import HydraException
 
-from jc5a.bench.config.components import PART_KEY, is_argument
+from jc5a.bench.config.components import COMPONENT_KEY, is_argument
 from jc5a.envs import InputError
 from jc5a.envs.common import MAX_NESTING, brief
 
@@ -45,8 +45,8 @@ def parse_override(line: str) -> Override:
     if text is None or text == "null":
         return Override(prefix, key, (None,), line)
     if not text.startswith(("'", '"', "[", "${", "choice(", "glob(")):
-        is_dict = text[:1] == "{" and (key in _GROUPS or PART_KEY.fullmatch(key))
-        is_path = not is_dict and (_PATH_KEYS.fullmatch(key) or PART_KEY.fullmatch(key))
+        is_dict = text[:1] == "{" and (key in _GROUPS or COMPONENT_KEY.fullmatch(key))
+        is_path = not is_dict and (_PATH_KEYS.fullmatch(key) or COMPONENT_KEY.fullmatch(key))
         if _TEXT_KEYS.fullmatch(key) or (is_path and _exists(text)):
             return Override(prefix, key, (literal(text),), line)
         if is_path:

@@ -28,7 +28,7 @@ _SEED_COUNT: TypeAdapter[int] = TypeAdapter(Annotated[Count, Field(le=MAX_SEEDS)
 
 
 class Roles(Model):
-    """Which algorithm plays which part in comparisons and claims."""
+    """Which algorithm has which role in the comparisons and in the claims of the paper."""
 
     proposed: str
     baselines: tuple[str, ...]
@@ -38,7 +38,7 @@ class Roles(Model):
 
 
 class Settings(Model):
-    """One point of a run, for one algorithm."""
+    """The settings for one algorithm at one point of a run."""
 
     seeds: tuple[Index, ...] = Field(min_length=1, max_length=MAX_SEEDS)
     out: str | None
@@ -64,22 +64,22 @@ class Settings(Model):
 
     @field_validator("extra_metrics", mode="before")
     @classmethod
-    def _named_parts(cls, metrics: Any) -> dict[str, Part]:
+    def _named_components(cls, metrics: Any) -> dict[str, Part]:
         if not isinstance(metrics, dict | None) or TARGET in (metrics or ()):
-            raise ValueError("each needs a name, as in extra_metrics.NAME=module.Class")
-        parts: dict[str, Part] = {}
+            raise ValueError("each metric needs a name, as in extra_metrics.NAME=module.Class")
+        components: dict[str, Part] = {}
         for name, value in (metrics or {}).items():
             if not re.fullmatch(r"[A-Za-z]\w{0,59}", str(name), re.ASCII):
                 raise ValueError(f"the name {brief(name)} should be letters, digits and _")
             try:
-                parts |= {} if value is None else {name: as_part(value)}
+                components |= {} if value is None else {name: as_part(value)}
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
-        return parts
+        return components
 
     @field_serializer("extra_metrics", when_used="json")
     def _as_configs(self, metrics: dict[str, Part]) -> dict[str, Any]:
-        return {name: part.config for name, part in metrics.items()}
+        return {name: each.config for name, each in metrics.items()}
 
     @field_validator("seeds", mode="before")
     @classmethod

@@ -1,4 +1,4 @@
-"""Hydra's file source, made to read YAML as people save it and to refuse runaway files."""
+"""A file source for Hydra that accepts common text encodings and rejects huge files."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -22,7 +22,7 @@ _CHOOSES_LAUNCHER = re.compile(r"override +/?hydra/launcher")
 
 
 class TolerantSource(FileConfigSource):
-    """Hydra's own source takes a byte-order mark for text, and so misses `# @package`."""
+    """Handles a byte-order mark, which hides `# @package` from Hydra's own source."""
 
     stand_ins: ClassVar[Mapping[Path, Path]] = {}
     launcher: ClassVar[str | None] = None

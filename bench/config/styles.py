@@ -10,9 +10,9 @@ from pydantic import Field
 from jc5a.envs.common import Model
 
 CONTROLS = ("random",)
-"""They stand in the tables, and would only stretch a figure's axes."""
+"""These appear only in the tables, because they would stretch the axes of a figure."""
 BEYOND_THE_PAPER = ("ils",)
-"""Ours, so not in the paper's three panels."""
+"""These are not from the paper, so the paper's three panels leave them out."""
 
 _SPARE_COLOURS = ("#E7298A", "#1B7837", "#2166AC", "#A6A600", "#008B8B", "#7F0000", "#FF7F00")
 _SPARE_MARKERS = "Xdp8H123"
@@ -42,7 +42,7 @@ Styles = Mapping[str, Style]
 
 
 def style_for(name: str, styles: Styles) -> Style:
-    """An algorithm's style. What it has not stated is a spare, the same everywhere."""
+    """An algorithm's style. Missing fields get spare values that depend only on the name."""
     number = zlib.crc32(name.encode())
     colour, marker = (spare[number % len(spare)] for spare in (_SPARE_COLOURS, _SPARE_MARKERS))
     return Style(label=name, colour=colour, marker=marker).overlaid(styles.get(name, Style()))
@@ -55,7 +55,7 @@ def free_marker(taken: Collection[str]) -> str:
 
 
 def told_apart(styles: Styles) -> dict[str, Style]:
-    """Whole styles, in which no spare marker is another's, nor a colour while spares last."""
+    """Complete the styles, so that spare markers differ, and spare colours too if possible."""
     whole = {name: style_for(name, styles) for name in styles}
     for name in reversed(whole.copy()):
         style, spare = whole[name], style_for(name, {})

@@ -61,9 +61,9 @@ class Grid:
     name: str
     axes: tuple[str, ...]
     cells: tuple[Cell, ...]
-    """None at all for the leaderboard alone."""
+    """Empty if the run only shows the published leaderboard."""
     settings: Settings
-    """Those of its first point, for the keys that hold throughout."""
+    """The settings of the first point. Use them only for keys that are not swept."""
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,8 @@ class Sweep:
     hydra_config: DictConfig
     restyled: tuple[str, ...]
     """The names whose style the command line adds, which must be algorithms of the run."""
-    unclaimed: dict[str, str]
-    """The offered names that no config has, each with the error if no class takes it either."""
+    unmatched: dict[str, str]
+    """The `algorithm.NAME` keys that no config has, each with the error if no class accepts it."""
 
     @property
     def cells(self) -> list[Cell]:
@@ -118,13 +118,18 @@ def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None =
     for name in names or [""]:
         base = bases[name]
         if base.parts and resolve(base) | {"parts": []} != resolve(composer.compose([])):
-            raise InputError(f"experiment {name}: with parts, it can set nothing else")
+            raise InputError(
+                f"experiment {name}: with parts, it can set nothing else; move the keys to a part"
+            )
         for part in base.parts or [name]:
             config = bases[part]
             if base.parts and config.parts:
-                raise InputError(f"experiment {name}: its part '{part}' has parts of its own")
+                raise InputError(
+                    f"experiment {name}: its part '{part}' has parts of its own; "
+                    "list those directly"
+                )
             if base.parts and any(each.key.startswith("algorithm.") for each in _preset(config)):
-                # It studies one algorithm's setting, which the user's choice of others lacks.
+                # This experiment sweeps a setting of one algorithm, so others cannot replace it.
                 rest = [each for each in overrides if each.key not in _CHOOSING]
                 grid, configs = _expand_part(composer, part, config, hydra, rest, {})
             else:
@@ -132,13 +137,13 @@ def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None =
             grids.append(grid)
             used |= {each.key for each in overrides if any(has_key(it, each.key) for it in configs)}
     offered = {name for grid in grids for cell in grid.cells for name in cell.offered}
-    unclaimed = {}
+    unmatched = {}
     plain_keys = [each.key for each in in_effect(overrides) if not each.prefix]
     for key in plain_keys:
         if key.startswith("algorithm.") and key not in used:
             if (name := key.removeprefix("algorithm.")) not in offered:
                 raise unknown_key(key, configs)
-            unclaimed[name] = str(unknown_key(key, configs))
+            unmatched[name] = str(unknown_key(key, configs))
     styled = [key.split(".") for key in plain_keys]
     restyled = tuple(
         key[1] for key in styled if key[0] == "styles" and key[1:] and key[1] not in base.styles
@@ -149,7 +154,7 @@ def expand(composer: Composer, lines: Sequence[str], own: OwnAlgorithms | None =
         tuple(distinct.values()),
         hydra_config,
         restyled,
-        unclaimed,
+        unmatched,
     )
 
 
@@ -195,7 +200,7 @@ def _expand_part(
     if not algorithms:
         _check_published_alone(base, {each.key: each for each in given})
     if len(algorithms) * math.prod(len(each.values) for each in overrides) > MAX_JOBS:
-        raise InputError(f"the sweep has more than the limit of {MAX_JOBS} jobs")
+        raise InputError(f"the sweep has more than the limit of {MAX_JOBS} jobs; split it")
     groups = [each for each in overrides if composer.options(each.key)]
     values = [each for each in overrides if each not in groups]
     # An experiment's axis stays one when it is narrowed to a single value.
@@ -245,7 +250,7 @@ def _expand_part(
 
 
 def _spell_out_rest(composer: Composer, algorithm: dict[str, Any]) -> None:
-    """Our agents name the algorithm that decides the rest by its config file."""
+    """Replace the name in `rest_by` of a built-in agent with the config of that algorithm."""
     name = algorithm.get("rest_by")
     if isinstance(name, str) and algorithm.get("_target_") == "jc5a.algorithms.Agent":
         rest = resolve(composer.compose(select("algorithm", name)))["algorithm"]
@@ -253,7 +258,7 @@ def _spell_out_rest(composer: Composer, algorithm: dict[str, Any]) -> None:
 
 
 def _check_published_alone(base: DictConfig, given: dict[str, Override]) -> None:
-    """Only the leaderboard has something to show with no algorithm, and nothing can change that."""
+    """Check a run with no algorithm. It can only show the published leaderboard, unchanged."""
     if (given["figure"].values[0] if "figure" in given else base.figure) != "leaderboard":
         raise InputError("algorithm: there is none to run; name one with algorithm= or add=")
     for key in given:

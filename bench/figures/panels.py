@@ -63,7 +63,7 @@ def panel_of(experiment: Experiment, shown: Quantity) -> Panel:
 
 
 def drawn(experiment: Experiment, panel: str = "") -> list[str]:
-    """Who is in a panel. Whoever the user chose is, and no panel is left empty."""
+    """The algorithms in a panel. The user's choice is always drawn, and no panel is empty."""
     if experiment.view.algorithms:
         return experiment.algorithms
 
@@ -83,7 +83,7 @@ def drawn(experiment: Experiment, panel: str = "") -> list[str]:
 
 
 def estimates(experiment: Experiment, panel: Panel, algorithm: str) -> Floats:
-    """Means and half-widths per point. A failed seed leaves a hole, not a mean of the rest."""
+    """Means and half-widths per point. A point with a failed seed is NaN."""
     table, rows = panel.values(experiment, algorithm), experiment.rows_of(algorithm)
     holes = set(rows["point"][~rows["status"].isin(["ok", "missing"])])
     return np.array(
@@ -124,7 +124,7 @@ def draw_panel(axes: Axes, experiment: Experiment, panel: Panel) -> None:
     if not known or scale == "linear":
         return
     if panel.in_percent:
-        # On the paper's problem good algorithms differ by a per cent, and on the wider one by ten.
+        # Good algorithms differ by about 1% in the paper's model, and by 10% in the extended one.
         signed_log_axis(axes, 10.0 if experiment.entry.figure == "dynamic" else 1.0, which)
     elif scale == "log" or (panel.name in _SPREAD_BY_FACTORS and max(known) > 5 * min(known) > 0):
         log_axis(axes, which, known)

@@ -70,7 +70,7 @@ def set_abscissa(axes: Axes, x: Abscissa, scale: str) -> None:
 
 
 def log_axis(axes: Axes, which: str, values: Sequence[float] = ()) -> None:
-    """Make an axis logarithmic, with plain ticks. To show `values` of 0 or less, it bends."""
+    """Make an axis logarithmic. If `values` include 0 or less, it is linear near 0."""
     sizes = [abs(value) for value in values if value and math.isfinite(value)]
     if any(value <= 0 for value in values):
         if sizes:

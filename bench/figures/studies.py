@@ -48,7 +48,7 @@ def render_experiment(experiment: Experiment, stem: str) -> tuple[dict[str, byte
 
 
 def draw_experiment(experiment: Experiment) -> Iterator[Drawing]:
-    """An experiment's figures: of its own kind where its results allow that, else a sweep's."""
+    """An experiment's own kind of figure if its results allow it, or else the sweep panels."""
     board, own_panels = board_of(experiment), experiment.view.metrics and experiment.algorithms
     if board and board.shown and not own_panels:
         yield Drawing("", draw_board(board), "")

@@ -73,7 +73,7 @@ class Drawing(NamedTuple):
 
 @contextmanager
 def house_style(sheets: Sequence[str] = ()) -> Iterator[None]:
-    """Ours with the user's style sheets on top. Their Matplotlib settings are left alone."""
+    """Apply our style and then the user's style sheets. Global settings are restored afterwards."""
     installed = {font.name for font in fontManager.ttflist}
     fonts = {"font.family": ["sans-serif", *(name for name in _CJK_FONTS if name in installed)]}
     layers = ["default", _RC, fonts, *map(_style_sheet, sheets), _WHATEVER_THE_STYLE]
@@ -91,7 +91,9 @@ def _style_sheet(name: str) -> Any:
     except (OSError, ValueError, RuntimeError):
         known = mpl.style.available
         hint = suggestion(name, known) or f"; choose from {', '.join(known)}"
-        raise InputError(f"style: '{name}' is no Matplotlib style or text file{hint}") from None
+        raise InputError(
+            f"style: '{name}' is not a Matplotlib style or a text file{hint}"
+        ) from None
     sheet: Any = mpl.RcParams()
     for number, line in enumerate(lines, 1):
         # Colours belong to the algorithms, and Matplotlib would evaluate a cycle as Python.

@@ -13,10 +13,10 @@ from jc5a.bench.analysis import (
     PROOF_NOTE,
     Experiment,
     along,
-    has_yardstick,
     label_of,
     shown_quantities,
     shown_x,
+    shows_optimal,
     slices,
 )
 from jc5a.bench.figures.episode_panels import draw_slots
@@ -67,7 +67,7 @@ def _overview(experiment: Experiment, panels: Sequence[Panel], title: str) -> Fi
     if ours := [name for name in names if name not in drawn(experiment, panels[0].name)]:
         labels = ", ".join(label_of(experiment, name) for name in ours)
         notes.append(f"The paper's panels leave out {labels}.")
-    notes.append(PROOF_NOTE if has_yardstick(experiment) else "")
+    notes.append(PROOF_NOTE if shows_optimal(experiment) else "")
     entries = legend_entries(experiment, names) if experiment.axes else ()
     return frame(figure, entries, caption(experiment, names, notes))
 
@@ -83,7 +83,7 @@ def _single(experiment: Experiment, panel: Panel) -> Figure:
 
 
 def _slot_by_slot(experiment: Experiment) -> Figure:
-    """One algorithm at one point has nothing to be compared with but itself."""
+    """The cost against time, for a run with one algorithm and no sweep."""
     figure, names = new_figure(COLUMN_IN, 2.2), drawn(experiment)
     axes = figure.subplots()
     draw_slots(axes, experiment, "cost_s")

@@ -20,10 +20,10 @@ def places(board: Board) -> Table:
         if each.name in board.entrants
     ]
     rows += [
-        [label, f"not ranked, since its episodes are not the pinned ones: {misfit}."]
-        for label, misfit in board.misfits.items()
+        [label, f"not ranked, since its episodes are not the pinned ones: {mismatch}."]
+        for label, mismatch in board.mismatches.items()
     ]
-    note = f"Among the published rows of suite {board.published.suite}, which were not run again."
+    note = f"Ranked among the stored, published results of suite {board.published.suite}."
     return Table("places", "Place", note, ["Algorithm", "Result"], rows)
 
 
@@ -44,7 +44,7 @@ def _verdict(board: Board, standing: Standing) -> str:
 
 
 def standings(board: Board, narrow: bool = False) -> Table:
-    """The table that a paper cites. A `narrow` one brackets foreign times, to save a column."""
+    """The leaderboard table. With `narrow`, times from another machine are in brackets."""
     joined, published = board.joined, board.published
     elsewhere = bool(board.machines - {published.machine})
     has_machines = bool(board.machines) and not narrow
@@ -71,9 +71,10 @@ def standings(board: Board, narrow: bool = False) -> Table:
     header += ["Overruns", "Decision (ms)", *(["Machine"] if has_machines else [])]
     versions = published.versions
     note = (
-        f"Cost is paired by episode and averaged over {', '.join(published.pins)}, with its 95% "
-        f"interval over seeds. Energy is that of all UAVs in one slot. {OVERRUN_MARK} Overran a "
-        "budget, and so comes after all that kept them. The published rows were made by jc5a "
+        f"Costs are compared on the same episodes and averaged over {', '.join(published.pins)}. "
+        "The intervals are 95% confidence intervals over the seeds. Energy is the total of all "
+        f"UAVs in one slot. {OVERRUN_MARK} marks an algorithm that overran an energy budget. It "
+        "ranks after all algorithms that kept the budgets. The published rows were made by jc5a "
         f"{versions['jc5a']} with NumPy {versions['numpy']}, and timed on {published.machine}."
     )
     if elsewhere:
@@ -91,15 +92,16 @@ def by_scenario(board: Board) -> Table:
         costs_s, paired = joined.by_seed(name, "cost_s"), joined.paired(name, "cost_s")
         row: list[Any] = [joined.style(name).label]
         for point in joined.points:
-            # A mean of the seeds that are left would pass for the scenario's.
+            # A mean over only some seeds would be misleading, so a missing seed gives NaN.
             whole = 1.0 if costs_s[point].notna().all() else math.nan
             row += [whole * float(costs_s[point].mean()), estimate(whole * paired[point])]
         rows.append(row)
     names = joined.rows["scenario"].unique()
     header = ["Algorithm", *(f"{name} ({unit})" for name in names for unit in ("s", "%"))]
     note = (
-        "The mean cost per slot, and in per cent above that of "
-        f"{joined.styles[joined.reference].label} on the same seeds, with its 95% interval."
+        "Each scenario has two columns. The first is the mean cost per slot. The second is the "
+        f"percentage above the cost of {joined.styles[joined.reference].label} on the same seeds, "
+        "with its 95% confidence interval."
     )
     return Table("scenarios", "Cost by scenario", note, header, rows)
 
@@ -116,8 +118,9 @@ def profile(board: Board) -> Table:
     ]
     header = ["Algorithm", *(f"Within {by:g}%" if by else "Best" for by in _WITHIN_PERCENT)]
     note = (
-        f"The per cent of the {len(ratios)} episodes on which an algorithm's cost is that close to "
-        "the least of any. An episode that failed or overran a budget never counts."
+        f"Each cell is the percentage of the {len(ratios)} episodes in which the algorithm's cost "
+        "is that close to the lowest cost of all algorithms. "
+        "An episode that failed or overran a budget never counts."
     )
     return Table("profile", "Performance profile", note, header, rows)
 

@@ -1,4 +1,4 @@
-"""The paper's claims, and which others each kind of experiment is held to."""
+"""Testing the paper's claims, and choosing the claims for each kind of experiment."""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
@@ -12,7 +12,7 @@ from jc5a.bench.analysis import (
     percent_above,
     slices,
 )
-from jc5a.bench.report import journal_claims, wider_claims
+from jc5a.bench.report import extended_claims, journal_claims
 from jc5a.bench.report.verdicts import (
     FAILS,
     HOLDS,
@@ -33,12 +33,12 @@ _CACHE_AXIS = "uav_cache"
 
 
 def judge_claims(experiment: Experiment) -> list[Claim]:
-    """Every claim that this experiment has the algorithms and axes to speak to."""
+    """Test every claim for which this experiment has the algorithms and the swept keys."""
     kind = experiment.entry.figure
     if kind == "trajectory":
         return []
     if kind == "reach":
-        return list(wider_claims.reach_claims(experiment))
+        return list(extended_claims.reach_claims(experiment))
     studies: list[tuple[Experiment, str | None, Finder]]
     studies = [(experiment, None, find) for find in _OF_KIND.get(kind, (_comparing_claims,))]
     studies += [
@@ -56,7 +56,7 @@ def judge_claims(experiment: Experiment) -> list[Claim]:
 
 
 def claims_title(experiment: Experiment) -> str:
-    """Whose claims they are."""
+    """The title of the table of claims."""
     if experiment.entry.figure in ("journal", "altitude"):
         return "The journal version's claims"
     ours = experiment.entry.figure in ("dynamic", "front", "reach")
@@ -167,10 +167,10 @@ def _proximal_claims(experiment: Experiment) -> Iterator[Claim]:
 _OF_KIND: dict[str, tuple[Finder, ...]] = {
     "journal": (_comparing_claims, journal_claims.sweep_claims),
     "altitude": (journal_claims.altitude_claims,),
-    "dynamic": (wider_claims.dynamic_claims,),
-    "front": (wider_claims.energy_claims,),
+    "dynamic": (extended_claims.dynamic_claims,),
+    "front": (extended_claims.energy_claims,),
 }
 _OF_SETTING: dict[str, Finder] = {
     "algorithm.placement.proximal_weight": _proximal_claims,
-    "algorithm.pacing.v": wider_claims.lyapunov_claims,
+    "algorithm.pacing.v": extended_claims.lyapunov_claims,
 }

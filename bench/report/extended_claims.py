@@ -1,4 +1,4 @@
-"""Our own claims, on the wider model and on proofs. They are judged as the paper's are."""
+"""Our own claims about the extended model and the exact solver, tested like the paper's."""
 
 import math
 from collections.abc import Iterator
@@ -72,7 +72,7 @@ def dynamic_claims(experiment: Experiment) -> Iterator[Claim]:
 
 
 def _kept(experiment: Experiment, name: str, text: str) -> Claim:
-    """A count, with no interval: one overrun fails it, and an unfinished episode leaves it open."""
+    """Test that no budget is overrun. One overrun fails it. A missing episode gives undecided."""
     rows = experiment.rows_of(name)
     overran, finished = int((rows["overruns"] > 0).sum()), int((rows["status"] == "ok").sum())
     verdict = FAILS if overran else HOLDS if finished == len(rows) else UNDECIDED
@@ -81,14 +81,14 @@ def _kept(experiment: Experiment, name: str, text: str) -> Claim:
 
 
 def lyapunov_claims(experiment: Experiment) -> Iterator[Claim]:
-    """The trade that drift plus penalty promises."""
+    """Drift-plus-penalty theory predicts that a larger V gives a lower cost and a longer queue."""
     if _LYAPUNOV in experiment.algorithms and _has_numbers(experiment):
         yield trend(experiment, "A larger V lowers Lyapunov's cost", _LYAPUNOV, "cost_s", -1)
         yield trend(experiment, "A larger V lengthens its queue", _LYAPUNOV, "info_queue_j", 1)
 
 
 def energy_claims(experiment: Experiment) -> Iterator[Claim]:
-    """A price trades energy for delay, and who does best at that trade."""
+    """Claims about the trade-off between energy and delay when energy has a price."""
     label, proposed = _labels(experiment), experiment.roles.proposed
     if experiment.axes == ("uav_energy_weight",) and _has_numbers(experiment):
         for name in filter(label.__contains__, (proposed, _SEARCH)):
@@ -108,7 +108,7 @@ def energy_claims(experiment: Experiment) -> Iterator[Claim]:
 
 
 def reach_claims(experiment: Experiment) -> Iterator[Claim]:
-    """At the paper's size. The half-width reaches to the exact interval's end nearer one half."""
+    """Claims at the paper's size. The half-width reaches the interval's end nearer to 50%."""
     for row in proven_shares(experiment).to_dict("records"):
         if (row["isds"], row["uavs"]) == (_PAPERS_ISDS, _PAPERS_UAVS):
             nearer = row["low"] if row["share"] > 50 else row["high"]

@@ -117,8 +117,8 @@ def show(cell: Any) -> str:
 def safe_csv(table: pd.DataFrame) -> str:
     """CSV that Excel opens as it is meant.
 
-    Text that it would run as a formula gets a leading apostrophe. It reads UTF-8 only after a byte
-    order mark, which trips other readers, so our own text is ASCII and only a user's brings one.
+    Text that Excel would run as a formula gets a leading apostrophe. Excel needs a byte-order mark
+    to read UTF-8, but that mark confuses other programs. So it is added only for non-ASCII text.
     """
 
     def defuse(cell: Any) -> Any:

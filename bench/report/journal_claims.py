@@ -22,7 +22,7 @@ _BEST_BASELINE, _HIGH_IN_ASCHR = "dutc", "psca"
 
 
 def sweep_claims(experiment: Experiment) -> Iterator[Claim]:
-    """What it says of its three sweeps, beyond the paper."""
+    """The journal's additional claims about its three sweeps."""
     approaches, roles = paper_approaches(experiment), experiment.roles
     label = {name: experiment.style(name).label for name in approaches}
     if _HIGH_IN_ASCHR in approaches and len(approaches) > 2:
@@ -65,13 +65,13 @@ def _saturation(experiment: Experiment, name: str) -> Claim:
 
 
 def altitude_claims(experiment: Experiment) -> Iterator[Claim]:
-    """What it says of its Fig. 7."""
+    """The journal's claims about its Fig. 7."""
     climbing = experiment.roles.proposed
     if climbing not in experiment.algorithms:
         return
     both = HELD_LEVEL in experiment.algorithms
     for word, metric in (("ACD", "acd_s"), ("APR", "apr_hz"), ("ASCHR", "aschr")) if both else ():
-        # An interval that merely holds zero shows nothing: it has to lie inside the margin.
+        # To show equality, the interval must lie inside the margin. Containing 0 is not enough.
         text = f"2D and 3D flight are nearly identical in {word}"
         difference = above(experiment, climbing, HELD_LEVEL, metric)
         mean = over_points(difference).mean()

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from jc5a.bench.analysis import Experiment, Results
+from jc5a.bench.formatting import counted
 from jc5a.bench.report.formats import Table
 from jc5a.bench.storage import WARNING
 from jc5a.envs.model import SITE_KINDS
@@ -22,6 +23,7 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters["base64"] = lambda content: base64.b64encode(content).decode()
+_TEMPLATES.filters["counted"] = counted
 
 
 class Section(NamedTuple):
@@ -32,8 +34,8 @@ class Section(NamedTuple):
     tables: list[Table]
 
 
-def render_page(results: Results, sections: Sequence[Section], shaped_by: str = "") -> str:
-    """The page for a run, finished or not. `shaped_by` is the command that chose what it shows."""
+def render_page(results: Results, sections: Sequence[Section], report_command: str = "") -> str:
+    """The page for a run. `report_command` is the command that chose what the page shows."""
     records, episodes, unfinished = results.records, results.distinct(), results.unfinished()
     made = [record.provenance for record in records.values()]
     stored = [row for row in episodes.to_dict("records") if row["key"] in records]
@@ -44,9 +46,9 @@ def render_page(results: Results, sections: Sequence[Section], shaped_by: str = 
             tracebacks.setdefault(text, []).append(_title(row["label"], row))
     notes = results.manifest.notes
     return _TEMPLATES.get_template("report.html.j2").render(
-        shaped_by=shaped_by,
+        report_command=report_command,
         notes=_by_file([note for note in notes if not note.startswith(WARNING)]),
-        cautions=[note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
+        warnings=[note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
         + results.warnings(),
         tracebacks=tracebacks,
         manifest=results.manifest,

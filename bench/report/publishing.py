@@ -33,7 +33,7 @@ OnLoaded = Callable[[Results], None]
 def publish(
     out: Path, manifest: Manifest | None = None, on_loaded: OnLoaded | None = None
 ) -> Results:
-    """Make a folder's outputs show this run or, by default, its last one."""
+    """Write the tables, figures and report of a run. The default is the last run in `out`."""
     store = Store(out)
     results = load_results(store, manifest)
     if on_loaded:
@@ -46,19 +46,21 @@ def publish(
 def redraw(
     folder: str | Path, settings: Sequence[str], on_loaded: OnLoaded | None = None
 ) -> Results:
-    """What `jc5a report` does. A run's plain outputs stay in its folder, whatever is asked."""
+    """Do what `jc5a report` does. The default outputs in the run's own folder are kept."""
     view, places = parse_settings(settings, also=("run", "out"))
     store, manifest = open_run(folder, places.get("run"))
     results = load_results(store, manifest, view)
     if on_loaded:
         on_loaded(results)
-    shaped_by = "" if view.is_plain else command_line(["jc5a", "report", str(folder), *settings])
+    report_command = (
+        "" if view.is_plain else command_line(["jc5a", "report", str(folder), *settings])
+    )
     if "out" in places:
         elsewhere = writable_folder(places["out"], "out")
         if (elsewhere / "run.json").exists():
             raise InputError(f"out: {elsewhere} holds a run's own outputs; choose another folder")
         with folder_lock(elsewhere):
-            return _write(results, [elsewhere], shaped_by)
+            return _write(results, [elsewhere], report_command)
     with folder_lock(writable_folder(store.folder, "report")):
         home = store.runs.folder_of(manifest)
         if not results.records and b",ok," in (content_of(home / "episodes.csv") or b""):
@@ -66,11 +68,11 @@ def redraw(
                 f"{store.folder}: this run's episodes are gone from store/; run it again"
             )
         top = [store.folder] if store.runs.is_last(manifest) else []
-        return _write(results, [home if view.is_plain else home / "shaped", *top], shaped_by)
+        return _write(results, [home if view.is_plain else home / "shaped", *top], report_command)
 
 
-def _write(results: Results, paths: Sequence[Path], shaped_by: str = "") -> Results:
-    """Make the outputs, and put them in each folder. The results say where in the last."""
+def _write(results: Results, paths: Sequence[Path], report_command: str = "") -> Results:
+    """Make the outputs and write them to each folder. The result has the paths in the last one."""
     folders = [OutputFolder(path) for path in paths]
     batches, sections = {}, []
     for experiment in results.experiments:
@@ -92,7 +94,7 @@ def _write(results: Results, paths: Sequence[Path], shaped_by: str = "") -> Resu
         sections.append(Section(experiment.entry.name, shown, tables))
     texts = {
         "episodes.csv": safe_csv(results.episodes()),
-        "report.html": render_page(results, sections, shaped_by),
+        "report.html": render_page(results, sections, report_command),
     }
     batches[WHOLE_RUN] = Batch(files={file: _encoded(text) for file, text in texts.items()})
     places = [folder.replace(batches) for folder in folders]
@@ -127,7 +129,7 @@ def _figures(manifest: Manifest, experiment: Experiment, folders: Sequence[Outpu
 @cache
 def _drawing_code() -> str:
     bench = Path(__file__).parents[1]
-    rooms = ("analysis/*.py", "figures/*.py", "config/styles.py")
-    paths = sorted(path for pattern in rooms for path in bench.glob(pattern))
+    patterns = ("analysis/*.py", "figures/*.py", "config/styles.py")
+    paths = sorted(path for pattern in patterns for path in bench.glob(pattern))
     sources = (path.read_text(encoding="utf-8") for path in paths)
     return "".join([metadata.version("matplotlib"), *sources])

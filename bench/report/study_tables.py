@@ -10,11 +10,11 @@ from jc5a.bench.analysis import (
     PROOF_NOTE,
     Experiment,
     estimate,
-    has_yardstick,
     optimality_gaps,
     over_points,
     proven_shares,
     quantities,
+    shows_optimal,
     uav_altitudes_m,
 )
 from jc5a.bench.report.formats import Table
@@ -39,7 +39,7 @@ def gaps(experiment: Experiment) -> Table:
 def left_to_gain(experiment: Experiment) -> Table:
     """Each algorithm's cost above that of optimal placement."""
     rows: list[list[Any]] = []
-    for name in experiment.algorithms if has_yardstick(experiment) else ():
+    for name in experiment.algorithms if shows_optimal(experiment) else ():
         gap, label = experiment.paired(name, "cost_s", OPTIMAL), experiment.style(name).label
         means = gap.mean()
         rows.append([label, estimate(over_points(gap)), float(means.min()), float(means.max())])
@@ -51,11 +51,11 @@ def left_to_gain(experiment: Experiment) -> Table:
     unit = experiment.paired_unit(quantities([])["cost"])
     columns = ("Cost above it", "At the best point", "At the worst point")
     header = ["Algorithm", *(f"{column} ({unit})" for column in columns)]
-    return Table("left", "What is left to gain, against optimal placement", note, header, rows)
+    return Table("left", "Cost above optimal placement", note, header, rows)
 
 
-def wider(experiment: Experiment) -> Table:
-    """The columns of those wider options that made a difference."""
+def extended_model(experiment: Experiment) -> Table:
+    """The metrics of those options of the extended model that the run used."""
     ok = experiment.ok.reindex(columns=["key", "rehomed_ratio", "battery_left_j", "energy_cost_s"])
     climbed = any(uav_altitudes_m(experiment.records[key]) is not None for key in ok["key"])
     used = {
@@ -78,8 +78,8 @@ def wider(experiment: Experiment) -> Table:
         for name in (experiment.algorithms if shown else ())
     ]
     header = ["Algorithm", *(each.label for each in shown)]
-    note = "Means over the points, with 95% intervals over seeds."
-    return Table("wider", "Use of the wider model", note, header, rows)
+    note = "Each value is a mean over the sweep, with its 95% confidence interval over the seeds."
+    return Table("wider", "Use of the extended model", note, header, rows)
 
 
 def reach(experiment: Experiment) -> Table:
@@ -98,7 +98,9 @@ def reach(experiment: Experiment) -> Table:
     header = ["Solver", "ISDs", "UAVs", "Seeds proven", "Proven (%)", "At least (%)"]
     header += ["At most (%)", "Decision (ms)", "Open gap (%)"]
     note = (
-        "The limits are Clopper and Pearson's 95% interval, and the time is the median. A slot "
-        "not proven in time still gets a decision; the open gap is its cost above the bound."
+        "A slot is proven if the solver showed that its decision is optimal. The two limits are "
+        "the Clopper-Pearson 95% interval. The time is the median. A slot that is not proven in "
+        "time still gets a decision. The open gap is the cost of that decision above the lower "
+        "bound."
     )
     return Table("reach", "Slots proven within the time limit", note, header, rows)

@@ -3,7 +3,8 @@
 import sys
 import textwrap
 
-from jc5a.bench.analysis import OVERRUN_MARK, PROOF_NOTE, Results, board_of, has_yardstick
+from jc5a.bench.analysis import OVERRUN_MARK, PROOF_NOTE, Results, board_of, shows_optimal
+from jc5a.bench.formatting import counted
 from jc5a.bench.report import board_tables
 from jc5a.bench.report.formats import Table
 from jc5a.bench.report.tables import main_table
@@ -14,7 +15,7 @@ def print_results(results: Results) -> None:
     """The rankings, and every failure."""
     for experiment in results.shown():
         board = board_of(experiment)
-        if experiment.algorithms and (board is None or board.misfits):
+        if experiment.algorithms and (board is None or board.mismatches):
             table = main_table(experiment)
             show_table(experiment.entry.name, table.header, table.text_rows())
         if board and board.shown:
@@ -23,19 +24,21 @@ def print_results(results: Results) -> None:
     episodes, unfinished = results.distinct(), results.unfinished()
     if any((each.ok["overruns"] > 0).any() for each in results.shown()):
         show(f"{OVERRUN_MARK} Overran an energy budget; see the column overruns.")
-    if any(map(has_yardstick, results.shown())):
+    if any(map(shows_optimal, results.shown())):
         show(PROOF_NOTE)
     if "gap" in episodes:
         show("The certified gap covers placement and shares, not the flight path.")
     if warned := len(results.solver_warnings()):
-        say(f"warning: solvers fell short of full accuracy {warned} times; the report lists each.")
+        times = counted(warned, "time")
+        say(f"warning: solvers fell short of full accuracy {times}; the report lists each.")
     for warning in results.warnings():
         say(f"warning: {warning}")
     failed = unfinished[unfinished["status"] != "missing"]
     if len(failed):
         columns = ["algorithm", "point", "seed", "status", "reason"]
         rows = [[str(cell) for cell in row] for row in failed[columns].to_numpy()]
-        show_table(f"{len(failed)} episodes failed; a rerun retries them", columns, rows)
+        title = f"{counted(len(failed), 'episode')} failed. To try again, repeat the command."
+        show_table(title, columns, rows)
     if missing := len(unfinished) - len(failed):
         show(f"Partial: {missing} of {len(episodes)} episodes have not been run.")
 
@@ -56,17 +59,17 @@ def print_files(results: Results) -> None:
         "figures, as PDF and PNG": out,
         "tables, as CSV and LaTeX": out / "tables",
         "slots and decisions": out / "export" if (out / "export").is_dir() else None,
-        "a copy that later runs leave alone": results.folders[0] if results.folders[1:] else None,
+        "a copy that later runs do not change": results.folders[0] if results.folders[1:] else None,
     }
     rows = [(what, str(path)) for what, path in files.items() if path]
     show_table("Files", ("what", "where"), rows)
 
 
 def print_places(results: Results) -> None:
-    """Where the run's algorithms stand on the leaderboard, which is the last word."""
+    """Print the place of each of the run's algorithms on the leaderboard."""
     for board in filter(None, map(board_of, results.experiments)):
         rows = board_tables.places(board).rows
         for label, result in rows:
             show(f"{label}: {result}")
         if not rows:
-            show("Nothing was run. To place an algorithm of your own, give add=module.Class.")
+            show("Nothing was run. To rank your own algorithm, add the setting add=module.Class.")

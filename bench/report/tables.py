@@ -89,14 +89,16 @@ def ranking(experiment: Experiment) -> Table:
     header += [each if (name := each.removeprefix(OWN_PREFIX)) in ours else name for each in extra]
     header.append("Episodes ok")
     note = (
-        "Means over the points, with 95% intervals over seeds. Differences are taken in pairs, on "
-        f"the same seed and point; a seed is won where its cost is below that of {against}."
-        " Energy is that of all UAVs in one slot."
+        "Each value is a mean over the points of the sweep, with its 95% confidence interval over "
+        "the seeds. ACD is the average completion delay of a task. Differences compare episodes "
+        "with the same seed and point. An algorithm wins a seed if its cost is below the cost of "
+        f"{against}. Energy is the total of all UAVs in one slot."
     )
     if certified:
         note += (
-            " The certified gap is to a lower bound at the positions that the algorithm chose and"
-            " the caches that it had: it certifies placement and shares, not the flight path."
+            " The certified gap is the cost above a lower bound. The bound uses the UAV positions"
+            " that the algorithm chose and the caches that it had. So the gap covers placement and"
+            " shares, not the flight path."
         )
     return Table("ranking", "Ranking", note, header, rows)
 
@@ -121,29 +123,36 @@ def _conduct(experiment: Experiment) -> Table:
     ]
     header = ["Algorithm", "Missed (%)", "Cache hits (%)", "ISDs (J)", "UAVs (J)", "MBS (J)"]
     header += ["Overruns", "Solver warnings", "Decision (ms)"]
-    note = "Energy is per slot and layer. Overruns count budgets exceeded, over all episodes."
-    return Table("conduct", "Misses, energy and decision time", note, header, rows)
+    note = (
+        "Missed tasks finished after their deadline. Each energy is the total of those devices in "
+        "one slot. Overruns is the number of exceeded energy budgets in all episodes."
+    )
+    return Table("conduct", "Late tasks, energy and decision time", note, header, rows)
 
 
 def _breakdown(experiment: Experiment) -> Table:
     rows = [
         [
             experiment.style(name).label,
-            *(_plain_mean(experiment, name, f"{part}_s", 1e3) for part in DELAY_PARTS),
+            *(_plain_mean(experiment, name, f"{stage}_s", 1e3) for stage in DELAY_PARTS),
             *(_plain_mean(experiment, name, f"{site}_ratio", 100.0) for site in SITE_NAMES),
         ]
         for name in experiment.algorithms
     ]
-    header = ["Algorithm", *(f"{part} (ms)" for part in DELAY_PARTS)]
+    header = ["Algorithm", *(f"{stage} (ms)" for stage in DELAY_PARTS)]
     header += [f"{kind.label} (%)" for kind in SITE_KINDS[:-1]]
-    note = "The stages add up to the ACD; the sites are shares of all tasks."
-    return Table("breakdown", "Delay per stage, and the mix of sites", note, header, rows)
+    note = (
+        "The delays of the stages add up to the average completion delay (ACD). "
+        "The percentages say where the tasks ran."
+    )
+    return Table("breakdown", "Delay per stage, and where tasks ran", note, header, rows)
 
 
 def _claims(experiment: Experiment) -> Table:
     note = (
-        "A positive effect speaks for the claim. It holds or fails where the 95% interval of its "
-        "mean over the points is clear of zero. It also fails if any one point clearly reverses it."
+        "A positive effect supports the claim. The effect is averaged over the points of the sweep."
+        " The claim holds if the 95% confidence interval is above zero, and fails if it is below"
+        " zero. The claim also fails if any one point clearly shows the opposite."
         " If an effect is measured from a value that is 0 on any seed, it is in per cent of the"
         " mean of all the values compared."
     )
@@ -173,7 +182,11 @@ def experiment_tables(experiment: Experiment) -> list[Table]:
 def _own_tables(experiment: Experiment) -> list[Table]:
     tables = [main_table(experiment), _claims(experiment)]
     if tables[0].name == "ranking":
-        tables += [_conduct(experiment), study_tables.wider(experiment), _breakdown(experiment)]
+        tables += [
+            _conduct(experiment),
+            study_tables.extended_model(experiment),
+            _breakdown(experiment),
+        ]
     if experiment.entry.figure == "optimality":
         tables.insert(0, study_tables.gaps(experiment))
     else:

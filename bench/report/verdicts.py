@@ -49,7 +49,7 @@ def judge(text: str, effects: pd.DataFrame, detail: str = "") -> Claim:
 
 
 def weakest(claims: list[Claim]) -> Claim:
-    """A claim against several rivals stands or falls with its weakest comparison."""
+    """The weakest of several comparisons, which decides a claim against several algorithms."""
     order = (FAILS, UNDECIDED, HOLDS)
     return min(claims, key=lambda claim: (order.index(claim.verdict), claim.effect.mean))
 

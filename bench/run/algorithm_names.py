@@ -1,4 +1,4 @@
-"""What tables call each algorithm, and which one a user's word for it means."""
+"""The names of algorithms in tables, and finding the algorithm that a user names."""
 
 import re
 from collections import Counter
@@ -12,7 +12,7 @@ _PAPERS = "jc5a"
 
 
 def table_names(algorithms: Sequence[str], as_given: Collection[str]) -> dict[str, str]:
-    """A class goes by its own name, unless two share it."""
+    """The table name of each algorithm. A class has its short name, unless two classes share it."""
     short = {name: name if name in as_given else re.split(r"[.:]", name)[-1] for name in algorithms}
     uses = Counter(short.values())
     return {name: brief if uses[brief] == 1 else name for name, brief in short.items()}
@@ -27,7 +27,7 @@ def reference_of(settings: Settings, names: Mapping[str, str]) -> str | None:
 
 
 def roles_of(settings: Settings, names: Mapping[str, str]) -> Roles:
-    """The roles under their table names. The paper's claims are about J-C5A in any case."""
+    """The roles, with table names. The paper's claims are always about J-C5A."""
     roles = settings.roles
 
     def meant(role: str, word: str) -> str:
@@ -48,7 +48,7 @@ def check_styled(words: Collection[str], names: Mapping[str, str]) -> None:
 
 
 def _meant(key: str, word: str, names: Mapping[str, str], absent: Collection[str]) -> str:
-    """`absent` names may stand in a role without being run."""
+    """The table name for `word`. Names in `absent` are accepted although they are not run."""
     if word in names or word in names.values() or word in absent:
         return names.get(word, word)
     hint = suggestion(word, [*names, *names.values()]) or f"; it has {', '.join(names)}"

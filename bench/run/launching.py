@@ -34,15 +34,15 @@ _watching = threading.Event()
 def in_launch_order(jobs: Sequence[Job]) -> list[Job]:
     """The jobs in an order that keeps all cores busy.
 
-    The largest go first, so that no core works alone at the end. The algorithms take turns, and
-    the last one starts beside the first. Their kernels then tend to be compiled side by side.
+    The largest go first, so that no core works alone at the end. The algorithms alternate, and
+    the last one starts together with the first. Their kernels then tend to compile in parallel.
     """
-    turns: dict[tuple[str, int], count[int]] = defaultdict(count)
+    counters: dict[tuple[str, int], count[int]] = defaultdict(count)
 
     def rank(job: Job) -> tuple[int, int]:
         layout = lay_out(job.scenario)
         size = layout.isds * layout.slots * len(job.keys)
-        return -size, next(turns[repr(job.algorithm), size])
+        return -size, next(counters[repr(job.algorithm), size])
 
     ordered = sorted(jobs, key=rank)
     if last := [job.algorithm for job in ordered].index(jobs[-1].algorithm):
@@ -51,9 +51,10 @@ def in_launch_order(jobs: Sequence[Job]) -> list[Job]:
 
 
 class _PackedJobs:
-    """Stands in for Hydra's loader. Jobs are already composed, and travel as their overrides.
+    """Replaces Hydra's config loader. Each job is already composed, and is sent as an override.
 
-    A launcher sends its task function with every job, so jobs kept in there would grow as a square.
+    A launcher sends its task function with every job. If that function held all jobs, the data sent
+    would grow with the square of their number.
     """
 
     def load_sweep_config(self, master: DictConfig, overrides: list[str]) -> DictConfig:
@@ -105,7 +106,7 @@ class Launcher:
             raise InputError("hydra.launcher.n_jobs: should be a count, or -1 for all cores")
 
     def launch(self, jobs: Sequence[Job]) -> list[Exception | None]:
-        """Run the jobs and wait for them. Returns the launcher's fault with each, if any."""
+        """Run the jobs and wait for them. Return the launcher's error or `None` for each."""
         try:
             if self._config.hydra.launcher._target_.startswith(_SUBMITIT):
                 return submit(self._config.hydra, jobs, self._place)

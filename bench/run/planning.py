@@ -44,7 +44,7 @@ _SHIPPED_WEIGHTS = ROOT / "algorithms" / "rl" / "weights"
 
 @dataclass(frozen=True)
 class RunPlan:
-    """What a run wants. No episode stands in two jobs."""
+    """The episodes of a run, grouped into jobs. Each episode belongs to one job."""
 
     manifest: Manifest
     jobs: list[Job]
@@ -57,13 +57,16 @@ def plan_run(
     """Check every cell, and give each of its episodes a key."""
     cells = sweep.cells
     if sum(len(cell.settings.seeds) for cell in cells) > MAX_EPISODES:
-        raise InputError(f"the sweep has more than the limit of {MAX_EPISODES} episodes")
+        raise InputError(f"the sweep has more than the limit of {MAX_EPISODES} episodes; split it")
     notes = [note for cell in cells for note in lay_out(cell.settings.scenario).notes]
     names = table_names([cell.algorithm for cell in cells], live)
     ranked = {grid.name for grid in sweep.grids if grid.settings.figure == "leaderboard"}
     published = read_leaderboard() if ranked else None
-    rivals = {name: name for name in published.styles} if published else {}
-    reference, roles = reference_of(sweep.settings, rivals | names), roles_of(sweep.settings, names)
+    published_names = {name: name for name in published.styles} if published else {}
+    reference, roles = (
+        reference_of(sweep.settings, published_names | names),
+        roles_of(sweep.settings, names),
+    )
     check_styled(sweep.restyled, names)
     has_own = not all(is_built_in(cell.settings.algorithm) for cell in cells)
     inputs = Inputs(out, place.search_path, place.workers_environment())
@@ -90,7 +93,7 @@ def plan_run(
                 jobs.append(replace(job, keys=keys))
             planned.update(job.keys.values())
         if published and grid.name in ranked:
-            notes += _misfits(published, entries)
+            notes += _leaderboard_notes(published, entries)
         assumed: dict[str, Any] = {}
         for cell in grid.cells:
             for key, value in cell.settings.scenario.assumed().items():
@@ -107,7 +110,7 @@ def plan_run(
     manifest = Manifest(
         name=sweep.name,
         command=command,
-        notes=list(dict.fromkeys([*notes, *maker.cautions()])),
+        notes=list(dict.fromkeys([*notes, *maker.warnings()])),
         styles={names[cell.algorithm]: _style(cell, names[cell.algorithm]) for cell in cells},
         roles=roles,
         reference=reference,
@@ -127,11 +130,13 @@ def _style(cell: Cell, name: str) -> Style:
     return style if label is None else style.model_copy(update={"label": str(label)})
 
 
-def _misfits(published: Leaderboard, entries: Sequence[CellEntry]) -> Iterator[str]:
-    """So that nobody waits for a place that will not come."""
+def _leaderboard_notes(published: Leaderboard, entries: Sequence[CellEntry]) -> Iterator[str]:
+    """Tell the user before the run if its episodes cannot be ranked."""
     for name in dict.fromkeys(entry.algorithm for entry in entries):
-        if misfit := published.match([each for each in entries if each.algorithm == name]).misfit:
-            yield f"These episodes are not the leaderboard's, and will not be ranked: {misfit}."
+        if mismatch := published.match(
+            [each for each in entries if each.algorithm == name]
+        ).mismatch:
+            yield f"These episodes are not the leaderboard's, and will not be ranked: {mismatch}."
 
 
 def _entry(cell: Cell, name: str, job: Job, pin: Pin | None) -> CellEntry:
@@ -144,7 +149,7 @@ def _entry(cell: Cell, name: str, job: Job, pin: Pin | None) -> CellEntry:
 
 
 class _JobMaker:
-    """Makes jobs, asking a worker about a user's classes so that their code does not run here."""
+    """Makes jobs. It asks a worker about a user's classes, so that their code does not run here."""
 
     def __init__(
         self, inputs: Inputs, place: Place, live: Mapping[str, LiveAlgorithm], has_own: bool
@@ -162,14 +167,14 @@ class _JobMaker:
         return self._pins[name]
 
     def parameters(self, cell: Cell) -> Parameters:
-        # A class that cannot even be asked gets every value, and its job says what went wrong.
-        reply = self._ask(self._draft(cell), "parameters")
+        # If the class cannot be inspected, it gets every value, and its job reports the error.
+        reply = self._ask(self._draft(cell), "parameters", cell.algorithm)
         return Parameters(reply.get("names", list(cell.offered)), reply.get("takes_any", False))
 
-    def cautions(self) -> list[str]:
-        """What the algorithms have said against their scenarios."""
+    def warnings(self) -> list[str]:
+        """The warnings that the algorithms gave about their scenarios."""
         replies = self._answers.values()
-        return [WARNING + text for reply in replies for text in reply.get("cautions", [])]
+        return [WARNING + text for reply in replies for text in reply.get("warnings", [])]
 
     def job(self, cell: Cell) -> Job:
         """A job whose keys hold all that is known before it runs. `give_keys` completes them."""
@@ -177,13 +182,18 @@ class _JobMaker:
         tables = {
             key: str(path) for key in ("positions", "tasks") if (path := getattr(scenario, key))
         }
-        replies = [self._ask(job, "parts") if job.parts else {}, self._ask(job, "files")]
+        replies = [
+            self._ask(job, "components", cell.algorithm) if job.components else {},
+            self._ask(job, "files", cell.algorithm),
+        ]
         listed = [path for reply in replies for path in reply.get("files", [])]
         paths = [*map(os.path.abspath, tables.values()), *listed]
         inputs = {path: self._inputs.state("contents", path) for path in paths}
         unchecked = any("failed" in reply for reply in replies)
         python = ".".join(platform.python_version_tuple()[:2])
-        parts = {OUR_CODE: self._code, "Python": python} | (job.live.digests if job.live else {})
+        depends_on = {OUR_CODE: self._code, "Python": python} | (
+            job.live.digests if job.live else {}
+        )
 
         # Files count by content and defaults by value, so that equal work has one key.
         drawn: dict[str, Any] = scenario.model_dump(mode="json") | dict.fromkeys(tables, True)
@@ -192,9 +202,9 @@ class _JobMaker:
         work = digest([drawn, job.classes, job.certify, job.measure_memory])
         # A debugger may have changed anything, so no other run takes such a result.
         once = self._place.run_id if job.debug else None
-        behind = digest([EPISODE_FORMAT, work, parts, [*inputs.values()], once, unchecked])
+        behind = digest([EPISODE_FORMAT, work, depends_on, [*inputs.values()], once, unchecked])
         stem = work[:WORK_DIGITS] + behind[WORK_DIGITS:]
-        parts |= {short_path(path): sha256[:24] for path, sha256 in inputs.items()}
+        depends_on |= {short_path(path): sha256[:24] for path, sha256 in inputs.items()}
         return replace(
             job,
             keys=dict.fromkeys(cell.settings.seeds, stem),
@@ -202,7 +212,7 @@ class _JobMaker:
             sources=replies[-1].get("sources", {}),
             lists_files=any(_SHIPPED_WEIGHTS not in Path(each).parents for each in listed),
             inputs={Path(path).name: sha256 for path, sha256 in inputs.items()},
-            depends_on=parts | ({"debug": "true"} if job.debug else {}),
+            depends_on=depends_on | ({"debug": "true"} if job.debug else {}),
             unchecked=unchecked,
         )
 
@@ -226,19 +236,22 @@ class _JobMaker:
             extra_metrics=settings.extra_metrics,
         )
 
-    def _ask(self, job: Job, question: str) -> dict[str, Any]:
+    def _ask(self, job: Job, question: str, algorithm: str) -> dict[str, Any]:
         state = job.live and job.live.digests
-        about = job.classes | ({"algorithm": None} if question == "parts" else {"state": state})
+        about = job.classes | (
+            {"algorithm": None} if question == "components" else {"state": state}
+        )
         name = digest([question, about, job.scenario.model_dump(mode="json")])
         if name not in self._answers:
             try:
                 here = job.built_in or job.debug
                 reply = answer(job, question) if here else self.inspector.ask(job, question)
             except WorkerLostError:
-                reply = {"failed": True}  # Its job will be lost the same way, and recorded.
+                reply = {"failed": True}  # Its job will fail in the same way, and is recorded.
             if "folder" in reply and not os.path.samefile(reply["folder"], self._place.folder):
-                self.inspector.stop()  # The user's code changed folder. The next class must not.
-            if "refusal" in reply:
-                raise InputError(reply["refusal"])
+                self.inspector.stop()  # The user's code changed the working folder. Start afresh.
+            if "input_error" in reply:
+                prefix = f"algorithm {algorithm}: " if reply["from_check"] else ""
+                raise InputError(prefix + reply["input_error"])
             self._answers[name] = reply
         return self._answers[name]

@@ -14,6 +14,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
+from jc5a.bench.formatting import counted
 from jc5a.bench.run.jobs import NUMERICAL, Inputs, Job, digest
 from jc5a.bench.storage import EPISODE_FORMAT, EpisodeRecord, Manifest, Provenance, Store
 from jc5a.bench.terminal import say
@@ -23,7 +24,7 @@ from jc5a.envs.inputs import NewerFormatError
 from jc5a.envs.scenarios import lay_out
 
 WORK_DIGITS = 12
-"""A stem's first digits name the config, and the rest our code and the listed files."""
+"""The first digits of a stem identify the config. The rest identify our code and listed files."""
 _MAX_CAUSES = 4
 _RESULT = re.compile(r"([0-9a-f]+)_(\d+)_([0-9a-f]+)-(\d+)\.json")
 _SUBJECTS = {
@@ -32,7 +33,7 @@ _SUBJECTS = {
     "folder": "the current folder or the Python installation",
     "exists": "the existence of {}",
     "listing": "the list of files in {}",
-    "module": "the place of the module {}",
+    "module": "the location of the module {}",
 }
 
 
@@ -40,7 +41,7 @@ class _Version(NamedTuple):
     number: int
     """A later version has a higher number."""
     origin: str
-    """Keeps apart two runs that start together in different environments."""
+    """Distinguishes two runs that start at the same time in different environments."""
 
     def key(self, stem: str, seed: int) -> str:
         return f"{stem}_{self.number}_{self.origin}-{seed}"
@@ -89,7 +90,7 @@ class StoredEpisodes:
             keyed.append(replace(job, keys=keys))
         return keyed
 
-    def missing_part(self, job: Job) -> Job:
+    def without_stored(self, job: Job) -> Job:
         """The job without its finished episodes. Failed ones are cleared for a retry."""
         keys, last = {}, f"{lay_out(job.scenario).slots - 1:05d}.decision.json"
         for seed, key in job.keys.items():
@@ -103,12 +104,12 @@ class StoredEpisodes:
     def count_users_episodes(self, jobs: Sequence[Job]) -> int:
         """How many episodes that ran the user's code are taken from the store."""
         own = [job for job in jobs if not job.built_in]
-        return sum(len(job.keys) - len(self.missing_part(job).keys) for job in own)
+        return sum(len(job.keys) - len(self.without_stored(job).keys) for job in own)
 
     def why_not_reused(
         self, jobs: Sequence[Job], manifest: Manifest, earlier: Manifest | None
     ) -> str | None:
-        """One line on the stored episodes that these jobs would have used, if nothing changed."""
+        """A message that says why stored episodes of these jobs are outdated, or `None`."""
         results = [name[:-5] for name in self._names if name.count(".") == 1]
         same_work = defaultdict(list)
         for key in results:
@@ -118,20 +119,25 @@ class StoredEpisodes:
 
         count, causes = 0, dict[str, None]()
         for job in jobs:
-            rivals = [
+            candidates = [
                 replaced[key] if replaced[key] in found else max(found, key=self._stored_at)
                 for seed, key in job.keys.items()
                 if key not in stored and not job.debug
                 if (found := same_work[key[:WORK_DIGITS], str(seed)] or [*stored & {replaced[key]}])
             ]
             with suppress(InputError):
-                if rivals and (record := self._store.load(rivals[0])) and record.status == "ok":
-                    count += len(rivals)
+                if (
+                    candidates
+                    and (record := self._store.load(candidates[0]))
+                    and record.status == "ok"
+                ):
+                    count += len(candidates)
                     causes |= dict.fromkeys(self._causes(record, job))
         if not count:
             return None
         shown = [*causes][:_MAX_CAUSES] + ["and more"] * (len(causes) > _MAX_CAUSES)
-        return f"{count} stored episodes are not reused: {'; '.join(shown)}."
+        verb = "is" if count == 1 else "are"
+        return f"{counted(count, 'stored episode')} {verb} not reused: {'; '.join(shown)}."
 
     def _stored_at(self, key: str) -> float:
         return self._store.path(key).stat().st_mtime
@@ -148,8 +154,8 @@ class StoredEpisodes:
             for seed in sorted(self._seeds[stem].get(newest, ())):
                 self._is_current(stem, newest, seed)
             taken = stem in self._forced or (stem, newest) in self._outdated
-            rivals = [each for each in self._seeds[stem] if each.number == number]
-            if rivals and (taken or rivals != [newest]):
+            candidates = [each for each in self._seeds[stem] if each.number == number]
+            if candidates and (taken or candidates != [newest]):
                 return newest._replace(number=number + 1)
         return newest
 
@@ -158,7 +164,7 @@ class StoredEpisodes:
         key = version.key(stem, seed)
         if key in self._current:
             return True
-        # One outdated seed stands for the others, so that old versions are quick to pass over.
+        # One outdated seed marks the whole version, so that old versions are skipped quickly.
         if seed not in self._seeds[stem][version] or (stem, version) in self._outdated:
             return False
         try:

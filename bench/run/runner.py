@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from jc5a.bench.config import Sweep
+from jc5a.bench.formatting import counted
 from jc5a.bench.run.jobs import Job, LiveAlgorithm, compiling_mark
 from jc5a.bench.run.launching import Launcher, in_launch_order
 from jc5a.bench.run.planning import plan_run
@@ -47,16 +48,19 @@ def run_sweep(
             say(note)
         store.save_manifest(plan.manifest)
 
-        jobs = [job for job in map(plan.stored.missing_part, plan.jobs) if job.keys]
+        jobs = [job for job in map(plan.stored.without_stored, plan.jobs) if job.keys]
         wanted, missing = (sum(len(job.keys) for job in each) for each in (plan.jobs, jobs))
         if jobs and (reason := plan.stored.why_not_reused(jobs, plan.manifest, earlier)):
             say(reason)
         if own := plan.stored.count_users_episodes(plan.jobs):
             say(
-                f"{own} stored episodes of your own code are reused, because nothing that they "
-                "read has changed. To run them again, add rerun=true."
+                f"Reusing {counted(own, 'stored episode')} of your own code, because nothing that "
+                "the code read has changed. To run your code again, add rerun=true."
             )
-        say(f"{len(jobs)} jobs to run: {missing} episodes, with {wanted - missing} already stored.")
+        say(
+            f"{counted(len(jobs), 'job')} to run: {counted(missing, 'episode')}, "
+            f"with {wanted - missing} already stored."
+        )
         for job in jobs:
             for seed in job.keys if job.debug else ():
                 run_episode(job, seed)
@@ -77,11 +81,11 @@ def _earlier_run(store: Store) -> Manifest | None:
     except NewerFormatError:
         raise
     except InputError:
-        return None  # None, or a damaged one: this run's takes its place.
+        return None  # The manifest is missing or damaged. This run writes a new one.
 
 
 def _unseen(store: Store, jobs: Sequence[Job]) -> list[Job]:
-    """The jobs, less every episode whose result or failure can be opened from here."""
+    """The jobs, without the episodes whose result or failure is visible from this machine."""
     names = stored_names(store)
 
     def seen(key: str) -> bool:
@@ -96,7 +100,7 @@ def _unseen(store: Store, jobs: Sequence[Job]) -> list[Job]:
 
 
 def _launch(launcher: Launcher, store: Store, jobs: Sequence[Job]) -> None:
-    """Launch, showing progress by the files that appear, which works on a cluster too."""
+    """Launch the jobs. Progress is counted from the result files, so it works on a cluster too."""
     keys, finished = {key for job in jobs for key in job.keys.values()}, threading.Event()
     with progress_bar() as bar:
         task = bar.add_task("Episodes", total=len(keys))
@@ -114,7 +118,7 @@ def _launch(launcher: Launcher, store: Store, jobs: Sequence[Job]) -> None:
 
 
 def _launch_until_stuck(launcher: Launcher, store: Store, jobs: Sequence[Job]) -> None:
-    """A pool or a node can be killed, so what a launch left undone is launched again."""
+    """Launch unfinished jobs again, because a pool or a node can be killed."""
     ended: list[Job] = []
     lost: list[tuple[Job, str]] = []
     for _ in range(_LAUNCHES):
@@ -128,7 +132,10 @@ def _launch_until_stuck(launcher: Launcher, store: Store, jobs: Sequence[Job]) -
         ]
         if not (jobs := [job for job, _ in lost]):
             break
-    lost += [(job, "its workers do not share `out`") for job in _never_seen(store, ended)]
+    lost += [
+        (job, "its workers do not share `out`; choose a folder that all nodes can reach")
+        for job in _never_seen(store, ended)
+    ]
     for job, cause in lost:
         for seed in job.keys:
             reason = " ".join(f"the launcher failed: {cause}".split())[:500]
@@ -139,7 +146,7 @@ def _never_seen(store: Store, ended: Sequence[Job]) -> list[Job]:
     """Wait for the files of jobs that have ended, and return those whose files never come."""
     deadline = time.monotonic() + _STALE_VIEW_S
     if ended := _unseen(store, ended):
-        say("Waiting for the workers' files to appear here.")
+        say("Waiting for the workers' files to appear in the output folder.")
     while ended and time.monotonic() < deadline:
         # A change to the folder makes an NFS client drop what it has cached of it.
         tempfile.NamedTemporaryFile(dir=store.path("").parent, suffix=".tmp").close()

@@ -1,4 +1,4 @@
-"""Keeping a worker process: its time limits, and its replacement when it hangs or dies."""
+"""Supervising a worker process: it has time limits, and is replaced if it hangs or dies."""
 
 import json
 import os
@@ -43,7 +43,10 @@ class WorkerLostError(Exception):
 
 @dataclass(frozen=True)
 class Place:
-    """Where a run's workers start and import from. Each run has its own, and so fresh code."""
+    """The working folder, import path and environment of the workers of one run.
+
+    Each run has its own `Place` and its own workers, so it imports the current code.
+    """
 
     folder: str
     search_path: list[str]
@@ -85,7 +88,10 @@ class Worker:
                 message = self._messages.get(timeout=limit_s)
             except queue.Empty:
                 self.stop()
-                raise WorkerLostError("timeout", f"{where}: no answer in {limit_s:g} s") from None
+                raise WorkerLostError(
+                    "timeout",
+                    f"{where}: no answer in {limit_s:g} s; to allow more time, raise timeout_s",
+                ) from None
             if message is None:
                 code = process.wait()
                 self.stop()
@@ -145,7 +151,7 @@ _kept: list[Worker] = []
 
 
 def start_worker(place: Place) -> None:
-    """Have a worker load while this process is still busy. The next job here takes it."""
+    """Start a worker early, so that it loads while this process is busy. The next job uses it."""
     stop_kept_worker()
     _kept.append(Worker(place))
     _kept[0].start()

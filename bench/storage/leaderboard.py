@@ -31,14 +31,14 @@ class PublishedRow(Model):
     overruns: int
     decide_ms: float
     opening_cost_s: float
-    """The total of the first `OPENING_SLOTS`, by which a short replay finds a stale row."""
+    """The total cost of the first `OPENING_SLOTS` slots. A short rerun can detect a stale row."""
 
 
 class Match(NamedTuple):
     """The pinned scenario of each episode's key, or else why the episodes are not the suite."""
 
     scenarios: dict[str, str]
-    misfit: str
+    mismatch: str
 
 
 class Leaderboard(Model):

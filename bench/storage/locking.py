@@ -36,7 +36,7 @@ def folder_lock(folder: Path, wait: bool = True) -> Iterator[None]:
 
 
 def _hold_marker(marker: Path, wait: bool, released: threading.Event) -> BaseFileLock:
-    """Lock by a file's existence. Its holder keeps touching it, so a killed one's grows old."""
+    """Lock with a marker file. The holder keeps touching it, so an old marker is abandoned."""
     lock = SoftFileLock(marker)
     while not lock.is_locked:
         with suppress(FileNotFoundError):

@@ -1,4 +1,4 @@
-"""What is kept of one run: the episodes that it wants, and how to show them."""
+"""The manifest of a run: which episodes belong to it, and how to show them."""
 
 import re
 from pathlib import Path
@@ -13,7 +13,7 @@ from jc5a.envs.common import Model
 
 RUN_FORMAT = "jc5a-run/3"
 WARNING = "warning: "
-"""How a note starts that is not about an input file."""
+"""The prefix of a note that is a warning. Other notes describe an input file."""
 
 
 class CellEntry(Model):
@@ -62,7 +62,7 @@ class Manifest(Model):
         return {key for cell in cells for key in cell.episodes.values()}
 
     def contents(self) -> str:
-        """All that its tables and figures depend on. Other words may have asked for the same."""
+        """Everything that the tables and figures depend on. The command text is left out."""
         return self.model_dump_json(exclude={"format", "command", "notes"})
 
     def same_run(self, other: "Manifest") -> bool:

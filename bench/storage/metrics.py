@@ -1,4 +1,4 @@
-"""What is kept of each slot, and an episode's figures from those."""
+"""The metrics of a slot, and the metrics of an episode that are computed from them."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -34,7 +34,7 @@ def slot_metrics(slot: Slot, decision: Decision, outcome: Outcome) -> dict[str, 
         **{f"{name}_tasks": int(kinds[at]) for at, name in enumerate(SITE_NAMES)},
         **dict(
             zip(
-                (f"{part}_s" for part in DELAY_PARTS),
+                (f"{stage}_s" for stage in DELAY_PARTS),
                 outcome.parts_s.sum(axis=0).tolist(),
                 strict=True,
             )
@@ -69,7 +69,7 @@ def episode_metrics(series: Series) -> dict[str, float]:
             for layer in ("isd", "uav", "mbs")
         },
         **{f"{name}_ratio": _ratio(total[f"{name}_tasks"], tasks) for name in SITE_NAMES},
-        **{f"{part}_s": _ratio(total[f"{part}_s"], tasks) for part in DELAY_PARTS},
+        **{f"{stage}_s": _ratio(total[f"{stage}_s"], tasks) for stage in DELAY_PARTS},
     }
     if "energy_cost_s" in total:  # Episodes of formats 1 and 2 lack these.
         row |= {

@@ -1,4 +1,4 @@
-"""A folder of tables and figures, with a ledger of which files are ours and what they show."""
+"""A folder of tables and figures. A ledger lists the files that jc5a wrote there."""
 
 import hashlib
 from collections.abc import Mapping
@@ -62,7 +62,7 @@ class OutputFolder:
         return Batch(files=intact, stamp=stamp, captions=entry.captions)
 
     def replace(self, batches: Mapping[str, Batch]) -> dict[str, Path]:
-        """Write what differs, remove what these groups no longer have, and say what is where."""
+        """Write changed files, remove outdated files, and return the path of each file."""
         places = {}
         for group, batch in batches.items():
             written, stamp = {}, batch.stamp
@@ -84,7 +84,7 @@ class OutputFolder:
         return places
 
     def _remove(self, name: str, sha256: str) -> bool:
-        """False if the file must be tried again later. One that the user has edited is theirs."""
+        """Remove a file unless the user has edited it. Return `False` if it is locked."""
         content = content_of(self.folder / name)
         try:
             if content is not None and _sha256(content) == sha256:

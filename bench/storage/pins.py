@@ -1,4 +1,7 @@
-"""What says that two runs met the same episodes: the scenario, and a hash of each seed's draws."""
+"""Pins, which show whether two runs had the same episodes.
+
+A pin holds the scenario and a hash of the random numbers of each seed.
+"""
 
 import hashlib
 import json
@@ -12,7 +15,7 @@ from jc5a.envs.common import Floats, Model
 from jc5a.envs.scenarios import Draws, lay_out
 
 _KEPT_BITS = 12
-"""Machines differ in the last bits of a power, and another generator differs in the first."""
+"""Only the leading bits are hashed, because the last bits of a power depend on the machine."""
 
 
 class Pin(Model):

@@ -24,7 +24,7 @@ class Store:
         return self.folder / "store" / f"{key}.json"
 
     def failure_path(self, key: str) -> Path:
-        """Where a failed one is. With a name of its own, it can never replace a result."""
+        """Where a failed episode is kept. It has its own name, so it never replaces a result."""
         return self.folder / "store" / f"{key}.failed.json"
 
     def load(self, key: str) -> EpisodeRecord | None:
@@ -47,7 +47,9 @@ class Store:
         """The manifest of a kept run or, by default, the last. Raises `InputError`."""
         path = self.folder / "run.json"
         if not path.exists():
-            raise InputError(f"{self.folder}: holds no run.json, so it is not the `out` of a run")
+            raise InputError(
+                f"{self.folder}: holds no run.json; give the folder that a run had as `out`"
+            )
         return read_manifest(path) if run is None else self.runs.named(run).manifest
 
     def save_manifest(self, manifest: Manifest) -> None:

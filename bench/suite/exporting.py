@@ -11,8 +11,8 @@ from jc5a.envs.common import write_atomically
 def export(suite: Suite, folder: Path) -> int:
     """Write the files that the folder lacks, and count them. Nothing is ever replaced.
 
-    One file that differs stops it all: records filled in among a user's own decisions would be
-    scored as theirs.
+    If any existing file differs, nothing is written. Otherwise the record decisions could be mixed
+    with the user's decisions, and be scored as the user's.
     """
     sources = [
         *map(suite.slot_path, suite.records),

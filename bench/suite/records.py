@@ -10,10 +10,10 @@ from jc5a.envs.common import MAX_JSON_BYTES, Count, Model, NonNegative, Positive
 from jc5a.envs.inputs import read_bytes
 
 VERSION = 1
-"""It names the slots, which never change. Records may improve within a version."""
+"""The version of the suite. Its slots never change, but its records may improve."""
 SHIPPED = Path(__file__).parent / f"v{VERSION}"
 MARGIN = 1e-4
-"""Costs this close, relatively, are a tie. The referee's tolerance alone is worth less."""
+"""A smaller relative difference is a tie. Using the referee's tolerance gains less than this."""
 SLOT_ENDING, DECISION_ENDING = ".slot.json", ".decision.json"
 
 

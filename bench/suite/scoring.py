@@ -21,34 +21,34 @@ class FamilyScore:
 
     @property
     def gaps(self) -> list[float]:
-        """Of the slots that have one."""
+        """The gaps of the slots that have a valid decision."""
         return [each.gap for each in self.verdicts if each.gap is not None]
 
     @property
     def complete(self) -> bool:
-        """Whether every slot has a gap. If not, the family has none: the hardest may be absent."""
+        """Whether every slot has a gap. A mean without the hardest slots would be misleading."""
         return len(self.gaps) == len(self.verdicts)
 
     @property
     def mean_gap(self) -> float | None:
-        """Over all of its slots."""
+        """The mean gap, or `None` if a slot has no gap."""
         return sum(gap / len(self.verdicts) for gap in self.gaps) if self.complete else None
 
     @property
     def worst_gap(self) -> float | None:
-        """Over all of its slots."""
+        """The largest gap, or `None` if a slot has no gap."""
         return max(self.gaps) if self.complete else None
 
 
 @dataclass(frozen=True)
 class FolderScore:
-    """All that there is to say about a folder."""
+    """The result of scoring a folder."""
 
     families: tuple[FamilyScore, ...]
     strays: tuple[str, ...]
     """Entries that are named after nothing in the suite."""
     altered_slots: tuple[str, ...]
-    """Slot files that are not the suite's, which is scored against all the same."""
+    """Slot files that differ from the suite's. Scoring still uses the suite's own slots."""
     paths: dict[str, Path]
     """The decision files, by their slots."""
     copied_records: tuple[str, ...]
@@ -56,7 +56,7 @@ class FolderScore:
 
     @property
     def verdicts(self) -> list[Verdict]:
-        """On every slot."""
+        """The verdicts on all slots."""
         return [each for family in self.families for each in family.verdicts]
 
 
@@ -76,7 +76,7 @@ def score_folder(suite: Suite, folder: Path, families: Collection[str] = ()) -> 
         example = next(iter(suite.records)) + DECISION_ENDING
         found = f", not like {brief(strays[0])}" if strays else ""
         raise InputError(
-            f"{folder}: holds no decision for the suite. They lie in the folder itself, and are "
+            f"{folder}: holds no decision for the suite. Put the files directly in this folder, "
             f"named like {example}{found}"
         )
     verdicts = {

@@ -33,14 +33,14 @@ class Verdict:
 
     @property
     def gap(self) -> float | None:
-        """The cost over the record's, less 1."""
+        """The cost divided by the record's cost, minus 1."""
         if self.cost_s is None or self.result not in ("new record", "tie", "above"):
             return None
         return self.cost_s / self.record.cost_s - 1
 
 
 def judge(suite: Suite, name: str, path: Path) -> Verdict:
-    """Have the referee score a file as the decision for this slot. No file makes it raise."""
+    """Score a file as the decision for a slot. A bad file gives a verdict, not an exception."""
     record, slot = suite.records[name], suite.slot(name)
     # Reading a pipe would wait for ever.
     if os.path.exists(path) and not os.path.isfile(path):

@@ -1,5 +1,5 @@
 """A training run and its checkpoint."""
 
-from jc5a.bench.train.loop import Order, TrainingRun
+from jc5a.bench.train.loop import TrainingRequest, TrainingRun
 
-__all__ = ["Order", "TrainingRun"]
+__all__ = ["TrainingRequest", "TrainingRun"]

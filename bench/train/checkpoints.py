@@ -1,4 +1,4 @@
-"""A training's checkpoint, and whether a command may go on from it."""
+"""The checkpoint of a training run, and whether a command may resume from it."""
 
 import copy
 import json
@@ -32,7 +32,7 @@ class Progress(Model):
 
 
 class Checkpoint(NamedTuple):
-    """One that has been read."""
+    """A checkpoint that has been read from its file."""
 
     path: Path
     tensors: Tensors
@@ -40,14 +40,15 @@ class Checkpoint(NamedTuple):
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        """Raises `InputError`."""
+        """Read a checkpoint. Raises `InputError` if the file is not valid."""
         tensors, text = read_tensors(path, _MAX_BYTES)
         return cls(path, tensors, parse_versioned(text, path, CHECKPOINT_FORMAT, Progress))
 
     def settings(self, asked: TrainSettings, given: Collection[str]) -> TrainSettings:
-        """Those to go on with. Release 1.0 had other defaults, which its runs keep.
+        """The settings to resume with.
 
-        `given` holds the keys that the command line sets.
+        A run from release 1.0 keeps the defaults of that release. `given` holds the keys that the
+        command line sets.
         """
         stored = self.progress.config.get("train", {})
         if self.progress.format != _FIRST_FORMAT or stored.get("approach") != asked.approach:
@@ -66,14 +67,14 @@ class Checkpoint(NamedTuple):
             raise InputError(f"{self.path}: is from release 1.0: {error}") from None
         if settings.policy != asked.policy:
             say(
-                f"{self.path} is from release 1.0, and goes on with its own settings "
-                f"(train.policy={settings.policy}). For today's, choose another out."
+                f"{self.path} is from release 1.0, so it resumes with its own settings "
+                f"(train.policy={settings.policy}). For the current defaults, choose another out."
             )
         return settings
 
     def check_same(self, config: Config) -> None:
-        """Refuse to go on with another config."""
-        # A key that came after the checkpoint was written had its default then.
+        """Raise `InputError` if the config differs from that of the checkpoint."""
+        # A key that is newer than the checkpoint is treated as having its default value.
         defaults: Config = {
             "train": {"decides": "everything"},
             "scenario": Scenario().model_dump(mode="json"),
@@ -87,7 +88,7 @@ class Checkpoint(NamedTuple):
                     raise self.refusal(f"was trained with {group}.{key}={stored}, not {value}")
 
     def refusal(self, cause: str) -> InputError:
-        """An error that says what to do."""
+        """An error that says why training cannot resume, and what to do."""
         return InputError(f"{self.path}: {cause}; choose another out, or delete that folder")
 
 

@@ -1,4 +1,4 @@
-"""A training run: stretches of learning, each followed by validation and a checkpoint."""
+"""A training run. Learning alternates with a validation and a checkpoint."""
 
 import time
 from collections import defaultdict
@@ -29,13 +29,13 @@ _CURVE_METRICS = (
 )
 
 
-class Order(NamedTuple):
+class TrainingRequest(NamedTuple):
     """What `jc5a train` was asked for."""
 
     settings: TrainSettings
     scenario: Scenario
     solver: dict[str, Any] | None
-    """The config of what decides the rest, if not J-C5A's parts."""
+    """The config of the algorithm that decides what the agent does not. `None` means J-C5A."""
     given: frozenset[str]
     """The keys that the command line sets."""
     command: str
@@ -44,26 +44,28 @@ class Order(NamedTuple):
 class TrainingRun:
     """Training into one folder. It resumes from the checkpoint there, if there is one."""
 
-    def __init__(self, order: Order, out: Path) -> None:
-        self._out, self._command = out, order.command
-        self._checkpoint, scenario = out / "checkpoint.safetensors", order.scenario
+    def __init__(self, request: TrainingRequest, out: Path) -> None:
+        self._out, self._command = out, request.command
+        self._checkpoint, scenario = out / "checkpoint.safetensors", request.scenario
         earlier = Checkpoint.read(self._checkpoint) if self._checkpoint.exists() else None
         self._format = earlier.progress.format if earlier else CHECKPOINT_FORMAT
-        settings = earlier.settings(order.settings, order.given) if earlier else order.settings
+        settings = (
+            earlier.settings(request.settings, request.given) if earlier else request.settings
+        )
         self._config = {
             "train": settings.model_dump(mode="json"),
             "scenario": scenario.model_dump(mode="json"),
-            **({"rest_by": order.solver} if order.solver else {}),
+            **({"rest_by": request.solver} if request.solver else {}),
         }
         if earlier:
             earlier.check_same(self._config)
-        self.settings = settings.model_copy(update=dict.fromkeys(_pinned(order)))
+        self.settings = settings.model_copy(update=dict.fromkeys(_fixed_keys(request)))
         one_size = scenario.isds or scenario.positions or scenario.tasks or settings.policy == "mlp"
         sized = [Scenario.parse(dict(scenario) | {"isds": isds}, "train") for isds in settings.isds]
-        lanes = len(sized) if settings.policy == "fleet" else 1
-        scenarios = [scenario] * lanes if one_size else sized
+        copies = len(sized) if settings.policy == "fleet" else 1
+        scenarios = [scenario] * copies if one_size else sized
         self._scenarios = list({each.isds: each for each in scenarios}.values())
-        solver = partial(build_algorithm, order.solver) if order.solver else Alternating
+        solver = partial(build_algorithm, request.solver) if request.solver else Alternating
         self.trainer = _trainer(self.settings, scenarios, solver)
         self.curve = earlier.progress.curve if earlier else []
         if earlier:
@@ -73,7 +75,7 @@ class TrainingRun:
                 cause = f"its tensors do not fit its config ({one_line(error)})"
                 raise earlier.refusal(cause) from None
 
-    def stretches(self) -> Iterator[Point]:
+    def train(self) -> Iterator[Point]:
         """Train to the end, yielding each new point of the learning curve."""
         if not self.curve:
             self._save_weights("untrained")
@@ -110,7 +112,7 @@ class TrainingRun:
             **{name: float(np.mean([row[name] for row in rows])) for name in _CURVE_METRICS},
             "saturated_ratio": float(np.mean(saturated)),
         }
-        # The geometric mean gives each size an equal say; the largest would dominate a plain one.
+        # The geometric mean weights all sizes equally. The largest would dominate a plain mean.
         point["cost_s"] = cost_s = float(
             np.prod([row["cost_s"] ** (1 / len(rows)) for row in rows])
         )
@@ -139,17 +141,17 @@ class TrainingRun:
         actor.save(self._out / f"{name}.safetensors", write_output)
 
 
-def _pinned(order: Order) -> list[str]:
-    """What the user has set is trained at that value, not over the swept range."""
-    scenario, key = order.scenario, "uav_mean_budget_j"
-    pinned = [
+def _fixed_keys(request: TrainingRequest) -> list[str]:
+    """The scenario keys that the user has set. Training uses their values instead of a range."""
+    scenario, key = request.scenario, "uav_mean_budget_j"
+    fixed = [
         key
         for key in ("uav_cpu_ghz", "uav_cache")
         if getattr(scenario, key) != getattr(Scenario(), key)
     ]
     usual = scenario.uav_mean_budget_j == as_scenario("dynamic").uav_mean_budget_j
-    swept = f"train.{key}" in order.given or (usual and f"scenario.{key}" not in order.given)
-    return pinned if swept and scenario.uav_mean_budget_j is not None else [*pinned, key]
+    swept = f"train.{key}" in request.given or (usual and f"scenario.{key}" not in request.given)
+    return fixed if swept and scenario.uav_mean_budget_j is not None else [*fixed, key]
 
 
 def _trainer(settings: TrainSettings, scenarios: list[Scenario], solver: "Solver") -> "Learner":

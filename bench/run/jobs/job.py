@@ -1,4 +1,4 @@
-"""The unit of work that a launcher is handed: one algorithm at one point, with its seeds."""
+"""A job: one algorithm at one point of a sweep, with its seeds."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from jc5a.envs.common import Part
 
 @dataclass(frozen=True)
 class Job:
-    """It carries all that a worker needs, so a worker composes no config."""
+    """Everything that a worker needs, so that a worker never composes a config."""
 
     algorithm: dict[str, Any]
     live: LiveAlgorithm | None
@@ -42,21 +42,21 @@ class Job:
     step. So it fails too, unless the step works only on a cluster's nodes."""
 
     @property
-    def parts(self) -> dict[str, Part]:
+    def components(self) -> dict[str, Part]:
         """The user's classes besides the algorithm, by their key in the config."""
         groups = {"scenario": self.scenario.parts, "extra_metrics": self.extra_metrics}
         return {f"{group}.{key}": each[key] for group, each in groups.items() for key in each}
 
     @property
     def classes(self) -> dict[str, Any]:
-        """The config of the algorithm and of each part."""
+        """The config of the algorithm and of each component."""
         return {"algorithm": self.algorithm} | {
-            key: each.config for key, each in self.parts.items()
+            key: each.config for key, each in self.components.items()
         }
 
     @property
     def built_in(self) -> bool:
-        """Whether it runs no code but ours."""
+        """Whether the job runs only jc5a's own code."""
         return all(map(is_built_in, self.classes.values()))
 
     def record(
@@ -91,5 +91,5 @@ class Job:
 
 
 def compiling_mark(out: Path, run_id: str) -> Path:
-    """A file that says that a run's user has been told of the wait for the compiler."""
+    """A file that marks that this run has already printed the notice about compiling."""
     return out / "store" / f".{run_id}.compiling.tmp"

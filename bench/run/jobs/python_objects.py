@@ -61,16 +61,17 @@ class LiveAlgorithm:
                 same = object_digest(_stored(owner, name)) == variable.digest
             except Exception:
                 same = False
-            # An equal one stays, since other objects may hold the very same.
+            # Keep an equal value, because other objects may refer to it.
             if not same:
                 setattr(owner, name, pickle.loads(variable.content))
 
 
 def capture(name: str, algorithm: object) -> LiveAlgorithm:
-    """Take an algorithm as it is now. Raises `InputError`."""
+    """Take a snapshot of an algorithm for the workers. Raises `InputError`."""
     if not (callable(algorithm) or hasattr(algorithm, "decide")):
         raise InputError(
-            f"algorithms['{name}']: should be a class, a factory, or have decide(slot)"
+            f"algorithms['{name}']: should be a class, a function that returns an algorithm, "
+            "or an object that has decide(slot)"
         )
     try:
         pickled, digests = pickle_object(algorithm), {}
@@ -137,7 +138,7 @@ def _places(
 
 
 def _variables(module: ModuleType, names: set[str]) -> Iterator[_Variable]:
-    """Those that can be sent. The names that they refer to are added to `names`."""
+    """The variables that can be pickled. The names that they refer to are added to `names`."""
     for path, value in _places(module, module.__name__):
         try:
             pickled, state = pickle_object(value), object_digest(value)
@@ -169,6 +170,9 @@ def _is_current(module: ModuleType, whole: CodeType) -> bool:
         if path[-1] == "__defaults__":
             code = reduce(_stored, path[:-1], module).__code__
             if code.co_filename == file and code not in on_disk.get(code.co_qualname, [code]):
-                say(f"warning: {short_path(file)} was edited and not reloaded; it runs as on disk")
+                say(
+                    f"warning: {short_path(file)} was edited and not reloaded; "
+                    "the run uses the version on disk"
+                )
                 return False
     return True

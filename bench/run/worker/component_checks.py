@@ -1,4 +1,4 @@
-"""Trying a user's parts before any job starts."""
+"""Checking a user's components before any job starts."""
 
 from pathlib import Path
 
@@ -12,28 +12,28 @@ from jc5a.envs.common import Floats, listed_files
 from jc5a.envs.model import link_rates
 
 
-def try_parts(job: Job) -> list[Path]:
-    """The files that a job's parts list. Raises `InputError` for an unusable part."""
+def check_components(job: Job) -> list[Path]:
+    """Return the files that the components list. Raises `InputError` for an invalid component."""
     ExtraMetrics(job.extra_metrics)
-    built = {key: part.build(key).instance for key, part in job.parts.items()}
+    built = {key: each.build(key).instance for key, each in job.components.items()}
     files = [path for key, instance in built.items() for path in listed_files(instance, key)]
     try:
-        first, second = _opening(job.scenario), _opening(job.scenario)
+        first, second = _first_two_slots(job.scenario), _first_two_slots(job.scenario)
     except Exception as error:
         if job.debug or isinstance(error, InputError):
             raise
-        return files  # Each episode that meets this exception fails with it. The others count.
+        return files  # Only the episodes that raise this exception will fail.
     for key in first:
         if not np.array_equal(first[key], second[key]):
             raise InputError(
                 f"scenario.{key}: gave two results for one seed, so algorithms could not be "
-                "compared; draw only from the rng that is passed in, and never in gain"
+                "compared. Draw random numbers only from the argument rng, and draw none in gain"
             )
     return files
 
 
-def _opening(scenario: Scenario) -> dict[str, Floats]:
-    """What each part makes of two slots. A later one may depend on an earlier one."""
+def _first_two_slots(scenario: Scenario) -> dict[str, Floats]:
+    """The values that each component produces in the first two slots."""
     episode = Episode(scenario, 0)
     slots = [episode.slot]
     episode.advance(AllLocal().decide(episode.slot))

@@ -21,7 +21,7 @@ from jc5a.envs.scenarios import derive_seed
 
 
 def seeded(build: Callable[[], Any], seed: int) -> Any:
-    """A fresh algorithm, with its own and the global generators seeded apart from the episode's."""
+    """Build an algorithm, and seed it and the global generators independently of the episode."""
     own_seed = derive_seed("algorithm", seed) % 2**32
     random.seed(own_seed)
     np.random.seed(own_seed)
@@ -33,7 +33,7 @@ def seeded(build: Callable[[], Any], seed: int) -> Any:
 
 
 def timed_decision(algorithm: Any, slot: Slot) -> tuple[Decision, float, list[str]]:
-    """The algorithm's answer to its own copy of the slot, in milliseconds, and solver warnings."""
+    """Run `decide` on a copy of the slot. Return the decision, the time in ms, and warnings."""
     own_copy = slot.copy()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SolverWarning)
@@ -53,7 +53,7 @@ def timed_decision(algorithm: Any, slot: Slot) -> tuple[Decision, float, list[st
 
 
 def bound_s(slot: Slot, decision: Decision, outcome: Outcome) -> float:
-    """What no placement can beat with the UAVs where this decision puts them."""
+    """A lower bound on the cost of any placement at the UAV positions of this decision."""
     # Imported here, so that only a certified episode's key holds the bound's code.
     from jc5a.algorithms import lower_bound_s
 

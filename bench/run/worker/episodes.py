@@ -1,4 +1,4 @@
-"""What is asked of a job: its algorithm's parameters, a check of its input, and its episodes."""
+"""A worker's tasks: list an algorithm's parameters, check a job's input, and run episodes."""
 
 import inspect
 import sys
@@ -13,7 +13,7 @@ import numpy as np
 from jc5a.algorithms import AllLocal, complete
 from jc5a.algorithms.core import call_if_present, sample_slot
 from jc5a.bench.run.jobs import Job, digest
-from jc5a.bench.run.worker.component_checks import try_parts
+from jc5a.bench.run.worker.component_checks import check_components
 from jc5a.bench.run.worker.dependencies import Observer, module_file
 from jc5a.bench.run.worker.episode_loop import play, seeded
 from jc5a.bench.run.worker.loading import build_algorithm, default_arguments, parameters_of
@@ -24,19 +24,31 @@ from jc5a.bench.storage import Status, Store
 from jc5a.envs import LOCAL, Episode, InputError, RuleError, Slot
 from jc5a.envs.common import is_users, listed_files, one_line, whole_traceback
 
+_FROM_CHECK = "Raised by the algorithm's check method."
+"""A note on an `InputError`. The planner then adds the name of the algorithm to the message."""
+
 _restored: set[str] = set()
 _warmed_up: set[str] = set()
 
 
 def answer(job: Job, question: str) -> dict[str, Any]:
-    """The algorithm's `parameters`, or the `files` that it or the `parts` list, if usable."""
+    """Answer a question of the planner.
+
+    `parameters` asks for the arguments of the algorithm. `files` checks the algorithm, and
+    `components` checks the user's components. Both return the files that those classes list.
+    """
     try:
         _restore(job)
         if question == "parameters":
             return parameters_of(job.algorithm, job.live)._asdict()
-        return {"files": [*map(str, try_parts(job))]} if question == "parts" else _check(job)
+        if question == "components":
+            return {"files": [*map(str, check_components(job))]}
+        return _check(job)
     except InputError as error:
-        return {"refusal": str(error)}
+        return {
+            "input_error": str(error),
+            "from_check": _FROM_CHECK in getattr(error, "__notes__", ()),
+        }
     except BaseException as error:
         if job.debug or isinstance(error, KeyboardInterrupt):
             raise
@@ -45,12 +57,16 @@ def answer(job: Job, question: str) -> dict[str, Any]:
 
 def _check(job: Job) -> dict[str, Any]:
     """Call the algorithm's `check`, `cautions` and `input_files`."""
-    algorithm, cautions = build_algorithm(job.algorithm, job.live), []
+    algorithm, messages = build_algorithm(job.algorithm, job.live), []
     if hasattr(algorithm, "check") or hasattr(algorithm, "cautions"):
         slot = Episode(job.scenario, 0).slot
-        call_if_present(algorithm, "check", slot)
-        cautions = [*map(str, call_if_present(algorithm, "cautions", slot, default=[]))]
-    return {"files": [*map(str, listed_files(algorithm))], "cautions": cautions}
+        try:
+            call_if_present(algorithm, "check", slot)
+        except InputError as error:
+            error.add_note(_FROM_CHECK)
+            raise
+        messages = [*map(str, call_if_present(algorithm, "cautions", slot, default=[]))]
+    return {"files": [*map(str, listed_files(algorithm))], "warnings": messages}
 
 
 def run_episode(
@@ -59,7 +75,7 @@ def run_episode(
     on_deciding: Callable[[bool], None] = lambda _: None,
     observer: Observer | None = None,
 ) -> None:
-    """Play and store an episode, or its failure. When debugging, that is then raised again."""
+    """Run an episode and store its result or failure. With `debug`, a failure is also raised."""
     observer = observer or Observer(job.out)
     played, episode = Played(), None
     fault: BaseException | None = None
@@ -68,7 +84,9 @@ def run_episode(
     try:
         _restore(job)
         if job.unchecked:
-            observer.note_arguments([try_parts(job) if job.parts else [], _check(job)["files"]])
+            observer.note_arguments(
+                [check_components(job) if job.components else [], _check(job)["files"]]
+            )
         episode, extra_metrics = Episode(job.scenario, seed), ExtraMetrics(job.extra_metrics)
         first = episode.slot
         if not job.debug:
@@ -101,14 +119,14 @@ def run_episode(
 
 
 def _restore(job: Job) -> None:
-    """Once a process, as an import is. When debugging, this is the caller's own process."""
+    """Copy the caller's module variables, once per process. With `debug`, this is the caller."""
     if job.live and not job.debug and (name := digest(job.live.digests)) not in _restored:
         job.live.restore_variables()
         _restored.add(name)
 
 
 def _warm_up(job: Job, slot: Slot) -> None:
-    """Compile and load on a spare instance, so that neither is timed nor leaves state behind."""
+    """Compile and load with a spare instance, so that this is not timed and leaves no state."""
     name = digest([job.algorithm, len(slot.isds), len(slot.uavs)])
     if name in _warmed_up:
         return

@@ -22,7 +22,7 @@ def build_algorithm(config: dict[str, Any], live: LiveAlgorithm | None = None) -
         arguments = {key: value for key, value in config.items() if key != "object"}
         return factory if _is_instance(factory) else factory(**arguments)
     if TARGET not in config:
-        raise InputError(f"algorithm: its config has no {TARGET}")
+        raise InputError(f"algorithm: its config has no {TARGET}; add {TARGET}: module.Class")
     try:
         algorithm = instantiate(_prepared(config), _convert_="all")
     except InstantiationException as wrapped:

@@ -9,7 +9,7 @@ _STATUS = Path("/proc/self/status")
 
 
 def peak_mb() -> float:
-    """The most that it has held at once."""
+    """The peak resident memory of this process, in MB."""
     # On Linux `ru_maxrss` starts at the parent's figure, so it is the last choice.
     for line in _STATUS.read_text().splitlines() if _STATUS.exists() else ():
         if line.startswith("VmHWM"):

@@ -1,4 +1,4 @@
-"""The process in which algorithms run. Whatever one does here, the sweep goes on.
+"""The process in which algorithms run. The sweep continues even if an algorithm crashes here.
 
 Requests come pickled from the parent process on standard input; answers go back as JSON lines.
 """
@@ -49,13 +49,13 @@ def serve(run_id: str) -> None:
     threading.Thread(target=listen, daemon=True).start()
 
     def announce() -> None:
-        # Of a run's workers, only the first to make this file speaks.
+        # Only the first worker that creates this file prints the notice.
         try:
             compiling_mark(job.out, run_id).touch(exist_ok=False)
         except FileExistsError:
             return
         except OSError:
-            pass  # The folder does not exist until the run is planned. Speak all the same.
+            pass  # The folder does not exist until the run is planned. Print the notice anyway.
         say(COMPILING)
 
     on_compiling(announce)

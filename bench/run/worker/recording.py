@@ -1,4 +1,4 @@
-"""What is noted while an episode is played, and what is kept of it."""
+"""Recording an episode while it runs."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -38,7 +38,7 @@ class Played:
     frames: list[_Frame] = field(default_factory=list)
 
     def note(self, slot: Slot, decision: Decision, outcome: Outcome) -> None:
-        """Note where everything went in a slot."""
+        """Record the positions, delays and sites of one slot."""
         if not self.uav_xy_m:
             self.uav_xy_m.append(slot.uavs.xy_m)
             self.uav_altitude_m.append(slot.altitudes())

@@ -20,14 +20,15 @@ _LARGEST = 1e100
 class ExtraMetrics:
     """The metrics of one episode. Each has `measure(slot, decision, outcome)`."""
 
-    def __init__(self, parts: Mapping[str, Part]) -> None:
+    def __init__(self, components: Mapping[str, Part]) -> None:
         self.built = {
-            name: part.build(f"extra_metrics.{name}", "measure") for name, part in parts.items()
+            name: each.build(f"extra_metrics.{name}", "measure")
+            for name, each in components.items()
         }
         self._channel: Channel | None = None
 
     def __call__(self, slot: Slot, decision: Decision, outcome: Outcome) -> dict[str, float]:
-        """Each one's value in this slot, or NaN where it has none."""
+        """The value of each metric in this slot, or NaN if it has none."""
         if not self.built:
             return {}
         if self._channel is None:

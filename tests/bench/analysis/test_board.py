@@ -147,7 +147,7 @@ def test_each_variant_has_a_place(board):
 def test_other_episodes_are_not_ranked(board, pins, reason):
     made = board({"Mine": 0.1}, pins=pins)
     assert not made.shown
-    assert reason in made.misfits["Mine"]
+    assert reason in made.mismatches["Mine"]
 
 
 def test_a_view_chooses_rows_and_the_reference_but_moves_no_place(board):

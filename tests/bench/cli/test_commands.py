@@ -62,12 +62,17 @@ def test_help_is_short_and_loads_nothing_heavy(tmp_path, name):
     assert "numpy" not in done.stderr
 
 
+def test_help_lists_the_built_in_configs(tmp_path):
+    words = set(command("--help", cwd=tmp_path).stdout.split())
+    assert {"journal", "psca", "tight_energy", "reach"} <= words
+
+
 def test_version(tmp_path):
     assert command("--version", cwd=tmp_path).stdout == f"jc5a {bench.__version__}\n"
 
 
-def test_wider_slots_are_inspected_solved_and_checked(bench_here):
-    told = {"climbing": "may climb or sink", "free-priced": "energy is priced"}
+def test_extended_slots_are_inspected_solved_and_checked(bench_here):
+    told = {"climbing": "may climb or descend", "free-priced": "energy is priced"}
     slots = [REFERENCE / "wider" / f"{name}.slot.json" for name in told]
     assert bench_here("solve", *slots, "--algorithm", "ils")[0] == 0
     for slot, (name, words) in zip(slots, told.items(), strict=True):
@@ -79,7 +84,7 @@ def test_wider_slots_are_inspected_solved_and_checked(bench_here):
     assert "names altitudes of" in bench_here("inspect", "climbing.decision.json")[1]
 
 
-def test_the_exports_of_a_wider_episode_cost_what_it_did(bench_here):
+def test_the_exports_of_an_extended_episode_cost_what_it_did(bench_here):
     words = ("scenario=dynamic", "scenario.uav_energy_weight=1e-3", "algorithm=ils", "export=true")
     assert bench_here(*words, *TINY, "seeds=1", "debug=true", "out=out")[0] == 0
     files = sorted(Path("out/export").rglob("*.json"))

@@ -80,7 +80,7 @@ def test_an_export_ties_with_every_record_and_is_told_so(bench_here):
     assert code == 0
     assert out.count("0.000") == 2 * 8
     assert "-0.000" not in out
-    assert f"{len(rows)} of the decisions are the records' own files" in out
+    assert f"{len(rows)} of the decisions are copies of the files that export writes" in out
     assert "ignored" not in out
 
 

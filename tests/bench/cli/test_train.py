@@ -115,7 +115,7 @@ def test_a_checkpoint_of_format_1_resumes(bench_here, training_stack):
     code, _, err = bench_here(*made_by, "train.steps=256", "out=old")
     assert code == 0
     assert "resuming at step 192" in err
-    assert "goes on with its own settings (train.policy=shared)" in err
+    assert "resumes with its own settings (train.policy=shared)" in err
     assert "resuming at step 256" in bench_here(*made_by, "train.steps=256", "out=old")[2]
     assert "epochs" in bench_here(*made_by, "train.ppo.epochs=2", "out=old")[2]
     shutil.copy(DATA / "formats" / "training-1" / "checkpoint.safetensors", "old")
@@ -185,11 +185,13 @@ def test_a_hybrid_is_scored_by_the_command_that_training_prints(bench_here, trai
     wiring = ("algorithm=ppo", "train.decides=flight", FEW, "algorithm.rest_by=ao")
     code, out, _ = bench_here("train", *wiring, *TRAIN, "train.steps=0", "out=mine")
     assert code == 0
-    code, _, err = bench_here(*out.partition("to score them")[2].split()[1:], *TINY, "out=out")
+    code, _, err = bench_here(
+        *out.partition("to score the best weights")[2].split()[1:], *TINY, "out=out"
+    )
     assert (code, "ppo is a hybrid here, not the paper's" in err) == (0, True)
     assert (bench.load("out")["local_ratio"] == 0).all()
     assert "was trained with rest_by." in bench_here("train", *wiring[:3], *TRAIN, "out=mine")[2]
-    assert "made of parts" in bench_here("train", "algorithm=sac", "algorithm.rest_by=lc")[2]
+    assert "made of components" in bench_here("train", "algorithm=sac", "algorithm.rest_by=lc")[2]
 
 
 def test_training_logs_to_tensorboard(bench_here, training_stack):
@@ -221,6 +223,6 @@ def test_a_run_warns_of_weights_far_from_their_training(bench_here):
     words = ("algorithm=ppo", "seeds=1", "scenario.slots=1")
     assert "warning" not in bench_here(*words, "out=near")[2]
     code, _, err = bench_here(*words, "scenario.deadline_weight=100", "out=far")
-    caution = "ppo runs far outside what its weights were trained on: deadline weight over"
-    assert (code, f"warning: {caution}" in err) == (0, True)
-    assert f'<p class="alert">{caution}' in Path("far/report.html").read_text()
+    warning = "ppo runs far outside what its weights were trained on: deadline weight over"
+    assert (code, f"warning: {warning}" in err) == (0, True)
+    assert f'<p class="alert">{warning}' in Path("far/report.html").read_text()

@@ -35,7 +35,9 @@ def test_the_yaml_holds_every_parameter_at_its_default_and_marks_it():
     )
     marks = dict(
         re.findall(
-            r"^(\w+):.*?(?:# \[(\w+)\].*)?$", text.partition("# The extended model")[0], re.MULTILINE
+            r"^(\w+):.*?(?:# \[(\w+)\].*)?$",
+            text.partition("# The extended model")[0],
+            re.MULTILINE,
         )
     )
     assert marks == {key: "assumed" if key in ASSUMED else "paper" for key in marks}
@@ -181,7 +183,7 @@ BAD = {
     "out=/dev/null/results": "cannot write",
     "hydra.launcher.n_jbs=1": "n_jbs",
     "trian": "did you mean 'train'",
-    "train algorithm=lc": "is not trained",
+    "train algorithm=lc": "cannot be trained",
     "train algorithm=ppo train.steps=-1": "train.steps",
     "report .": "no run.json",
     "solve absent.json": "cannot be read",

@@ -131,6 +131,10 @@ def test_a_style_sheet_is_read_and_never_fetched_or_run(tmp_path):
     with house_style([str(sheet)]):
         assert (mpl.rcParams["font.size"], mpl.rcParams["grid.color"]) == (11, "#112233")
     sheet.write_text("\nfont.sise: 11\n")
-    for name, message in ((sheet, "line 2"), ("ggplt", "'ggplot'"), (sheet.as_uri(), "is no")):
+    for name, message in (
+        (sheet, "line 2"),
+        ("ggplt", "'ggplot'"),
+        (sheet.as_uri(), "is not a Matplotlib style"),
+    ):
         with pytest.raises(InputError, match=message), house_style([str(name)]):
             pass

@@ -1,4 +1,4 @@
-"""The figures and tables of the wider model and of proofs, read back."""
+"""The figures and tables of the extended model and of proofs, read back."""
 
 import numpy as np
 import pytest

@@ -55,5 +55,5 @@ def test_a_run_counts_the_tasks_on_dead_links(bench_here):
     Path("dead_channel.py").write_text(DEAD)
     words = "algorithm=jc5a,ao scenario.channel=dead_channel.Dead scenario.isds=3 scenario.slots=2"
     code, _, err = bench_here(*words.split(), "seeds=1", "debug=true", "out=out")
-    assert (code, "AO: 6 tasks were sent over a dead link" in err) == (0, True)
+    assert (code, "AO: 6 tasks used a dead link" in err) == (0, True)
     assert pd.read_csv("out/episodes.csv")["dead_link_tasks"].tolist() == [0, 6]

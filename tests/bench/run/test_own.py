@@ -88,9 +88,9 @@ def test_one_key_makes_it_the_reference_and_one_renames_it(bench_here, word):
 def test_debugging_runs_here_every_time_and_leaves_no_result_to_reuse(bench_here):
     words = ("algorithm=lc", "add=own.Thresh", *SMALL)
     bench_here(*words, "debug=true")
-    assert "1 episodes, with 1 already stored" in bench_here(*words, "debug=true")[2]
+    assert "1 episode, with 1 already stored" in bench_here(*words, "debug=true")[2]
     assert bench.load("out")["info_process"].dropna().tolist() == [os.getpid()]
-    assert "1 episodes, with 1 already stored" in bench_here(*words)[2]
+    assert "1 episode, with 1 already stored" in bench_here(*words)[2]
     assert bench.load("out")["info_process"].dropna().tolist() != [os.getpid()]
 
 

@@ -1,4 +1,4 @@
-"""A user's parts and metrics on the command line."""
+"""A user's components and metrics on the command line."""
 
 import json
 import shutil

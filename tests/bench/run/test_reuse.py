@@ -1,5 +1,6 @@
 """Which stored episodes a run takes, and what it says of the others."""
 
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -68,7 +69,7 @@ def test_a_result_is_stale_when_anything_behind_it_changes(bench_here):
             "scenario.slots=1",
         )
         err = bench_here(*words, SERIAL, *more)[2]
-        return int(err.split(" jobs to run")[0].split()[-1]), bench.load("results/run")[
+        return int(re.search(r"(\d+) jobs? to run", err)[1]), bench.load("results/run")[
             "mbs_ratio"
         ].tolist()
 
@@ -86,17 +87,17 @@ def test_each_version_is_kept_and_the_newest_valid_one_is_reused(run):
     assert run(code, "add=lc", SERIAL)[0] == 1
     Path("w.txt").write_text("2")
     said = run(code, "add=lc", SERIAL)[1]
-    assert "not reused: w.txt changed.\n1 jobs to run: 1 episodes, with 1 already stored" in said
+    assert "not reused: w.txt changed.\n1 job to run: 1 episode, with 1 already stored" in said
     rows = [bench.load("out", run=name).iloc[0] for name in ("run-1", "run-2")]
     assert [row["info_value"] for row in rows] == [1, 2]
 
     Path("w.txt").write_text("1")
     value, said = run(code)
     assert value == 1
-    assert "1 stored episodes of your own code are reused" in said
+    assert "Reusing 1 stored episode of your own code" in said
     assert "add rerun=true" in said
     said = run(code, "add=lc", "rerun=true")[1]
-    assert "rerun=true.\n1 jobs to run: 1 episodes, with 1 already stored" in said
+    assert "rerun=true.\n1 job to run: 1 episode, with 1 already stored" in said
     assert planned_keys() == {bench.load("out")["key"][0]} != {rows[0]["key"]}
 
 
@@ -178,7 +179,7 @@ for value in (1, 2):
 """
     said = command("-c", script, cwd=tmp_path, program=[sys.executable]).stderr
     assert "algorithms/near.py changed; algorithms/old.py changed." in said
-    assert "1 episodes, with 1 already stored" in said
+    assert "1 episode, with 1 already stored" in said
 
 
 def test_a_truncated_episode_is_redone_with_a_warning(bench_here):
@@ -188,7 +189,7 @@ def test_a_truncated_episode_is_redone_with_a_warning(bench_here):
     code, _, err = bench_here("algorithm=lc", *TINY, "out=out")
     assert code == 0
     assert f"warning: {path.absolute()}" in err
-    assert "1 episodes, with 1 already stored" in err
+    assert "1 episode, with 1 already stored" in err
     pd.testing.assert_frame_equal(before, numbers("out"))
 
 
@@ -199,7 +200,7 @@ def test_only_a_library_in_use_discards_a_result_and_the_run_says_why(bench_here
     def rerun(*more):
         return bench_here("algorithm=lc", *TINY, "out=out", *more)[2].splitlines()[0]
 
-    assert rerun() == "1 jobs to run: 2 episodes, with 0 already stored."
+    assert rerun() == "1 job to run: 2 episodes, with 0 already stored."
     installed |= dict.fromkeys(["pyscipopt", "torch", "cvxpy", "numba"], "99.0")
     assert rerun() == "0 jobs to run: 0 episodes, with 2 already stored."
     installed["numpy"] = "99.0"

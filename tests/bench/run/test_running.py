@@ -185,7 +185,7 @@ def test_each_fault_gets_its_row_and_the_rest_finish(bench_here, faulty):
     Path("mended").touch()
     code, _, err = bench_here("algorithm=lc", "add=faulty.Raises", *TINY, "seeds=1", "out=out")
     assert code == 0
-    assert "1 episodes, with 1 already stored" in err
+    assert "1 episode, with 1 already stored" in err
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
@@ -210,10 +210,10 @@ def test_a_stopped_run_leaves_no_process_and_loses_nothing(tmp_path, bench_here,
 
     assert bench_here("report", "out")[0] == 0
     assert bench.load("out")["status"].tolist() == ["ok", "ok", "ok", "missing"]
-    assert "Partial: 1 episodes" in Path("out/report.html").read_text()
+    assert "Partial: 1 episode has" in Path("out/report.html").read_text()
     code, _, err = bench_here(*words)
     assert code == 0
-    assert "1 episodes, with 3 already stored" in err
+    assert "1 episode, with 3 already stored" in err
 
 
 @pytest.mark.slow

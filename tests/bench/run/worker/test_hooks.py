@@ -71,6 +71,12 @@ def test_a_part_need_not_fit_the_slot_that_warms_up_the_kernels(outcomes):
     assert outcomes(line, "algorithm=hooked.with_part") == {("ok", "")}
 
 
+def test_an_input_error_from_check_names_the_algorithm(outcomes):
+    lines = "from jc5a.envs import InputError\ndef check(*_): raise InputError('too few UAVs')\n"
+    with pytest.raises(InputError, match=r"^algorithm hooked\.Whole: too few UAVs$"):
+        outcomes(lines + "Whole.check = check", "algorithm=hooked.Whole")
+
+
 def test_a_missing_path_is_refused_before_any_job(outcomes):
     message = r"algorithm: hooked.py:15: Whole.input_files lists .*w\.txt, which does not exist"
     with pytest.raises(InputError, match=message):

@@ -1,4 +1,4 @@
-"""What an episode keeps of the wider model."""
+"""What an episode keeps of the extended model."""
 
 import math
 from dataclasses import replace
@@ -15,7 +15,7 @@ from jc5a.bench.storage import Store, episode_metrics
 from jc5a.envs import Episode, Scenario, next_caches
 from tests.support import DATA
 
-WIDER = {"association": "free", "altitude_range_m": (100, 300), "mobility": "gauss_markov"}
+EXTENDED = {"association": "free", "altitude_range_m": (100, 300), "mobility": "gauss_markov"}
 
 
 class Scripted(AllLocal):
@@ -43,7 +43,9 @@ def played_by(algorithm, **keys):
 
 
 def test_the_columns_and_the_replay():
-    row, details, last = played_by(Scripted(), **WIDER, uav_mean_budget_j=500, uav_energy_weight=2)
+    row, details, last = played_by(
+        Scripted(), **EXTENDED, uav_mean_budget_j=500, uav_energy_weight=2
+    )
     assert (row["mean_altitude_m"], row["highest_altitude_m"]) == (110, 130)
     assert (row["rehomed_ratio"], row["home_uav_ratio"], row["other_uav_ratio"]) == (0.2, 0.2, 0)
     assert row["energy_cost_s"] == pytest.approx(2 * row["uav_energy_j"])
@@ -66,7 +68,7 @@ def test_nothing_varies_in_the_papers_scenario():
 
 def test_a_large_moving_system_has_a_shorter_replay(monkeypatch):
     monkeypatch.setattr(recording, "MAX_REPLAY_POINTS", 10)
-    replay = played_by(Scripted(), **WIDER)[1]["replay"]
+    replay = played_by(Scripted(), **EXTENDED)[1]["replay"]
     assert [len(each) for each in (replay.sites, replay.isd_path_m, replay.homes)] == [2, 2, 2]
     assert len(replay.uav_xy_m) == len(replay.uav_altitude_m) == 3
     assert len(played_by(AllLocal())[1]["replay"].sites) == 3
