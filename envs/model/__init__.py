@@ -27,6 +27,14 @@ from jc5a.envs.model.decision import (
 )
 from jc5a.envs.model.energy import flight_j, local_j, propulsion_w
 from jc5a.envs.model.parameters import Flight, LineOfSight, Mbs, Propulsion, Radio, Services
+from jc5a.envs.model.pools import (
+    UNUSED,
+    backhaul_pool,
+    cpu_pool,
+    pool_count,
+    relay_pool,
+    uplink_pool,
+)
 from jc5a.envs.model.radio import Link, backhaul, relay, uplink
 from jc5a.envs.model.referee import DELAY_PARTS, Outcome, dead_links, evaluate, task_cost_s
 from jc5a.envs.model.rules import (
@@ -40,7 +48,6 @@ from jc5a.envs.model.rules import (
 from jc5a.envs.model.sites import SITE_KINDS, site_kinds
 from jc5a.envs.model.slot import Caches, Fading, Isds, Slot, Tasks, Uavs
 from jc5a.envs.model.stages import (
-    UNUSED,
     fetch_s,
     link_rates,
     split_pools,
@@ -84,6 +91,8 @@ __all__ = [
     "Uavs",
     "altitude_breaches",
     "backhaul",
+    "backhaul_pool",
+    "cpu_pool",
     "dead_links",
     "evaluate",
     "fetch_s",
@@ -94,14 +103,17 @@ __all__ = [
     "link_rates",
     "local_j",
     "next_caches",
+    "pool_count",
     "position_breaches",
     "propulsion_w",
     "relay",
+    "relay_pool",
     "services_run",
     "site_kinds",
     "split_pools",
     "stage_pools",
     "task_cost_s",
     "uplink",
+    "uplink_pool",
     "whole_pool_s",
 ]

@@ -8,8 +8,9 @@ import numpy as np
 from jc5a.envs.common import Bools, Floats
 from jc5a.envs.model import energy, rules
 from jc5a.envs.model.decision import BACKHAUL, CPU, LOCAL, MBS, RELAY, STAGES, UPLINK, Decision
+from jc5a.envs.model.pools import UNUSED
 from jc5a.envs.model.slot import Slot
-from jc5a.envs.model.stages import UNUSED, fetch_s, stage_pools, whole_pool_s
+from jc5a.envs.model.stages import fetch_s, stage_pools, whole_pool_s
 
 DELAY_PARTS = (*STAGES, "fetch", "local")
 """The components of a task's delay. They are the columns of `Outcome.parts_s`.

@@ -7,8 +7,8 @@ import numpy as np
 
 from jc5a.envs.common import Floats, Ints, counted, squared_distances, squared_lengths
 from jc5a.envs.model.decision import AS_IN_SLOT, IDLE, STAGES, Decision
+from jc5a.envs.model.pools import UNUSED, pool_names
 from jc5a.envs.model.slot import Slot
-from jc5a.envs.model.stages import UNUSED, pool_names
 
 TOLERANCE = 1e-6
 """The relative tolerance of every rule and every energy budget."""

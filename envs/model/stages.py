@@ -7,9 +7,8 @@ import numpy as np
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import radio
 from jc5a.envs.model.decision import BACKHAUL, CPU, MBS, RELAY, STAGES, UPLINK
+from jc5a.envs.model.pools import UNUSED, backhaul_pool, cpu_pool, relay_pool, uplink_pool
 from jc5a.envs.model.slot import Slot
-
-UNUSED = -1
 
 
 class Rates(NamedTuple):
@@ -31,21 +30,15 @@ def link_rates(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = None) -
     )
 
 
-def pool_names(uavs: int) -> list[str]:
-    """The pools, in the order that `stage_pools` numbers them."""
-    per_uav = [f"{pool} of UAV {uav}" for pool in ("uplink", "CPU") for uav in range(uavs)]
-    return [*per_uav, "CPU of the MBS", "relay band", "backhaul band"]
-
-
 def stage_pools(slot: Slot, sites: Ints) -> Ints:
     """The index of the pool that each stage of each task uses, or `UNUSED`. Shape `(isds, 4)`."""
     uavs, home = len(slot.uavs), slot.isds.home
     on_uav, on_mbs = sites >= 0, sites == MBS
     pools = np.empty((len(sites), len(STAGES)), dtype=np.int64)
-    pools[:, UPLINK] = np.where(on_uav | on_mbs, home, UNUSED)
-    pools[:, RELAY] = np.where(on_uav & (sites != home), 2 * uavs + 1, UNUSED)
-    pools[:, BACKHAUL] = np.where(on_mbs, 2 * uavs + 2, UNUSED)
-    pools[:, CPU] = np.where(on_uav, uavs + sites, np.where(on_mbs, 2 * uavs, UNUSED))
+    pools[:, UPLINK] = np.where(on_uav | on_mbs, uplink_pool(home), UNUSED)
+    pools[:, RELAY] = np.where(on_uav & (sites != home), relay_pool(uavs), UNUSED)
+    pools[:, BACKHAUL] = np.where(on_mbs, backhaul_pool(uavs), UNUSED)
+    pools[:, CPU] = np.where(on_uav | on_mbs, cpu_pool(uavs, np.where(on_uav, sites, uavs)), UNUSED)
     return pools
 
 
