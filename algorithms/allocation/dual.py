@@ -18,7 +18,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core import HOP, RUN, SLACK, UP, Workload, pool_count, with_energy_price
+from jc5a.algorithms.core import (
+    HOP,
+    RUN,
+    SLACK,
+    UP,
+    Workload,
+    backhaul_pool,
+    pool_count,
+    with_energy_price,
+)
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.envs.common import Floats
 
@@ -111,7 +120,7 @@ def sweep_tasks(work: Workload, dual: Dual) -> None:
 @lean_kernel
 def update_energy_prices(work: Workload, dual: Dual) -> None:
     """Move each UAV's multiplier towards the value at which forwarding uses its spare energy."""
-    backhaul_pool = len(dual.load) - 2
+    backhaul = backhaul_pool(len(dual.energy_price))
     for uav in range(len(dual.energy_price)):
         tx_w, price = work.uav_tx_w[uav], dual.energy_price[uav]
         limit_s = work.forward_spare_j[uav] / tx_w
@@ -122,7 +131,7 @@ def update_energy_prices(work: Workload, dual: Dual) -> None:
         for task in range(len(work.home)):
             if work.home[task] == uav and work.pool[task, HOP] >= 0:
                 min_weight = min(min_weight, dual.pull[task, RUN] ** 2 + work.uav_toll[uav])
-                if work.pool[task, HOP] == backhaul_pool:
+                if work.pool[task, HOP] == backhaul:
                     backhaul_root += work.root_s[task, HOP]
                 else:
                     relay_root += work.root_s[task, HOP]

@@ -30,6 +30,7 @@ from jc5a.algorithms.core.protocols import (
     Trajectory,
     call_if_present,
 )
+from jc5a.algorithms.core.route import HOP, RUN, UP, backhaul_pool, describe_route, pool_count
 from jc5a.algorithms.core.route_table import (
     AT_HOME,
     AT_ISD,
@@ -41,8 +42,8 @@ from jc5a.algorithms.core.route_table import (
 )
 from jc5a.algorithms.core.sample import sample_slot
 from jc5a.algorithms.core.surrogate import ALTITUDE, CLIMBED, FAR, FIRST, FIXED, Rotors, Surrogate
-from jc5a.algorithms.core.tables import HOP, RUN, UP, Links, build_links
-from jc5a.algorithms.core.workload import Workload, pool_count, score, with_energy_price
+from jc5a.algorithms.core.tables import Links, Tables, build_links, tabulate
+from jc5a.algorithms.core.workload import Workload, score, with_energy_price
 
 __all__ = [
     "ALTITUDE",
@@ -76,14 +77,17 @@ __all__ = [
     "SolverError",
     "SolverWarning",
     "Surrogate",
+    "Tables",
     "Trajectory",
     "Workload",
     "affordable_move",
     "affordable_ring_m",
+    "backhaul_pool",
     "build_links",
     "build_options",
     "call_if_present",
     "checked_draft",
+    "describe_route",
     "fit_caches",
     "hopeless_root_s",
     "least_flight_j",
@@ -93,6 +97,7 @@ __all__ = [
     "repair",
     "sample_slot",
     "score",
+    "tabulate",
     "with_energy_price",
     "within_caches",
 ]

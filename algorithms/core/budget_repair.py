@@ -8,8 +8,8 @@ from jc5a.algorithms.core.budgets import SLACK
 from jc5a.algorithms.core.cache_fit import within_caches
 from jc5a.algorithms.core.deadline import Deadline, Effort
 from jc5a.algorithms.core.plan import Plan, Planner
+from jc5a.algorithms.core.route import UP
 from jc5a.algorithms.core.route_table import AT_ISD, Options, Routes
-from jc5a.algorithms.core.tables import UP
 from jc5a.envs import LOCAL, MBS, evaluate, next_caches
 from jc5a.envs.common import Ints
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jc5a.algorithms.core.route import HOP, UP
 from jc5a.algorithms.core.route_table import AT_HOME, Options, build_options
-from jc5a.algorithms.core.tables import HOP, UP
 from jc5a.envs import IDLE, STAGES, Decision, Slot
 from jc5a.envs.common import Bools, Floats, Ints
 from jc5a.envs.model import fetch_s, form_breaches, services_run
@@ -116,6 +116,6 @@ def _added_cost_s(options: Options, load: Floats, task: int) -> Floats:
     late_s = np.maximum(delay_s - options.deadline_s[task], 0.0)
     added_s: Floats = delay_s + options.deadline_weight * late_s + wait_s
     stage_s = root_s * (root_s + 2 * load[options.pool[task]])
-    added_s += options.isd_energy_price[task] * stage_s[:, UP] + options.energy_cost_s[task]
+    added_s += options.isd_energy_price[task] * stage_s[:, UP] + options.fixed_cost_s[task]
     added_s += options.uav_energy_price[options.home[task]] * stage_s[:, HOP]
     return added_s

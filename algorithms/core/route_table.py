@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
-from jc5a.algorithms.core.tables import HOP, UP, Links, Tables, build_links, fill_stages, tabulate
+from jc5a.algorithms.core.route import HOP, UP, Route, describe_route
+from jc5a.algorithms.core.tables import Links, Tables, build_links, tabulate
 from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Bools, Floats, Ints
@@ -49,7 +50,7 @@ class Options(NamedTuple):
     spare_j: Floats
     """Each server's energy budget minus its flight energy."""
     local_cost_s: Floats
-    """Each task's cost on its own ISD, including the lateness penalty and the energy cost."""
+    """Each task's cost on its own ISD, including the lateness penalty and `fixed_cost_s`."""
     deadline_s: Floats
     uplink_limit_s: Floats
     isd_tx_w: Floats
@@ -65,8 +66,8 @@ class Options(NamedTuple):
     overrun_price: float
     isd_energy_price: Floats
     uav_energy_price: Floats
-    energy_cost_s: Floats
-    """The energy cost of computing on each route."""
+    fixed_cost_s: Floats
+    """See `Route`, also for `fixed_s` and `server_j`."""
     flight_s: float
     """The energy cost of flight, which does not depend on the routes."""
 
@@ -150,7 +151,7 @@ def options_over(
         overrun_price=overrun_price(slot.deadline_weight),
         isd_energy_price=tables.isd_energy_price,
         uav_energy_price=tables.uav_energy_price,
-        energy_cost_s=np.empty(shape),
+        fixed_cost_s=np.empty(shape),
         flight_s=float(uavs.energy_weight.dot(links.flown_j)),
     )
     _fill(tables, via, up_bps, near.copy(), links.hop_bps, bool(allow_local), options)
@@ -176,16 +177,14 @@ def _fill(
     """Fill `options`. Each home in `via` leads to the MBS, to itself and to the UAVs `near` it."""
     uavs, width, spare_j = len(near), 1 + near.shape[1], options.spare_j
     for task in range(len(via)):
-        present, local_s = tables.bits[task] > 0, tables.local_s[task]
+        present = tables.bits[task] > 0
         must_offload = present and (tables.local_overrun_j[task] > 0 or not allow_local)
+        local = describe_route(tables, 1.0, hop_bps, task, options.home[task], uavs + 1)
+        _store(options, task, AT_ISD, local)
         options.site[task, AT_ISD] = LOCAL if present else IDLE
         options.server[task, AT_ISD], options.allowed[task, AT_ISD] = uavs + 1, not must_offload
-        options.fixed_s[task, AT_ISD] = local_s
-        options.energy_cost_s[task, AT_ISD] = tables.local_energy_cost_s[task]
-        for stage in range(3):
-            options.pool[task, AT_ISD, stage] = UNUSED
-        late_s = options.deadline_weight * max(local_s - options.deadline_s[task], 0.0)
-        options.local_cost_s[task] = local_s + late_s + tables.local_energy_cost_s[task]
+        late_s = options.deadline_weight * max(local.fixed_s - options.deadline_s[task], 0.0)
+        options.local_cost_s[task] = local.fixed_s + late_s + local.fixed_cost_s
         options.fallback[task] = AT_MBS if must_offload else AT_ISD
 
         # A task that must be offloaded may always use its fastest uplink, even over budget.
@@ -200,16 +199,12 @@ def _fill(
             choice, place = (route - AT_MBS) // width, (route - AT_MBS) % width
             home, root_s = via[task, choice], options.root_s[task, route]
             server = near[home, place - 1] if place else uavs
-            path, pool = (task, home, server), options.pool[task, route]
-            options.fixed_s[task, route] = fill_stages(
-                tables, up_bps[task, choice], hop_bps, path, root_s, pool
-            )
-            server_j = tables.cycles[task] * tables.j_per_cycle[server]
+            remote = describe_route(tables, up_bps[task, choice], hop_bps, task, home, server)
+            _store(options, task, route, remote)
             options.site[task, route] = server if place else MBS
-            options.server[task, route], options.server_j[task, route] = server, server_j
-            options.energy_cost_s[task, route] = server_j * tables.energy_weight[server]
+            options.server[task, route] = server
             allowed = present and root_s[UP] ** 2 <= limit_s * (1 + SLACK)
-            allowed &= server_j <= spare_j[server] * (1 + SLACK)
+            allowed &= remote.server_j <= spare_j[server] * (1 + SLACK)
             allowed &= options.uav_tx_w[home] * root_s[HOP] ** 2 <= spare_j[home] * (1 + SLACK)
             allowed &= place == 0 or options.cache_size[server] > 0
             # Running locally beats a hopeless route. Its times are clipped to keep solvers stable.
@@ -219,3 +214,12 @@ def _fill(
             options.allowed[task, route] = allowed
             stranded &= not allowed
         options.allowed[task, AT_MBS] |= stranded
+
+
+@inline_kernel
+def _store(options: Options, task: int, index: int, route: Route) -> None:
+    for stage in range(3):
+        options.pool[task, index, stage] = route.pool[stage]
+        options.root_s[task, index, stage] = np.sqrt(route.stage_s[stage])
+    options.fixed_s[task, index], options.server_j[task, index] = route.fixed_s, route.server_j
+    options.fixed_cost_s[task, index] = route.fixed_cost_s

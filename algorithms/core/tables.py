@@ -5,13 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import isd_limits
-from jc5a.algorithms.jit import inline_kernel
 from jc5a.envs import Slot
 from jc5a.envs.common import Bools, Floats, Ints
-from jc5a.envs.model import UNUSED, Link, backhaul, fetch_s, flight_j, local_j, relay, uplink
-
-UP, HOP, RUN = range(3)
-"""The stages of an offloaded task: its uplink, its relay or backhaul, and its server's CPU."""
+from jc5a.envs.model import Link, backhaul, fetch_s, flight_j, local_j, relay, uplink
 
 
 class Tables(NamedTuple):
@@ -84,23 +80,3 @@ def build_links(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, homes: 
     return Links(
         up, across, back, up.rate_bps(), hop_bps, homes, flight_j(slot, uav_xy_m, altitude_m)
     )
-
-
-@inline_kernel
-def fill_stages(
-    tables: Tables,
-    up_bps: float,
-    hop_bps: Floats,
-    route: tuple[int, int, int],
-    root_s: Floats,
-    pool: Ints,
-) -> float:
-    """Fill `root_s` and `pool` for the route `(task, home, server)`, and return the fetch time."""
-    (task, home, server), uavs = route, len(hop_bps)
-    root_s[UP], pool[UP] = np.sqrt(tables.bits[task] / up_bps), home
-    root_s[HOP], pool[HOP] = 0.0, UNUSED
-    if server != home:
-        root_s[HOP] = np.sqrt(tables.bits[task] / hop_bps[home, server])
-        pool[HOP] = 2 * uavs + (2 if server == uavs else 1)
-    root_s[RUN], pool[RUN] = np.sqrt(tables.cycles[task] / tables.cpu_hz[server]), uavs + server
-    return float(tables.fetch_s[task]) if server < uavs and not tables.cached[server, task] else 0.0

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
-from jc5a.algorithms.core.tables import HOP, RUN, UP, Links, Tables, fill_stages
+from jc5a.algorithms.core.route import HOP, RUN, UP, describe_route
+from jc5a.algorithms.core.tables import Links, Tables
 from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Floats, Ints
-from jc5a.envs.model import UNUSED
 
 MERGED_STAGE = [UP, HOP, HOP, RUN]
 """The solvers' stage for each of a decision's `STAGES`. Relay and backhaul are both `HOP`."""
@@ -81,12 +81,6 @@ def with_energy_price(root_weight: float, energy_price: float) -> float:
     )
 
 
-@kernel
-def pool_count(uavs: int) -> int:
-    """The number of pools, including a spare one at the end for unused stages."""
-    return 2 * uavs + 4
-
-
 def build_workload(slot: Slot, tables: Tables, links: Links, sites: Ints) -> tuple[Workload, float]:
     """Return the workload of a placement, and the energy overrun that no shares can remove."""
     tasks, uavs, homes = len(slot.isds), len(slot.uavs), links.homes
@@ -126,24 +120,19 @@ def _place(tables: Tables, up_bps: Floats, hop_bps: Floats, sites: Ints, work: W
         site, home = sites[task], work.home[task]
         if not (IDLE <= site < uavs and 0 <= home < uavs):
             return -1.0
-        if site in (LOCAL, IDLE):
-            for stage in range(3):
-                work.pool[task, stage] = UNUSED
-            if site == LOCAL:
-                work.fixed_s[task] = tables.local_s[task]
-                work.charge_s[task] = tables.local_energy_cost_s[task]
-                overrun_j += tables.local_overrun_j[task]
-            continue
-        server = uavs if site == MBS else site
-        work.fixed_s[task] = fill_stages(
-            tables, up_bps[task], hop_bps, (task, home, server), work.root_s[task], work.pool[task]
-        )
-        server_j = tables.cycles[task] * tables.j_per_cycle[server]
-        work.charge_s[task] = server_j * tables.energy_weight[server]
-        if site == MBS:
-            mbs_j += server_j
-        else:
-            spare_j[site] -= server_j
+        server = site if site >= 0 else uavs if site == MBS else uavs + 1
+        route = describe_route(tables, up_bps[task], hop_bps, task, home, server)
+        for stage in range(3):
+            work.pool[task, stage] = route.pool[stage]
+            work.root_s[task, stage] = np.sqrt(route.stage_s[stage])
+        if site != IDLE:
+            work.fixed_s[task], work.charge_s[task] = route.fixed_s, route.fixed_cost_s
+        if site == LOCAL:
+            overrun_j += tables.local_overrun_j[task]
+        elif site == MBS:
+            mbs_j += route.server_j
+        elif site >= 0:
+            spare_j[site] -= route.server_j
     for uav in range(uavs):
         overrun_j += max(-spare_j[uav] - SLACK * tables.limit_j[uav], 0.0)
         spare_j[uav] = max(spare_j[uav], 0.0)

@@ -126,7 +126,7 @@ def _route_cost(options: Options, node: Node, task: int, at: int) -> float:
     if time_left_s <= 0.0:
         up = hop = root_weight = node.max_root_weight
 
-    cost_s, limit_s = options.energy_cost_s[task, route], options.uplink_limit_s[task]
+    cost_s, limit_s = options.fixed_cost_s[task, route], options.uplink_limit_s[task]
     up_energy_price = options.isd_energy_price[task]
     hop_energy_price = (
         options.uav_energy_price[home] + price[node.energy_row + home] * options.uav_tx_w[home]

@@ -123,7 +123,7 @@ def program_values(options: Options, allowed: Bools, bias: Floats, services: int
     def by_server(table: Floats) -> Floats:
         return np.array(by_route(table).max(axis=0))
 
-    fixed_cost_s = bias + options.energy_cost_s
+    fixed_cost_s = bias + options.fixed_cost_s
     fixed_cost_s[:, AT_ISD] = bias[:, AT_ISD] + options.local_cost_s
     home = by_route(options.pool[:, :, UP])[:, :, uavs].ravel().astype(np.int64)
     at_home, hop_root = one_hot(home, uavs).T, np.vstack(list(by_route(options.root_s[:, :, HOP])))

@@ -12,6 +12,7 @@ from jc5a.envs.model import (
     fetch_s,
     flight_j,
     local_j,
+    pool_count,
     stage_pools,
     task_cost_s,
     whole_pool_s,
@@ -25,7 +26,7 @@ def marginal_cost_s(slot: Slot, decision: Decision, outcome: Outcome) -> Floats:
     slot = slot.rehomed(decision.homes_in(slot))
     pools, isds = stage_pools(slot, decision.sites), np.arange(len(slot.isds))[:, None]
     stage_s = outcome.parts_s[:, : len(STAGES)]
-    share, time_s, energy_cost_s = np.zeros((3, len(slot.isds), 2 * len(slot.uavs) + 4))
+    share, time_s, energy_cost_s = np.zeros((3, len(slot.isds), pool_count(len(slot.uavs))))
     share[isds, pools] = decision.shares * (pools != UNUSED)
     time_s[isds, pools], energy_cost_s[isds, pools] = stage_s, _energy_prices(slot) * stage_s
     cost_without_s = task_cost_s(slot, outcome.delay_s - share @ time_s.T)

@@ -71,7 +71,7 @@ def update_y(state: Iterate, rows: Indices, proximal: float) -> None:
                 2.0 * (hop_weight * load[cell.hop_pool] + run_weight * load[cell.run_pool])
                 + (
                     root_weight * root_weight * cell.fixed_s
-                    + cell.energy_cost_s
+                    + cell.fixed_cost_s
                     + cell.bias_s
                     - balance
                 )

@@ -19,7 +19,7 @@ _TASK = records(
     indices="route home service",
     flags="late",
 )
-_CELL = records("fixed_s energy_cost_s server_j", indices="server", flags="allowed")
+_CELL = records("fixed_s fixed_cost_s server_j", indices="server", flags="allowed")
 _STAGE = records("whole_s", indices="pool")
 _USAGE = records("whole_s energy_price marginal_s", indices="pool next")
 _POOL = records("users marginal_s", indices="first")
@@ -59,7 +59,7 @@ def empty_occupancy(options: Options) -> Occupancy:
     tasks["uplink_limit_s"] = options.uplink_limit_s * (1 + SLACK)
     tasks["upload_overrun_price"] = options.overrun_price * options.isd_tx_w
     tasks["service"] = options.service
-    for name in ("fixed_s", "energy_cost_s", "server_j", "server", "allowed"):
+    for name in ("fixed_s", "fixed_cost_s", "server_j", "server", "allowed"):
         cells[name] = getattr(options, name)
     stages["whole_s"], stages["pool"] = options.root_s**2, options.pool % len(pools)
     usage["energy_price"][:, UP], usage["energy_price"][:, HOP] = (
@@ -114,7 +114,7 @@ def update_task(state: Occupancy, row: int, route: int, sign: int) -> float:
         before = state.running[cell.server, task.service]
         state.running[cell.server, task.service] = before + sign
         state.servers[cell.server].room -= min(before + sign, 1) - min(before, 1)
-    return float(change_s + sign * (_delay_cost_s(state, row, delay_s) + cell.energy_cost_s))
+    return float(change_s + sign * (_delay_cost_s(state, row, delay_s) + cell.fixed_cost_s))
 
 
 @inline_kernel
@@ -192,7 +192,7 @@ def least_change_s(state: Occupancy, move: Move, other: Move) -> float:
     (row, route), paired = move, move[0] != other[0]
     task, cell = state.tasks[row], state.cells[row, route]
     change_s, delay_s = (
-        cell.energy_cost_s - state.cells[row, task.route].energy_cost_s,
+        cell.fixed_cost_s - state.cells[row, task.route].fixed_cost_s,
         cell.fixed_s,
     )
     for stage in range(3):

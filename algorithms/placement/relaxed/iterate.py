@@ -32,7 +32,7 @@ _TASK = records(
     flags="undecided hopeless",
 )
 _CELL = records(
-    "y service_price hop_root_s run_root_s fixed_s energy_cost_s bias_s server_j",
+    "y service_price hop_root_s run_root_s fixed_s fixed_cost_s bias_s server_j",
     indices="hop_pool run_pool server",
     flags="allowed live",
 )
@@ -120,7 +120,7 @@ def _pose(options: Options, state: Iterate) -> None:
             cell.hop_root_s = _rounded(options.root_s[row, route, HOP])
             cell.run_root_s = _rounded(options.root_s[row, route, RUN])
             cell.fixed_s = _rounded(options.fixed_s[row, route])
-            cell.energy_cost_s = _rounded(options.energy_cost_s[row, route])
+            cell.fixed_cost_s = _rounded(options.fixed_cost_s[row, route])
             cell.server_j = _rounded(options.server_j[row, route])
         task.x = state.cells[row, AT_HOME].y = state.copies[home, task.service].z = 0.5
         task.root_weight, task.up_root_weight = 1.0, with_energy_price(1.0, task.energy_price)

@@ -25,7 +25,7 @@ def lagrangian(state: Iterate) -> float:
         for place in range(task.live):
             route = state.live[row, place]
             cell = state.cells[row, route]
-            own += cell.y * (weight * cell.fixed_s + cell.bias_s + cell.energy_cost_s)
+            own += cell.y * (weight * cell.fixed_s + cell.bias_s + cell.fixed_cost_s)
             own += cell.y * state.servers[cell.server].energy_price * cell.server_j
             if route >= AT_HOME:
                 excess = cell.y - state.copies[cell.server, task.service].z
@@ -92,7 +92,7 @@ def cheapest_server(state: Iterate, row: int) -> tuple[int, float]:
     for route in range(AT_MBS, state.cells.shape[1]):
         cell = state.cells[row, route]
         if cell.allowed:
-            cost = task.root_weight**2 * cell.fixed_s + cell.energy_cost_s
+            cost = task.root_weight**2 * cell.fixed_s + cell.fixed_cost_s
             cost += state.servers[cell.server].energy_price * cell.server_j
             cost += 2.0 * task.hop_root_weight * cell.hop_root_s * state.load[cell.hop_pool]
             cost += 2.0 * task.root_weight * cell.run_root_s * state.load[cell.run_pool]

@@ -96,7 +96,7 @@ def _own_cost_s(
     """Return the cost of a task's delay, lateness and energy, with the shares it would get."""
     if route == AT_ISD:
         return float(options.local_cost_s[task])
-    delay_s, energy_s = options.fixed_s[task, route], options.energy_cost_s[task, route]
+    delay_s, energy_s = options.fixed_s[task, route], options.fixed_cost_s[task, route]
     for stage in range(3):
         root, energy_price = (
             options.root_s[task, route, stage],

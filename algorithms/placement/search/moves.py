@@ -47,7 +47,7 @@ def new_search(options: Options, start: Ints) -> Search:
         overrun_price=options.overrun_price,
         isd_toll=options.isd_energy_price,
         uav_toll=options.uav_energy_price,
-        charge_s=options.energy_cost_s[:, AT_ISD].copy(),
+        charge_s=options.fixed_cost_s[:, AT_ISD].copy(),
     )
     search = Search(
         route=np.zeros(tasks, dtype=np.int64),
@@ -85,7 +85,7 @@ def assign(options: Options, search: Search, task: int, route: int, root_weight:
         )
         dual.load[work.pool[task, stage]] += dual.pull[task, stage] * work.root_s[task, stage]
     work.fixed_s[task], search.route[task] = options.fixed_s[task, route], route
-    work.charge_s[task] = options.energy_cost_s[task, route]
+    work.charge_s[task] = options.fixed_cost_s[task, route]
 
 
 @inline_kernel
@@ -170,7 +170,7 @@ def delay_price(options: Options, search: Search, task: int, route: int) -> tupl
         root_weight = (
             max(wait / room_s, 1.0) if wait < max_root_weight * room_s else max_root_weight
         )
-    value = options.energy_cost_s[task, route]
+    value = options.fixed_cost_s[task, route]
     for stage in range(RUN if priced else 0):
         # This stage has an energy price or an energy multiplier, which belongs to this task.
         root, base_weight = (

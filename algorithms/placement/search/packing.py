@@ -129,7 +129,7 @@ def _possible_gain_s(
 
 @lean_kernel
 def _uncrowded_s(options: Options, task: int, route: int) -> float:
-    cost_s = float(options.fixed_s[task, route] + options.energy_cost_s[task, route])
+    cost_s = float(options.fixed_s[task, route] + options.fixed_cost_s[task, route])
     for stage in range(3):
         weight = 1.0 + moves.stage_energy_price(options, task, route, stage)
         cost_s += weight * options.root_s[task, route, stage] ** 2

@@ -6,8 +6,17 @@ agent searches with it.
 
 import numpy as np
 
-from jc5a.algorithms.core import HOP, RUN, UP
-from jc5a.algorithms.jit import Records, lean_kernel, records
+from jc5a.algorithms.core import (
+    HOP,
+    RUN,
+    UP,
+    Tables,
+    build_links,
+    describe_route,
+    pool_count,
+    tabulate,
+)
+from jc5a.algorithms.jit import Records, inline_kernel, lean_kernel, records
 from jc5a.envs import IDLE, LOCAL, MBS, Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import (
@@ -16,9 +25,6 @@ from jc5a.envs.model import (
     RELAY,
     UPLINK,
     Caches,
-    fetch_s,
-    flight_j,
-    link_rates,
     local_j,
     split_pools,
     stage_pools,
@@ -29,18 +35,17 @@ LEGS = 3
 OVERRUN_S = 10.0
 """The penalty for spending twice an ISD's budget, or one joule more than a server's budget."""
 
-# The servers are the UAVs and then the MBS. The next index means local computing. The pools have
-# the referee's numbers, and the next index means that a stage is unused.
+# The servers are the UAVs and then the MBS. The next index means local computing. An unused stage
+# has the spare last pool.
 TASK = records(
-    "bits cycles deadline_s local_s local_j fetch_s uplink_s tx_w budget_j price delay_s",
+    "deadline_s local_j tx_w budget_j price delay_s",
     indices="home service server counted_at",
 )
 STAGE = records("whole_s allocation_weight time_s", indices="pool")
-SERVER = records(
-    "cpu_hz j_per_cycle tx_w price flown_j limit_j spent_j cache_size services",
-)
+SERVER = records("tx_w price flown_j limit_j spent_j cache_size services")
+ROUTE = records("up_s hop_s run_s fixed_s server_j", indices="up_pool hop_pool run_pool")
 POOL = records("total_weight tasks time_s late_s tight_s")
-SERVICE_USE = records("running", flags="held")
+SERVICE_USE = records("running")
 
 
 class Draft:
@@ -52,12 +57,8 @@ class Draft:
         self.tasks = _table(
             TASK,
             len(isds),
-            bits=slot.tasks.bits,
-            cycles=slot.tasks.cycles,
             deadline_s=slot.tasks.deadline_s,
-            local_s=slot.local_s,
             local_j=local_j(slot),
-            fetch_s=fetch_s(slot),
             tx_w=isds.tx_w,
             budget_j=isds.budget_j,
             price=isds.energy_weight,
@@ -68,38 +69,33 @@ class Draft:
         self.servers = _table(
             SERVER,
             len(uavs) + 1,
-            cpu_hz=[*uavs.cpu_hz, mbs.cpu_hz],
-            j_per_cycle=[*uavs.j_per_cycle, mbs.j_per_cycle],
             tx_w=[*uavs.tx_w, 0.0],
             price=[*uavs.energy_weight, mbs.energy_weight],
             limit_j=[*limit_j, mbs.budget_j],
             cache_size=[*uavs.cache_size, np.inf],
         )
-        self.pools: Records = np.zeros(2 * len(uavs) + 4, POOL)
+        self.pools: Records = np.zeros(pool_count(len(uavs)), POOL)
         self.stages: Records = np.zeros((len(isds), LEGS), STAGE)
         self.service_use: Records = np.zeros((len(uavs) + 1, slot.services.count), SERVICE_USE)
-        self.service_use["held"][:-1], self.service_use["held"][-1] = slot.cached(), True
-        self.hop_s_per_bit = np.zeros((len(uavs), len(uavs) + 1))
-        self.parts = (
+        self.routes: Records = np.zeros((len(isds), len(uavs) + 2), ROUTE)
+        self._tables = tabulate(slot)
+        self.arrays = (
             self.tasks,
             self.stages,
             self.servers,
             self.pools,
             self.service_use,
-            self.hop_s_per_bit,
+            self.routes,
         )
         self.weight = float(slot.deadline_weight)
 
     def fly(self, uav_xy_m: Floats, altitude_m: Floats | None) -> None:
         """Move the UAVs to these positions, and update the cost."""
         self.uav_xy_m, self.altitude_m = uav_xy_m, altitude_m
-        rates = link_rates(self.slot, uav_xy_m, altitude_m)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            self.tasks["uplink_s"] = self.slot.tasks.bits / rates.uplink_bps
-            self.hop_s_per_bit[:, :-1] = 1 / rates.relay_bps
-            self.hop_s_per_bit[:, -1] = 1 / rates.backhaul_bps
-        self.servers["flown_j"][:-1] = flight_j(self.slot, uav_xy_m, altitude_m)
-        self.cost_s = settle(*self.parts, self.weight)
+        links = build_links(self.slot, uav_xy_m, altitude_m, self.slot.isds.home)
+        _list_routes(self._tables, links.up_bps, links.hop_bps, links.homes, self.routes)
+        self.servers["flown_j"][:-1] = links.flown_j
+        self.cost_s = settle(*self.arrays, self.weight)
 
     def adopt(self, sites: Ints, weights: Floats) -> None:
         """Take every site, and the allocation weight of every stage, from a solver."""
@@ -107,7 +103,7 @@ class Draft:
             [sites >= 0, sites == MBS], [sites, self.local - 1], self.local
         )
         self.stages["allocation_weight"] = weights
-        self.cost_s = settle(*self.parts, self.weight)
+        self.cost_s = settle(*self.arrays, self.weight)
 
     @property
     def sites(self) -> Ints:
@@ -139,18 +135,29 @@ def _table(kind: np.dtype[np.record], rows: int, **columns: object) -> Records:
 
 
 @lean_kernel
-def stage_use(
-    task: np.record, server: int, stage: int, servers: Records, hop_s_per_bit: Floats
-) -> tuple[int, float]:
+def _list_routes(
+    tables: Tables, up_bps: Floats, hop_bps: Floats, homes: Ints, routes: Records
+) -> None:
+    """Fill `routes[isd, server]` with each task's routes through its home UAV."""
+    pools = pool_count(len(hop_bps))
+    for isd, home in enumerate(homes):
+        for server in range(routes.shape[1]):
+            route = describe_route(tables, up_bps[isd], hop_bps, isd, home, server)
+            entry = routes[isd, server]
+            entry["up_s"], entry["hop_s"], entry["run_s"] = route.stage_s
+            entry["up_pool"], entry["hop_pool"] = route.pool[UP] % pools, route.pool[HOP] % pools
+            entry["run_pool"] = route.pool[RUN] % pools
+            entry["fixed_s"], entry["server_j"] = route.fixed_s, route.server_j
+
+
+@inline_kernel
+def stage_use(route: np.record, stage: int) -> tuple[int, float]:
     """Return the pool of one stage of a route, and the stage's time with the whole pool."""
-    uavs, home = len(servers) - 1, int(task["home"])
-    if server > uavs or (stage == HOP and server == home):
-        return 2 * uavs + 3, 0.0
     if stage == UP:
-        return home, task["uplink_s"]
+        return route["up_pool"], route["up_s"]
     if stage == HOP:
-        return 2 * uavs + 1 + (server == uavs), task["bits"] * hop_s_per_bit[home, server]
-    return uavs + server, task["cycles"] / servers[server]["cpu_hz"]
+        return route["hop_pool"], route["hop_s"]
+    return route["run_pool"], route["run_s"]
 
 
 @lean_kernel
@@ -160,7 +167,7 @@ def settle(
     servers: Records,
     pools: Records,
     service_use: Records,
-    hop_s_per_bit: Floats,
+    routes: Records,
     weight: float,
 ) -> float:
     """Compute times, loads and energy from the sites and weights, and return the cost."""
@@ -172,13 +179,13 @@ def settle(
         service_use[task["counted_at"], task["service"]]["running"] = 0.0
         for index in range(LEGS):
             stage = stages[isd, index]
-            number, whole_s = stage_use(task, int(task["server"]), index, servers, hop_s_per_bit)
+            number, whole_s = stage_use(routes[isd, task["server"]], index)
             stage["pool"], stage["whole_s"] = number, whole_s
             pools[number]["total_weight"] += stage["allocation_weight"]
             pools[number]["tasks"] += 1
     cost_s = 0.0
     for isd, task in enumerate(tasks):
-        delay_s, spent_j = 0.0, task["local_j"]
+        route, delay_s, spent_j = routes[isd, task["server"]], 0.0, task["local_j"]
         for stage in stages[isd]:
             used = stage["pool"] < len(pools) - 1
             total = pools[stage["pool"]]["total_weight"]
@@ -187,15 +194,13 @@ def settle(
         if task["server"] < len(servers):
             server, home = servers[task["server"]], servers[task["home"]]
             service = service_use[task["server"], task["service"]]
-            delay_s += 0.0 if service["held"] else task["fetch_s"]
             server["services"] += service["running"] == 0
             service["running"] += 1
             task["counted_at"] = task["server"]
-            server["spent_j"] += server["j_per_cycle"] * task["cycles"]
+            server["spent_j"] += route["server_j"]
             home["spent_j"] += home["tx_w"] * stages[isd, HOP]["time_s"]
             spent_j = task["tx_w"] * stages[isd, UP]["time_s"]
-        else:
-            delay_s = task["local_s"]
+        delay_s += route["fixed_s"]
         task["delay_s"] = delay_s
         cost_s += delay_s + weight * max(delay_s - task["deadline_s"], 0.0)
         cost_s += task["price"] * spent_j

@@ -34,7 +34,7 @@ def look(
     servers: Records,
     pools: Records,
     service_use: Records,
-    hop_s_per_bit: Floats,
+    routes: Records,
     weight: float,
     isd: int,
     offered: Ints,
@@ -52,17 +52,18 @@ def look(
     seen["hop_claim"] = _relative_weight(stages[isd, HOP], pools)
     seen["run_claim"] = _relative_weight(stages[isd, RUN], pools)
     task["server"] = local
-    settle(tasks, stages, servers, pools, service_use, hop_s_per_bit, weight)
+    settle(tasks, stages, servers, pools, service_use, routes, weight)
     _sum_pools(tasks, stages, pools)
 
     offered[AT_ISD], offered[AT_MBS], offered[AT_HOME] = local, local - 1, task["home"]
-    _offer_others(task, chosen, servers, pools, service_use, hop_s_per_bit, offered)
+    _offer_others(task, chosen, servers, pools, service_use, routes[isd], offered)
     for site in range(SITES):
         server, site_seen = offered[site], sites_seen[site]
         if server == NO_SERVER or (server < local and _is_full(task, server, servers, service_use)):
             continue
-        time_s = _time_s(task, server, servers, pools, service_use, hop_s_per_bit)
-        budget_ratio, sure_ratio, price_s = _energy(task, server, servers, pools, hop_s_per_bit)
+        route = routes[isd, server]
+        time_s = _time_s(route, pools)
+        budget_ratio, sure_ratio, price_s = _energy(task, server, route, servers, pools)
         if sure_ratio > 1 or not np.isfinite(time_s):
             continue
         site_seen["open"], site_seen["chosen"] = 1.0, server == chosen
@@ -72,15 +73,13 @@ def look(
         site_seen["price"] = _soft(price_s)
         if server == local:
             continue
-        site_seen["fetch"] = (
-            0.0 if service_use[server, task["service"]]["held"] else _soft(task["fetch_s"])
-        )
-        harm_s = _lateness_added_s(task, server, tasks, stages, servers, pools, hop_s_per_bit)
+        site_seen["fetch"] = _soft(route["fixed_s"])  # With queues, this includes the waiting.
+        harm_s = _lateness_added_s(route, tasks, stages, pools)
         site_seen["harm"] = _soft(weight * harm_s)
         # Each site has its own CPU. The relay band is shown for the first site that uses it.
         hop_place = BACKHAUL_POOL if site == AT_MBS else RELAY_POOL
         for stage, place in enumerate((UPLINK_POOL, hop_place, MBS_POOL + site - AT_MBS)):
-            pool, whole_s = stage_use(task, server, stage, servers, hop_s_per_bit)
+            pool, whole_s = stage_use(route, stage)
             if pool < len(pools) - 1 and pools_seen[place]["time"] == 0:
                 _show_pool(pools[pool], whole_s, pools_seen[place])
 
@@ -92,7 +91,7 @@ def choose(
     servers: Records,
     pools: Records,
     service_use: Records,
-    hop_s_per_bit: Floats,
+    routes: Records,
     weight: float,
     isd: int,
     offered: Ints,
@@ -105,13 +104,13 @@ def choose(
         if sites_seen[site]["open"] and action[site] > best:
             task["server"], best = offered[site], action[site]
     for stage in range(LEGS):
-        pool = pools[stage_use(task, int(task["server"]), stage, servers, hop_s_per_bit)[0]]
+        pool = pools[stage_use(routes[isd, task["server"]], stage)[0]]
         mean = pool["total_weight"] / pool["tasks"] if pool["total_weight"] > 0 else 1.0
         asked = action[SITES + stage] if len(action) > SITES else 0.0
         stages[isd, stage]["allocation_weight"] = mean * np.exp(
             WEIGHT_LOG_RANGE * min(max(asked, -1.0), 1.0)
         )
-    return settle(tasks, stages, servers, pools, service_use, hop_s_per_bit, weight)
+    return settle(tasks, stages, servers, pools, service_use, routes, weight)
 
 
 @lean_kernel
@@ -168,41 +167,19 @@ def _is_full(task: np.record, server: int, servers: Records, service_use: Record
 
 
 @lean_kernel
-def _time_s(
-    task: np.record,
-    server: int,
-    servers: Records,
-    pools: Records,
-    service_use: Records,
-    hop_s_per_bit: Floats,
-) -> float:
-    """Return the task's delay on a server, if it takes the mean weight of the other tasks."""
-    if server == len(servers):
-        return float(task["local_s"])
-    time_s = 0.0 if service_use[server, task["service"]]["held"] else task["fetch_s"]
+def _time_s(route: np.record, pools: Records) -> float:
+    """Return a task's delay on a route, if it takes the mean weight of the other tasks."""
+    time_s = route["fixed_s"]
     for stage in range(LEGS):
-        pool, whole_s = stage_use(task, server, stage, servers, hop_s_per_bit)
+        pool, whole_s = stage_use(route, stage)
         time_s += whole_s * (pools[pool]["tasks"] + 1)
     return float(time_s)
 
 
 @lean_kernel
-def _lateness_added_s(
-    task: np.record,
-    server: int,
-    tasks: Records,
-    stages: Records,
-    servers: Records,
-    pools: Records,
-    hop_s_per_bit: Floats,
-) -> float:
-    """Return the lateness that the task would add to the other tasks by using this server."""
-    added_s = 0.0
-    joined = (
-        stage_use(task, server, UP, servers, hop_s_per_bit)[0],
-        stage_use(task, server, HOP, servers, hop_s_per_bit)[0],
-        stage_use(task, server, RUN, servers, hop_s_per_bit)[0],
-    )
+def _lateness_added_s(route: np.record, tasks: Records, stages: Records, pools: Records) -> float:
+    """Return the lateness that a task would add to the other tasks by taking this route."""
+    added_s, joined = 0.0, (route["up_pool"], route["hop_pool"], route["run_pool"])
     for isd, other in enumerate(tasks):
         longer_s = 0.0
         for stage, pool in enumerate(joined):
@@ -214,7 +191,7 @@ def _lateness_added_s(
 
 @lean_kernel
 def _energy(
-    task: np.record, server: int, servers: Records, pools: Records, hop_s_per_bit: Floats
+    task: np.record, server: int, route: np.record, servers: Records, pools: Records
 ) -> tuple[float, float, float]:
     """Return two fractions of a remaining budget, and the cost of the task's energy.
 
@@ -225,12 +202,12 @@ def _energy(
         ratio = _fraction(task["local_j"], task["budget_j"])
         return ratio, ratio, task["price"] * task["local_j"]
     home, host = servers[task["home"]], servers[server]
-    pool, whole_s = stage_use(task, server, UP, servers, hop_s_per_bit)
+    pool, whole_s = stage_use(route, UP)
     least_upload_j = task["tx_w"] * whole_s
     upload_j = least_upload_j * (pools[pool]["tasks"] + 1)
-    pool, whole_s = stage_use(task, server, HOP, servers, hop_s_per_bit)
+    pool, whole_s = stage_use(route, HOP)
     hop_j = home["tx_w"] * whole_s * (pools[pool]["tasks"] + 1)
-    run_j = host["j_per_cycle"] * task["cycles"]
+    run_j = route["server_j"]
     # Later choices may lengthen a UAV's transmission, so keep one second of it in reserve.
     served = max(
         _fraction(hop_j, home["limit_j"] - home["spent_j"] - home["tx_w"]),
@@ -255,7 +232,7 @@ def _offer_others(
     servers: Records,
     pools: Records,
     service_use: Records,
-    hop_s_per_bit: Floats,
+    own_routes: Records,
     offered: Ints,
 ) -> None:
     """Offer the other UAVs, the fastest first. The last place is kept for the current choice."""
@@ -267,7 +244,7 @@ def _offer_others(
                 taken |= offered[earlier] == uav
             if taken or _is_full(task, uav, servers, service_use):
                 continue
-            time_s = _time_s(task, uav, servers, pools, service_use, hop_s_per_bit)
+            time_s = _time_s(own_routes[uav], pools)
             if uav == chosen and place == SITES - 1:
                 time_s = 0.0
             if time_s < soonest_s:

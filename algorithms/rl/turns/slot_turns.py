@@ -90,7 +90,7 @@ class Turns:
             draft.fly(*self._flown())
         else:
             draft.cost_s = isd_turn.choose(
-                *draft.parts, draft.weight, device, self._offered, self._sites, action
+                *draft.arrays, draft.weight, device, self._offered, self._sites, action
             )
             if self._planner:
                 plan = self._planner(draft.uav_xy_m, draft.sites)
@@ -126,6 +126,6 @@ class Turns:
             uav_turn.look(draft, device, self._uav)
         else:
             seen = self._own, self._sites, self._pools
-            isd_turn.look(*draft.parts, draft.weight, device, self._offered, *seen)
+            isd_turn.look(*draft.arrays, draft.weight, device, self._offered, *seen)
             row[layout.ROUNDS_LEFT] = rounds_left / 2
         np.fmin(np.fmax(row, -layout.LIMIT, out=row), layout.LIMIT, out=row)

@@ -264,7 +264,7 @@ def test_a_forked_child_compiles(toy, parent_is_compiling):
 def test_plain_python_is_told_and_another_cpu_gets_its_own_code(tmp_path, monkeypatch):
     monkeypatch.delenv("NUMBA_CPU_NAME", raising=False)
     monkeypatch.delenv("NUMBA_CPU_FEATURES", raising=False)
-    program = "from jc5a.algorithms.core.workload import pool_count; pool_count(2)"
+    program = "from jc5a.algorithms.core import pool_count; pool_count(2)"
 
     def says(**more):
         env = {"NUMBA_CACHE_DIR": str(tmp_path), **more}

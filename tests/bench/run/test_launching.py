@@ -11,7 +11,7 @@ from tests.support import command
 
 COMPILES = """
 from jc5a.algorithms import AllLocal
-from jc5a.algorithms.core.workload import pool_count
+from jc5a.algorithms.core import pool_count
 
 class Mine(AllLocal):
     def warm_up(self, slot):
