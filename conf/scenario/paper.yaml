@@ -77,7 +77,8 @@ mobility: none                # or gauss_markov, or module.Class
 isd_speed_mps: [0.0, 1.0]     # the mean speed, per ISD or hotspot
 isd_speed_sigma_mps: 2.0      # the standard deviation around it, per axis
 isd_speed_memory: 0.9         # the fraction of the velocity that carries over to the next slot
-arrivals: null                # module.Class; docs/own-parts.md explains classes of your own
+queues: false                 # true: unfinished work carries over, and later tasks wait for it
+arrivals: null                # or bursts, or module.Class; docs/own-parts.md explains classes of your own
 
 # Not in the paper, and off by default. docs/own-scenarios.md and docs/tables.md explain them.
 hotspots: 0                   # clusters of ISDs, half of them busy at a time

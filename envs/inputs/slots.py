@@ -26,6 +26,7 @@ from jc5a.envs.model import (
     Flight,
     Isds,
     Mbs,
+    PerResource,
     Radio,
     Services,
     Slot,
@@ -75,6 +76,15 @@ class _Fading(Model):
     backhaul: Several[NonNegative]
 
 
+class _Backlog(Model):
+    local: Several[NonNegative]
+    uplink: Several[NonNegative]
+    uav_cpu: Several[NonNegative]
+    relay: NonNegative
+    backhaul: NonNegative
+    mbs_cpu: NonNegative
+
+
 class _SlotFile(Model):
     format: str
     slot_s: Positive
@@ -89,6 +99,7 @@ class _SlotFile(Model):
     association: Literal["fixed", "free"] = "fixed"
     slots_left: Maybe[Count] = None
     fading: Maybe[_Fading] = None
+    backlog_s: Maybe[_Backlog] = None
     channel: Maybe[Annotated[str, Field(max_length=200)]] = None
     """The name of a user's channel. It is only ever shown, never loaded."""
 
@@ -139,6 +150,18 @@ class _SlotFile(Model):
                 raise ValueError(f"fading.{name}: should have {count} rows of {uavs} numbers")
         if len(self.fading.backhaul) != uavs:
             raise ValueError(f"fading.backhaul: should have {uavs} numbers")
+        return self
+
+    @model_validator(mode="after")
+    def _backlog_fits(self) -> Self:
+        if self.backlog_s is None:
+            return self
+        isds, uavs = (len(self.isds), "ISD"), (len(self.uavs), "UAV")
+        for name, (count, device) in (("local", isds), ("uplink", uavs), ("uav_cpu", uavs)):
+            if (given := len(getattr(self.backlog_s, name))) != count:
+                raise ValueError(
+                    f"backlog_s.{name}: should have {count} numbers, one per {device}, not {given}"
+                )
         return self
 
 
@@ -220,6 +243,7 @@ def read_slot(path: str | Path, channel: Channel | None = None) -> Slot:
         slots_left=file.slots_left,
         fading=Fading(**file.fading.model_dump()) if file.fading else None,
         channel=channel,
+        backlog_s=PerResource(**file.backlog_s.model_dump()) if file.backlog_s else None,
     )
 
 
@@ -258,6 +282,7 @@ def write_slot(path: str | Path, slot: Slot) -> None:
     optional = {
         "association": None if slot.association == "fixed" else slot.association,
         "slots_left": slot.slots_left,
+        "backlog_s": slot.backlog_s and slot.backlog_s.as_dict(),
         "channel": None if slot.channel is None else type(slot.channel).__name__[:200],
         "fading": slot.fading
         and {name: getattr(slot.fading, name).tolist() for name in _Fading.model_fields},

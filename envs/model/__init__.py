@@ -37,6 +37,7 @@ from jc5a.envs.model.pools import (
 )
 from jc5a.envs.model.radio import Link, backhaul, relay, uplink
 from jc5a.envs.model.referee import DELAY_PARTS, Outcome, dead_links, evaluate, task_cost_s
+from jc5a.envs.model.resources import PerResource
 from jc5a.envs.model.rules import (
     TOLERANCE,
     altitude_breaches,
@@ -82,6 +83,7 @@ __all__ = [
     "Mbs",
     "Outcome",
     "Paths",
+    "PerResource",
     "Probabilistic",
     "Propulsion",
     "Radio",

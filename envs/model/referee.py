@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from jc5a.envs.common import Bools, Floats
-from jc5a.envs.model import energy, rules
+from jc5a.envs.model import energy, queues, rules
 from jc5a.envs.model.decision import BACKHAUL, CPU, LOCAL, MBS, RELAY, STAGES, UPLINK, Decision
 from jc5a.envs.model.pools import UNUSED
+from jc5a.envs.model.resources import PerResource
 from jc5a.envs.model.slot import Slot
 from jc5a.envs.model.stages import fetch_s, stage_pools, whole_pool_s
 
@@ -35,7 +36,7 @@ class Outcome:
             each device's energy times its `energy_weight`. It is NaN if a rule is broken.
         delay_s: The delay of each task, in seconds. Shape `(isds,)`.
         parts_s: The components of each delay, in seconds. Shape `(isds, 6)`, with the columns in
-            the order of `DELAY_PARTS`.
+            the order of `DELAY_PARTS`. With queues, a delay also includes `waiting_s`.
         cache_hit: Whether each task runs on a UAV that already held its service. Shape `(isds,)`.
         late: Whether each task misses its deadline. Shape `(isds,)`.
         isd_energy_j: The energy that each ISD spends, in joules. Shape `(isds,)`.
@@ -46,6 +47,9 @@ class Outcome:
             rule's name. The tuple is empty for a valid decision.
         over_budget: One message for each energy budget or battery that the decision exceeds.
             Exceeding a budget breaks no rule and adds no penalty to the cost.
+        waiting_s: The time that each task waits for the work of earlier slots, in seconds. Shape
+            `(isds,)`. It is `None` if queues are off.
+        next_backlog_s: The backlogs that the next slot starts with. It is `None` if queues are off.
     """
 
     cost_s: float
@@ -58,6 +62,8 @@ class Outcome:
     mbs_energy_j: float
     broken_rules: tuple[str, ...]
     over_budget: tuple[str, ...]
+    waiting_s: Floats | None = None
+    next_backlog_s: PerResource | None = None
 
 
 def task_cost_s(slot: Slot, delay_s: Floats) -> Floats:
@@ -112,8 +118,9 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
     cache_hit = on_uav & slot.cached()[np.maximum(sites, 0), tasks.service]
     parts_s = np.zeros((len(sites), len(DELAY_PARTS)))
     with np.errstate(over="ignore", divide="ignore"):
+        work_s = whole_pool_s(slot, sites, decision.uav_xy_m, altitude_m)
         np.divide(
-            whole_pool_s(slot, sites, decision.uav_xy_m, altitude_m),
+            work_s,
             decision.shares,
             out=parts_s[:, : len(STAGES)],
             where=(pools != UNUSED) & (decision.shares > 0),
@@ -123,6 +130,13 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
     delay_s = parts_s.sum(axis=1)
     if not np.isfinite(delay_s).all():
         return _unscorable(slot, [*broken, "share: a share is so small that its task never ends"])
+    waiting_s = next_backlog_s = None
+    if backlog_s := slot.backlog_s:
+        waiting_s = queues.waiting_s(backlog_s, pools, local)
+        delay_s += waiting_s
+        if not broken:
+            local_s = parts_s[:, _AT_ISD]
+            next_backlog_s = queues.next_backlog_s(backlog_s, pools, work_s, local_s, slot.slot_s)
 
     cycles, forwarding_s = tasks.cycles, parts_s[:, RELAY] + parts_s[:, BACKHAUL]
     isd_j = np.where(local, energy.local_j(slot), slot.isds.tx_w * parts_s[:, UPLINK])
@@ -152,6 +166,8 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
         mbs_energy_j=mbs_j,
         broken_rules=tuple(broken),
         over_budget=tuple(over_budget),
+        waiting_s=waiting_s,
+        next_backlog_s=next_backlog_s,
     )
 
 

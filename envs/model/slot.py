@@ -8,6 +8,7 @@ import numpy as np
 from jc5a.envs.common import Bools, Floats, InputError, Ints, freeze
 from jc5a.envs.model.channels import Channel
 from jc5a.envs.model.parameters import Flight, Mbs, Radio, Services
+from jc5a.envs.model.resources import PerResource
 
 Caches = tuple[tuple[int, ...], ...]
 """The indices of the services that each UAV holds, with the most recently used service first."""
@@ -212,9 +213,14 @@ class Slot:
             `None` if batteries are not modelled.
         fading: The fading of each link, or `None` for no fading.
         channel: Your own channel model. `None` means the built-in model that `radio` describes.
+        backlog_s: The seconds of work that each resource still owes to tasks of earlier slots.
+            It is `None` if queues are off.
+        work_price: The extra cost that solvers should count for each second of work that they
+            give to a resource. A pricing component sets it to make a solver look ahead. The
+            referee ignores it, and slot files do not store it.
 
     Raises:
-        InputError: If `tasks` or `fading` does not match the numbers of ISDs and UAVs.
+        InputError: If an attribute does not match the numbers of ISDs and UAVs.
     """
 
     slot_s: float
@@ -231,6 +237,8 @@ class Slot:
     slots_left: int | None = None
     fading: Fading | None = None
     channel: Channel | None = None
+    backlog_s: PerResource | None = None
+    work_price: PerResource | None = None
 
     def __post_init__(self) -> None:
         if len(self.tasks.bits) != len(self.isds):
@@ -246,6 +254,32 @@ class Slot:
         ):
             if self.fading and (given := getattr(self.fading, name).shape) != shape:
                 raise InputError(f"fading.{name}: has shape {given}, not {shape}")
+        for name in ("backlog_s", "work_price"):
+            if (each := getattr(self, name)) and (len(each.local), len(each.uplink)) != (
+                isds,
+                uavs,
+            ):
+                raise InputError(
+                    f"{name}: has entries for {len(each.local)} ISDs and {len(each.uplink)} UAVs, "
+                    f"but the slot has {isds} ISDs and {uavs} UAVs"
+                )
+
+    @property
+    def options(self) -> frozenset[str]:
+        """The options of the extended model that this slot uses.
+
+        The names are `"free association"`, `"altitude"`, `"battery"`, `"priced energy"` and
+        `"queues"`.
+        """
+        priced = self.isds.energy_weight.any() or self.uavs.energy_weight.any()
+        in_use = {
+            "free association": self.association == "free",
+            "altitude": self.flight.altitude_range_m is not None,
+            "battery": self.uavs.battery_j is not None,
+            "priced energy": priced or self.mbs.energy_weight,
+            "queues": self.backlog_s is not None,
+        }
+        return frozenset(name for name, used in in_use.items() if used)
 
     @property
     def reach_m(self) -> float:
@@ -309,5 +343,9 @@ class Slot:
             A slot with the same values that shares no array with this slot.
         """
         uavs, isds, tasks = replace(self.uavs), replace(self.isds), replace(self.tasks)
-        fading = self.fading and replace(self.fading)
-        return replace(self, uavs=uavs, isds=isds, tasks=tasks, fading=fading)
+        optional = {
+            name: replace(record)
+            for name in ("fading", "backlog_s", "work_price")
+            if (record := getattr(self, name))
+        }
+        return replace(self, uavs=uavs, isds=isds, tasks=tasks, **optional)

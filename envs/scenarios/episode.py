@@ -5,7 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from jc5a.envs.common import squared_distances
-from jc5a.envs.model import Decision, Flight, Mbs, Outcome, Radio, Services, Slot, evaluate
+from jc5a.envs.model import (
+    Decision,
+    Flight,
+    Mbs,
+    Outcome,
+    PerResource,
+    Radio,
+    Services,
+    Slot,
+    evaluate,
+)
 from jc5a.envs.scenarios.draws import Draws
 from jc5a.envs.scenarios.layout import lay_out
 from jc5a.envs.scenarios.propagation import Propagation
@@ -107,6 +117,7 @@ class Episode:
             tasks=self._draws.tasks(0),
             association="free" if scenario.association == "free" else "fixed",
             slots_left=None if scenario.uav_mean_budget_j is None else layout.slots,
+            backlog_s=PerResource.zeros(layout.isds, scenario.uavs) if scenario.queues else None,
         )
         self.slot = self._propagation.apply(first, 0)
 
@@ -160,4 +171,5 @@ class Episode:
             isds=isds,
             tasks=self._draws.tasks(self.index, isds.xy_m),
             slots_left=None if slot.slots_left is None else slot.slots_left - 1,
+            backlog_s=outcome.next_backlog_s,
         )

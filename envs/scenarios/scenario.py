@@ -30,7 +30,7 @@ CHANNELS = ("free_space", "probabilistic", *ENVIRONMENTS)
 SWAPPABLE: dict[str, tuple[str | None, ...]] = {
     "channel": CHANNELS,
     "mobility": ("none", "gauss_markov"),
-    "arrivals": (None,),
+    "arrivals": (None, "bursts"),
 }
 """The keys that may name a user's class, each with its built-in choices."""
 
@@ -62,6 +62,7 @@ _EXTENDED = {
     "altitude_range_m": ("max_climb_mps", "climb_j_per_m"),
     "mobility": ("isd_speed_mps", "isd_speed_sigma_mps", "isd_speed_memory"),
     "arrivals": (),
+    "queues": (),
 }
 """The options of the extended model, each with the keys that matter only when it is on."""
 
@@ -139,7 +140,9 @@ class Scenario(Sources):
         isd_speed_mps: The `speed_mps` of the `GaussMarkov` model.
         isd_speed_sigma_mps: The `sigma_mps` of the `GaussMarkov` model.
         isd_speed_memory: The `memory` of the `GaussMarkov` model.
-        arrivals: Your own `Arrivals`, or `None` for the built-in model.
+        arrivals: `None` for independent arrivals, `"bursts"` for busy and calm periods, or your
+            own `Arrivals`.
+        queues: Whether unfinished work carries over to later slots, so that tasks wait for it.
 
     Raises:
         pydantic.ValidationError: If a key is unknown or a value is invalid. This is a
@@ -220,6 +223,7 @@ class Scenario(Sources):
     isd_speed_sigma_mps: NonNegative = 2.0
     isd_speed_memory: Fraction = 0.9
     arrivals: Any = None
+    queues: bool = False
 
     @field_validator(*SWAPPABLE)
     @classmethod
