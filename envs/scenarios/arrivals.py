@@ -69,6 +69,26 @@ class Independent:
         return demand.only(demand.lottery < demand.probability)
 
 
+class Bursts:
+    """The area has 2 x 2 cells, and each cell switches between busy and calm by itself."""
+
+    _BUSY_S, _CALM_S = 2.0, 6.0
+    # A cell is busy for a quarter of the time, so these two factors have a mean of 1.
+    _BUSY_FACTOR, _CALM_FACTOR = 2.0, 2 / 3
+
+    def __init__(self) -> None:
+        self._busy_chance: Floats = np.full((2, 2), self._BUSY_S / (self._BUSY_S + self._CALM_S))
+
+    def tasks(self, demand: Demand, rng: np.random.Generator) -> Tasks:
+        """Draw each cell's state, and scale the task probability of the ISDs in that cell."""
+        devices, busy = demand.devices, rng.random((2, 2)) < self._busy_chance
+        step_s = min(devices.slot_s, self._BUSY_S)  # A busy period lasts at least one slot.
+        self._busy_chance = np.where(busy, 1 - step_s / self._BUSY_S, step_s / self._CALM_S)
+        east, north = (2 * devices.xy_m >= devices.area_m).T.astype(np.int64)
+        factor = np.where(busy, self._BUSY_FACTOR, self._CALM_FACTOR)[east, north]
+        return demand.only(demand.lottery < factor * demand.probability)
+
+
 @dataclass(frozen=True, eq=False)
 class FromTrace:
     """The tasks of a user's trace. `rows` gives the trace's device for each ISD."""

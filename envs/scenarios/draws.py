@@ -9,7 +9,14 @@ import numpy as np
 
 from jc5a.envs.common import Floats, Ints, Part, squared_distances
 from jc5a.envs.model import Isds, Tasks, Uavs
-from jc5a.envs.scenarios.arrivals import Arrivals, Demand, FromTrace, Independent, OwnArrivals
+from jc5a.envs.scenarios.arrivals import (
+    Arrivals,
+    Bursts,
+    Demand,
+    FromTrace,
+    Independent,
+    OwnArrivals,
+)
 from jc5a.envs.scenarios.layout import Layout
 from jc5a.envs.scenarios.motion import AlongTracks, Devices, GaussMarkov, Motion, OwnMotion
 from jc5a.envs.scenarios.scenario import Scenario
@@ -82,8 +89,10 @@ class Draws:
         )
 
     def _choose_arrivals(self) -> Arrivals:
-        if component := self._scenario.arrivals:
+        if isinstance(component := self._scenario.arrivals, Part):
             return OwnArrivals(component.build("scenario.arrivals", "tasks"))
+        if self._scenario.arrivals == "bursts":
+            return Bursts()
         trace = self._layout.trace
         return Independent() if trace is None else FromTrace(trace, self._rows)
 
