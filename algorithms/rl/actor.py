@@ -63,7 +63,10 @@ class WeightsInfo(Model):
     @model_serializer(mode="wrap")
     def _with_later_keys_only_if_used(self, serialise: SerializerFunctionWrapHandler) -> Any:
         used = {"wider": any(self.wider), "rounds": self.rounds, "trained_on": self.trained_on}
-        return {key: value for key, value in serialise(self).items() if used.get(key, True)}
+        data = serialise(self)
+        if "wider" in data and not self.wider.queues:
+            data["wider"] = data["wider"][:-1]  # Release 1.1 reads four options.
+        return {key: value for key, value in data.items() if used.get(key, True)}
 
     @property
     def decides(self) -> Decides:

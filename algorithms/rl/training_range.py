@@ -16,7 +16,12 @@ Ranges = dict[str, tuple[float, float]]
 FAR = 2.0
 """A trait is far outside its range when it is this many times above or below it."""
 _SEEDS = 4
-_OPTIONS = {"altitude": "a range of altitudes", "battery": "batteries", "prices": "priced energy"}
+_OPTIONS = {
+    "altitude": "a range of altitudes",
+    "battery": "batteries",
+    "prices": "priced energy",
+    "queues": "queues",
+}
 
 
 def traits(slot: Slot) -> dict[str, float]:
@@ -78,7 +83,8 @@ def surprises(slot: Slot, ranges: Ranges) -> list[str]:
     """Return one phrase per trait that is far outside its range. A larger budget is accepted."""
     found = []
     for name, value in traits(slot).items():
-        low, high = ranges.get(name, (value, value))
+        # Weights that do not mention queues were trained before queues existed.
+        low, high = ranges.get(name, (0.0, 0.0) if name == "queues" else (value, value))
         if name in _OPTIONS.values():
             found += [] if low <= value <= high else [name if value else f"the lack of {name}"]
         elif value < low / FAR or (value > high * FAR and "budget" not in name):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jc5a.envs.common import Floats
-from jc5a.envs.model import Slot, local_j, uplink
+from jc5a.envs.model import PerResource, Slot, local_j, uplink
 from jc5a.envs.rl.blocks import Shapes, Sizes, fill_logarithms, log_scale, split_tail
 
 ALTITUDE_FEATURES = {"place_in_range": None, "altitude_m": 150.0, "climb_m": 10.0, "climb_j": 200.0}
@@ -23,6 +23,8 @@ MBS_ENERGY_FEATURES = {"price": None, "j_per_cycle": 1e-9}
 _TYPICAL_UPLINK_BPS = 10e6
 # Useful energy prices span more orders of magnitude than `log_scale` covers.
 _TYPICAL_PRICE_S_PER_J, _PRICE_DECADES = 1e-2, 5
+_SMALL_BACKLOG_S, _BACKLOG_LOG_RANGE = 0.05, 6.0
+_NO_BLOCK = np.zeros((0, 0))
 
 
 class WiderOptions(NamedTuple):
@@ -35,12 +37,14 @@ class WiderOptions(NamedTuple):
         altitude: Whether the UAVs may change their altitude (`altitude_range_m`).
         battery: Whether the UAVs have batteries (`uav_mean_budget_j`).
         prices: Whether any energy weight is above 0.
+        queues: Whether work carries over between slots (`queues=True`).
     """
 
     homes: bool = False
     altitude: bool = False
     battery: bool = False
     prices: bool = False
+    queues: bool = False
 
     @classmethod
     def of(cls, slot: Slot) -> Self:
@@ -52,12 +56,13 @@ class WiderOptions(NamedTuple):
         Returns:
             The slot's options.
         """
-        priced = slot.isds.energy_weight.any() or slot.uavs.energy_weight.any()
+        used = slot.options
         return cls(
-            homes=slot.association == "free",
-            altitude=slot.flight.altitude_range_m is not None,
-            battery=slot.uavs.battery_j is not None,
-            prices=bool(priced or slot.mbs.energy_weight),
+            homes="free association" in used,
+            altitude="altitude" in used,
+            battery="battery" in used,
+            prices="priced energy" in used,
+            queues="queues" in used,
         )
 
     def __str__(self) -> str:
@@ -69,7 +74,8 @@ class WiderObservation(NamedTuple):
 
     These blocks follow the blocks of `Observation`, and they use the same log scale. A block has
     no columns if its option (see `WiderOptions`) is off. An energy price `w`, in seconds per
-    joule, appears as `log10(w / 0.01) / 5`.
+    joule, appears as `log10(w / 0.01) / 5`. A backlog of `b` seconds appears as
+    `ln(1 + b / 0.05) / 6`, so an empty queue is 0 and a backlog of 20 s is about 1.
 
     Attributes:
         uplink: The rate from each ISD to each UAV with the whole band. Shape `(isds, uavs)`.
@@ -82,6 +88,10 @@ class WiderObservation(NamedTuple):
         uav_energy: Each UAV's energy price, its energy per CPU cycle, and its transmit power.
             Shape `(uavs, 3)`.
         mbs_energy: The MBS's energy price and its energy per CPU cycle. Shape `(1, 2)`.
+        isd_backlog: The backlog of each ISD's CPU. Shape `(isds, 1)`.
+        uav_backlog: The backlogs of each UAV's uplink band and CPU. Shape `(uavs, 2)`.
+        shared_backlog: The backlogs of the relay band, the backhaul band and the MBS's CPU.
+            Shape `(1, 3)`.
     """
 
     uplink: Floats
@@ -90,6 +100,9 @@ class WiderObservation(NamedTuple):
     isd_energy: Floats
     uav_energy: Floats
     mbs_energy: Floats
+    isd_backlog: Floats = _NO_BLOCK
+    uav_backlog: Floats = _NO_BLOCK
+    shared_backlog: Floats = _NO_BLOCK
 
     @staticmethod
     def shapes(sizes: Sizes, options: WiderOptions) -> Shapes:
@@ -110,6 +123,9 @@ class WiderObservation(NamedTuple):
             (isds, len(ISD_ENERGY_FEATURES) * options.prices),
             (uavs, len(UAV_ENERGY_FEATURES) * options.prices),
             (1, len(MBS_ENERGY_FEATURES) * options.prices),
+            (isds, 1 * options.queues),
+            (uavs, 2 * options.queues),
+            (1, 3 * options.queues),
         ]
 
     @classmethod
@@ -138,7 +154,20 @@ def extended_blocks(slot: Slot) -> list[Floats]:
         blocks.append(_altitude(slot))
     if options.battery:
         blocks.append(_battery(slot))
-    return blocks + (_energy(slot) if options.prices else [])
+    if options.prices:
+        blocks += _energy(slot)
+    if slot.backlog_s:
+        blocks += _backlogs(slot.backlog_s)
+    return blocks
+
+
+def _backlogs(backlog_s: PerResource) -> list[Floats]:
+    blocks_s = (
+        backlog_s.local[:, None],
+        np.array([backlog_s.uplink, backlog_s.uav_cpu]).T,
+        np.array([[backlog_s.relay, backlog_s.backhaul, backlog_s.mbs_cpu]]),
+    )
+    return [np.log1p(each_s / _SMALL_BACKLOG_S) / _BACKLOG_LOG_RANGE for each_s in blocks_s]
 
 
 def _altitude(slot: Slot) -> Floats:

@@ -76,13 +76,17 @@ def observe_locally(slot: Slot) -> NDArray[np.float32]:
     seen = Observation.from_vector(vector, sizes)
     extended = WiderObservation.from_vector(vector, sizes, WiderOptions.of(slot))
     per_uav = (seen.uav, seen.relay, seen.recency, seen.demand, extended.altitude, extended.battery)
-    per_isd = np.hstack([seen.isd, seen.cached, extended.uplink, extended.isd_energy])
+    per_isd = np.hstack(
+        [seen.isd, seen.cached, extended.uplink, extended.isd_energy, extended.isd_backlog]
+    )
     columns = (
         observe_flight(slot),
         np.eye(sizes.uavs),
         *per_uav,
         extended.uav_energy,
         extended.mbs_energy.repeat(sizes.uavs, axis=0),
+        extended.uav_backlog,
+        extended.shared_backlog.repeat(sizes.uavs, axis=0),
         (seen.home.T[:, :, None] * per_isd).reshape(sizes.uavs, -1),
     )
     return np.hstack(columns).astype(np.float32)
