@@ -45,7 +45,7 @@ def describe_route(
     uavs = len(hop_bps)
     if server > uavs:
         unused, local_s = (UNUSED, UNUSED, UNUSED), tables.local_s[task]
-        return Route(unused, (0.0, 0.0, 0.0), local_s, 0.0, tables.local_energy_cost_s[task])
+        return Route(unused, (0.0, 0.0, 0.0), local_s, 0.0, tables.local_fixed_cost_s[task])
 
     bits, cycles = tables.bits[task], tables.cycles[task]
     hop_pool, hop_s = UNUSED, 0.0
@@ -57,4 +57,9 @@ def describe_route(
     fixed_s = tables.fetch_s[task] if server < uavs and not tables.cached[server, task] else 0.0
     server_j = cycles * tables.j_per_cycle[server]
     fixed_cost_s = server_j * tables.energy_weight[server]
+    for stage in range(3):
+        if pool[stage] != UNUSED:
+            fixed_s += tables.pool_backlog_s[pool[stage]]
+            if tables.pool_price[pool[stage]] > 0.0:  # A dead link's time may be infinite.
+                fixed_cost_s += tables.pool_price[pool[stage]] * stage_s[stage]
     return Route(pool, stage_s, fixed_s, server_j, fixed_cost_s)

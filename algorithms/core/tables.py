@@ -7,7 +7,7 @@ import numpy as np
 from jc5a.algorithms.core.budgets import isd_limits
 from jc5a.envs import Slot
 from jc5a.envs.common import Bools, Floats, Ints
-from jc5a.envs.model import Link, backhaul, fetch_s, flight_j, local_j, relay, uplink
+from jc5a.envs.model import Link, backhaul, fetch_s, flight_j, local_j, pool_count, relay, uplink
 
 
 class Tables(NamedTuple):
@@ -16,7 +16,8 @@ class Tables(NamedTuple):
     bits: Floats
     cycles: Floats
     local_s: Floats
-    local_energy_cost_s: Floats
+    """The delay of each task on its own ISD, including the wait."""
+    local_fixed_cost_s: Floats
     local_overrun_j: Floats
     uplink_limit_s: Floats
     fetch_s: Floats
@@ -28,6 +29,8 @@ class Tables(NamedTuple):
     j_per_cycle: Floats
     energy_weight: Floats
     limit_j: Floats
+    pool_backlog_s: Floats
+    pool_price: Floats
 
 
 def tabulate(slot: Slot) -> Tables:
@@ -37,11 +40,20 @@ def tabulate(slot: Slot) -> Tables:
     servers[:, :-1] = uavs.cpu_hz, uavs.j_per_cycle, uavs.energy_weight, uavs.limit_j
     servers[:, -1] = mbs.cpu_hz, mbs.j_per_cycle, mbs.energy_weight, mbs.budget_j
     cpu_hz, j_per_cycle, energy_weight, limit_j = servers
+    local_s, local_fixed_cost_s = slot.local_s, isds.energy_weight * local_j(slot)
+    pool_backlog_s = pool_price = np.zeros(pool_count(len(uavs)))
+    # The copies are writable like the zeros, so that Numba compiles each kernel only once.
+    if slot.work_price:
+        local_fixed_cost_s += slot.work_price.local * local_s
+        pool_price = slot.work_price.pools.copy()
+    if slot.backlog_s:
+        local_s = local_s + slot.backlog_s.local * slot.tasks.present
+        pool_backlog_s = slot.backlog_s.pools.copy()
     return Tables(
         bits=slot.tasks.bits,
         cycles=slot.tasks.cycles,
-        local_s=slot.local_s,
-        local_energy_cost_s=isds.energy_weight * local_j(slot),
+        local_s=local_s,
+        local_fixed_cost_s=local_fixed_cost_s,
         local_overrun_j=limits.local_overrun_j,
         uplink_limit_s=limits.uplink_limit_s,
         fetch_s=fetch_s(slot),
@@ -52,6 +64,8 @@ def tabulate(slot: Slot) -> Tables:
         j_per_cycle=j_per_cycle,
         energy_weight=energy_weight,
         limit_j=limit_j,
+        pool_backlog_s=pool_backlog_s,
+        pool_price=pool_price,
     )
 
 

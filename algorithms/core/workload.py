@@ -32,7 +32,7 @@ class Workload(NamedTuple):
     pool: Ints
     """The index of the pool that each stage uses, or -1 for an unused stage. Shape `(isds, 3)`."""
     fixed_s: Floats
-    """The time of local computing or of fetching a service, in seconds. Shape `(isds,)`.
+    """The seconds of local computing or of fetching a service, plus waiting. Shape `(isds,)`.
 
     This delay does not depend on the shares.
     """
@@ -62,7 +62,7 @@ class Workload(NamedTuple):
     charge_s: Floats = np.zeros(0)
     """The energy cost of computing each task, in seconds. Shape `(isds,)`.
 
-    This cost does not depend on the shares.
+    This cost does not depend on the shares. It includes the price of the work, if work has one.
     """
 
     def with_prices(self) -> "Workload":

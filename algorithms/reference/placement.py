@@ -54,8 +54,8 @@ def build_program(
         cp.multiply(given("backhaul_root", rows), routed[:, uavs]),
     ]
     upload_s, forward_s = per_task(link_s[:, UPLINK]), link_s[:, RELAY] + link_s[:, BACKHAUL]
-    fetch_s = cp.multiply(given("fetch_s", tasks, servers), y)
-    delay_s = upload_s + per_task(forward_s) + cp.sum(cpu_s + fetch_s, axis=1)
+    fixed_s = cp.sum(cp.multiply(given("fixed_s", rows, servers), routed), axis=1)
+    delay_s = upload_s + per_task(forward_s + fixed_s) + cp.sum(cpu_s, axis=1)
     late_s = cp.Variable(tasks, nonneg=True)
 
     spent_j = cp.sum(cp.multiply(given("server_j", tasks, servers), y), axis=0)
@@ -132,7 +132,7 @@ def program_values(options: Options, allowed: Bools, bias: Floats, services: int
         "relay_root": hop_root[:, :uavs],
         "backhaul_root": hop_root[:, uavs],
         "cpu_root": by_server(options.root_s[:, :, RUN]),
-        "fetch_s": by_server(options.fixed_s),
+        "fixed_s": np.vstack(list(by_route(options.fixed_s))),
         "server_j": by_server(options.server_j),
         "forward_w": np.vstack([options.uav_tx_w[:, None] * at_home, np.zeros(len(home))]),
         "per_upload_limit": per_limit(options.uplink_limit_s, allowed[:, AT_MBS:].sum(axis=1) > 0),
