@@ -23,10 +23,10 @@ DATA = ROOT / "tests" / "data"
 with open(DATA / "reference" / "expected.csv") as file:
     EXPECTED = {row["name"]: row for row in csv.DictReader(file)}
 with open(DATA / "reference" / "wider" / "expected.csv") as file:
-    WIDER = {f"wider/{row['name']}": row for row in csv.DictReader(file)}
+    EXTENDED = {f"wider/{row['name']}": row for row in csv.DictReader(file)}
 with open(DATA / "reference" / "extended" / "expected.csv") as file:
     QUEUES = {f"extended/{row['name']}": row for row in csv.DictReader(file)}
-WIDER_PROVEN = [name for name, row in WIDER.items() if row["status"] == "proven optimal"]
+EXTENDED_PROVEN = [name for name, row in EXTENDED.items() if row["status"] == "proven optimal"]
 STILL = [name for name, row in EXPECTED.items() if row["status"] == "proven optimal"]
 MOVING = [name for name in EXPECTED if name not in STILL]
 EVERY_OPTION = {
@@ -44,7 +44,7 @@ TINY = ("seeds=2", "scenario.slots=2", "scenario.isds=4")
 def reference(name):
     """A reference slot, its decision, and that decision's cost."""
     stem = DATA / "reference" / name
-    cost_s = float((EXPECTED | WIDER | QUEUES)[name]["cost_s"])
+    cost_s = float((EXPECTED | EXTENDED | QUEUES)[name]["cost_s"])
     return read_slot(f"{stem}.slot.json"), read_decision(f"{stem}.decision.json"), cost_s
 
 

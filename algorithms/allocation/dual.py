@@ -35,8 +35,8 @@ from jc5a.envs.common import Floats
 class Dual(NamedTuple):
     """The dual variables of SP2, and work arrays."""
 
-    pull: Floats
-    """The `root_weight` of each stage. Shape `(isds, 3)`."""
+    root_weight: Floats
+    """The square-root weight of each stage. Shape `(isds, 3)`."""
     load: Floats
     """For each pool, the sum of `root_weight * root_s` over its stages."""
     energy_price: Floats
@@ -51,7 +51,7 @@ class Dual(NamedTuple):
 def new_dual(isds: int, uavs: int) -> Dual:
     """The dual point at which all multipliers are zero."""
     return Dual(
-        pull=np.ones((isds, 3)),
+        root_weight=np.ones((isds, 3)),
         load=np.zeros(pool_count(uavs)),
         energy_price=np.zeros(uavs),
         forward_s=np.zeros(uavs),
@@ -68,14 +68,14 @@ def recompute_loads(work: Workload, dual: Dual) -> None:
         if work.pool[task, UP] >= 0:
             for stage in range(3):
                 dual.load[work.pool[task, stage]] += (
-                    dual.pull[task, stage] * work.root_s[task, stage]
+                    dual.root_weight[task, stage] * work.root_s[task, stage]
                 )
 
 
 @lean_kernel
 def sweep_tasks(work: Workload, dual: Dual) -> None:
     """Give each task in turn the smallest weights that meet its deadline and its ISD's budget."""
-    root_weight, load, root, pool = dual.pull, dual.load, work.root_s, work.pool
+    root_weight, load, root, pool = dual.root_weight, dual.load, work.root_s, work.pool
     max_root_weight = math.sqrt(1.0 + work.deadline_weight)
     for task in range(len(work.home)):
         if pool[task, UP] < 0:
@@ -130,7 +130,7 @@ def update_energy_prices(work: Workload, dual: Dual) -> None:
         min_weight = math.inf
         for task in range(len(work.home)):
             if work.home[task] == uav and work.pool[task, HOP] >= 0:
-                min_weight = min(min_weight, dual.pull[task, RUN] ** 2 + work.uav_toll[uav])
+                min_weight = min(min_weight, dual.root_weight[task, RUN] ** 2 + work.uav_toll[uav])
                 if work.pool[task, HOP] == backhaul:
                     backhaul_root += work.root_s[task, HOP]
                 else:
@@ -155,7 +155,7 @@ def update_energy_prices(work: Workload, dual: Dual) -> None:
 @lean_kernel
 def primal_dual_values(work: Workload, dual: Dual) -> tuple[float, float, float]:
     """Return the dual value (a lower bound), and the cost and overrun of the implied shares."""
-    root_weight, load, root, pool = dual.pull, dual.load, work.root_s, work.pool
+    root_weight, load, root, pool = dual.root_weight, dual.load, work.root_s, work.pool
     lower_s = cost_s = overrun_j = 0.0
     for uav in range(len(dual.forward_s)):
         dual.forward_s[uav] = 0.0
@@ -228,7 +228,7 @@ def optimal_shares(work: Workload, tolerance: float, sweeps: int) -> tuple[Float
     for task in range(len(work.home)):
         for stage in range(3):
             if work.pool[task, stage] >= 0:
-                root_weight = dual.pull[task, stage]
+                root_weight = dual.root_weight[task, stage]
                 shares[task, stage] = (
                     root_weight * work.root_s[task, stage] / dual.load[work.pool[task, stage]]
                 )

@@ -13,7 +13,9 @@ _FREE = "scenario.association=free"
 _PRICED = (
     "scenario.isd_energy_weight=5 scenario.uav_energy_weight=0.01 scenario.mbs_energy_weight=0.05"
 )
-_DEAR = "scenario.isd_energy_weight=1 scenario.uav_energy_weight=0.1 scenario.mbs_energy_weight=0.2"
+_PRICED = (
+    "scenario.isd_energy_weight=1 scenario.uav_energy_weight=0.1 scenario.mbs_energy_weight=0.2"
+)
 _CLIMBING = "scenario.channel=urban scenario.altitude_range_m=[100,300]"
 _LARGE = [
     f"scenario=scaled scenario.isds={isds} {_STILL}"
@@ -33,7 +35,7 @@ FAMILIES = {
     "free_association": [f"{_STILL} {_FREE}"] * 6
     + [f"scenario=hotspots {_STILL} {_FREE} scenario.isds=60"] * 4,
     "priced_energy": [f"{_STILL} {_PRICED}"] * 4
-    + [f"{_STILL} {_DEAR}"] * 4
+    + [f"{_STILL} {_PRICED}"] * 4
     + [f"{_STILL} {_PRICED} {_FREE}"] * 2,
     "flying": ["scenario=paper"] * 3
     + ["scenario=hotspots scenario.isds=60"] * 2

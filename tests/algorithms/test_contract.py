@@ -44,7 +44,7 @@ BINDING = {
     "too little to hover": {"uav_budget_j": 135},
     "battery": {"uav_mean_budget_j": 140, "association": "free", **CLIMBING},
 }
-WIDER = {
+EXTENDED = {
     "free homes": {"association": "free", "uav_cache": 1},
     "nearest homes of fast ISDs": {
         "association": "nearest",
@@ -77,8 +77,8 @@ def play(wiring, scenario, seed):
 def generated(seed):
     """A mixture of the awkward cases."""
     rng = np.random.default_rng(seed)
-    cases, wider = [*AWKWARD.values(), *BINDING.values()], [*WIDER.values()]
-    mixed = [*rng.choice(cases, 3), *rng.choice(wider, seed % 3)]
+    cases, extended = [*AWKWARD.values(), *BINDING.values()], [*EXTENDED.values()]
+    mixed = [*rng.choice(cases, 3), *rng.choice(extended, seed % 3)]
     keys = {key: value for case in mixed for key, value in case.items()}
     return keys | ({"altitude_m": 100} if "altitude_range_m" in keys else {})
 
@@ -86,7 +86,7 @@ def generated(seed):
 @pytest.mark.filterwarnings("ignore::algorithms.SolverWarning", "error::RuntimeWarning")
 @pytest.mark.parametrize("wiring", ALGORITHMS, ids=" ".join)
 def test_decisions_keep_the_rules_and_repeat(wiring):
-    cases = [*AWKWARD.values(), *BINDING.values(), *WIDER.values(), *map(generated, range(4))]
+    cases = [*AWKWARD.values(), *BINDING.values(), *EXTENDED.values(), *map(generated, range(4))]
     for seed, scenario in enumerate(cases):
         costs_s = [each.cost_s for each in play(wiring, scenario, seed)]
         assert np.isfinite(costs_s).all(), scenario
@@ -108,8 +108,8 @@ def test_optimisers_meet_budgets_that_can_be_met(wiring, case):
     "wiring", [each for each in ALGORITHMS if each[0] in OPTIMISERS | {"ao"}], ids=" ".join
 )
 def test_optimisers_minimise_the_cost_with_its_priced_energy(wiring):
-    dear = {"isd_energy_weight": 100, "uav_energy_weight": 0.3, "mbs_energy_weight": 0.01}
-    priced, plain = (Episode(Scenario(isds=8, uavs=2, **keys), 0).slot for keys in (dear, {}))
+    weights = {"isd_energy_weight": 100, "uav_energy_weight": 0.3, "mbs_energy_weight": 0.01}
+    priced, plain = (Episode(Scenario(isds=8, uavs=2, **keys), 0).slot for keys in (weights, {}))
     aware_s, unaware_s = (
         evaluate(priced, configured(*wiring).decide(slot)).cost_s for slot in (priced, plain)
     )

@@ -116,13 +116,13 @@ def update_z(state: Iterate, uav: int, users: Indices, proximal: float) -> None:
             copy = copies[task.service]
             copy.force += max(cell.service_price + task.penalty * (cell.y - copy.z), 0.0)
             copy.curvature += task.penalty
-    held, stiffness = server.held, server.room_penalty
+    held, stiffness = server.held, server.cache_penalty
     for service in range(len(copies)):
         copy = copies[service]
         z = copy.z
         if copy.curvature > 0.0:
             slope = (
-                max(server.room_price + stiffness * (held - server.cache_size), 0.0) - copy.force
+                max(server.cache_price + stiffness * (held - server.cache_size), 0.0) - copy.force
             )
             if slope > 0.0 or (z < 1.0 and slope < 0.0):
                 copy.z = min(max(z - slope / (copy.curvature + stiffness + proximal), 0.0), 1.0)

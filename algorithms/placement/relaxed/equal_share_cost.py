@@ -23,7 +23,7 @@ _CELL = records("fixed_s fixed_cost_s server_j", indices="server", flags="allowe
 _STAGE = records("whole_s", indices="pool")
 _USAGE = records("whole_s energy_price marginal_s", indices="pool next")
 _POOL = records("users marginal_s", indices="first")
-_SERVER = records("spent_j spare_j tx_w room")
+_SERVER = records("spent_j spare_j tx_w cache_left")
 
 
 class Occupancy(NamedTuple):
@@ -42,7 +42,7 @@ class Occupancy(NamedTuple):
     pools: Records
     """`marginal_s` is the cost of one more user to the current users, if none becomes late."""
     servers: Records
-    """`room` is the number of further services that fit in the cache."""
+    """`cache_left` is the number of further services that fit in the cache."""
     running: Ints
     """How many tasks run each service on each server."""
     deadline_weight: float
@@ -67,7 +67,7 @@ def empty_occupancy(options: Options) -> Occupancy:
         options.uav_energy_price[options.home],
     )
     pools["first"], servers["spare_j"] = len(tasks), options.spare_j * (1 + SLACK)
-    servers["tx_w"][:uavs], servers["room"][:uavs] = options.uav_tx_w, options.cache_size
+    servers["tx_w"][:uavs], servers["cache_left"][:uavs] = options.uav_tx_w, options.cache_size
     running = np.zeros((uavs + 2, options.service.max() + 1), dtype=np.int64)
     prices = options.deadline_weight, options.overrun_price
     return Occupancy(tasks, cells, stages, usage, pools, servers, running, *prices)
@@ -113,7 +113,7 @@ def update_task(state: Occupancy, row: int, route: int, sign: int) -> float:
     if route >= AT_HOME:
         before = state.running[cell.server, task.service]
         state.running[cell.server, task.service] = before + sign
-        state.servers[cell.server].room -= min(before + sign, 1) - min(before, 1)
+        state.servers[cell.server].cache_left -= min(before + sign, 1) - min(before, 1)
     return float(change_s + sign * (_delay_cost_s(state, row, delay_s) + cell.fixed_cost_s))
 
 
@@ -177,7 +177,11 @@ def fits(state: Occupancy, move: Move, other: Move, within_budget: bool) -> bool
     server, freeing = state.servers[cell.server], left.server == cell.server
     if within_budget and server.spent_j + cell.server_j - freeing * left.server_j > server.spare_j:
         return False
-    if route < AT_HOME or server.room > 0 or state.running[cell.server, state.tasks[row].service]:
+    if (
+        route < AT_HOME
+        or server.cache_left > 0
+        or state.running[cell.server, state.tasks[row].service]
+    ):
         return True
     return bool(freeing and state.running[cell.server, rival.service] == 1)
 

@@ -37,7 +37,7 @@ _CELL = records(
     flags="allowed live",
 )
 _SERVER = records(
-    "energy_price energy_penalty room_price room_penalty spent_j held spare_j cache_size tx_w"
+    "energy_price energy_penalty cache_price cache_penalty spent_j held spare_j cache_size tx_w"
     " hop_energy_price"
 )
 _COPY = records("z force curvature")
@@ -62,7 +62,7 @@ class Iterate(NamedTuple):
     live: NDArray[np.uint32]
     """The live routes of each task. The task's field `live` says how many there are."""
     servers: Records
-    """`held` is the sum of a UAV's `z`. `room_price` is the multiplier of its cache limit."""
+    """`held` is the sum of a UAV's `z`. `cache_price` is the multiplier of its cache limit."""
     copies: Records
     """Per UAV and service: `z`, and scratch space for the derivatives of its block."""
     load: Floats
@@ -156,7 +156,7 @@ def carry_over(earlier: Iterate, state: Iterate) -> None:
     for index in range(len(state.servers)):
         before, server = earlier.servers[index], state.servers[index]
         server.energy_price, server.energy_penalty = before.energy_price, before.energy_penalty
-        server.room_price, server.room_penalty = before.room_price, before.room_penalty
+        server.cache_price, server.cache_penalty = before.cache_price, before.cache_penalty
     for uav in range(len(state.copies)):
         for service in range(state.copies.shape[1]):
             state.copies[uav, service].z = earlier.copies[uav, service].z

@@ -35,7 +35,7 @@ def lagrangian(state: Iterate) -> float:
         server = state.servers[index]
         value -= server.energy_price * server.spare_j
         value += _hinge_value(
-            server.room_price, server.room_penalty, server.held - server.cache_size
+            server.cache_price, server.cache_penalty, server.held - server.cache_size
         )
     return value
 
@@ -74,8 +74,8 @@ def update_prices(state: Iterate, overrun_price: float) -> float:
         residual += own
     for index in range(len(state.servers)):
         server = state.servers[index]
-        server.room_price, missed = _stepped(
-            server.room_price, server.room_penalty, server.held - server.cache_size
+        server.cache_price, missed = _stepped(
+            server.cache_price, server.cache_penalty, server.held - server.cache_size
         )
         price, overspent = _stepped(
             server.energy_price, server.energy_penalty, server.spent_j - server.spare_j
@@ -114,29 +114,36 @@ def update_root_weights(state: Iterate, max_root_weight: float, step: float) -> 
         total, old, old_up = task.offloaded, task.root_weight, task.up_root_weight
         if total == 0.0:
             cell = state.cells[row, cheapest_server(state, row)[0]]
-            hop_wait = cell.hop_root_s * load[cell.hop_pool]
-            run_wait, fixed_s = cell.run_root_s * load[cell.run_pool], cell.fixed_s
+            hop_congestion = cell.hop_root_s * load[cell.hop_pool]
+            run_congestion, fixed_s = cell.run_root_s * load[cell.run_pool], cell.fixed_s
         else:
-            hop_wait = run_wait = fixed_s = 0.0
+            hop_congestion = run_congestion = fixed_s = 0.0
             for place in range(task.live):
                 cell = state.cells[row, state.live[row, place]]
                 part = 1.0 if cell.y == total else cell.y / total
-                hop_wait += part * cell.hop_root_s * load[cell.hop_pool]
-                run_wait += part * cell.run_root_s * load[cell.run_pool]
+                hop_congestion += part * cell.hop_root_s * load[cell.hop_pool]
+                run_congestion += part * cell.run_root_s * load[cell.run_pool]
                 fixed_s += part * cell.fixed_s
-        up_wait, room_s = task.up_root_s * load[task.home], task.deadline_s - fixed_s
-        wait = up_wait + hop_wait + run_wait
+        up_congestion, time_left_s = task.up_root_s * load[task.home], task.deadline_s - fixed_s
+        congestion = up_congestion + hop_congestion + run_congestion
         if old_up != old or task.hop_root_weight != old:
-            wait = old * (up_wait / old_up + hop_wait / task.hop_root_weight) + run_wait
-        target = max(wait / room_s, 1.0) if wait < max_root_weight * room_s else max_root_weight
+            congestion = (
+                old * (up_congestion / old_up + hop_congestion / task.hop_root_weight)
+                + run_congestion
+            )
+        target = (
+            max(congestion / time_left_s, 1.0)
+            if congestion < max_root_weight * time_left_s
+            else max_root_weight
+        )
         if target != old:
             task.root_weight = old + step * (target - old)
             residual += (total * (target / old - 1.0)) ** 2
 
         task.up_root_weight = base_weight = with_energy_price(task.root_weight, task.energy_price)
-        if up_wait > base_weight * task.uplink_limit_s:
+        if up_congestion > base_weight * task.uplink_limit_s:
             most = math.sqrt(base_weight**2 + task.upload_overrun_price)
-            needed = min(up_wait / task.uplink_limit_s, most)
+            needed = min(up_congestion / task.uplink_limit_s, most)
             task.up_root_weight = max(old_up + step * (needed - old_up), base_weight)
             residual += (total * (needed / old_up - 1.0)) ** 2
         home = state.servers[task.home]
@@ -161,5 +168,5 @@ def scale_penalties(state: Iterate, penalty: float) -> None:
         total_j += cell.server_j + state.cells[row, AT_MBS].server_j
     half_mean, mean_j = total / len(state.tasks) / 2.0, total_j / len(state.tasks) / 2.0
     for index in range(len(state.servers)):
-        state.servers[index].room_penalty = half_mean
+        state.servers[index].cache_penalty = half_mean
         state.servers[index].energy_penalty = half_mean / max(mean_j, 1e-9) ** 2

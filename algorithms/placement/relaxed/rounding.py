@@ -22,7 +22,7 @@ class _Rounding(NamedTuple):
     allowed: Bools
     chosen: Ints
     running: Bools
-    room: Ints
+    cache_left: Ints
     spent_j: Floats
 
     @staticmethod
@@ -31,7 +31,7 @@ class _Rounding(NamedTuple):
             allowed=options.allowed.copy(),
             chosen=np.full(len(options.home), UNDECIDED),
             running=np.zeros((len(options.cache_size), options.service.max() + 1), dtype=bool),
-            room=options.cache_size.copy(),
+            cache_left=options.cache_size.copy(),
             spent_j=np.zeros(len(options.spare_j)),
         )
 
@@ -141,7 +141,7 @@ def _doubt(fraction: Floats, chosen: Ints, threshold: float, doubt: Floats) -> t
 def _fix_tasks(options: Options, fraction: Floats, to_fix: Ints, rounding: _Rounding) -> bool:
     """Fix each task of `to_fix` on its largest fraction, and return whether any task is left.
 
-    If that route no longer fits, the route is forbidden and the task waits for the next solve.
+    If that route no longer fits, the route is forbidden and the next solve places the task.
     """
     allowed, chosen = rounding.allowed, rounding.chosen
     (tasks, routes), unfinished = allowed.shape, False
@@ -178,7 +178,7 @@ def _forward_j(options: Options, task: int, route: int) -> float:
 def _fits(options: Options, task: int, route: int, rounding: _Rounding) -> bool:
     server, home, spent_j = options.server[task, route], options.home[task], rounding.spent_j
     is_new = route >= AT_HOME and not rounding.running[server, options.service[task]]
-    if is_new and rounding.room[server] == 0:
+    if is_new and rounding.cache_left[server] == 0:
         return False
     forward_j = _forward_j(options, task, route)
     if forward_j > 0.0 and spent_j[home] + forward_j > options.spare_j[home]:
@@ -193,4 +193,4 @@ def _book(options: Options, task: int, route: int, rounding: _Rounding) -> None:
     rounding.spent_j[options.home[task]] += _forward_j(options, task, route)
     if route >= AT_HOME and not rounding.running[server, options.service[task]]:
         rounding.running[server, options.service[task]] = True
-        rounding.room[server] -= 1
+        rounding.cache_left[server] -= 1

@@ -77,13 +77,17 @@ def assign(options: Options, search: Search, task: int, route: int, root_weight:
             work.forward_spare_j[server] = max(spare_j, 0.0)
     work.home[task] = options.home[task] if route == AT_ISD else options.pool[task, route, UP]
     for stage in range(3):
-        dual.load[work.pool[task, stage]] -= dual.pull[task, stage] * work.root_s[task, stage]
+        dual.load[work.pool[task, stage]] -= (
+            dual.root_weight[task, stage] * work.root_s[task, stage]
+        )
         work.root_s[task, stage] = options.root_s[task, route, stage]
         work.pool[task, stage] = options.pool[task, route, stage]
-        dual.pull[task, stage] = with_energy_price(
+        dual.root_weight[task, stage] = with_energy_price(
             root_weight, stage_energy_price(options, task, route, stage)
         )
-        dual.load[work.pool[task, stage]] += dual.pull[task, stage] * work.root_s[task, stage]
+        dual.load[work.pool[task, stage]] += (
+            dual.root_weight[task, stage] * work.root_s[task, stage]
+        )
     work.fixed_s[task], search.route[task] = options.fixed_s[task, route], route
     work.charge_s[task] = options.fixed_cost_s[task, route]
 
@@ -157,18 +161,20 @@ def delay_price(options: Options, search: Search, task: int, route: int) -> tupl
     if route == AT_ISD:
         return options.local_cost_s[task], 1.0
     work, dual, here = search.work, search.dual, route == search.route[task]
-    wait, alone_s, priced = 0.0, options.fixed_s[task, route], False
+    congestion, alone_s, priced = 0.0, options.fixed_s[task, route], False
     for stage in range(3):
         root = options.root_s[task, route, stage]
-        wait += root * others_load(options, search, task, route, stage)
+        congestion += root * others_load(options, search, task, route, stage)
         alone_s += root * root
         priced |= stage_energy_price(options, task, route, stage) > 0.0
-        priced |= here and dual.pull[task, stage] > dual.pull[task, RUN]
-    room_s, root_weight = options.deadline_s[task] - alone_s, dual.pull[task, RUN]
+        priced |= here and dual.root_weight[task, stage] > dual.root_weight[task, RUN]
+    time_left_s, root_weight = options.deadline_s[task] - alone_s, dual.root_weight[task, RUN]
     if not here:
         max_root_weight = math.sqrt(1.0 + work.deadline_weight)
         root_weight = (
-            max(wait / room_s, 1.0) if wait < max_root_weight * room_s else max_root_weight
+            max(congestion / time_left_s, 1.0)
+            if congestion < max_root_weight * time_left_s
+            else max_root_weight
         )
     value = options.fixed_cost_s[task, route]
     for stage in range(RUN if priced else 0):
@@ -177,15 +183,15 @@ def delay_price(options: Options, search: Search, task: int, route: int) -> tupl
             options.root_s[task, route, stage],
             with_energy_price(root_weight, stage_energy_price(options, task, route, stage)),
         )
-        own = dual.pull[task, stage] if here else base_weight
+        own = dual.root_weight[task, stage] if here else base_weight
         others = others_load(options, search, task, route, stage)
         value += 2 * (own - root_weight) * root * others + (own**2 - root_weight**2) * root**2
         if stage == UP and own > base_weight:
             value -= (own**2 - base_weight**2) * options.uplink_limit_s[task]
     return (
         value
-        + 2.0 * root_weight * wait
-        - root_weight * root_weight * room_s
+        + 2.0 * root_weight * congestion
+        - root_weight * root_weight * time_left_s
         + options.deadline_s[task],
         root_weight,
     )
@@ -197,7 +203,9 @@ def others_load(options: Options, search: Search, task: int, route: int, stage: 
     work, dual, pool = search.work, search.dual, options.pool[task, route, stage]
     if pool != work.pool[task, stage]:
         return float(dual.load[pool])
-    return float(max(dual.load[pool] - dual.pull[task, stage] * work.root_s[task, stage], 0.0))
+    return float(
+        max(dual.load[pool] - dual.root_weight[task, stage] * work.root_s[task, stage], 0.0)
+    )
 
 
 @lean_kernel
@@ -220,9 +228,9 @@ def cheapest(
 @lean_kernel
 def copy_multipliers(source: Dual, target: Dual) -> None:
     """Save or restore the multipliers and loads."""
-    for task in range(len(source.pull)):
+    for task in range(len(source.root_weight)):
         for stage in (UP, HOP, RUN):
-            target.pull[task, stage] = source.pull[task, stage]
+            target.root_weight[task, stage] = source.root_weight[task, stage]
     for pool in range(len(source.load)):
         target.load[pool] = source.load[pool]
     for uav in range(len(source.energy_price)):

@@ -85,16 +85,16 @@ def repack(
 
 @lean_kernel
 def _possible_gain_s(
-    options: Options, search: Search, waiting: Ints, first_prices: Floats, gains: Floats
+    options: Options, search: Search, undecided: Ints, first_prices: Floats, gains: Floats
 ) -> float:
-    """Bound what the waiting tasks could save, by a fractional knapsack on the energy left.
+    """Bound what the undecided tasks could save, by a fractional knapsack on the energy left.
 
     Each task is priced as if it were alone in its pools. `first_prices` receives the route prices
-    of the first waiting task.
+    of the first undecided task.
     """
     usable, capacity_j = 0, 0.0
-    for at in range(len(waiting)):
-        task = waiting[at]
+    for at in range(len(undecided)):
+        task = undecided[at]
         gains[at, _GAIN_S], gains[at, _JOULES] = 0.0, math.inf
         for route in range(options.allowed.shape[1]):
             price_s, server = math.inf, options.server[task, route]
@@ -117,10 +117,10 @@ def _possible_gain_s(
             if at == 0:
                 first_prices[route] = price_s
     most_s = math.inf
-    for marginal in range(-1, len(waiting)):
+    for marginal in range(-1, len(undecided)):
         per_joule = 0.0 if marginal < 0 else gains[marginal, _GAIN_S] / gains[marginal, _JOULES]
         total_s = per_joule * capacity_j
-        for at in range(len(waiting)):
+        for at in range(len(undecided)):
             if gains[at, _GAIN_S] > 0.0:
                 total_s += max(gains[at, _GAIN_S] - per_joule * gains[at, _JOULES], 0.0)
         most_s = min(most_s, total_s)

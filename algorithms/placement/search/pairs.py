@@ -55,7 +55,7 @@ def improve_pair(
     their load changes in each pool. This is a lower bound on the change in cost, so few pairs need
     a full evaluation.
     """
-    work, root_weight, shift = search.work, search.dual.pull, short.shift
+    work, root_weight, shift = search.work, search.dual.root_weight, short.shift
     for task in range(len(search.route)):
         _list_moves(options, search, short, task)
     for first in range(len(search.route)):

@@ -30,7 +30,7 @@ from jc5a.envs.model import (
     stage_pools,
 )
 
-LEGS = 3
+STAGE_COUNT = 3
 """The number of stages of an offloaded task: the upload, the hop to the server, and computing."""
 OVERRUN_S = 10.0
 """The penalty for spending twice an ISD's budget, or one joule more than a server's budget."""
@@ -75,7 +75,7 @@ class Draft:
             cache_size=[*uavs.cache_size, np.inf],
         )
         self.pools: Records = np.zeros(pool_count(len(uavs)), POOL)
-        self.stages: Records = np.zeros((len(isds), LEGS), STAGE)
+        self.stages: Records = np.zeros((len(isds), STAGE_COUNT), STAGE)
         self.service_use: Records = np.zeros((len(uavs) + 1, slot.services.count), SERVICE_USE)
         self.routes: Records = np.zeros((len(isds), len(uavs) + 2), ROUTE)
         self._tables = tabulate(slot)
@@ -113,7 +113,7 @@ class Draft:
 
     def decision(self, caches: Caches) -> Decision:
         """Convert the draft to a `Decision`."""
-        sites, weights = self.sites, np.empty((len(self.tasks), LEGS + 1))
+        sites, weights = self.sites, np.empty((len(self.tasks), STAGE_COUNT + 1))
         weights[:, [UPLINK, RELAY, BACKHAUL, CPU]] = self.stages["allocation_weight"][
             :, [UP, HOP, HOP, RUN]
         ]
@@ -177,7 +177,7 @@ def settle(
         server["spent_j"], server["services"] = server["flown_j"], 0.0
     for isd, task in enumerate(tasks):
         service_use[task["counted_at"], task["service"]]["running"] = 0.0
-        for index in range(LEGS):
+        for index in range(STAGE_COUNT):
             stage = stages[isd, index]
             number, whole_s = stage_use(routes[isd, task["server"]], index)
             stage["pool"], stage["whole_s"] = number, whole_s

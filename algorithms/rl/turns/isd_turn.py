@@ -4,7 +4,7 @@ import numpy as np
 
 from jc5a.algorithms.core import HOP, RUN, UP
 from jc5a.algorithms.jit import Records, lean_kernel
-from jc5a.algorithms.rl.turns.draft import LEGS, settle, stage_use
+from jc5a.algorithms.rl.turns.draft import STAGE_COUNT, settle, stage_use
 from jc5a.algorithms.rl.turns.layout import (
     AT_HOME,
     AT_ISD,
@@ -103,7 +103,7 @@ def choose(
     for site in range(SITES):
         if sites_seen[site]["open"] and action[site] > best:
             task["server"], best = offered[site], action[site]
-    for stage in range(LEGS):
+    for stage in range(STAGE_COUNT):
         pool = pools[stage_use(routes[isd, task["server"]], stage)[0]]
         mean = pool["total_weight"] / pool["tasks"] if pool["total_weight"] > 0 else 1.0
         asked = action[SITES + stage] if len(action) > SITES else 0.0
@@ -170,7 +170,7 @@ def _is_full(task: np.record, server: int, servers: Records, service_use: Record
 def _time_s(route: np.record, pools: Records) -> float:
     """Return a task's delay on a route, if it takes the mean weight of the other tasks."""
     time_s = route["fixed_s"]
-    for stage in range(LEGS):
+    for stage in range(STAGE_COUNT):
         pool, whole_s = stage_use(route, stage)
         time_s += whole_s * (pools[pool]["tasks"] + 1)
     return float(time_s)

@@ -10,7 +10,7 @@ from jc5a.algorithms.core import Planner
 from jc5a.algorithms.pacing import EvenPacing
 from jc5a.algorithms.rl.autopilot import steer
 from jc5a.algorithms.rl.turns import isd_turn, layout, uav_turn
-from jc5a.algorithms.rl.turns.draft import LEGS, Draft
+from jc5a.algorithms.rl.turns.draft import STAGE_COUNT, Draft
 from jc5a.algorithms.rl.turns.uav_turn import CLIMB, KEEP, VELOCITY
 from jc5a.envs import Decision, Slot, next_caches
 from jc5a.envs.common import Count, Floats, Model
@@ -20,7 +20,7 @@ from jc5a.envs.rl import checked_action
 Decides = Literal["everything", "sites", "flight"]
 Rounds = Annotated[Count, Field(le=20)]
 OUTPUTS: dict[Decides, int] = {
-    "everything": layout.SITES + LEGS,
+    "everything": layout.SITES + STAGE_COUNT,
     "sites": layout.SITES,
     "flight": CLIMB + 1,
 }
@@ -58,12 +58,12 @@ class Turns:
         # The ISDs that gain most from offloading go first.
         isds = np.argsort(-slot.local_s / (slot.tasks.deadline_s + 1e-30), kind="stable")
         isds = isds[slot.tasks.present[isds] & (decides != "flight")].tolist()
-        self._waiting: list[tuple[int, int | None]] = [
+        self._pending: list[tuple[int, int | None]] = [
             (isd, rounds_left) for rounds_left in reversed(range(rounds)) for isd in isds
         ]
         if decides != "sites":
-            self._waiting[len(isds) : len(isds)] = [(uav, None) for uav in range(uavs)]
-        self._waiting.reverse()
+            self._pending[len(isds) : len(isds)] = [(uav, None) for uav in range(uavs)]
+        self._pending.reverse()
         self.row = layout.empty_row()
         self._own, self._sites, self._pools, self._uav = layout.blocks(self.row)
         self._offered = np.zeros(layout.SITES, dtype=np.int64)
@@ -72,18 +72,18 @@ class Turns:
     @property
     def done(self) -> bool:
         """Whether every device has taken all its steps."""
-        return not self._waiting
+        return not self._pending
 
     @property
     def uav(self) -> int | None:
         """The UAV that takes the next step, or `None` if an ISD takes it."""
-        device, rounds_left = self._waiting[-1]
+        device, rounds_left = self._pending[-1]
         return device if rounds_left is None else None
 
     def act(self, action: Floats) -> float:
         """Take the next step, and return the resulting drop in the draft's cost, in seconds."""
         action = checked_action(action, (self._outputs,))
-        (device, rounds_left), draft = self._waiting.pop(), self.draft
+        (device, rounds_left), draft = self._pending.pop(), self.draft
         before_s, action = draft.cost_s, action.copy()
         if rounds_left is None:
             self._commands[device, : len(action)] = action[: KEEP.stop].clip(-1.0, 1.0)
@@ -120,7 +120,7 @@ class Turns:
     def _observe(self) -> None:
         if self.done:
             return
-        (device, rounds_left), draft, row = self._waiting[-1], self.draft, self.row
+        (device, rounds_left), draft, row = self._pending[-1], self.draft, self.row
         row.fill(0.0)
         if rounds_left is None:
             uav_turn.look(draft, device, self._uav)

@@ -23,7 +23,7 @@ from jc5a.algorithms.optimal.proof import Proof
 from jc5a.envs import LOCAL, MBS, Episode, InputError, Scenario, evaluate
 from jc5a.envs.model import Fading
 from scripts.compare_solvers import generate
-from tests.support import STILL, WIDER_PROVEN, configured, first_slot, reference
+from tests.support import EXTENDED_PROVEN, STILL, configured, first_slot, reference
 
 TINY = [
     {},
@@ -63,7 +63,7 @@ def unaided(slot, node_limit=None):
     return proof.verdict()
 
 
-@pytest.mark.parametrize("name", [*STILL, *WIDER_PROVEN])
+@pytest.mark.parametrize("name", [*STILL, *EXTENDED_PROVEN])
 def test_every_proven_optimum_is_reproduced_and_bounded(name):
     slot, _, best_s = reference(name)
     result = solve_exact(slot)

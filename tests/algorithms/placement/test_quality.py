@@ -9,9 +9,9 @@ from jc5a.algorithms import Alternating, LeastDemanded, complete, solve_exact
 from jc5a.algorithms.placement.search.ils import search_effort
 from jc5a.envs import LOCAL, Episode, Scenario, evaluate
 from tests.support import (
+    EXTENDED_PROVEN,
     MOVING,
     STILL,
-    WIDER_PROVEN,
     brute_force_s,
     configured,
     first_slot,
@@ -41,7 +41,7 @@ def test_reference_slots(algorithm, mean, worst, moving):
 
 
 def test_local_search_chooses_homes_with_sites():
-    found = gaps("ils", WIDER_PROVEN)
+    found = gaps("ils", EXTENDED_PROVEN)
     assert -1e-6 < found.min() <= found.max() < 0.005
     assert found.mean() < 0.001
 

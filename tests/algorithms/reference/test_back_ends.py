@@ -15,12 +15,12 @@ from jc5a.algorithms import (
     SolverWarning,
 )
 from jc5a.algorithms.core.route_table import build_options
-from tests.support import EXPECTED, STILL, WIDER_PROVEN, first_slot, reference
+from tests.support import EXPECTED, EXTENDED_PROVEN, STILL, first_slot, reference
 
 TIGHT = {"lagrangian_tolerance_s": 1e-8, "residual_tolerance": 1e-6, "max_cycles": 100_000}
 
 
-@pytest.mark.parametrize("name", [*EXPECTED, *WIDER_PROVEN])
+@pytest.mark.parametrize("name", [*EXPECTED, *EXTENDED_PROVEN])
 def test_shares(name):
     slot, decision, cost_s = reference(name)
     routes = Routes(decision.sites, decision.homes_in(slot))

@@ -6,7 +6,7 @@ import pytest
 from jc5a.algorithms import Bsumm
 from jc5a.algorithms.core import Routes, build_options
 from jc5a.algorithms.reference import ConeRelaxation
-from tests.support import WIDER_PROVEN, first_slot, reference
+from tests.support import EXTENDED_PROVEN, first_slot, reference
 
 PRICED = {"isd_energy_weight": 8, "uav_energy_weight": 0.2, "mbs_energy_weight": 0.1}
 
@@ -21,7 +21,7 @@ def test_bsumm_reaches_the_relaxed_optimum_with_priced_energy(seed):
     assert patient.relax(options).solve(*problem)[1] == pytest.approx(expected_s, rel=2e-3)
 
 
-@pytest.mark.parametrize("name", WIDER_PROVEN)
+@pytest.mark.parametrize("name", EXTENDED_PROVEN)
 def test_the_program_costs_a_reference_decision_as_the_referee_does(name):
     slot, decision, best_s = reference(name)
     options = build_options(slot, decision.uav_xy_m, homes=None)

@@ -36,15 +36,15 @@ def test_dutc_flies_where_its_network_says():
 
 
 @pytest.mark.parametrize("approach", ["ppo", "ddpg", "dutc"])
-def test_shipped_agents_act_as_before_under_the_wider_options(approach):
+def test_shipped_agents_act_as_before_under_the_extended_options(approach):
     slot = first_slot(
         isds=8, uav_energy_weight=1e-9, altitude_range_m=(100, 300), association="free"
     )
-    wider, plain = (configured(approach).decide(each) for each in (slot, first_slot(isds=8)))
-    assert np.array_equal(wider.uav_xy_m, plain.uav_xy_m)
-    assert np.array_equal(wider.sites, plain.sites)
-    assert np.array_equal(wider.homes_in(slot), slot.isds.home)
-    assert wider.altitudes_in(slot).tolist() == [100] * 4
+    extended, plain = (configured(approach).decide(each) for each in (slot, first_slot(isds=8)))
+    assert np.array_equal(extended.uav_xy_m, plain.uav_xy_m)
+    assert np.array_equal(extended.sites, plain.sites)
+    assert np.array_equal(extended.homes_in(slot), slot.isds.home)
+    assert extended.altitudes_in(slot).tolist() == [100] * 4
 
 
 def test_a_pickle_or_a_cut_file_is_refused(tmp_path):

@@ -113,7 +113,7 @@ def test_reach_counts_proofs_and_takes_the_time_limit_as_a_result(tmp_path):
     assert len(load_results(Store(tmp_path)).solver_warnings()) == 1
 
 
-def test_a_users_metric_and_the_wider_ones_are_drawn_and_tabled(tmp_path):
+def test_a_users_metric_and_the_extended_ones_are_drawn_and_tabled(tmp_path):
     def edit(record, *_):
         more = {"own_fairness": [0.25, 0.75], "battery_left_j": [9, 4], "rehomed_tasks": [0, 1]}
         level = {"mean_altitude_m": [100, 100], "highest_altitude_m": [100, 100]}

@@ -17,7 +17,7 @@ from jc5a.envs import (
     write_decision,
     write_slot,
 )
-from tests.support import DATA, WIDER, first_slot, reference
+from tests.support import DATA, EXTENDED, first_slot, reference
 
 CLIMBING = DATA / "reference" / "wider" / "climbing"
 
@@ -29,7 +29,7 @@ def edited(tmp_path, kind, edit):
     return path
 
 
-@pytest.mark.parametrize("name", WIDER)
+@pytest.mark.parametrize("name", EXTENDED)
 def test_a_round_trip_keeps_the_slot_and_the_cost(name, tmp_path):
     slot, decision, cost_s = reference(name)
     write_slot(slot_path := tmp_path / "slot.json", slot)

@@ -9,13 +9,13 @@ import pytest
 from jc5a.envs import IDLE, LOCAL, MBS, Decision, evaluate, next_caches
 from jc5a.envs.model.energy import propulsion_w
 from jc5a.envs.model.parameters import Propulsion
-from tests.support import EXPECTED, WIDER, first_slot, reference, with_uavs
+from tests.support import EXPECTED, EXTENDED, first_slot, reference, with_uavs
 
 
-@pytest.mark.parametrize("name", EXPECTED | WIDER)
+@pytest.mark.parametrize("name", EXPECTED | EXTENDED)
 def test_reference_figures(name):
     slot, decision, cost_s = reference(name)
-    outcome, row = evaluate(slot, decision), (EXPECTED | WIDER)[name]
+    outcome, row = evaluate(slot, decision), (EXPECTED | EXTENDED)[name]
     assert outcome.broken_rules == outcome.over_budget == ()
     assert outcome.cost_s == pytest.approx(cost_s, rel=1e-7)
     assert outcome.delay_s.sum() == pytest.approx(float(row["total_delay_s"]), rel=1e-7)

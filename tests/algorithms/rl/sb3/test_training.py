@@ -53,17 +53,17 @@ def test_rows_train_on_every_option(wiring):
 
 
 def test_a_plain_mlp_chooses_homes_and_climbs_only_where_it_was_trained_to(tmp_path):
-    wider, narrow = first_slot(isds=8, uavs=2, **EVERY_OPTION), first_slot(isds=8, uavs=2)
+    extended, narrow = first_slot(isds=8, uavs=2, **EVERY_OPTION), first_slot(isds=8, uavs=2)
     wiring, path = ("ppo", "train.policy=mlp", "train.ppo.epochs=1"), tmp_path / "w.safetensors"
     learner = trainer(*wiring, slots=3, uavs=2, **EVERY_OPTION)
     learner.train_until(1)
     learner.actor().save(path)
-    decision = Agent("ppo", str(path)).decide(wider)
+    decision = Agent("ppo", str(path)).decide(extended)
     assert (decision.homes.shape, decision.uav_altitude_m.shape) == ((8,), (2,))
     with pytest.raises(InputError, match=r"options \(homes, altitude, battery, prices\).*\(none\)"):
         Agent("ppo", str(path)).decide(narrow)
     blind = trainer(*wiring, uavs=2).algorithm()
-    assert np.array_equal(blind.decide(wider).shares, blind.decide(narrow).shares)
+    assert np.array_equal(blind.decide(extended).shares, blind.decide(narrow).shares)
 
 
 @pytest.mark.parametrize(
