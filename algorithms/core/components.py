@@ -5,7 +5,7 @@ from typing import TypeVar, cast, dataclass_transform
 from pydantic import ConfigDict
 from pydantic.dataclasses import dataclass
 
-Component = TypeVar("Part")
+Component = TypeVar("Component")
 
 
 @dataclass_transform(kw_only_default=True)

@@ -75,7 +75,7 @@ def share_breaches(slot: Slot, pools: Ints, shares: Floats) -> list[str]:
     ]
     totals = np.bincount(pools[used], np.maximum(shares[used], 0))
     for pool in np.flatnonzero(totals > 1 + TOLERANCE):
-        name = pool_names(len(slot.uavs))[pool]
+        name = pool_names(len(slot.uavs))[int(pool)]
         found.append(f"pool: shares of the {name} sum to {totals[pool]:.7g}, more than 1")
     return found
 
