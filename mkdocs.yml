@@ -83,7 +83,7 @@ extra:
           computes its cost. [Concepts](../concepts.md) works out an example by hand.
         sections:
           The slot:
-            jc5a.envs: [Slot, Tasks]
+            jc5a.envs: [Slot, Tasks, PerResource]
           The decision:
             jc5a.envs: [Decision, LOCAL, MBS, IDLE, STAGES]
           The referee:

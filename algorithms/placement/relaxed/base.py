@@ -57,8 +57,8 @@ class RelaxedPlacement(ABC):
     `EqualShares`, the rounded placement is only the starting point for simulated annealing.
 
     Work is limited in steps, not in seconds, so results repeat on any machine. `slot_cycles`,
-    `retry_solves` and `repair_trials` are limits for one slot of the paper's size (30 ISDs). In a
-    larger slot they fall in proportion to the size.
+    `retry_solves` and `repair_trials` are limits for one slot of the paper's size (30 ISDs). A
+    slot with more than 180 routes (ISDs times sites) gets proportionally lower limits.
 
     Attributes:
         backend: `"fast"` uses the built-in solver. `"cvxpy"` uses the slower reference solver.

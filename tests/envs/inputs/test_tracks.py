@@ -84,7 +84,7 @@ def test_a_sample_takes_whole_tracks_with_their_columns(saved):
     assert "keeps its first value" in notes("positions", saved(path.read_text() + "\nd1,5,9,9,7"))
 
 
-def test_the_window_and_outliers_drop_fixes(saved):
+def test_the_window_and_outliers_drop_positions(saved):
     path = saved(WALK + "a,2,9e5,100\nc,1,700,700\n")
     assert "line 6" in refusal("positions", path)
     assert paths(path, AREA, "scenario.outliers=drop")[1, 2].tolist() == [100, 200]
