@@ -28,7 +28,7 @@ class Lru:
 class LeastDemanded:
     """Drop the service that has had the fewest requests so far.
 
-    Args:
+    Attributes:
         memory: The counts of earlier requests are multiplied by this factor in each slot. At 0 only
             the current slot counts. At 1 all slots count equally.
     """

@@ -16,7 +16,7 @@ _MAX_SWEEPS = 2000
 class OptimalShares:
     """Choose the shares that minimise the cost within the energy budgets (Algorithm 2).
 
-    Args:
+    Attributes:
         backend: `"fast"` solves the Lagrangian dual in compiled code. `"cvxpy"` solves the same
             problem as a cone program, which is slower.
     """

@@ -181,7 +181,7 @@ class Exact:
     The UAVs hover, so an algorithm that flies can have a lower cost. A UAV flies only to save
     energy: when it cannot afford to hover, or when its energy has a price.
 
-    Args:
+    Attributes:
         time_limit_s: The limit on wall time for each slot, in seconds. `None` means no limit.
         node_limit: The largest number of nodes for each slot. `None` means no limit.
         solver: `"tree"` for the built-in branch and bound, or `"scip"`.

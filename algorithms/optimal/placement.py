@@ -24,7 +24,7 @@ class BranchAndBound(IteratedLocalSearch):
     `Alternating` ends at the UAV positions of its last placement, so the proof holds at those
     positions. Other positions may be better.
 
-    Args:
+    Attributes:
         node_limit: The largest number of nodes for each placement. Unlike a time limit, it gives
             the same result on every machine.
     """

@@ -21,7 +21,7 @@ class Lookahead:
     misses this benefit. `Lookahead` predicts the later demand from the demand so far. After the
     climb, it spreads the rest of the battery evenly.
 
-    Args:
+    Attributes:
         memory: How slowly the predicted demand changes, from 0 to 1. The weight of earlier demand
             is multiplied by this factor in each slot.
         battery_price: The value of battery energy, in seconds of cost per joule.

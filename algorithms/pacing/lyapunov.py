@@ -17,7 +17,7 @@ class Lyapunov:
     Each UAV has a virtual queue, which holds the joules that it has overspent. The pacing adds
     `queue / v` to the UAV's energy weight.
 
-    Args:
+    Attributes:
         v: The trade-off parameter of the method, in square joules per second. A larger value
             tolerates a longer queue.
         reserve: Whether to hold back the least energy that the remaining slots need. Without the
