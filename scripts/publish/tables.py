@@ -198,7 +198,7 @@ def _agents() -> Table:
         ("Tasks run on the home UAV", "home_uav_ratio", 30, 100, 0),
         ("Tasks run on another UAV", "other_uav_ratio", 30, 100, 0),
         ("Tasks run on the MBS", "mbs_ratio", 30, 100, 0),
-        ("Network outputs within 0.01 of −1 or 1", "info_saturated_ratio", 30, 100, 0),
+        ("Network outputs of magnitude 0.99 to 1", "info_saturated_ratio", 30, 100, 0),
     ):
         runs = [_read("learning/agents", f"algorithm == '{it}' and isds == {isds}") for it in names]
         cells = [_range([factor * row[column] for row in rows], decimals) for rows in runs]
