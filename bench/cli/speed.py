@@ -1,8 +1,11 @@
-"""`jc5a speed`: time pairs of algorithms in one process, on the same slots."""
+"""`jc5a speed`: time pairs of algorithms on the same slots, and the Gymnasium environment."""
 
 import importlib.util
+import time
 from argparse import Namespace
 from statistics import fmean, median
+
+import numpy as np
 
 from jc5a.algorithms.core import call_if_present
 from jc5a.bench.config import Composer, expand
@@ -10,7 +13,7 @@ from jc5a.bench.formatting import number_text
 from jc5a.bench.run.worker import build_algorithm, timed_decision
 from jc5a.bench.storage import machine
 from jc5a.bench.terminal import progress_bar, show_table
-from jc5a.envs import Episode, InputError, Scenario, evaluate
+from jc5a.envs import Episode, IcpsEnv, InputError, Scenario, evaluate
 
 _HEADER = (
     "algorithm",
@@ -23,6 +26,7 @@ _HEADER = (
 )
 _BACK_ENDS = ("algorithm=jc5a algorithm.backend=cvxpy", "algorithm=jc5a", "algorithm=psca")
 _SEARCHES = ("algorithm=exact algorithm.solver=scip", "algorithm=exact", "algorithm=ils")
+_ENVIRONMENT_ISDS = (30, 300)
 
 
 def run(arguments: Namespace) -> int:
@@ -40,7 +44,23 @@ def run(arguments: Namespace) -> int:
             Scenario(max_speed_mps=0),
             arguments.slots,
         )
+    rows = [(str(isds), f"{_step_rate(isds, arguments.slots):.0f}") for isds in _ENVIRONMENT_ISDS]
+    show_table("Gymnasium environment, random actions", ("ISDs", "steps per second"), rows)
     return 0
+
+
+def _step_rate(isds: int, episodes: int) -> float:
+    """The median over episodes of the steps per second. Resets and actions are not timed."""
+    env, rng, rates = IcpsEnv(isds=isds), np.random.default_rng(0), []
+    for seed in range(episodes):
+        env.reset(seed=seed)
+        shape = env.action_space.shape or ()
+        actions = rng.uniform(-1, 1, (env.episode.slots, *shape)).astype(np.float32)
+        started = time.perf_counter()
+        for action in actions:
+            env.step(action)
+        rates.append(len(actions) / (time.perf_counter() - started))
+    return median(rates)
 
 
 def _compare(title: str, contenders: tuple[str, ...], scenario: Scenario, count: int) -> None:

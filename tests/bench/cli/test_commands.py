@@ -47,6 +47,8 @@ def test_speed_compares_side_by_side(bench_here):
     costs_s = [float(line.split()[-3]) for line in out.splitlines() if "jc5a" in line]
     assert code == 0
     assert costs_s[0] == pytest.approx(costs_s[1], rel=0.02)
+    rows = [line.split() for line in out.partition("steps per second")[2].splitlines()]
+    assert [row[0] for row in rows if len(row) == 2 and row[1].isdigit()] == ["30", "300"]
 
 
 @pytest.mark.parametrize("name", ["", "solve", "check", "train", "report", "speed"])
