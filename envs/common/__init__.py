@@ -1,11 +1,21 @@
 """Shared helpers: array types, validated records, errors, atomic writes and users' code."""
 
-from jc5a.envs.common.arrays import Bools, Floats, Ints, freeze, squared_distances, squared_lengths
+from jc5a.envs.common.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    copy_record,
+    freeze,
+    replace_unchecked,
+    squared_distances,
+    squared_lengths,
+)
 from jc5a.envs.common.atomic import write_atomically
 from jc5a.envs.common.components import Built, Part, as_part, listed_files
 from jc5a.envs.common.errors import InputError, brief, closest, counted, explain, suggestion
 from jc5a.envs.common.faults import one_line, whole_traceback
 from jc5a.envs.common.importing import TARGET, ignore_users_bytecode, is_wrong_argument, load_target
+from jc5a.envs.common.last_result import LastResult
 from jc5a.envs.common.limits import (
     LARGEST,
     MAX_ISDS,
@@ -77,6 +87,7 @@ __all__ = [
     "InputError",
     "Integer",
     "Ints",
+    "LastResult",
     "Model",
     "NonNegative",
     "Number",
@@ -89,6 +100,7 @@ __all__ = [
     "brief",
     "closest",
     "command_line",
+    "copy_record",
     "counted",
     "explain",
     "freeze",
@@ -100,6 +112,7 @@ __all__ = [
     "listed_files",
     "load_target",
     "one_line",
+    "replace_unchecked",
     "short_path",
     "source_digest",
     "squared_distances",

@@ -1,6 +1,6 @@
 """Array types, and read-only copies for the frozen records."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -8,6 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Record = TypeVar("Record")
 
 
 def freeze(record: object, name: str, dtype: DTypeLike, shape: tuple[int, ...] | None) -> Any:
@@ -23,9 +24,30 @@ def freeze(record: object, name: str, dtype: DTypeLike, shape: tuple[int, ...] |
     return array
 
 
+def replace_unchecked(record: Record, **changes: object) -> Record:
+    """`dataclasses.replace` without validation, for values that are known to be valid.
+
+    New arrays are stored as read-only copies. The other arrays are shared with `record`. So are
+    the values of cached properties: do not change a field that one of them reads.
+    """
+    changed = object.__new__(type(record))
+    for name, value in changes.items():
+        if isinstance(value, np.ndarray):
+            changes[name] = array = np.array(value)
+            array.setflags(write=False)
+    vars(changed).update(vars(record), **changes)
+    return changed
+
+
+def copy_record(record: Record) -> Record:
+    """A copy of a frozen record that shares no array with it."""
+    return replace_unchecked(record, **vars(record))
+
+
 def squared_lengths(vectors: Floats) -> Floats:
     """Squared length of each planar vector along the last axis."""
-    return vectors[..., 0] ** 2 + vectors[..., 1] ** 2
+    squares = vectors * vectors
+    return squares[..., 0] + squares[..., 1]
 
 
 def squared_distances(first_xy: Floats, second_xy: Floats) -> Floats:

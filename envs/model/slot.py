@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from jc5a.envs.common import Bools, Floats, InputError, Ints, freeze
+from jc5a.envs.common import Bools, Floats, InputError, Ints, copy_record, freeze, replace_unchecked
 from jc5a.envs.model.channels import Channel
 from jc5a.envs.model.parameters import Flight, Mbs, Radio, Services
 from jc5a.envs.model.resources import PerResource
@@ -271,7 +271,7 @@ class Slot:
         The names are `"free association"`, `"altitude"`, `"battery"`, `"priced energy"` and
         `"queues"`.
         """
-        priced = self.isds.energy_weight.any() or self.uavs.energy_weight.any()
+        priced = any(np.count_nonzero(each.energy_weight) for each in (self.isds, self.uavs))
         in_use = {
             "free association": self.association == "free",
             "altitude": self.flight.altitude_range_m is not None,
@@ -316,7 +316,7 @@ class Slot:
             A slot whose `isds.home` is `homes`. It is this slot itself if `homes` is `None` or
             changes nothing.
         """
-        if homes is None or np.array_equal(homes, self.isds.home):
+        if homes is None or homes is self.isds.home or np.array_equal(homes, self.isds.home):
             return self
         return replace(self, isds=replace(self.isds, home=homes))
 
@@ -332,8 +332,8 @@ class Slot:
             A Boolean array of shape `(uavs, services)`.
         """
         held = np.zeros((len(self.uavs), self.services.count), dtype=bool)
-        for row, cache in zip(held, self.uavs.caches, strict=True):
-            row.put(cache, True)
+        for uav, cache in enumerate(self.uavs.caches):
+            held[uav].put(cache, True)
         return held
 
     def copy(self) -> Self:
@@ -342,10 +342,9 @@ class Slot:
         Returns:
             A slot with the same values that shares no array with this slot.
         """
-        uavs, isds, tasks = replace(self.uavs), replace(self.isds), replace(self.tasks)
-        optional = {
-            name: replace(record)
-            for name in ("fading", "backlog_s", "work_price")
-            if (record := getattr(self, name))
+        records = {
+            name: copy_record(record)
+            for name in ("uavs", "isds", "tasks", "fading", "backlog_s", "work_price")
+            if (record := getattr(self, name)) is not None
         }
-        return replace(self, uavs=uavs, isds=isds, tasks=tasks, **optional)
+        return replace_unchecked(self, **records)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jc5a.envs.common import LARGEST, SMALLEST, Built, Floats, Ints, counted
+from jc5a.envs.common import LARGEST, SMALLEST, Built, Floats, Ints, counted, replace_unchecked
 from jc5a.envs.inputs import Trace
 from jc5a.envs.model import Tasks
 from jc5a.envs.scenarios.motion import Devices
@@ -40,7 +40,10 @@ class Demand(NamedTuple):
         Returns:
             The tasks of `drawn`, with 0 bits for each ISD that has no task.
         """
-        return replace(self.drawn, bits=np.where(present, self.drawn.bits, 0.0))
+        bits = np.where(present, self.drawn.bits, 0.0)
+        if bits.shape == self.drawn.bits.shape:
+            return replace_unchecked(self.drawn, bits=bits)
+        return replace(self.drawn, bits=bits)  # This reports the wrong shape.
 
 
 class Arrivals(Protocol):
@@ -64,7 +67,7 @@ class Arrivals(Protocol):
 class Independent:
     """The paper's arrivals: each ISD has a task with some probability, independently per slot."""
 
-    def tasks(self, demand: Demand, rng: np.random.Generator) -> Tasks:
+    def tasks(self, demand: Demand, rng: np.random.Generator | None = None) -> Tasks:
         """Keep each drawn task with its ISD's probability."""
         return demand.only(demand.lottery < demand.probability)
 
@@ -96,7 +99,7 @@ class FromTrace:
     trace: Trace
     rows: Ints
 
-    def tasks(self, demand: Demand, rng: np.random.Generator) -> Tasks:
+    def tasks(self, demand: Demand, rng: np.random.Generator | None = None) -> Tasks:
         """Look up the slot's tasks. A value that the trace lacks comes from the drawn task."""
         drawn = demand.drawn
         blanks = (drawn.service, drawn.deadline_s, drawn.cycles_per_bit)

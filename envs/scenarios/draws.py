@@ -7,7 +7,7 @@ therefore changes only the swept parameter. For example, the first 10 ISDs of a 
 
 import numpy as np
 
-from jc5a.envs.common import Floats, Ints, Part, squared_distances
+from jc5a.envs.common import Floats, Ints, Part, replace_unchecked, squared_distances
 from jc5a.envs.model import Isds, Tasks, Uavs
 from jc5a.envs.scenarios.arrivals import (
     Arrivals,
@@ -45,7 +45,9 @@ class Draws:
         self._rows = self._sample_rows()
         self.uavs = self._draw_uavs()
         self._motion, self._arrivals = self._choose_motion(), self._choose_arrivals()
-        self.isds, self._deadline_s, self._hotspot = self._draw_isds()
+        self.isds, deadline_s, self._hotspot = self._draw_isds()
+        zeros = np.zeros(len(self.isds))
+        self._no_tasks = Tasks(zeros, zeros, zeros.astype(np.int64), deadline_s)
 
     def isd_xy_m(self, slot_index: int, last_xy_m: Floats) -> Floats:
         """The ISDs' positions in a slot after the first. Call it once per slot, in order."""
@@ -60,7 +62,7 @@ class Draws:
         uniform = stream(*self._name, "tasks", slot_index).random((len(self.isds), 4))
         lottery, for_bits, for_cycles, for_service = uniform.T
         probability = np.full(len(self.isds), scenario.task_probability)
-        service = np.searchsorted(self._popularity_cdf, for_service, side="right")
+        service = self._popularity_cdf.searchsorted(for_service, side="right").astype(np.int64)
         if scenario.hotspots:
             # In each period, a new half of the hotspots is busy and other services are popular.
             period = slot_index // scenario.hotspot_period_slots
@@ -69,14 +71,17 @@ class Draws:
                 scenario.hotspot_quiet_factor
             )
             service = (service + period * max(scenario.services // 4, 1)) % scenario.services
-        drawn = Tasks(
+        drawn = replace_unchecked(
+            self._no_tasks,
             bits=1e6 * _between(scenario.task_mbit, for_bits),
             cycles_per_bit=_between(scenario.cycles_per_bit, for_cycles),
             service=service,
-            deadline_s=self._deadline_s,
+            deadline_s=self._no_tasks.deadline_s,
         )
         devices = self._devices(slot_index, self.isds.xy_m if xy_m is None else xy_m)
         demand = Demand(devices, scenario.services, drawn, probability, lottery)
+        if isinstance(self._arrivals, Independent | FromTrace):
+            return self._arrivals.tasks(demand)  # They need no stream, which is slow to create.
         return self._arrivals.tasks(demand, stream(*self._name, "arrivals", slot_index))
 
     def _devices(self, slot_index: int, xy_m: Floats) -> Devices:

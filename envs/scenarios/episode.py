@@ -1,10 +1,8 @@
 """An episode, which is a sequence of slots drawn from a scenario."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from jc5a.envs.common import squared_distances
+from jc5a.envs.common import replace_unchecked, squared_distances
 from jc5a.envs.model import (
     Decision,
     Flight,
@@ -151,7 +149,8 @@ class Episode:
 
     def _next_slot(self, decision: Decision, outcome: Outcome) -> Slot:
         slot, isds, battery_j = self.slot, self.slot.isds, self.slot.uavs.battery_j
-        uavs = replace(
+        # The referee has checked the decision, and the draws check what users' models return.
+        uavs = replace_unchecked(
             slot.uavs,
             xy_m=decision.uav_xy_m,
             caches=decision.caches,
@@ -164,8 +163,8 @@ class Episode:
         if self._follows_nearest:
             home = squared_distances(xy_m, uavs.xy_m).argmin(axis=1)
         if xy_m is not isds.xy_m or home is not isds.home:
-            isds = replace(isds, xy_m=xy_m, home=home)
-        return replace(
+            isds = replace_unchecked(isds, xy_m=xy_m, home=home)
+        return replace_unchecked(
             slot,
             uavs=uavs,
             isds=isds,
