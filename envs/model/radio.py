@@ -75,24 +75,31 @@ class _Checked(NamedTuple):
 
 def uplink(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, isd: Ints, home: Ints) -> Link:
     """The links from ISDs to UAVs. `isd` is broadcast to the shape of `home`."""
-    tx_w = slot.isds.tx_w[isd] * (slot.fading.uplink[isd, home] if slot.fading else 1.0)
-    ground_m, above_m = uav_xy_m[home] - slot.isds.xy_m[isd], slot.altitudes(altitude_m)[home]
+    tx_w, above_m = slot.isds.tx_w[isd], slot.altitudes(altitude_m)[home]
+    if slot.fading:
+        tx_w = tx_w * slot.fading.uplink[isd, home]
+    # `take` picks rows several times faster than an index does.
+    ground_m = uav_xy_m.take(home, axis=0) - slot.isds.xy_m.take(isd, axis=0)
     return _link(slot, "uplink", slot.radio.uplink_hz, tx_w, ground_m, above_m)
 
 
 def relay(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, home: Ints, far: Ints) -> Link:
     """The links from the UAVs `home` to the UAVs `far`. The two arrays are broadcast together."""
-    altitude_m = slot.altitudes(altitude_m)
-    tx_w = slot.uavs.tx_w[home] * (slot.fading.relay[home, far] if slot.fading else 1.0)
-    ground_m, above_m = uav_xy_m[home] - uav_xy_m[far], altitude_m[home] - altitude_m[far]
+    tx_w, altitude_m = slot.uavs.tx_w[home], slot.altitudes(altitude_m)
+    if slot.fading:
+        tx_w = tx_w * slot.fading.relay[home, far]
+    ground_m = uav_xy_m.take(home, axis=0) - uav_xy_m.take(far, axis=0)
+    above_m = altitude_m[home] - altitude_m[far]
     return _link(slot, "relay", slot.radio.relay_hz, tx_w, ground_m, above_m)
 
 
 def backhaul(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, home: Ints) -> Link:
     """The links from UAVs to the MBS."""
-    tx_w = slot.uavs.tx_w[home] * (slot.fading.backhaul[home] if slot.fading else 1.0)
+    tx_w = slot.uavs.tx_w[home]
+    if slot.fading:
+        tx_w = tx_w * slot.fading.backhaul[home]
     above_m = slot.altitudes(altitude_m)[home] - slot.mbs.height_m
-    ground_m = uav_xy_m[home] - slot.mbs.xy_m
+    ground_m = uav_xy_m.take(home, axis=0) - slot.mbs.xy_m
     return _link(slot, "backhaul", slot.radio.backhaul_hz, tx_w, ground_m, above_m)
 
 

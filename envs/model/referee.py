@@ -149,8 +149,9 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
     over_budget = [
         *_overruns("ISD {}", isd_j, slot.isds.budget_j),
         *_overruns("UAV {}", uav_j, uavs.budget_j),
-        *_overruns("MBS", np.array([mbs_j]), np.array([slot.mbs.budget_j])),
     ]
+    if mbs_j > slot.mbs.budget_j:
+        over_budget += _overruns("MBS", np.array([mbs_j]), np.array([slot.mbs.budget_j]))
     if uavs.battery_j is not None:
         over_budget += _overruns("UAV {}", uav_j, uavs.battery_j, "remaining battery")
     energy_s = slot.isds.energy_weight @ isd_j + uavs.energy_weight @ uav_j
@@ -181,6 +182,8 @@ def dead_links(slot: Slot, decision: Decision, outcome: Outcome) -> list[str]:
     band_hz = np.array([radio.uplink_hz, radio.relay_hz, radio.backhaul_hz])
     carried_bits = link_s * decision.shares[:, :CPU] * band_hz * math.log2(1 + _DEAD_SNR)
     dead = carried_bits > slot.tasks.bits[:, None]
+    if not np.count_nonzero(dead):
+        return []
     return [
         f"the task of ISD {isd} is sent over a dead {STAGES[dead[isd].argmax()]}, "
         f"and takes {outcome.delay_s[isd]:.3g} s"
@@ -192,9 +195,9 @@ def _overruns(
     name: str, spent_j: Floats, budget_j: Floats, limit: str = "energy budget"
 ) -> list[str]:
     return [
-        f"{name.format(index)} spends {spent_j[index]:.7g} J, "
-        f"over its {limit} of {budget_j[index]:g} J"
-        for index in np.flatnonzero(spent_j > budget_j * (1 + rules.TOLERANCE))
+        f"{name.format(index)} spends {spent_j.item(index):.7g} J, "
+        f"over its {limit} of {budget_j.item(index):g} J"
+        for index in (spent_j > budget_j * (1 + rules.TOLERANCE)).nonzero()[0].tolist()
     ]
 
 

@@ -96,4 +96,5 @@ class PerResource:
 
 
 def _usable(values: Any) -> bool:
-    return bool(np.min(values, initial=0.0) >= 0 and np.max(values, initial=0.0) < np.inf)
+    array = np.asarray(values)
+    return bool(array.min(initial=0.0) >= 0 and array.max(initial=0.0) < np.inf)

@@ -5,7 +5,7 @@ Each check returns one message per violation. A message starts with the name of 
 
 import numpy as np
 
-from jc5a.envs.common import Floats, Ints, counted, squared_distances, squared_lengths
+from jc5a.envs.common import Floats, Ints, LastResult, counted, squared_distances, squared_lengths
 from jc5a.envs.model.decision import AS_IN_SLOT, IDLE, STAGES, Decision
 from jc5a.envs.model.pools import UNUSED, pool_names
 from jc5a.envs.model.slot import Slot
@@ -13,6 +13,7 @@ from jc5a.envs.model.slot import Slot
 TOLERANCE = 1e-6
 """The relative tolerance of every rule and every energy budget."""
 _FITTING_HINT = "jc5a.algorithms.fit_caches(slot, sites) gives sites that fit"
+_LAST_SERVICES: LastResult[list[dict[int, None]]] = LastResult()
 
 
 def form_breaches(slot: Slot, decision: Decision) -> list[str]:
@@ -39,7 +40,7 @@ def form_breaches(slot: Slot, decision: Decision) -> list[str]:
         if (values := getattr(decision, name)) is not None and not np.isfinite(values).all():
             found.append(f"not finite: {name} holds NaN or infinity")
     present = slot.tasks.present
-    for isd in np.flatnonzero((present == (sites == IDLE)) | (sites < IDLE) | (sites >= uavs)):
+    for isd in ((present == (sites == IDLE)) | (sites < IDLE) | (sites >= uavs)).nonzero()[0]:
         if not present[isd]:
             found.append(f"site: ISD {isd} has no task but was given a site")
         elif sites[isd] == IDLE:
@@ -69,12 +70,15 @@ def home_breaches(slot: Slot, homes: Ints | None) -> list[str]:
 def share_breaches(slot: Slot, pools: Ints, shares: Floats) -> list[str]:
     """Check that each used stage has a positive share, and that each pool sums to at most 1."""
     used = pools != UNUSED
-    found = [
-        f"share: ISD {isd} needs a positive {STAGES[stage]}_share, not {shares[isd, stage]:g}"
-        for isd, stage in zip(*np.nonzero(used & (shares <= 0)), strict=True)
-    ]
-    totals = np.bincount(pools[used], np.maximum(shares[used], 0))
-    for pool in np.flatnonzero(totals > 1 + TOLERANCE):
+    found, used_shares = [], shares[used]
+    if np.count_nonzero(used_shares <= 0):
+        found = [
+            f"share: ISD {isd} needs a positive {STAGES[stage]}_share, not {shares[isd, stage]:g}"
+            for isd, stage in np.argwhere(used & (shares <= 0))
+        ]
+        used_shares = np.maximum(used_shares, 0)
+    totals = np.bincount(pools[used], used_shares)
+    for pool in (totals > 1 + TOLERANCE).nonzero()[0]:
         name = pool_names(len(slot.uavs))[int(pool)]
         found.append(f"pool: shares of the {name} sum to {totals[pool]:.7g}, more than 1")
     return found
@@ -104,11 +108,16 @@ def cache_breaches(slot: Slot, decision: Decision) -> list[str]:
 
 def services_run(slot: Slot, sites: Ints) -> list[list[int]]:
     """The distinct services that each UAV executes, in the order of their ISDs."""
-    services: list[dict[int, None]] = [{} for _ in range(len(slot.uavs))]
-    for site, service in zip(sites.tolist(), slot.tasks.service.tolist(), strict=True):
+    inputs = len(slot.uavs), sites, slot.tasks.service
+    return list(map(list, _LAST_SERVICES.get(lambda: _services_run(*inputs), *inputs)))
+
+
+def _services_run(uavs: int, sites: Ints, needed: Ints) -> list[dict[int, None]]:
+    services: list[dict[int, None]] = [{} for _ in range(uavs)]
+    for site, service in zip(sites.tolist(), needed.tolist(), strict=True):
         if site >= 0:
             services[site][service] = None
-    return [list(distinct) for distinct in services]
+    return services
 
 
 def flight_breaches(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = None) -> list[str]:
@@ -165,8 +174,10 @@ def position_breaches(
         f"area: UAV {uav} is outside the {area_m[0]:g} by {area_m[1]:g} m area"
         for uav in (outside[:, 0] | outside[:, 1]).nonzero()[0]
     ]
-    above_m = 0.0 if altitude_m is None else altitude_m[:, None] - altitude_m
-    apart_m = np.sqrt(squared_distances(uav_xy_m, uav_xy_m) + above_m**2)
+    apart_m2 = squared_distances(uav_xy_m, uav_xy_m)
+    if altitude_m is not None:
+        apart_m2 = apart_m2 + (altitude_m[:, None] - altitude_m) ** 2
+    apart_m = np.sqrt(apart_m2)
     too_close = [each.tolist() for each in (apart_m < min_separation_m * (1 - TOLERANCE)).nonzero()]
     return found + [
         f"separation: UAVs {first} and {second} are {apart_m[first, second]:.7g} m apart, "

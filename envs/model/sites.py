@@ -28,5 +28,7 @@ SITE_KINDS = (
 def site_kinds(sites: Ints, home: Ints) -> Ints:
     """Each ISD's index into `SITE_KINDS`."""
     local, home_uav, other_uav, mbs, idle = range(len(SITE_KINDS))
-    cases = [sites == LOCAL, sites == home, sites == MBS, sites == IDLE]
-    return np.select(cases, [local, home_uav, mbs, idle], other_uav)
+    kinds = np.where(sites == home, home_uav, other_uav)
+    for site, kind in ((LOCAL, local), (MBS, mbs), (IDLE, idle)):
+        kinds[sites == site] = kind
+    return kinds

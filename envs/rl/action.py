@@ -1,5 +1,6 @@
 """Turns a continuous action into a decision. The conversion never looks at delay or cost."""
 
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -147,6 +148,7 @@ class WiderAction(NamedTuple):
         return np.concatenate([block.ravel() for block in (*first, *self)])
 
 
+@lru_cache
 def action_length(sizes: Sizes, options: WiderOptions) -> int:
     """The number of entries in a flat action."""
     return flat_length(Action.shapes(sizes) + WiderAction.shapes(sizes, options))
@@ -200,10 +202,13 @@ def decode(slot: Slot, vector: ArrayLike) -> Decision:
     options = _NO_OPTIONS if short else WiderOptions.of(slot)
     values = _clipped(vector, sizes, options)
     action = Action(*split_blocks(values, Action.shapes(sizes)))
-    extended = WiderAction(*split_tail(values, WiderAction.shapes(sizes, options)))
-    sites = _choose_sites(slot, action)
-    homes = _choose_homes(slot, sites, extended.home) if options.homes else None
-    climb_m = extended.climb[:, 0] * slot.climb_m if options.altitude else np.zeros(sizes.uavs)
+    sites, homes, climb_m = _choose_sites(slot, action), None, np.zeros(sizes.uavs)
+    if options.homes or options.altitude:
+        extended = WiderAction(*split_tail(values, WiderAction.shapes(sizes, options)))
+        if options.homes:
+            homes = _choose_homes(slot, sites, extended.home)
+        if options.altitude:
+            climb_m = extended.climb[:, 0] * slot.climb_m
     uav_xy_m, altitude_m = fly(slot, action.velocity * slot.reach_m, climb_m)
     pools = stage_pools(slot.rehomed(homes), sites)
     return Decision(
@@ -251,7 +256,8 @@ def fly(slot: Slot, step_m: Floats, climb_m: Floats) -> tuple[Floats, Floats]:
     wanted = np.where(
         length_m[:, None] > 0, (start + step_m * scale[:, None]).clip(0.0, slot.area_m), start
     )
-    wanted_altitude_m = slot.altitudes() + climb_m.clip(-slot.climb_m, slot.climb_m)
+    start_m = slot.altitudes()
+    wanted_altitude_m = start_m + climb_m.clip(-slot.climb_m, slot.climb_m)
     if slot.climb_m and slot.flight.altitude_range_m:
         wanted_altitude_m = wanted_altitude_m.clip(*slot.flight.altitude_range_m)
     separation_m2 = slot.flight.min_separation_m**2
@@ -260,7 +266,7 @@ def fly(slot: Slot, step_m: Floats, climb_m: Floats) -> tuple[Floats, Floats]:
         start
     ):
         return wanted, wanted_altitude_m
-    xy_m, altitude_m = start.copy(), slot.altitudes().copy()
+    xy_m, altitude_m = start.copy(), start_m.copy()
     for uav, (target, target_m) in enumerate(zip(wanted, wanted_altitude_m, strict=True)):
         too_close = squared_lengths(xy_m - target) + (altitude_m - target_m) ** 2 < separation_m2
         too_close[uav] = False
@@ -285,7 +291,7 @@ def _choose_sites(slot: Slot, action: Action) -> Ints:
         for uav, services in enumerate(services_run(slot, sites)):
             size = slot.uavs.cache_size[uav]
             if len(services) > size:
-                ranked = sorted(services, key=action.keep[uav].__getitem__, reverse=True)
+                ranked = sorted(services, key=action.keep[uav].item, reverse=True)
                 refused = np.ones(slot.services.count, dtype=bool)
                 refused[ranked[:size]] = False
                 scores[refused[slot.tasks.service], 2 + uav] = -np.inf

@@ -65,14 +65,19 @@ def feature_columns(features: Iterable[str], *names: str) -> list[int]:
     return list(map(list(features).index, names))
 
 
+def feature_span(features: Iterable[str], first: str, last: str) -> slice:
+    """The columns from one feature to another. A slice is faster to index with than a list."""
+    start, end = feature_columns(features, first, last)
+    return slice(start, end + 1)
+
+
 def fill_logarithms(
     table: Floats, features: Mapping[str, float | None], **amounts: ArrayLike
 ) -> None:
-    """Write each amount into its column, on the log scale of its typical value in `features`."""
-    typical = np.array([features[name] for name in amounts])
-    table[:, feature_columns(features, *amounts)] = log_scale(
-        np.array([*amounts.values()]).T / typical
-    )
+    """Fill the last columns with the amounts, on the log scale of their values in `features`."""
+    names = list(features)[-len(amounts) :]
+    typical = np.array([features[name] for name in names])
+    table[:, -len(names) :] = log_scale(np.array([amounts[name] for name in names]).T / typical)
 
 
 def log_scale(ratio: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The observation of a slot. Its scales are fixed, and every entry lies in [-1, 1]."""
 
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from jc5a.envs.model import Slot, fetch_s, link_rates, local_j
 from jc5a.envs.rl.blocks import (
     Shapes,
     Sizes,
-    feature_columns,
+    feature_span,
     fill_logarithms,
     flat_length,
     log_scale,
@@ -50,10 +51,10 @@ UAV_FEATURES = {
 """The columns of `Observation.uav`. A number is the typical value of a column on the log scale."""
 
 
-_HAS_TASK = feature_columns(ISD_FEATURES, "has_task")
-_HOME_OFFSET = feature_columns(ISD_FEATURES, "home_offset_x", "home_offset_y")
-_POSITION = feature_columns(UAV_FEATURES, "x", "y")
-_MBS_OFFSET = feature_columns(UAV_FEATURES, "mbs_offset_x", "mbs_offset_y")
+_HAS_TASK = list(ISD_FEATURES).index("has_task")
+_HOME_OFFSET = feature_span(ISD_FEATURES, "home_offset_x", "home_offset_y")
+_POSITION = feature_span(UAV_FEATURES, "x", "y")
+_MBS_OFFSET = feature_span(UAV_FEATURES, "mbs_offset_x", "mbs_offset_y")
 _TYPICAL_RELAY_BPS = 30e6
 
 
@@ -135,11 +136,11 @@ def observe(slot: Slot) -> NDArray[np.float32]:
 
     isd = np.empty((len(isds), len(ISD_FEATURES)))
     isd[:, _HAS_TASK] = 1.0
-    isd[:, _HOME_OFFSET] = (isds.xy_m - uavs.xy_m[home]) / OFFSET_RANGE_M
+    isd[:, _HOME_OFFSET] = (isds.xy_m - uavs.xy_m.take(home, axis=0)) / OFFSET_RANGE_M
     fill_logarithms(
         isd,
         ISD_FEATURES,
-        local_s=slot.local_s,
+        local_s=cycles / isds.cpu_hz,
         uplink_s=tasks.bits / rates.uplink_bps,
         home_cpu_s=cycles / uavs.cpu_hz[home],
         backhaul_s=tasks.bits / rates.backhaul_bps[home],
@@ -166,19 +167,26 @@ def observe(slot: Slot) -> NDArray[np.float32]:
     )
 
     recency = np.zeros((len(uavs), slot.services.count))
-    for row, cache in zip(recency, uavs.caches, strict=True):
-        row[list(cache)] = [1 - rank / len(cache) for rank in range(len(cache))]
+    for index, held in enumerate(uavs.caches):
+        recency[index].put(held, _recencies(len(held)))
     at_home = home[:, None] == np.arange(len(uavs))
     requests = np.bincount(home * slot.services.count + tasks.service, present, recency.size)
+    at_each_uav = np.bincount(home, minlength=len(uavs))
     blocks = (
         isd,
         uav,
         at_home,
-        (recency.T[tasks.service] > 0) & present[:, None],
+        (recency.T > 0).take(tasks.service, axis=0) & present[:, None],
         log_scale(rates.relay_bps / _TYPICAL_RELAY_BPS),
         recency,
-        requests.reshape(recency.shape) / np.maximum(at_home.sum(axis=0), 1)[:, None],
+        requests.reshape(recency.shape) / np.maximum(at_each_uav, 1)[:, None],
         *extended_blocks(slot),
     )
-    vector = np.concatenate([block.ravel() for block in blocks])
+    vector: Floats = np.concatenate([block.ravel() for block in blocks])
     return vector.clip(-1.0, 1.0).astype(np.float32)
+
+
+@lru_cache(maxsize=256)
+def _recencies(held: int) -> Floats:
+    """The recency of each service in a cache that holds this many."""
+    return 1 - np.arange(held) / held

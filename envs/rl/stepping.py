@@ -39,9 +39,9 @@ def slot_info(slot: Slot, outcome: Outcome) -> dict[str, Any]:
     return {
         "cost_s": outcome.cost_s,
         "overruns": len(outcome.over_budget),
-        "tasks": int(slot.tasks.present.sum()),
+        "tasks": int(np.count_nonzero(slot.tasks.present)),
         "delay_s": float(outcome.delay_s.sum()),
-        "late_tasks": int(outcome.late.sum()),
+        "late_tasks": int(np.count_nonzero(outcome.late)),
         "isd_energy_j": float(outcome.isd_energy_j.sum()),
         "uav_energy_j": float(outcome.uav_energy_j.sum()),
         "mbs_energy_j": outcome.mbs_energy_j,
