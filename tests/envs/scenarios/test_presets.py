@@ -24,7 +24,7 @@ def test_a_preset_is_the_harnesss(name, keys):
     ("scenario", "keys", "message"),
     [
         ("hotspot", {}, "no preset 'hotspot'; did you mean 'hotspots'"),
-        ("../config", {}, "no preset '../config'; the presets are dynamic, "),
+        ("../config", {}, "no preset '../config'; the presets are busy, dynamic, "),
         (3, {}, "should be a preset's name"),
         ("dynamic", {"isd": 3}, "did you mean 'isds'"),
         ("scaled", {"isds": None}, "scenario.isds: the preset 'scaled' needs a number"),
