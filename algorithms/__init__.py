@@ -30,6 +30,7 @@ from jc5a.algorithms.placement.search import (
     IteratedLocalSearch,
     ParticleSwarm,
 )
+from jc5a.algorithms.pricing import DriftPlusPenalty, ExpectedDelay
 from jc5a.algorithms.rl import Agent, Autopilot, FleetPolicy, Pilot, RowsEnv, RowsPolicy
 from jc5a.algorithms.simple import AllLocal, RandomActions, complete
 from jc5a.algorithms.trajectory import Hover, Sca
@@ -45,10 +46,12 @@ __all__ = [
     "BestResponse",
     "BranchAndBound",
     "Bsumm",
+    "DriftPlusPenalty",
     "EqualShares",
     "EvenPacing",
     "Exact",
     "ExactResult",
+    "ExpectedDelay",
     "FleetPolicy",
     "Genetic",
     "Greedy",

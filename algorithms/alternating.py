@@ -11,22 +11,28 @@ import numpy as np
 from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.core import (
     ALTITUDE,
+    ALTITUDE_CHOICE,
+    HOMES,
+    NONE,
+    ROUTE_COSTS,
     Allocation,
     Eviction,
     Pacing,
     Placement,
     Plan,
     Planner,
+    Pricing,
     Routes,
     Trajectory,
     call_if_present,
+    handled_by,
     sample_slot,
 )
 from jc5a.algorithms.eviction import Lru
 from jc5a.algorithms.pacing import EvenPacing, relax_battery_limit
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.trajectory import Sca
-from jc5a.envs import Decision, InputError, Slot
+from jc5a.envs import Decision, InputError, PerResource, Slot
 from jc5a.envs.common import Count, Floats, Ints, Model, Positive, listed_files
 from jc5a.envs.model import flight_j
 
@@ -51,6 +57,8 @@ class Alternating:
         trajectory: Chooses where the UAVs fly. The default is `Sca`.
         eviction: Chooses what a full cache drops. The default is `Lru`.
         pacing: Spreads each UAV's battery over the episode. The default is `EvenPacing`.
+        pricing: With queues, puts a price on each resource's work, so that the loop looks ahead.
+            With the default `None`, the loop minimises the cost of the current slot only.
         backend: `"fast"` for the compiled solvers, or `"cvxpy"` for the slow reference solvers. It
             applies only to the components that you leave at their defaults.
         tolerance_s: The loop stops when a new placement lowers the cost by less than this many
@@ -83,6 +91,7 @@ class Alternating:
         trajectory: Trajectory | None = None,
         eviction: Eviction | None = None,
         pacing: Pacing | None = None,
+        pricing: Pricing | None = None,
         backend: Any = "fast",
         tolerance_s: float = 1e-3,
         max_rounds: int = 10,
@@ -92,21 +101,29 @@ class Alternating:
         self.trajectory = trajectory or Sca(backend=backend)
         self.eviction = eviction or Lru()
         self.pacing = pacing or EvenPacing()
-        self._components = (
-            self.placement,
-            self.allocation,
-            self.trajectory,
-            self.eviction,
-            self.pacing,
-        )
-        methods = ("place", "allocate", "start", "evict", "pace")
-        for component, method in zip(self._components, methods, strict=True):
+        self.pricing = pricing
+        by_method = {
+            "place": self.placement,
+            "allocate": self.allocation,
+            "start": self.trajectory,
+            "evict": self.eviction,
+            "pace": self.pacing,
+            **({} if pricing is None else {"price": pricing}),
+        }
+        self._components = tuple(by_method.values())
+        for method, component in by_method.items():
             if not hasattr(component, method):
                 raise InputError(
                     f"the component {type(component).__name__} needs a method '{method}'"
                 )
         self._stopping = _Stopping.parse({"tolerance_s": tolerance_s, "max_rounds": max_rounds})
         self._history: list[Plan] = []
+
+    @property
+    def handles(self) -> frozenset[str]:
+        """The options of the extended model that this algorithm takes into account."""
+        flight = handled_by(self.trajectory, ALTITUDE_CHOICE) | handled_by(self.pacing, NONE)
+        return ROUTE_COSTS | handled_by(self.placement, HOMES) | flight
 
     def decide(self, slot: Slot) -> Decision:
         """Decide one slot.
@@ -192,6 +209,13 @@ class Alternating:
     ) -> Planner:
         if paced.uavs.battery_j is not None:
             paced = relax_battery_limit(slot, paced, flight_j(paced, uav_xy_m, altitude_m))
+        if self.pricing is not None and slot.backlog_s:
+            if not isinstance(price := self.pricing.price(slot), PerResource):
+                raise InputError(
+                    f"{type(self.pricing).__name__}.price: should return a jc5a.envs.PerResource, "
+                    f"not {type(price).__name__}"
+                )
+            paced = replace(paced, work_price=price)
         return Planner(paced, self.allocation).at(altitude_m)
 
     def _alternate(self, slot: Slot, paced: Slot, place: _Place) -> Plan:

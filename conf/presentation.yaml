@@ -18,6 +18,7 @@ styles:
   ils: {label: ILS (not in the paper), colour: "#000000", marker: "*", line: solid}
   jc5a_2d: {label: J-C5A (2D), colour: "#F08A5D", marker: ., line: dotted}
   lyapunov: {label: Lyapunov, colour: "#117733", marker: d, line: dashed}
+  priced: {label: priced, colour: "#0047AB", marker: "8", line: solid}
   exact: {label: exact, colour: "#B2182B", marker: h, line: solid}
   optimal: {label: optimal placement, colour: "#882255", marker: H, line: dashdot}
   greedy: {label: greedy, colour: "#999933", marker: X, line: dotted}

@@ -25,6 +25,7 @@ from jc5a.algorithms.core.protocols import (
     Eviction,
     Pacing,
     Placement,
+    Pricing,
     SolverError,
     SolverWarning,
     Trajectory,
@@ -41,12 +42,21 @@ from jc5a.algorithms.core.route_table import (
     hopeless_root_s,
 )
 from jc5a.algorithms.core.sample import sample_slot
+from jc5a.algorithms.core.support import (
+    ALTITUDE_CHOICE,
+    HOMES,
+    NONE,
+    ROUTE_COSTS,
+    handled_by,
+    ignored_options,
+)
 from jc5a.algorithms.core.surrogate import ALTITUDE, CLIMBED, FAR, FIRST, FIXED, Rotors, Surrogate
 from jc5a.algorithms.core.tables import Links, Tables, build_links, tabulate
 from jc5a.algorithms.core.workload import Workload, score, with_energy_price
 
 __all__ = [
     "ALTITUDE",
+    "ALTITUDE_CHOICE",
     "AT_HOME",
     "AT_ISD",
     "AT_MBS",
@@ -54,8 +64,11 @@ __all__ = [
     "FAR",
     "FIRST",
     "FIXED",
+    "HOMES",
     "HOP",
+    "NONE",
     "NO_LIMIT_S",
+    "ROUTE_COSTS",
     "RUN",
     "SLACK",
     "TIE",
@@ -72,6 +85,7 @@ __all__ = [
     "Placement",
     "Plan",
     "Planner",
+    "Pricing",
     "Rotors",
     "Routes",
     "SolverError",
@@ -89,7 +103,9 @@ __all__ = [
     "checked_draft",
     "describe_route",
     "fit_caches",
+    "handled_by",
     "hopeless_root_s",
+    "ignored_options",
     "least_flight_j",
     "part",
     "pool_count",

@@ -196,6 +196,8 @@ class Planner:
             links = self._links_at(uav_xy_m, altitude_m, homes)
             work, fixed_overrun_j = build_workload(self.slot, self._tables, links, sites)
             shares, urgency = self.allocation.allocate(work)
+            if self.slot.work_price:  # A stage's work is its time multiplied by its share.
+                urgency = urgency + self._tables.pool_price[work.pool] * shares
             stage_s, cost_s, overrun_j = score(work, shares)
             flight_s = float(self.slot.uavs.energy_weight.dot(links.flown_j))
             plan = Plan(

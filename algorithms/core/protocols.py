@@ -12,6 +12,9 @@ An algorithm or a component may also have these optional methods:
 - `input_files() -> list[Path]` lists the files or folders that the object reads from C code or
   through another program.
 - `warm_up(slot)` compiles or loads code before the timing starts.
+
+It may also have an attribute `handles`. That is the set of names from `Slot.options` that the
+object takes into account.
 """
 
 from typing import Any, Literal, Protocol
@@ -19,7 +22,7 @@ from typing import Any, Literal, Protocol
 from jc5a.algorithms.core.plan import Allocation as Allocation  # Release 1.0 had it here.
 from jc5a.algorithms.core.plan import Plan, Planner
 from jc5a.algorithms.core.route_table import Routes
-from jc5a.envs import Decision, Slot
+from jc5a.envs import Decision, PerResource, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import Caches
 
@@ -97,6 +100,20 @@ class Pacing(Protocol):
 
         Returns:
             The slot that the other components will see.
+        """
+
+
+class Pricing(Protocol):
+    """A component that puts a price on each resource's work, so that a solver looks ahead."""
+
+    def price(self, slot: Slot) -> PerResource:
+        """Choose the prices for one slot. This method is called only if queues are on.
+
+        Args:
+            slot: The current slot. Its backlogs are in `slot.backlog_s`.
+
+        Returns:
+            The extra cost, in seconds, of each second of work on each resource.
         """
 
 

@@ -5,13 +5,15 @@ import time
 import warnings
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, Literal, get_args
+from typing import Any, ClassVar, Literal, get_args
 
 import numpy as np
 
 from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import (
+    HOMES,
+    ROUTE_COSTS,
     Deadline,
     Plan,
     Planner,
@@ -21,7 +23,7 @@ from jc5a.algorithms.core import (
     part,
     sample_slot,
 )
-from jc5a.algorithms.optimal.candidates import check_size, choice_count
+from jc5a.algorithms.optimal.candidates import check_provable, choice_count
 from jc5a.algorithms.optimal.proof import Proof, Verdict
 from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.pacing import EvenPacing
@@ -164,7 +166,7 @@ def _load_kernels() -> None:
 def _check(slot: Slot, solver: Solver) -> None:
     if solver not in get_args(Solver):
         raise InputError(f"solver: should be tree or scip, not {solver!r}")
-    check_size(slot)
+    check_provable(slot)
     if solver == "scip" and importlib.util.find_spec("pyscipopt") is None:
         raise InputError('solver=scip needs SCIP: in the checkout, run pip install ".[exact]"')
     if solver == "scip" and (choices := choice_count(slot)) > MAX_CHOICES:
@@ -187,17 +189,25 @@ class Exact:
         solver: `"tree"` for the built-in branch and bound, or `"scip"`.
         pacing: Spreads each UAV's battery over the episode. The default is `EvenPacing`. The proof
             holds for the budgets that the pacing sets.
+        pricing: With queues, puts a price on each resource's work. The proof and the bound then
+            hold for the cost that includes those prices.
     """
+
+    handles: ClassVar[frozenset[str]] = ROUTE_COSTS | HOMES
 
     time_limit_s: Positive | None = 120.0
     node_limit: Count | None = None
     solver: Solver = "tree"
     pacing: Any = field(default_factory=EvenPacing)
+    pricing: Any = None
 
     def __post_init__(self) -> None:
         self._placement = _ExactPlacement(self)
         self._loop = Alternating(
-            placement=self._placement, trajectory=_HoverIfAffordable(), pacing=self.pacing
+            placement=self._placement,
+            trajectory=_HoverIfAffordable(),
+            pacing=self.pacing,
+            pricing=self.pricing,
         )
 
     def reset(self, seed: int) -> None:

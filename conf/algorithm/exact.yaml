@@ -1,6 +1,7 @@
 # Finds and proves the optimal decision for UAVs that do not move.
 defaults:
   - pacing: even
+  - pricing: null
   - _self_
 
 _target_: jc5a.algorithms.Exact

@@ -5,6 +5,7 @@ defaults:
   - trajectory: sca
   - eviction: lru
   - pacing: even
+  - pricing: null
   - _self_
 
 _target_: jc5a.algorithms.Alternating

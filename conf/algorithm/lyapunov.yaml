@@ -1,4 +1,4 @@
-# Not from the paper. Lyapunov drift-plus-penalty control decides how fast the battery is used.
+# Not from the paper. Lyapunov drift-plus-penalty control prices battery use and queued work.
 # Each slot is solved in the same way as in ils.
 defaults:
   - placement: ils
@@ -6,6 +6,7 @@ defaults:
   - trajectory: sca
   - eviction: demand
   - pacing: lyapunov
+  - pricing: drift_plus_penalty
   - _self_
 
 _target_: jc5a.algorithms.Alternating
