@@ -1,10 +1,12 @@
 """Two baselines that do not search, and `complete`, which helps you write an algorithm."""
 
+from typing import ClassVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from jc5a.algorithms.allocation import OptimalShares
-from jc5a.algorithms.core import Planner, checked_draft
+from jc5a.algorithms.core import ALTITUDE_CHOICE, HOMES, NONE, Planner, checked_draft
 from jc5a.envs import IDLE, LOCAL, STAGES, Decision, Sizes, Slot, decode, next_caches
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.rl import WiderOptions, action_length
@@ -12,6 +14,8 @@ from jc5a.envs.rl import WiderOptions, action_length
 
 class AllLocal:
     """Run every task on its own ISD, while the UAVs hover. The paper calls this baseline LC."""
+
+    handles: ClassVar[frozenset[str]] = NONE
 
     def decide(self, slot: Slot) -> Decision:
         """Decide one slot.
@@ -33,6 +37,8 @@ class RandomActions:
 
     The decoder of the Gymnasium environment turns each action into a decision.
     """
+
+    handles: ClassVar[frozenset[str]] = HOMES | ALTITUDE_CHOICE
 
     def __init__(self) -> None:
         self.reset(0)

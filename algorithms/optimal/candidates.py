@@ -1,6 +1,6 @@
 """The table of all the routes that a proof must cover."""
 
-from jc5a.algorithms.core import Options, build_options
+from jc5a.algorithms.core import ALTITUDE_CHOICE, HOMES, ROUTE_COSTS, Options, build_options
 from jc5a.envs import InputError, Slot
 from jc5a.envs.common import Floats
 
@@ -14,8 +14,11 @@ def choice_count(slot: Slot) -> int:
     return len(slot.isds) * (1 + homes * (len(slot.uavs) + 1))
 
 
-def check_size(slot: Slot) -> None:
-    """Raise `InputError` if the slot's route table would not fit in memory."""
+def check_provable(slot: Slot) -> None:
+    """Raise `InputError` if a proof cannot cover the slot, or would not fit in memory."""
+    # The caller fixes the altitudes, as it fixes the positions.
+    if uncovered := sorted(slot.options - ROUTE_COSTS - HOMES - ALTITUDE_CHOICE):
+        raise InputError(f"a proof or bound does not cover the option '{uncovered[0]}'; use ils")
     if (choices := choice_count(slot)) > _MAX_CHOICES:
         raise InputError(
             f"the slot is too large for a proof or bound: it has {choices} routes (ISDs times "
@@ -25,5 +28,5 @@ def check_size(slot: Slot) -> None:
 
 def every_option(slot: Slot, uav_xy_m: Floats, uav_altitude_m: Floats | None) -> Options:
     """The route table with every neighbour and, under free association, every home UAV."""
-    check_size(slot)
+    check_provable(slot)
     return build_options(slot, uav_xy_m, altitude_m=uav_altitude_m, homes=None)

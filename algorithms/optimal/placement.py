@@ -2,7 +2,7 @@
 
 from jc5a.algorithms.allocation import with_optimal_shares
 from jc5a.algorithms.core import Deadline, Plan, Planner, Routes, part
-from jc5a.algorithms.optimal.candidates import check_size, choice_count
+from jc5a.algorithms.optimal.candidates import check_provable, choice_count
 from jc5a.algorithms.optimal.proof import Proof, Verdict
 from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.placement.search import IteratedLocalSearch
@@ -49,7 +49,7 @@ class BranchAndBound(IteratedLocalSearch):
         Raises:
             InputError: If the slot's tasks have more than 15 million routes in total.
         """
-        check_size(slot)
+        check_provable(slot)
 
     def warm_up(self, slot: Slot) -> None:
         """Load the compiled code of the local search and of the branch and bound.

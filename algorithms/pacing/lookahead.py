@@ -1,10 +1,11 @@
 """A pacing that spends energy on an early climb, and saves that energy in later slots."""
 
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
-from jc5a.algorithms.core import part
+from jc5a.algorithms.core import ALTITUDE_CHOICE, part
 from jc5a.algorithms.pacing.even import EvenPacing, reserve_j
 from jc5a.envs import Slot, fly
 from jc5a.envs.common import Count, Floats, Fraction, NonNegative
@@ -28,6 +29,8 @@ class Lookahead:
         horizon_slots: The number of slots to plan for when there is no battery. In that case a slot
             does not say when the episode ends.
     """
+
+    handles: ClassVar[frozenset[str]] = ALTITUDE_CHOICE
 
     memory: Fraction = 0.9
     battery_price: NonNegative = 0.002

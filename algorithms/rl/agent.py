@@ -2,12 +2,20 @@
 
 from functools import cached_property
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
 from jc5a.algorithms.alternating import Alternating
-from jc5a.algorithms.core import affordable_move, call_if_present
-from jc5a.algorithms.rl.actor import Actor, load_actor
+from jc5a.algorithms.core import (
+    ALTITUDE_CHOICE,
+    HOMES,
+    NONE,
+    ROUTE_COSTS,
+    affordable_move,
+    call_if_present,
+)
+from jc5a.algorithms.rl.actor import Actor, WeightsInfo, load_actor
 from jc5a.algorithms.rl.autopilot import Autopilot
 from jc5a.algorithms.rl.policies import FleetPolicy, RowsPolicy
 from jc5a.algorithms.rl.rows import Rows
@@ -101,6 +109,18 @@ def _rows(slot: Slot) -> Rows:
     return Rows(Observation.from_vector(observe(slot), Sizes.of(slot)))
 
 
+def _handled_options(info: WeightsInfo, solver: Alternating) -> frozenset[str]:
+    """The options that an agent observes or decides, or that its solver handles for it."""
+    if info.policy == "fleet":
+        return solver.handles | ALTITUDE_CHOICE
+    if info.policy != "turns":
+        return info.wider.names()
+    if info.decides == "sites":
+        return solver.handles - HOMES
+    homes = solver.handles & HOMES if info.decides == "flight" else NONE
+    return ROUTE_COSTS | homes | (info.wider.names() & ALTITUDE_CHOICE)
+
+
 class Agent(Network):
     """An agent from `jc5a train` as an algorithm, such as PJO (`ppo`) or DJO (`ddpg`).
 
@@ -158,6 +178,7 @@ class Agent(Network):
                 solver=rest_by,
                 climbs=info.wider.altitude,
             )
+        self.handles = _handled_options(info, rest_by or Alternating())
 
     def cautions(self, slot: Slot) -> list[str]:
         """Return the warnings about the weights, and those of the solver's components.
@@ -283,6 +304,8 @@ class Pilot(Network):
     Raises:
         InputError: If the weights are missing, damaged, or not made for `dutc`.
     """
+
+    handles: ClassVar[frozenset[str]] = NONE
 
     def __init__(self, weights: str | Actor | None = None) -> None:
         super().__init__("dutc", weights)

@@ -1,13 +1,16 @@
 """The trajectory components that need no training."""
 
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
 from jc5a.algorithms.allocation import EqualShares
 from jc5a.algorithms.core import (
     ALTITUDE,
+    ALTITUDE_CHOICE,
     CLIMBED,
+    NONE,
     Backend,
     Plan,
     Planner,
@@ -27,6 +30,8 @@ _FINEST_STRIDE = 0.05
 
 class Hover:
     """A trajectory in which the UAVs stay where they are. The paper's baseline SU uses it."""
+
+    handles: ClassVar[frozenset[str]] = NONE
 
     def start(self, slot: Slot) -> Floats:
         """Return the positions that the UAVs have at the start of the slot.
@@ -61,6 +66,11 @@ class Sca:
     max_steps: Count = 10
     max_halvings: Count = 3
     climb: bool = True
+
+    @property
+    def handles(self) -> frozenset[str]:
+        """The options of the extended model that this component takes into account."""
+        return ALTITUDE_CHOICE if self.climb else NONE
 
     def start(self, slot: Slot) -> Floats:
         """Return the UAV positions from which the optimisation starts.

@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from jc5a.algorithms.core import call_if_present
+from jc5a.algorithms.core import call_if_present, ignored_options
 from jc5a.bench.cli.slots import about_channel, read_with_channel
 from jc5a.bench.config import Composer, expand, pass_arguments
 from jc5a.bench.formatting import number_text
@@ -44,6 +44,8 @@ def run(arguments: Namespace) -> int:
             raise InputError(f"{path}: algorithm {arguments.algorithm}: {error}") from None
         for text in call_if_present(algorithm, "cautions", slots[name][1], default=[]):
             say(f"warning: {path}: {text}")
+        for option in ignored_options(algorithm, slots[name][1]):
+            say(f"{path}: {arguments.algorithm} does not take the option '{option}' into account.")
     out = writable_folder(arguments.out, "--out")
     solved = [_solve(config, arguments.seed, *slots[name], out / name) for name in slots]
     return int(not all(solved))

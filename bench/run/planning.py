@@ -110,7 +110,7 @@ def plan_run(
     manifest = Manifest(
         name=sweep.name,
         command=command,
-        notes=list(dict.fromkeys([*notes, *maker.warnings()])),
+        notes=list(dict.fromkeys([*notes, *maker.ignored_options(names), *maker.warnings()])),
         styles={names[cell.algorithm]: _style(cell, names[cell.algorithm]) for cell in cells},
         roles=roles,
         reference=reference,
@@ -159,6 +159,7 @@ class _JobMaker:
         self._place, self._inputs, self._code = place, inputs, code_digest()
         self._answers: dict[str, dict[str, Any]] = {}
         self._pins: dict[str, Pin] = {}
+        self._ignoring: dict[str, list[str]] = {}
 
     def pin(self, cell: Cell) -> Pin:
         scenario, seeds = cell.settings.scenario, cell.settings.seeds
@@ -176,6 +177,14 @@ class _JobMaker:
         replies = self._answers.values()
         return [WARNING + text for reply in replies for text in reply.get("warnings", [])]
 
+    def ignored_options(self, names: Mapping[str, str]) -> list[str]:
+        """One note for each option of the scenario that some algorithms do not handle."""
+        return [
+            f"These algorithms do not take the option '{option}' into account: "
+            f"{', '.join(dict.fromkeys(names[each] for each in algorithms))}."
+            for option, algorithms in sorted(self._ignoring.items())
+        ]
+
     def job(self, cell: Cell) -> Job:
         """A job whose keys hold all that is known before it runs. `give_keys` completes them."""
         job, scenario = self._draft(cell), cell.settings.scenario
@@ -186,6 +195,8 @@ class _JobMaker:
             self._ask(job, "components", cell.algorithm) if job.components else {},
             self._ask(job, "files", cell.algorithm),
         ]
+        for option in replies[-1].get("ignored", []):
+            self._ignoring.setdefault(option, []).append(cell.algorithm)
         listed = [path for reply in replies for path in reply.get("files", [])]
         paths = [*map(os.path.abspath, tables.values()), *listed]
         inputs = {path: self._inputs.state("contents", path) for path in paths}

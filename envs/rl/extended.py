@@ -24,6 +24,7 @@ _TYPICAL_UPLINK_BPS = 10e6
 # Useful energy prices span more orders of magnitude than `log_scale` covers.
 _TYPICAL_PRICE_S_PER_J, _PRICE_DECADES = 1e-2, 5
 _SMALL_BACKLOG_S, _BACKLOG_LOG_RANGE = 0.05, 6.0
+_OPTION_NAMES = ("free association", "altitude", "battery", "priced energy", "queues")
 _NO_BLOCK = np.zeros((0, 0))
 
 
@@ -57,13 +58,11 @@ class WiderOptions(NamedTuple):
             The slot's options.
         """
         used = slot.options
-        return cls(
-            homes="free association" in used,
-            altitude="altitude" in used,
-            battery="battery" in used,
-            prices="priced energy" in used,
-            queues="queues" in used,
-        )
+        return cls(*(name in used for name in _OPTION_NAMES))
+
+    def names(self) -> frozenset[str]:
+        """Return the options that are on, under the names that `Slot.options` uses."""
+        return frozenset(name for name, on in zip(_OPTION_NAMES, self, strict=True) if on)
 
     def __str__(self) -> str:
         return ", ".join(name for name, on in self._asdict().items() if on) or "none"

@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from jc5a.algorithms.allocation import EqualShares, with_optimal_shares
 from jc5a.algorithms.core import (
+    NONE,
     Backend,
     Effort,
     Options,
@@ -80,6 +81,8 @@ class RelaxedPlacement(ABC):
         repair_trials: The maximum number of placements that the repairs of a slot may try.
         annealing_sweeps: The number of annealing trials per task. Only `EqualShares` uses it.
     """
+
+    handles: ClassVar[frozenset[str]] = NONE
 
     backend: Backend = "fast"
     allow_local: bool = True

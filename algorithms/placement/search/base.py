@@ -1,10 +1,21 @@
 """The base class of the placements that search among integer solutions."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
-from jc5a.algorithms.core import Effort, Options, Plan, Planner, Routes, build_options, part, repair
+from jc5a.algorithms.core import (
+    HOMES,
+    Effort,
+    Options,
+    Plan,
+    Planner,
+    Routes,
+    build_options,
+    part,
+    repair,
+)
 from jc5a.envs.common import Count, Floats, Index, Ints
 
 # The number of repair trials times the number of ISDs. It keeps a repair short at any size.
@@ -19,6 +30,8 @@ class RouteSearch(ABC):
         neighbours: How many other UAVs a task may be relayed to. The nearest ones are used.
         homes: How many UAVs a task may upload to under free association. The fastest ones are used.
     """
+
+    handles: ClassVar[frozenset[str]] = HOMES
 
     neighbours: Index = 8
     homes: Count = 4

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from jc5a.algorithms import AllLocal, complete
-from jc5a.algorithms.core import call_if_present, sample_slot
+from jc5a.algorithms.core import call_if_present, ignored_options, sample_slot
 from jc5a.bench.run.jobs import Job, digest
 from jc5a.bench.run.worker.component_checks import check_components
 from jc5a.bench.run.worker.dependencies import Observer, module_file
@@ -58,7 +58,8 @@ def answer(job: Job, question: str) -> dict[str, Any]:
 def _check(job: Job) -> dict[str, Any]:
     """Call the algorithm's `check`, `cautions` and `input_files`."""
     algorithm, messages = build_algorithm(job.algorithm, job.live), []
-    if hasattr(algorithm, "check") or hasattr(algorithm, "cautions"):
+    ignored: list[str] = []
+    if any(hasattr(algorithm, name) for name in ("check", "cautions", "handles")):
         slot = Episode(job.scenario, 0).slot
         try:
             call_if_present(algorithm, "check", slot)
@@ -66,7 +67,8 @@ def _check(job: Job) -> dict[str, Any]:
             error.add_note(_FROM_CHECK)
             raise
         messages = [*map(str, call_if_present(algorithm, "cautions", slot, default=[]))]
-    return {"files": [*map(str, listed_files(algorithm))], "warnings": messages}
+        ignored = ignored_options(algorithm, slot)
+    return {"files": [*map(str, listed_files(algorithm))], "warnings": messages, "ignored": ignored}
 
 
 def run_episode(
