@@ -17,6 +17,7 @@ from jc5a.envs import (
     read_slot,
     write_slot,
 )
+from tests.fifo import both_delays_s
 from tests.support import DATA, QUEUES, first_slot, reference
 
 
@@ -60,26 +61,11 @@ def test_the_mean_wait_is_that_of_the_geo_g_1_queue():
     assert np.concatenate(waits_s[100:]).mean() == pytest.approx(1.5 * 0.1, rel=0.03)
 
 
-def first_in_first_out(arrivals_s, services_s):
-    """Each task's time in a queue with one server, from the times at which tasks leave it."""
-    free_at_s, delays_s = 0.0, []
-    for arrival_s, service_s in zip(arrivals_s, services_s, strict=True):
-        free_at_s = max(free_at_s, arrival_s) + service_s
-        delays_s.append(free_at_s - arrival_s)
-    return delays_s
-
-
 @pytest.mark.parametrize("slot_s", [0.1, 1.0, 2.5])
 def test_one_server_agrees_with_an_event_driven_simulation(slot_s):
-    scenario = Scenario(isds=1, slots=200, slot_s=slot_s, task_probability=0.3, queues=True)
-    episode, tasks = Episode(scenario, 3), []
-    while not episode.done:
-        slot, now_s = episode.slot, episode.index * slot_s
-        outcome = episode.advance(AllLocal().decide(slot))
-        if slot.tasks.present[0]:
-            tasks.append((now_s, slot.local_s[0], outcome.delay_s[0]))
-    arrivals_s, services_s, delays_s = zip(*tasks, strict=True)
-    assert delays_s == pytest.approx(first_in_first_out(arrivals_s, services_s))
+    scenario = Scenario(isds=3, slots=200, slot_s=slot_s, task_probability=0.3, queues=True)
+    model_s, simulated_s = both_delays_s(AllLocal(), Episode(scenario, 3))
+    assert model_s == pytest.approx(simulated_s)
 
 
 def test_a_file_keeps_the_backlogs_and_has_no_key_without_queues(tmp_path):
