@@ -40,6 +40,12 @@ _KNOWN = (
     Quantity("energy_cost", "energy_cost_s", "Priced energy (s per slot)"),
     Quantity("battery", "battery_left_j", "Least battery at the end (J)"),
     Quantity("queue", "info_queue_j", "Mean Lyapunov queue (J)"),
+    Quantity("p95", "delay_p95_s", "95th percentile of delay (s)"),
+    Quantity("p99", "delay_p99_s", "99th percentile of delay (s)"),
+    Quantity("waiting", "waiting_s", "Delay per task: waiting (ms)", 1e3),
+    Quantity("backlog", "mean_backlog_s", "Mean backlog (s)"),
+    Quantity("largest_backlog", "largest_backlog_s", "Largest backlog (s)"),
+    Quantity("growing", "backlog_grows", "Episodes with growing backlogs (%)", 100.0),
     Quantity("altitude", "mean_altitude_m", "Mean altitude (m)"),
     Quantity("highest_altitude", "highest_altitude_m", "Highest altitude (m)"),
     Quantity("rehomed", "rehomed_ratio", "Tasks given another home (%)", 100.0),
@@ -65,6 +71,7 @@ _KNOWN = (
 _OFTEN_ZERO = (
     *("aschr", "gap", "overruns", "info_queue_j"),
     *("mbs_energy_j", "energy_cost_s", "battery_left_j"),
+    *("waiting_s", "mean_backlog_s", "largest_backlog_s", "backlog_grows"),
     *(f"{stage}_s" for stage in DELAY_PARTS),
 )
 

@@ -1,18 +1,28 @@
 """What an experiment's figure shows unless the user chooses."""
 
+import pandas as pd
+
 from jc5a.bench.analysis.catalogue import OPTIMAL, PANELS, PAPERS_PANELS, Quantity, quantities
 from jc5a.bench.analysis.experiment import Experiment
 
-PROOF_NOTE = (
+_PROOF_NOTE = (
     "Optimal placement is proven only at the positions that it chose and with the caches that it "
     "had: another flight path may cost less."
 )
+_ONE_SLOT_NOTE = (
+    "With queues, a proof or a bound holds for one slot only. An algorithm that looks ahead can "
+    "cost less over the episode."
+)
 
 _PANELS_OF_KIND = {
+    "queues": ("cost", "paired_cost", "acd", "p99", "late", "backlog"),
     "dynamic": ("cost", "paired_cost", "acd", "late", "altitude", "rehomed"),
     "altitude": (*PAPERS_PANELS, "paired", "altitude", "highest_altitude"),
 }
-_PANELS_ALONG_A_SETTING = {"dynamic": ("cost", "paired_cost", "queue", "altitude")}
+_PANELS_ALONG_A_SETTING = {
+    "dynamic": ("cost", "paired_cost", "queue", "altitude"),
+    "queues": ("paired_cost", "acd", "backlog", "largest_backlog"),
+}
 
 
 def shown_x(experiment: Experiment) -> str | None:
@@ -29,7 +39,7 @@ def shown_quantities(experiment: Experiment) -> list[Quantity]:
     names: tuple[str, ...] = _PANELS_OF_KIND.get(kind, PANELS)
     if experiment.entry.axes and not experiment.axes:
         names = _PANELS_ALONG_A_SETTING.get(kind, names)
-    if shows_optimal(experiment):
+    if shows_optimal(experiment) and kind != "queues":  # There, `optimal` is the reference.
         names = (*names, "paired_optimal")
     return [offered[name] for name in experiment.view.metrics or names if name in offered]
 
@@ -38,6 +48,20 @@ def shows_optimal(experiment: Experiment) -> bool:
     """Whether both the algorithm `optimal` and another algorithm are shown."""
     optimal = set(experiment.named(OPTIMAL))
     return bool(optimal & {*experiment.algorithms}) and bool({*experiment.algorithms} - optimal)
+
+
+def has_queues(episodes: pd.DataFrame) -> bool:
+    """Whether any of these episodes had queues."""
+    return "waiting_s" in episodes and bool(episodes["mean_backlog_s"].notna().any())
+
+
+def proof_note(experiment: Experiment) -> str:
+    """What the proofs and bounds in an experiment do not cover. It is empty if there are none."""
+    notes = [_PROOF_NOTE] if shows_optimal(experiment) else []
+    proofs = experiment.ok.reindex(columns=["gap", "info_proven_ratio"])
+    if has_queues(experiment.ok) and proofs.notna().to_numpy().any():
+        notes.append(_ONE_SLOT_NOTE)
+    return " ".join(notes)
 
 
 def label_of(experiment: Experiment, name: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jc5a.bench.analysis.catalogue import HELD_LEVEL, Quantity, can_be_zero
+from jc5a.bench.analysis.catalogue import HELD_LEVEL, OPTIMAL, Quantity, can_be_zero
 from jc5a.bench.analysis.statistics import percent_above
 from jc5a.bench.analysis.variants import Variant
 from jc5a.bench.analysis.view import View
@@ -28,6 +28,12 @@ RANGES = (
     "isd_speed_mps",
 )
 """The keys whose `[low, high]` is drawn from, and so has a mean."""
+_REFERENCE_OF_KIND = {
+    "dynamic": HELD_LEVEL,
+    "altitude": HELD_LEVEL,
+    "queues": OPTIMAL,
+    "backlog": OPTIMAL,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +93,12 @@ class Experiment:
         """The reference algorithm: the user's choice, or else J-C5A, or else the first.
 
         Where an experiment asks what climbing gains, J-C5A held at its altitude comes first.
+        Where it asks what looking ahead gains, the optimal placement of each slot comes first.
         """
-        level = HELD_LEVEL if self.entry.figure in ("dynamic", "altitude") else None
-        ran = (*self.named(level, self.roles.proposed), *self.algorithms)
+        ran = (
+            *self.named(_REFERENCE_OF_KIND.get(self.entry.figure), self.roles.proposed),
+            *self.algorithms,
+        )
         finished = [name for name in ran if (self.rows_of(name)["status"] == "ok").any()]
         return next(iter((*self.named(self.view.reference), *finished, *ran, *self._rows_of)))
 

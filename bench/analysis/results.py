@@ -8,6 +8,7 @@ import pandas as pd
 
 from jc5a.bench.analysis.experiment import Experiment
 from jc5a.bench.analysis.grouping import arrange, columns_of
+from jc5a.bench.analysis.series import delay_percentiles_s
 from jc5a.bench.analysis.variants import plain
 from jc5a.bench.analysis.view import View
 from jc5a.bench.analysis.view_names import checked
@@ -66,9 +67,9 @@ class Results:
         ]
 
     def warnings(self) -> list[str]:
-        """A sentence for each algorithm that often did not converge, or that used dead links."""
+        """Warnings about placements that did not converge, dead links and growing backlogs."""
         table = self.distinct()
-        columns = ["label", "info_unconverged_ratio", "dead_link_tasks"]
+        columns = ["label", "info_unconverged_ratio", "dead_link_tasks", "backlog_grows"]
         found = []
         for label, rows in table[table["status"] == "ok"].reindex(columns=columns).groupby("label"):
             if often := int((rows["info_unconverged_ratio"] > _OFTEN).sum()):
@@ -80,6 +81,11 @@ class Results:
                 found.append(
                     f"{label}: {counted(tasks, 'task')} used a dead link (almost no rate). "
                     "Such delays dominate the cost. See the column dead_link_tasks."
+                )
+            if growing := int(rows["backlog_grows"].sum()):
+                found.append(
+                    f"{label}: the backlogs kept growing in {growing} of {len(rows)} episodes. "
+                    "Their delays depend on the episode's length. See the column backlog_grows."
                 )
         return found
 
@@ -169,6 +175,7 @@ def _outcome(record: EpisodeRecord | None) -> dict[str, Any]:
     row |= {"status": record.status, "reason": record.reason}
     if record.status == "ok":
         row |= episode_metrics(record.slots) | {"solver_warnings": len(_solver_warnings(record))}
+        row |= delay_percentiles_s(record)
         row |= {} if record.peak_mb is None else {"peak_mb": record.peak_mb}
         # The prefix separates what an algorithm reports from what the referee measures.
         row |= {f"info_{name}": value for name, value in record.diagnostics.items()}

@@ -18,6 +18,15 @@ def task_delays_s(record: EpisodeRecord) -> Floats:
     return record.task_delay_s.unpack()
 
 
+def delay_percentiles_s(record: EpisodeRecord) -> dict[str, float]:
+    """The 95th and 99th percentiles of the tasks' delays, if the episode has stored any delay."""
+    delays_s = record.task_delay_s.unpack() if record.task_delay_s else np.empty(0)
+    if not len(delays_s := delays_s[np.isfinite(delays_s)]):
+        return {}
+    p95_s, p99_s = np.percentile(delays_s, (95, 99)).tolist()
+    return {"delay_p95_s": p95_s, "delay_p99_s": p99_s}
+
+
 def uav_paths_m(record: EpisodeRecord) -> Floats:
     """Positions of shape (slots + 1, UAVs, 2). Format 1 has only the slots of the replay."""
     if record.uav_xy_m is not None:

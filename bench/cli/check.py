@@ -28,6 +28,9 @@ def run(arguments: Namespace) -> int:
         "uav_energy_j": [_known(value) for value in outcome.uav_energy_j.tolist()],
         "mbs_energy_j": _known(outcome.mbs_energy_j),
     }
+    if outcome.waiting_s is not None and outcome.next_backlog_s:
+        verdict["waiting_s"] = outcome.waiting_s.tolist()
+        verdict["next_backlog_s"] = outcome.next_backlog_s.as_dict()
     if arguments.certify and not outcome.broken_rules:
         from jc5a.bench.run.worker import bound_s
 
@@ -44,9 +47,14 @@ def run(arguments: Namespace) -> int:
             f"total delay {number_text(outcome.delay_s.sum(), 6)} s, "
             f"{outcome.late.sum()} of {slot.tasks.present.sum()} tasks late."
         )
+        if "waiting_s" in verdict:
+            waiting = number_text(sum(verdict["waiting_s"]), 6)
+            print(f"Waiting in queues makes up {waiting} s of the total delay.")
         if "bound_s" in verdict:
             bound = number_text(verdict["bound_s"], 6)
             print(f"At these UAV positions, no placement costs less than {bound} s.")
+            if slot.backlog_s:
+                print("The bound holds for this slot only. It ignores the effect on later slots.")
     for overrun in () if arguments.json else outcome.over_budget:
         print(f"over budget: {overrun}")
     for remark in () if arguments.json else verdict["dead_links"]:

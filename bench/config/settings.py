@@ -18,6 +18,8 @@ FigureKind = Literal[
     "scale",
     "dynamic",
     "front",
+    "queues",
+    "backlog",
     "journal",
     "altitude",
     "reach",

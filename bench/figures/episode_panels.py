@@ -28,6 +28,9 @@ _PER_SLOT = {
     "mean_altitude_m": "Mean altitude (m)",
     "highest_altitude_m": "Highest altitude (m)",
     "rehomed_tasks": "Tasks given another home",
+    "waiting_s": "Total waiting time (s)",
+    "mean_backlog_s": "Mean backlog (s)",
+    "largest_backlog_s": "Largest backlog (s)",
     "decide_ms": "Decision time (ms)",
 }
 _MARKERS_PER_CURVE = 8

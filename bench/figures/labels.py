@@ -68,6 +68,7 @@ SCENARIO_LABELS = {
     "max_climb_mps": "Top climbing speed (m/s)",
     "climb_j_per_m": "Energy of climbing (J per m)",
     "mobility": "Motion of the ISDs",
+    "queues": "Queues",
     "arrivals": "Task arrivals",
     "isd_speed_mps": "ISD speed (m/s)",
     "isd_speed_sigma_mps": "Deviation of ISD velocity (m/s)",
@@ -104,6 +105,8 @@ def axis_label(column: str, of_means: bool = False) -> str:
         return f"Mean {first}{label[1:]}" if of_means else label
     if key == "algorithm.pacing.v":
         return "Lyapunov's V (J\u00b2 per s)"
+    if key == "algorithm.pricing.v":
+        return "Lyapunov's V for backlogs (s)"
     group, _, rest = key.partition(".")
     if group in SCENARIO_LABELS:
         return f"{SCENARIO_LABELS[group]}: {rest}"

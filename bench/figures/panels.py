@@ -24,7 +24,7 @@ from jc5a.bench.figures.style import line_style
 from jc5a.bench.formatting import HUGE
 from jc5a.envs.common import Floats, InputError
 
-_SPREAD_BY_FACTORS = ("cost", "time", "slowest")
+_SPREAD_BY_FACTORS = ("cost", "time", "slowest", "p95", "p99", "backlog", "largest_backlog")
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def drawn(experiment: Experiment, panel: str = "") -> list[str]:
         return kept if len(kept) >= fewest else names
 
     names = without(experiment.algorithms, CONTROLS, 1)
-    ours = experiment.entry.figure in ("dynamic", "front")
+    ours = experiment.entry.figure in ("dynamic", "front", "queues")
     as_in_the_paper = panel in PAPERS_PANELS and experiment.axes and not ours
     return without(names, BEYOND_THE_PAPER, 2) if as_in_the_paper else names
 
@@ -125,7 +125,9 @@ def draw_panel(axes: Axes, experiment: Experiment, panel: Panel) -> None:
         return
     if panel.in_percent:
         # Good algorithms differ by about 1% in the paper's model, and by 10% in the extended one.
-        signed_log_axis(axes, 10.0 if experiment.entry.figure == "dynamic" else 1.0, which)
+        signed_log_axis(
+            axes, 10.0 if experiment.entry.figure in ("dynamic", "queues") else 1.0, which
+        )
     elif scale == "log" or (panel.name in _SPREAD_BY_FACTORS and max(known) > 5 * min(known) > 0):
         log_axis(axes, which, known)
 

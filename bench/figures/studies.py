@@ -13,11 +13,13 @@ from jc5a.bench.analysis import (
     board_of,
     label_of,
     optimality_gaps,
+    proof_note,
     quantities,
     shown_x,
     slices,
 )
 from jc5a.bench.figures import panels
+from jc5a.bench.figures.backlogs import draw_backlogs
 from jc5a.bench.figures.board import draw_board
 from jc5a.bench.figures.fronts import draw_fronts
 from jc5a.bench.figures.labels import axis_label
@@ -59,6 +61,7 @@ def draw_experiment(experiment: Experiment) -> Iterator[Drawing]:
         "convergence": _convergence,
         "trajectory": draw_paths,
         "front": draw_fronts,
+        "backlog": draw_backlogs,
         "optimality": _optimality,
         "scale": _scale,
     }.get(experiment.entry.figure)
@@ -143,7 +146,11 @@ def _optimality(experiment: Experiment) -> Figure | None:
     if experiment.view.scale != "linear":
         signed_log_axis(axes, 0.1)
         axes.set_ylim(bottom=-0.02)
-    return frame(figure, legend_entries(experiment, names), caption(experiment, names))
+    return frame(
+        figure,
+        legend_entries(experiment, names),
+        caption(experiment, names, [proof_note(experiment)]),
+    )
 
 
 def _scale(experiment: Experiment) -> Figure | None:
@@ -170,5 +177,9 @@ def _scale(experiment: Experiment) -> Figure | None:
         axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     points = experiment.rows.drop_duplicates("isds")
     uavs = f"UAVs: {', '.join(map(str, points['uavs']))}."
-    note = caption(experiment, names, ["Time: geometric mean of the seeds' medians.", uavs])
+    note = caption(
+        experiment,
+        names,
+        ["Time: geometric mean of the seeds' medians.", uavs, proof_note(experiment)],
+    )
     return frame(figure, legend_entries(experiment, names), note)

@@ -10,13 +10,12 @@ from matplotlib.figure import Figure
 
 from jc5a.bench.analysis import (
     PAPERS_PANELS,
-    PROOF_NOTE,
     Experiment,
     along,
     label_of,
+    proof_note,
     shown_quantities,
     shown_x,
-    shows_optimal,
     slices,
 )
 from jc5a.bench.figures.episode_panels import draw_slots
@@ -67,7 +66,7 @@ def _overview(experiment: Experiment, panels: Sequence[Panel], title: str) -> Fi
     if ours := [name for name in names if name not in drawn(experiment, panels[0].name)]:
         labels = ", ".join(label_of(experiment, name) for name in ours)
         notes.append(f"The paper's panels leave out {labels}.")
-    notes.append(PROOF_NOTE if shows_optimal(experiment) else "")
+    notes.append(proof_note(experiment))
     entries = legend_entries(experiment, names) if experiment.axes else ()
     return frame(figure, entries, caption(experiment, names, notes))
 

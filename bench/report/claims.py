@@ -35,7 +35,7 @@ _CACHE_AXIS = "uav_cache"
 def judge_claims(experiment: Experiment) -> list[Claim]:
     """Test every claim for which this experiment has the algorithms and the swept keys."""
     kind = experiment.entry.figure
-    if kind == "trajectory":
+    if kind in ("trajectory", "backlog"):
         return []
     if kind == "reach":
         return list(extended_claims.reach_claims(experiment))
@@ -59,7 +59,7 @@ def claims_title(experiment: Experiment) -> str:
     """The title of the table of claims."""
     if experiment.entry.figure in ("journal", "altitude"):
         return "The journal version's claims"
-    ours = experiment.entry.figure in ("dynamic", "front", "reach")
+    ours = experiment.entry.figure in ("dynamic", "front", "reach", "queues")
     return "Claims beyond the paper" if ours else "The paper's claims"
 
 
@@ -168,9 +168,11 @@ _OF_KIND: dict[str, tuple[Finder, ...]] = {
     "journal": (_comparing_claims, journal_claims.sweep_claims),
     "altitude": (journal_claims.altitude_claims,),
     "dynamic": (extended_claims.dynamic_claims,),
+    "queues": (extended_claims.queue_claims,),
     "front": (extended_claims.energy_claims,),
 }
 _OF_SETTING: dict[str, Finder] = {
     "algorithm.placement.proximal_weight": _proximal_claims,
     "algorithm.pacing.v": extended_claims.lyapunov_claims,
+    "algorithm.pricing.v": extended_claims.backlog_weight_claims,
 }

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from jc5a.bench.analysis import (
     HELD_LEVEL,
+    OPTIMAL,
     Estimate,
     Experiment,
+    has_queues,
     label_of,
     over_points,
     proven_shares,
@@ -25,7 +27,7 @@ from jc5a.bench.report.verdicts import (
     trend,
 )
 
-_SEARCH, _LYAPUNOV = "ils", "lyapunov"
+_SEARCH, _LYAPUNOV, _PRICED = "ils", "lyapunov", "priced"
 _PROMISED_PERCENT = 12.0
 _PAPERS_ISDS, _PAPERS_UAVS = 30, 4
 _TRENDS = {
@@ -58,10 +60,8 @@ def dynamic_claims(experiment: Experiment) -> Iterator[Claim]:
         if kept.verdict != HOLDS and cheaper.verdict != FAILS:
             cheaper = cheaper._replace(verdict=kept.verdict, detail=kept.detail)
         yield cheaper
-    for better, worse in ((proposed, HELD_LEVEL), (_LYAPUNOV, proposed), (_SEARCH, _LYAPUNOV)):
-        if {better, worse} <= label.keys():
-            text = f"{label[better]} costs less than {label[worse]}"
-            yield judge(text, -above(experiment, better, worse, "cost_s"))
+    pairs = ((proposed, HELD_LEVEL), (_LYAPUNOV, proposed), (_SEARCH, _LYAPUNOV))
+    yield from _costs_less(experiment, *pairs)
     pacing = [name for name in (proposed, _SEARCH, _LYAPUNOV) if name in label]
     for name in pacing:
         yield _kept(experiment, name, f"{label[name]} keeps every battery and budget")
@@ -85,6 +85,29 @@ def lyapunov_claims(experiment: Experiment) -> Iterator[Claim]:
     if _LYAPUNOV in experiment.algorithms and _has_numbers(experiment):
         yield trend(experiment, "A larger V lowers Lyapunov's cost", _LYAPUNOV, "cost_s", -1)
         yield trend(experiment, "A larger V lengthens its queue", _LYAPUNOV, "info_queue_j", 1)
+
+
+def queue_claims(experiment: Experiment) -> Iterator[Claim]:
+    """Whether looking ahead costs less than solving each slot alone."""
+    pairs = ((_PRICED, OPTIMAL), (_LYAPUNOV, OPTIMAL), (_PRICED, _LYAPUNOV))
+    yield from _costs_less(experiment, *pairs)
+
+
+def _costs_less(experiment: Experiment, *pairs: tuple[str, str]) -> Iterator[Claim]:
+    """For each pair of algorithms that both ran, the claim that the first costs less."""
+    label = _labels(experiment)
+    for better, worse in pairs:
+        if {better, worse} <= label.keys():
+            text = f"{label[better]} costs less than {label[worse]}"
+            yield judge(text, -above(experiment, better, worse, "cost_s"))
+
+
+def backlog_weight_claims(experiment: Experiment) -> Iterator[Claim]:
+    """The predictions of `lyapunov_claims`, for the backlogs of work."""
+    if _LYAPUNOV in experiment.algorithms and _has_numbers(experiment):
+        yield trend(experiment, "A larger V lowers Lyapunov's cost", _LYAPUNOV, "cost_s", -1)
+        if has_queues(experiment.ok):
+            yield trend(experiment, "A larger V raises its backlog", _LYAPUNOV, "mean_backlog_s", 1)
 
 
 def energy_claims(experiment: Experiment) -> Iterator[Claim]:

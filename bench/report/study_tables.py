@@ -7,11 +7,12 @@ import pandas as pd
 
 from jc5a.bench.analysis import (
     OPTIMAL,
-    PROOF_NOTE,
     Experiment,
     estimate,
+    has_queues,
     optimality_gaps,
     over_points,
+    proof_note,
     proven_shares,
     quantities,
     shows_optimal,
@@ -33,7 +34,7 @@ def gaps(experiment: Experiment) -> Table:
         for name, gap in found.items()
     ]
     header = ["Algorithm", "Mean gap (%)", "Worst gap (%)", "Decision (ms)"]
-    return Table("gaps", f"Cost above the {against}", "", header, rows)
+    return Table("gaps", f"Cost above the {against}", proof_note(experiment), header, rows)
 
 
 def left_to_gain(experiment: Experiment) -> Table:
@@ -44,7 +45,7 @@ def left_to_gain(experiment: Experiment) -> Table:
         means = gap.mean()
         rows.append([label, estimate(over_points(gap)), float(means.min()), float(means.max())])
     rows.sort(key=lambda row: math.inf if math.isnan(row[1].mean) else row[1].mean)
-    note = PROOF_NOTE
+    note = proof_note(experiment)
     if rows:
         proven = experiment.by_seed(experiment.named(OPTIMAL)[0], "info_proven_ratio")
         note += f" It finished its proof in {100 * proven.mean().mean():.4g}% of the slots."
@@ -65,6 +66,8 @@ def extended_model(experiment: Experiment) -> Table:
         "battery": ok["battery_left_j"].notna().any(),
         "energy_cost": (ok["energy_cost_s"] > 0).any(),
     }
+    queues = ("waiting", "p95", "p99", "backlog", "largest_backlog", "growing")
+    used |= dict.fromkeys(queues, has_queues(experiment.ok))
     offered = quantities(experiment.rows.columns)
     shown = [offered[name] for name in used if used[name] and name in offered]
     rows = [

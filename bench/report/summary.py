@@ -3,7 +3,7 @@
 import sys
 import textwrap
 
-from jc5a.bench.analysis import OVERRUN_MARK, PROOF_NOTE, Results, board_of, shows_optimal
+from jc5a.bench.analysis import OVERRUN_MARK, Results, board_of, proof_note
 from jc5a.bench.formatting import counted
 from jc5a.bench.report import board_tables
 from jc5a.bench.report.formats import Table
@@ -24,8 +24,8 @@ def print_results(results: Results) -> None:
     episodes, unfinished = results.distinct(), results.unfinished()
     if any((each.ok["overruns"] > 0).any() for each in results.shown()):
         show(f"{OVERRUN_MARK} Overran an energy budget; see the column overruns.")
-    if any(map(shows_optimal, results.shown())):
-        show(PROOF_NOTE)
+    for note in filter(None, dict.fromkeys(map(proof_note, results.shown()))):
+        show(note)
     if "gap" in episodes:
         show("The certified gap covers placement and shares, not the flight path.")
     if warned := len(results.solver_warnings()):

@@ -13,7 +13,9 @@ from jc5a.bench.analysis import (
     board_of,
     columns_of,
     estimate,
+    has_queues,
     over_points,
+    proof_note,
     quantities,
     shown_quantities,
     uav_altitudes_m,
@@ -100,6 +102,8 @@ def ranking(experiment: Experiment) -> Table:
             " that the algorithm chose and the caches that it had. So the gap covers placement and"
             " shares, not the flight path."
         )
+    if has_queues(experiment.ok):
+        note = f"{note} {proof_note(experiment)}".rstrip()
     return Table("ranking", "Ranking", note, header, rows)
 
 
@@ -131,15 +135,16 @@ def _conduct(experiment: Experiment) -> Table:
 
 
 def _breakdown(experiment: Experiment) -> Table:
+    stages = (*DELAY_PARTS, "waiting") if has_queues(experiment.ok) else DELAY_PARTS
     rows = [
         [
             experiment.style(name).label,
-            *(_plain_mean(experiment, name, f"{stage}_s", 1e3) for stage in DELAY_PARTS),
+            *(_plain_mean(experiment, name, f"{stage}_s", 1e3) for stage in stages),
             *(_plain_mean(experiment, name, f"{site}_ratio", 100.0) for site in SITE_NAMES),
         ]
         for name in experiment.algorithms
     ]
-    header = ["Algorithm", *(f"{stage} (ms)" for stage in DELAY_PARTS)]
+    header = ["Algorithm", *(f"{stage} (ms)" for stage in stages)]
     header += [f"{kind.label} (%)" for kind in SITE_KINDS[:-1]]
     note = (
         "The delays of the stages add up to the average completion delay (ACD). "

@@ -13,6 +13,7 @@ OWN_PREFIX = "own_"
 """It keeps a user's metrics apart from the referee's."""
 Series = Mapping[str, Sequence[float]]
 """A value per slot, for each name."""
+_SLOTS_TO_JUDGE_GROWTH = 40
 
 
 def slot_metrics(slot: Slot, decision: Decision, outcome: Outcome) -> dict[str, float]:
@@ -47,6 +48,11 @@ def slot_metrics(slot: Slot, decision: Decision, outcome: Outcome) -> dict[str, 
     }
     if (battery_j := slot.uavs.battery_j) is not None:
         metrics["battery_left_j"] = max(float((battery_j - outcome.uav_energy_j).min()), 0.0)
+    if outcome.waiting_s is not None and outcome.next_backlog_s:
+        backlog_s = outcome.next_backlog_s.values()
+        metrics["waiting_s"] = float(outcome.waiting_s.sum())
+        metrics["mean_backlog_s"] = float(backlog_s.mean())
+        metrics["largest_backlog_s"] = float(backlog_s.max())
     return metrics
 
 
@@ -81,6 +87,14 @@ def episode_metrics(series: Series) -> dict[str, float]:
         }
     if "dead_link_tasks" in total:  # Formats 1 to 3 lack it.
         row["dead_link_tasks"] = total["dead_link_tasks"]
+    if "waiting_s" in total:
+        backlogs_s = series["mean_backlog_s"], series["largest_backlog_s"]
+        row |= {
+            "waiting_s": _ratio(total["waiting_s"], tasks),
+            "mean_backlog_s": total["mean_backlog_s"] / slots,
+            "largest_backlog_s": max(series["largest_backlog_s"]),
+            "backlog_grows": int(any(map(_keeps_growing, backlogs_s))),
+        }
     for name in (name for name in series if name.startswith(OWN_PREFIX)):
         known = [value for value in series[name] if not math.isnan(value)]
         row[name] = _ratio(math.fsum(known), len(known))
@@ -92,6 +106,17 @@ def episode_metrics(series: Series) -> dict[str, float]:
         row["decide_ms"] = float(np.median(warm_ms))
         row["slowest_decide_ms"] = max(warm_ms)
     return row
+
+
+def _keeps_growing(backlog_s: Sequence[float]) -> bool:
+    """Whether a backlog is higher throughout the last quarter than ever in the first half.
+
+    A stable queue falls back to its earlier values, and an overloaded queue does not.
+    """
+    slots = len(backlog_s)
+    if slots < _SLOTS_TO_JUDGE_GROWTH:
+        return False
+    return min(backlog_s[-slots // 4 :]) > max(backlog_s[: slots // 2])
 
 
 def _ratio(numerator: float, denominator: float) -> float:
