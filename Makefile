@@ -36,6 +36,7 @@ figures: setup-test
 	$(BENCH) +experiment=dynamic
 	$(BENCH) +experiment=energy
 	$(BENCH) +experiment=journal
+	$(BENCH) +experiment=queues
 	$(BENCH) +experiment=reach hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=optimality hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=scale hydra.launcher.n_jobs=1

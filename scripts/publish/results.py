@@ -25,7 +25,17 @@ from jc5a.bench.storage import (
 
 RESULTS, FIGURES = Path("results"), Path("figures")
 LEARNING = FIGURES / "learning"
-_RUNS = ("paper", "sensitivity", "optimality", "scale", "dynamic", "energy", "journal", "reach")
+_RUNS = (
+    "paper",
+    "sensitivity",
+    "optimality",
+    "scale",
+    "dynamic",
+    "energy",
+    "journal",
+    "reach",
+    "queues",
+)
 _TABLES = ("", "_ranking", "_claims", "_gaps", "_left", "_wider", "_reach", "_curves")
 
 
