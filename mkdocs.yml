@@ -24,6 +24,7 @@ nav:
   - Understand the benchmark:
       - model.md
       - extended-model.md
+      - queues.md
       - algorithms.md
       - optimality.md
       - results.md
@@ -141,6 +142,8 @@ extra:
             jc5a.algorithms: [Lru, LeastDemanded]
           Spend the batteries (pacing):
             jc5a.algorithms: [EvenPacing, Lyapunov, Lookahead]
+          Prices on queued work:
+            jc5a.algorithms: [DriftPlusPenalty, ExpectedDelay]
       agents:
         title: Environments and agents
         intro: >-
