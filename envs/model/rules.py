@@ -5,7 +5,7 @@ Each check returns one message per violation. A message starts with the name of 
 
 import numpy as np
 
-from jc5a.envs.common import Floats, Ints, LastResult, counted, squared_distances, squared_lengths
+from jc5a.envs.common import Floats, Ints, counted, squared_distances, squared_lengths
 from jc5a.envs.model.decision import AS_IN_SLOT, IDLE, STAGES, Decision
 from jc5a.envs.model.pools import UNUSED, pool_names
 from jc5a.envs.model.slot import Slot
@@ -13,7 +13,6 @@ from jc5a.envs.model.slot import Slot
 TOLERANCE = 1e-6
 """The relative tolerance of every rule and every energy budget."""
 _FITTING_HINT = "jc5a.algorithms.fit_caches(slot, sites) gives sites that fit"
-_LAST_SERVICES: LastResult[list[dict[int, None]]] = LastResult()
 
 
 def form_breaches(slot: Slot, decision: Decision) -> list[str]:
@@ -108,15 +107,10 @@ def cache_breaches(slot: Slot, decision: Decision) -> list[str]:
 
 def services_run(slot: Slot, sites: Ints) -> list[list[int]]:
     """The distinct services that each UAV executes, in the order of their ISDs."""
-    inputs = len(slot.uavs), sites, slot.tasks.service
-    return list(map(list, _LAST_SERVICES.get(lambda: _services_run(*inputs), *inputs)))
-
-
-def _services_run(uavs: int, sites: Ints, needed: Ints) -> list[dict[int, None]]:
-    services: list[dict[int, None]] = [{} for _ in range(uavs)]
-    for site, service in zip(sites.tolist(), needed.tolist(), strict=True):
-        if site >= 0:
-            services[site][service] = None
+    count, on_uav = slot.services.count, sites >= 0
+    services: list[list[int]] = [[] for _ in slot.uavs.caches]
+    for pair in dict.fromkeys((sites * count + slot.tasks.service)[on_uav].tolist()):
+        services[pair // count].append(pair % count)
     return services
 
 
