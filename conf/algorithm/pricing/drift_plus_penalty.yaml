@@ -1,2 +1,2 @@
 _target_: jc5a.algorithms.DriftPlusPenalty
-v: 0.01  # in seconds; a backlog of 1 s gives work the price 1 / v
+v: 0.005  # in seconds; a backlog of 1 s gives work the price 1 / v
