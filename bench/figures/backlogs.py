@@ -24,8 +24,10 @@ def draw_backlogs(experiment: Experiment) -> Figure | None:
     for at, (point, episodes) in enumerate(points):
         axes = figure.add_subplot(rows, columns, at + 1)
         draw_slots(axes, replace(experiment, rows=episodes), "mean_backlog_s")
+        if axes.get_yscale() == "linear":
+            axes.set_ylim(bottom=0)  # An interval can reach below 0, but a backlog cannot.
         if experiment.axes:
             key, _, value = str(point).partition("=")
             axes.set_title(f"{axis_label(key).partition(' (')[0]}: {value}", parse_math=False)
-    note = caption(experiment, names, [proof_note(experiment)])
+    note = caption(experiment, names, [proof_note(experiment)]).replace("Bars:", "Bands:")
     return frame(figure, legend_entries(experiment, names), note)

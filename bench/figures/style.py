@@ -121,10 +121,10 @@ def line_style(style: Style) -> dict[str, Any]:
     look = {"color": style.colour, "linestyle": style.line}
     if style.marker.startswith("n"):
         return look | {"marker": _numeral(style.marker[1:]), "markeredgewidth": 0, "markersize": 6}
-    if style.marker.isdigit():  # Three thin strokes, easily lost at the usual size.
+    if style.marker in ("1", "2", "3", "4"):  # Three thin strokes, easily lost at the usual size.
         return look | {"marker": style.marker, "markeredgewidth": 1.2, "markersize": 8}
     # The spare shapes are filled, which sets a user's algorithm off from their hollow look-alikes.
-    face = style.colour if style.marker in "Xdp" else "none"
+    face = style.colour if style.marker in "Xdp8" else "none"
     return look | {"marker": style.marker, "markerfacecolor": face}
 
 
