@@ -114,6 +114,7 @@ examples:
 
 The first table compares J-C5A on cvxpy with J-C5A and P-SCA on the fast back end.
 The second table compares the solver SCIP with the algorithms exact and ils.
+The last table gives the steps per second of the Gymnasium environment.
 
 examples:
   jc5a speed

@@ -44,12 +44,12 @@ def run(arguments: Namespace) -> int:
             Scenario(max_speed_mps=0),
             arguments.slots,
         )
-    rows = [(str(isds), f"{_step_rate(isds, arguments.slots):.0f}") for isds in _ENVIRONMENT_ISDS]
+    rows = [(str(isds), f"{step_rate(isds, arguments.slots):.0f}") for isds in _ENVIRONMENT_ISDS]
     show_table("Gymnasium environment, random actions", ("ISDs", "steps per second"), rows)
     return 0
 
 
-def _step_rate(isds: int, episodes: int) -> float:
+def step_rate(isds: int, episodes: int) -> float:
     """The median over episodes of the steps per second. Resets and actions are not timed."""
     env, rng, rates = IcpsEnv(isds=isds), np.random.default_rng(0), []
     for seed in range(episodes):
