@@ -29,6 +29,7 @@ _NAMES = {
     "ppo": "PJO (PPO)",
     "ddpg": "DJO (DDPG)",
     "lyapunov": "Lyapunov",
+    "priced": "`priced`",
     "random": "random (control)",
 }
 
@@ -133,6 +134,16 @@ def _dynamic() -> Table:
         yield [_name(row), *cells, _number(row["mean_altitude_m"]), _number(row["overruns"])]
 
 
+def _queues() -> Table:
+    compared = ["Cost vs the optimal placement (%)", "ACD (s)", "99th percentile of delay (s)"]
+    yield ["Algorithm", *compared, "Late tasks (%)", "Mean backlog (s)"]
+    rows = _read("load/load", "task_probability == 0.11")
+    for row in sorted(rows, key=lambda row: row["paired_cost_percent"]):
+        cells = [_interval(row, "paired_cost_percent", "+"), _interval(row, "acd_s")]
+        cells += [_number(row["delay_p99_s"], 2), _number(100 * row["miss_ratio"], 1)]
+        yield [_name(row), *cells, _number(row["mean_backlog_s"], 3)]
+
+
 def _leaderboard() -> Table:
     cost = "Cost above the first (%)"
     yield ["Place", "Algorithm", cost, *_OUTCOMES[1:], "Overruns", "Decision (ms)"]
@@ -227,6 +238,7 @@ TABLES: dict[str, Callable[[], Table]] = {
     "lowest_delay": _lowest_delay,
     "aschr": _aschr,
     "dynamic": _dynamic,
+    "queues": _queues,
     "leaderboard": _leaderboard,
     "gaps": _gaps,
     "reach": _reach,

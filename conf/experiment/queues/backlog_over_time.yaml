@@ -4,7 +4,7 @@ defaults:
   - override /scenario: busy
 
 figure: backlog
-seeds: 6
+seeds: 8
 hydra:
   mode: MULTIRUN
   sweeper:

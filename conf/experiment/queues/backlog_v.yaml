@@ -4,10 +4,10 @@ defaults:
   - override /scenario: busy
 
 figure: queues
-seeds: 6
+seeds: 8
 hydra:
   mode: MULTIRUN
   sweeper:
     params:
       algorithm: optimal,lyapunov,priced
-      algorithm.pricing.v: 0.001,0.003,0.01,0.03,0.1,1
+      algorithm.pricing.v: 0.0005,0.002,0.005,0.02,0.1,1

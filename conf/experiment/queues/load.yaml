@@ -4,10 +4,10 @@ defaults:
   - override /scenario: busy
 
 figure: queues
-seeds: 6
+seeds: 8
 hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: jc5a,optimal,lyapunov,priced,lc
+      algorithm: jc5a,optimal,lyapunov,priced
       scenario.task_probability: 0.05,0.11,0.17,0.23,0.29
