@@ -155,7 +155,7 @@ extra:
             jc5a.algorithms: [RowsEnv, Autopilot]
           Observations and actions:
             jc5a.envs: [observe, Observation, decode, Action, Sizes]
-            jc5a.envs.rl: [WiderObservation, WiderAction, FLIGHT_FEATURES]
+            jc5a.envs.rl: [WiderObservation, OptionObservation, WiderAction, FLIGHT_FEATURES]
           Run a trained policy as an algorithm:
             jc5a.algorithms: [Agent, Pilot, RowsPolicy, FleetPolicy]
           Train with stable-baselines3:

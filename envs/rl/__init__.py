@@ -10,7 +10,7 @@ from jc5a.envs.rl.action import (
     move,
 )
 from jc5a.envs.rl.blocks import LOG_RANGE, Sizes, feature_columns
-from jc5a.envs.rl.extended import WiderObservation, WiderOptions
+from jc5a.envs.rl.extended import OptionObservation, WiderObservation, WiderOptions
 from jc5a.envs.rl.factory import parallel_env
 from jc5a.envs.rl.fleet import COMMANDS, Follower, decide_for_fleet, observe_fleet
 from jc5a.envs.rl.gym_env import IcpsEnv, Vector
@@ -34,6 +34,7 @@ __all__ = [
     "Follower",
     "IcpsEnv",
     "Observation",
+    "OptionObservation",
     "Sizes",
     "Vector",
     "WiderAction",

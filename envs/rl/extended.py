@@ -1,6 +1,7 @@
 """The blocks that the extended model adds to an observation."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -25,7 +26,6 @@ _TYPICAL_UPLINK_BPS = 10e6
 _TYPICAL_PRICE_S_PER_J, _PRICE_DECADES = 1e-2, 5
 _SMALL_BACKLOG_S, _BACKLOG_LOG_RANGE = 0.05, 6.0
 _OPTION_NAMES = ("free association", "altitude", "battery", "priced energy", "queues")
-_NO_BLOCK = np.zeros((0, 0))
 
 
 class WiderOptions(NamedTuple):
@@ -73,8 +73,7 @@ class WiderObservation(NamedTuple):
 
     These blocks follow the blocks of `Observation`, and they use the same log scale. A block has
     no columns if its option (see `WiderOptions`) is off. An energy price `w`, in seconds per
-    joule, appears as `log10(w / 0.01) / 5`. A backlog of `b` seconds appears as
-    `ln(1 + b / 0.05) / 6`, so an empty queue is 0 and a backlog of 20 s is about 1.
+    joule, appears as `log10(w / 0.01) / 5`. The blocks of `OptionObservation` come after these.
 
     Attributes:
         uplink: The rate from each ISD to each UAV with the whole band. Shape `(isds, uavs)`.
@@ -87,10 +86,6 @@ class WiderObservation(NamedTuple):
         uav_energy: Each UAV's energy price, its energy per CPU cycle, and its transmit power.
             Shape `(uavs, 3)`.
         mbs_energy: The MBS's energy price and its energy per CPU cycle. Shape `(1, 2)`.
-        isd_backlog: The backlog of each ISD's CPU. Shape `(isds, 1)`.
-        uav_backlog: The backlogs of each UAV's uplink band and CPU. Shape `(uavs, 2)`.
-        shared_backlog: The backlogs of the relay band, the backhaul band and the MBS's CPU.
-            Shape `(1, 3)`.
     """
 
     uplink: Floats
@@ -99,9 +94,6 @@ class WiderObservation(NamedTuple):
     isd_energy: Floats
     uav_energy: Floats
     mbs_energy: Floats
-    isd_backlog: Floats = _NO_BLOCK
-    uav_backlog: Floats = _NO_BLOCK
-    shared_backlog: Floats = _NO_BLOCK
 
     @staticmethod
     def shapes(sizes: Sizes, options: WiderOptions) -> Shapes:
@@ -122,14 +114,60 @@ class WiderObservation(NamedTuple):
             (isds, len(ISD_ENERGY_FEATURES) * options.prices),
             (uavs, len(UAV_ENERGY_FEATURES) * options.prices),
             (1, len(MBS_ENERGY_FEATURES) * options.prices),
-            (isds, 1 * options.queues),
-            (uavs, 2 * options.queues),
-            (1, 3 * options.queues),
         ]
 
     @classmethod
     def from_vector(cls, vector: NDArray[np.float32], sizes: Sizes, options: WiderOptions) -> Self:
-        """Take the blocks of the extended model from the end of a flat observation.
+        """Take the blocks of this class from a flat observation.
+
+        Args:
+            vector: The whole flat observation.
+            sizes: The numbers of ISDs, UAVs and services, such as `env.sizes`.
+            options: The options of the extended model that are on, such as `env.wider`.
+
+        Returns:
+            The blocks, as arrays of `float64`.
+        """
+        shapes = cls.shapes(sizes, options) + OptionObservation.shapes(sizes, options)
+        return cls(*split_tail(vector.astype(np.float64), shapes)[: len(cls._fields)])
+
+
+# Not a tuple: a new option adds fields here, which would break code that unpacks a tuple.
+@dataclass(frozen=True, eq=False)
+class OptionObservation:
+    """The last blocks of an observation, which follow those of `WiderObservation`.
+
+    A block has no columns if its option is off. A backlog of `b` seconds appears as
+    `ln(1 + b / 0.05) / 6`. So an empty queue is 0, and a backlog of 20 s is about 1.
+
+    Attributes:
+        isd_backlog: The backlog of each ISD's CPU. Shape `(isds, 1)`.
+        uav_backlog: The backlogs of each UAV's uplink band and CPU. Shape `(uavs, 2)`.
+        shared_backlog: The backlogs of the relay band, the backhaul band and the MBS's CPU.
+            Shape `(1, 3)`.
+    """
+
+    isd_backlog: Floats
+    uav_backlog: Floats
+    shared_backlog: Floats
+
+    @staticmethod
+    def shapes(sizes: Sizes, options: WiderOptions) -> Shapes:
+        """Get the shapes of the blocks.
+
+        Args:
+            sizes: The numbers of ISDs, UAVs and services.
+            options: The options of the extended model that are on.
+
+        Returns:
+            One pair `(rows, columns)` per block, in order.
+        """
+        isds, uavs, _ = sizes
+        return [(isds, 1 * options.queues), (uavs, 2 * options.queues), (1, 3 * options.queues)]
+
+    @classmethod
+    def from_vector(cls, vector: NDArray[np.float32], sizes: Sizes, options: WiderOptions) -> Self:
+        """Take the blocks of this class from the end of a flat observation.
 
         Args:
             vector: The whole flat observation.

@@ -33,7 +33,8 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
 
     **Observations.** An observation is a flat `Box(-1, 1)` with fixed scales. It describes the
     tasks, the UAVs, the links and the caches. `Observation` describes the layout. The extended
-    model can append the blocks of `jc5a.envs.rl.WiderObservation`.
+    model can append the blocks of `jc5a.envs.rl.WiderObservation` and
+    `jc5a.envs.rl.OptionObservation`.
 
     **Reward.** The reward is minus the cost of the slot in seconds (see `Outcome.cost_s`). The
     cost includes energy only if the scenario sets an energy weight. Exceeding an energy budget

@@ -17,7 +17,7 @@ from jc5a.envs.rl.blocks import (
     log_scale,
     split_blocks,
 )
-from jc5a.envs.rl.extended import WiderObservation, WiderOptions, extended_blocks
+from jc5a.envs.rl.extended import OptionObservation, WiderObservation, WiderOptions, extended_blocks
 
 OFFSET_RANGE_M = 1000.0
 
@@ -118,7 +118,8 @@ class Observation(NamedTuple):
 
 def observation_length(sizes: Sizes, options: WiderOptions) -> int:
     """The number of entries in a flat observation."""
-    return flat_length(Observation.shapes(sizes) + WiderObservation.shapes(sizes, options))
+    extended = WiderObservation.shapes(sizes, options) + OptionObservation.shapes(sizes, options)
+    return flat_length(Observation.shapes(sizes) + extended)
 
 
 def observe(slot: Slot) -> NDArray[np.float32]:
@@ -129,7 +130,7 @@ def observe(slot: Slot) -> NDArray[np.float32]:
 
     Returns:
         A flat array of `float32` in [-1, 1]. It holds the blocks of `Observation`, followed by
-        those of `jc5a.envs.rl.WiderObservation`.
+        those of `jc5a.envs.rl.WiderObservation` and `jc5a.envs.rl.OptionObservation`.
     """
     isds, uavs, tasks, home = slot.isds, slot.uavs, slot.tasks, slot.isds.home
     rates, present, cycles = link_rates(slot, uavs.xy_m), tasks.present, tasks.cycles

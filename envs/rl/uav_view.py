@@ -7,7 +7,7 @@ from jc5a.envs.common import Floats, squared_distances, squared_lengths
 from jc5a.envs.model import MBS, Decision, Outcome, Slot, link_rates, task_cost_s
 from jc5a.envs.rl.action import Action, WiderAction, checked_action, decode
 from jc5a.envs.rl.blocks import Shapes, Sizes, flat_length, split_blocks
-from jc5a.envs.rl.extended import WiderObservation, WiderOptions
+from jc5a.envs.rl.extended import OptionObservation, WiderObservation, WiderOptions
 from jc5a.envs.rl.observation import Observation, observe
 
 FLIGHT_FEATURES = (
@@ -74,10 +74,12 @@ def observe_locally(slot: Slot) -> NDArray[np.float32]:
     """
     sizes, vector = Sizes.of(slot), observe(slot)
     seen = Observation.from_vector(vector, sizes)
-    extended = WiderObservation.from_vector(vector, sizes, WiderOptions.of(slot))
+    options = WiderOptions.of(slot)
+    extended = WiderObservation.from_vector(vector, sizes, options)
+    last = OptionObservation.from_vector(vector, sizes, options)
     per_uav = (seen.uav, seen.relay, seen.recency, seen.demand, extended.altitude, extended.battery)
     per_isd = np.hstack(
-        [seen.isd, seen.cached, extended.uplink, extended.isd_energy, extended.isd_backlog]
+        [seen.isd, seen.cached, extended.uplink, extended.isd_energy, last.isd_backlog]
     )
     columns = (
         observe_flight(slot),
@@ -85,8 +87,8 @@ def observe_locally(slot: Slot) -> NDArray[np.float32]:
         *per_uav,
         extended.uav_energy,
         extended.mbs_energy.repeat(sizes.uavs, axis=0),
-        extended.uav_backlog,
-        extended.shared_backlog.repeat(sizes.uavs, axis=0),
+        last.uav_backlog,
+        last.shared_backlog.repeat(sizes.uavs, axis=0),
         (seen.home.T[:, :, None] * per_isd).reshape(sizes.uavs, -1),
     )
     return np.hstack(columns).astype(np.float32)
