@@ -286,7 +286,14 @@ class Alternating:
         Returns:
             The text of each warning.
         """
-        return [text for texts in self._gather("cautions", slot) for text in texts]
+        found = [text for texts in self._gather("cautions", slot) for text in texts]
+        proves = hasattr(self.placement, "node_limit")
+        if proves and self.pricing is not None and slot.backlog_s:
+            found.append(
+                "it has a pricing, so it minimises the cost plus the prices; "
+                "its decisions are not the optimum of the slot's own cost"
+            )
+        return found
 
     def input_files(self) -> list[Path]:
         """Return the paths of the files that the components read."""

@@ -230,6 +230,17 @@ class Exact:
         _check(slot, self.solver)
         self._loop.check(slot)
 
+    def cautions(self, slot: Slot) -> list[str]:
+        """Collect the warnings about the scenario.
+
+        Args:
+            slot: A slot of the scenario.
+
+        Returns:
+            The text of each warning.
+        """
+        return self._loop.cautions(slot)
+
     def warm_up(self, slot: Slot) -> None:
         """Load the solver, so that the first decision is not slower than the others.
 
@@ -287,11 +298,11 @@ class _ExactPlacement:
     """The placement component of `Exact`. It keeps its last result."""
 
     def __init__(self, settings: Exact) -> None:
-        self._settings = settings
+        self._settings, self.node_limit = settings, settings.node_limit
 
     def place(self, planner: Planner, uav_xy_m: Floats, best: Plan | None) -> Routes:
         slot, given = planner.slot, self._settings
         self.result = solve_exact(
-            slot, uav_xy_m, given.time_limit_s, solver=given.solver, node_limit=given.node_limit
+            slot, uav_xy_m, given.time_limit_s, solver=given.solver, node_limit=self.node_limit
         )
         return Routes(self.result.decision.sites, self.result.decision.homes_in(slot))

@@ -48,7 +48,9 @@ class PerResource:
             object.__setattr__(self, name, float(getattr(self, name)))
         if not _usable(self.values()):
             wrong = next(name for name, each in self.as_dict().items() if not _usable(each))
-            raise InputError(f"{wrong}: should be finite and at least 0")
+            raise InputError(
+                f"PerResource.{wrong}: a backlog or a price should be finite and at least 0"
+            )
 
     @classmethod
     def from_pools(cls, local: Floats, pools: Floats, uavs: int) -> Self:

@@ -8,6 +8,7 @@ import pytest
 
 from jc5a.algorithms import (
     Alternating,
+    BranchAndBound,
     DriftPlusPenalty,
     Exact,
     ExpectedDelay,
@@ -180,3 +181,14 @@ def test_nothing_is_proven_for_an_option_that_the_proof_does_not_cover(monkeypat
     for prove in (solve_exact, lower_bound_s):
         with pytest.raises(InputError, match="does not cover the option 'interference'"):
             prove(first_slot(isds=3))
+
+
+def test_a_proof_with_prices_warns_that_it_is_not_for_the_slots_cost():
+    slot = Episode(as_scenario("busy"), 0).slot
+    for algorithm in (
+        Exact(pricing=ExpectedDelay()),
+        Alternating(placement=BranchAndBound(), pricing=ExpectedDelay()),
+    ):
+        assert "not the optimum" in algorithm.cautions(slot)[0]
+        assert algorithm.cautions(replace(slot, backlog_s=None)) == []
+    assert Exact().cautions(slot) == Alternating(pricing=ExpectedDelay()).cautions(slot) == []
