@@ -25,7 +25,10 @@ with open(DATA / "reference" / "expected.csv") as file:
 with open(DATA / "reference" / "wider" / "expected.csv") as file:
     EXTENDED = {f"wider/{row['name']}": row for row in csv.DictReader(file)}
 with open(DATA / "reference" / "extended" / "expected.csv") as file:
-    QUEUES = {f"extended/{row['name']}": row for row in csv.DictReader(file)}
+    OPTIONS = {f"extended/{row['name']}": row for row in csv.DictReader(file)}
+QUEUES = {name: row for name, row in OPTIONS.items() if "queues" in name}
+SETTINGS = {name: row for name, row in OPTIONS.items() if "partial" in name or "scaling" in name}
+EVERY_SETTING = {"partial_offloading": True, "cpu_scaling": True, "power_control": True}
 EXTENDED_PROVEN = [name for name, row in EXTENDED.items() if row["status"] == "proven optimal"]
 STILL = [name for name, row in EXPECTED.items() if row["status"] == "proven optimal"]
 MOVING = [name for name in EXPECTED if name not in STILL]
@@ -44,7 +47,7 @@ TINY = ("seeds=2", "scenario.slots=2", "scenario.isds=4")
 def reference(name):
     """A reference slot, its decision, and that decision's cost."""
     stem = DATA / "reference" / name
-    cost_s = float((EXPECTED | EXTENDED | QUEUES)[name]["cost_s"])
+    cost_s = float((EXPECTED | EXTENDED | OPTIONS)[name]["cost_s"])
     return read_slot(f"{stem}.slot.json"), read_decision(f"{stem}.decision.json"), cost_s
 
 

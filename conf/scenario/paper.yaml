@@ -78,6 +78,9 @@ isd_speed_mps: [0.0, 1.0]     # the mean speed, per ISD or hotspot
 isd_speed_sigma_mps: 2.0      # the standard deviation around it, per axis
 isd_speed_memory: 0.9         # the fraction of the velocity that carries over to the next slot
 queues: false                 # true: unfinished work carries over, and later tasks wait for it
+partial_offloading: false     # true: a task may be split between its ISD and one other site
+cpu_scaling: false            # true: an ISD may compute below its highest frequency
+power_control: false          # true: an ISD may send below its highest power
 arrivals: null                # or bursts, or module.Class; docs/own-parts.md explains classes of your own
 
 # Not in the paper, and off by default. docs/own-scenarios.md and docs/tables.md explain them.

@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from jc5a.envs.common import (
     Finite,
+    Floats,
     InputError,
     Integer,
     Model,
@@ -23,6 +24,7 @@ from jc5a.envs.model import (
     MBS,
     STAGES,
     UNUSED,
+    UPLINK,
     Decision,
     Slot,
     stage_pools,
@@ -45,6 +47,9 @@ class _Assignment(Model):
     relay_share: Maybe[Finite] = None
     backhaul_share: Maybe[Finite] = None
     cpu_share: Maybe[Finite] = None
+    fraction: Maybe[Finite] = None
+    local_cpu_hz: Maybe[Finite] = None
+    tx_w: Maybe[Finite] = None
 
     @model_validator(mode="after")
     def _names_its_uav(self) -> Self:
@@ -95,7 +100,19 @@ def read_decision(path: str | Path) -> Decision:
         shares=np.array(shares),
         homes=homes if (homes != AS_IN_SLOT).any() else None,
         uav_altitude_m=altitude_m if (altitude_m != AS_IN_SLOT).any() else None,
+        fractions=_column(file, "fraction", 1.0),
+        local_cpu_hz=_column(file, "local_cpu_hz", AS_IN_SLOT),
+        tx_w=_column(file, "tx_w", AS_IN_SLOT),
     )
+
+
+def _column(file: _DecisionFile, key: str, default: float) -> Floats | None:
+    given = [getattr(task, key, None) for task in file.tasks]
+    if all(value is None for value in given):
+        return None
+    # A -1 in the file must reach the referee as a negative value, not as AS_IN_SLOT.
+    given = [np.nextafter(value, 0) if value == AS_IN_SLOT else value for value in given]
+    return np.array([default if value is None else value for value in given])
 
 
 def write_decision(path: str | Path, slot: Slot, decision: Decision) -> None:
@@ -103,6 +120,7 @@ def write_decision(path: str | Path, slot: Slot, decision: Decision) -> None:
 
     The file holds the shares only for the stages that each task uses. It holds a home UAV only
     where that differs from the slot's. It holds altitudes only if they change or may change.
+    It holds a fraction, a CPU frequency or a power only where that is below the highest value.
 
     Args:
         path: The file to write. An existing file is replaced, and missing folders are created.
@@ -120,6 +138,12 @@ def write_decision(path: str | Path, slot: Slot, decision: Decision) -> None:
         )
     homes = decision.homes_in(slot)
     used = stage_pools(slot.rehomed(homes), decision.sites) != UNUSED
+    settings = decision.settings_in(slot)
+    optional = {
+        "fraction": (settings.fractions, used[:, UPLINK]),
+        "local_cpu_hz": (settings.local_cpu_hz, slot.isds.cpu_hz),
+        "tx_w": (settings.tx_w, slot.isds.tx_w),
+    }
     tasks: list[dict[str, Any] | None] = []
     for isd, site in enumerate(decision.sites.tolist()):
         named: dict[int, dict[str, Any]] = {LOCAL: {"site": "local"}, MBS: {"site": "mbs"}}
@@ -128,6 +152,9 @@ def write_decision(path: str | Path, slot: Slot, decision: Decision) -> None:
             task["home"] = int(homes[isd])
         for stage in np.flatnonzero(used[isd]):
             task[f"{STAGES[stage]}_share"] = float(decision.shares[isd, stage])
+        for key, (values, defaults) in optional.items():
+            if values[isd] != defaults[isd]:
+                task[key] = float(values[isd])
         tasks.append(None if site == IDLE else task)
     moves = zip(decision.uav_xy_m.tolist(), decision.caches, strict=True)
     uavs = [{"xy_m": xy_m, "cache": cache} for xy_m, cache in moves]

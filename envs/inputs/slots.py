@@ -21,6 +21,7 @@ from jc5a.envs.common import (
 )
 from jc5a.envs.inputs.documents import Maybe, Several, read_versioned, write_document
 from jc5a.envs.model import (
+    SETTING_OPTIONS,
     Channel,
     Fading,
     Flight,
@@ -100,6 +101,9 @@ class _SlotFile(Model):
     slots_left: Maybe[Count] = None
     fading: Maybe[_Fading] = None
     backlog_s: Maybe[_Backlog] = None
+    partial_offloading: bool = False
+    cpu_scaling: bool = False
+    power_control: bool = False
     channel: Maybe[Annotated[str, Field(max_length=200)]] = None
     """The name of a user's channel. It is only ever shown, never loaded."""
 
@@ -235,7 +239,7 @@ def read_slot(path: str | Path, channel: Channel | None = None) -> Slot:
         "altitude_m": file.per_uav("altitude_m", file.flight.altitude_m),
     }
     return Slot(
-        **{name: getattr(file, name) for name in (*_SCALARS, *_SECTIONS)},
+        **{name: getattr(file, name) for name in (*_SCALARS, *_SECTIONS, *SETTING_OPTIONS)},
         uavs=Uavs(**uavs),
         isds=Isds(**_columns(file.isds, *_ISD_KEYS)),
         tasks=Tasks(**_columns([isd.task for isd in file.isds], *_Task.model_fields)),
@@ -282,6 +286,7 @@ def write_slot(path: str | Path, slot: Slot) -> None:
     optional = {
         "association": None if slot.association == "fixed" else slot.association,
         "slots_left": slot.slots_left,
+        **{name: bool(getattr(slot, name)) for name in SETTING_OPTIONS},
         "backlog_s": slot.backlog_s and slot.backlog_s.as_dict(),
         "channel": None if slot.channel is None else type(slot.channel).__name__[:200],
         "fading": slot.fading

@@ -21,9 +21,11 @@ from jc5a.envs.model.decision import (
     LOCAL,
     MBS,
     RELAY,
+    SETTING_OPTIONS,
     STAGES,
     UPLINK,
     Decision,
+    IsdSettings,
 )
 from jc5a.envs.model.energy import flight_j, local_j, propulsion_w
 from jc5a.envs.model.parameters import Flight, LineOfSight, Mbs, Propulsion, Radio, Services
@@ -45,6 +47,7 @@ from jc5a.envs.model.rules import (
     form_breaches,
     position_breaches,
     services_run,
+    setting_breaches,
 )
 from jc5a.envs.model.sites import SITE_KINDS, site_kinds
 from jc5a.envs.model.slot import Caches, Fading, Isds, Slot, Tasks, Uavs
@@ -66,6 +69,7 @@ __all__ = [
     "LOCAL",
     "MBS",
     "RELAY",
+    "SETTING_OPTIONS",
     "SITE_KINDS",
     "STAGES",
     "TOLERANCE",
@@ -77,6 +81,7 @@ __all__ = [
     "Fading",
     "Flight",
     "FreeSpace",
+    "IsdSettings",
     "Isds",
     "LineOfSight",
     "Link",
@@ -111,6 +116,7 @@ __all__ = [
     "relay",
     "relay_pool",
     "services_run",
+    "setting_breaches",
     "site_kinds",
     "split_pools",
     "stage_pools",

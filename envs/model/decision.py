@@ -2,6 +2,7 @@
 
 import operator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,11 +16,23 @@ MBS = -2
 IDLE = -3
 """The site of an ISD that has no task."""
 AS_IN_SLOT = -1
-"""An entry of `Decision.homes` or `Decision.uav_altitude_m` that keeps the slot's value."""
+"""An entry of one of a decision's optional arrays that keeps the slot's value."""
 
 STAGES = ("uplink", "relay", "backhaul", "cpu")
 """The stages that an offloaded task can pass through. They are the columns of `Decision.shares`."""
 UPLINK, RELAY, BACKHAUL, CPU = range(len(STAGES))
+
+
+class IsdSettings(NamedTuple):
+    """The values that each ISD really uses. `SETTING_OPTIONS` names the option of each field."""
+
+    fractions: Floats
+    """The offloaded fraction of each task. It is 0 for a local task and for an idle ISD."""
+    local_cpu_hz: Floats
+    tx_w: Floats
+
+
+SETTING_OPTIONS = ("partial_offloading", "cpu_scaling", "power_control")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +58,16 @@ class Decision:
             the slot's home UAV. Another UAV is allowed only if `slot.association` is `"free"`.
         uav_altitude_m: The new altitude of each UAV, in metres. Shape `(uavs,)`. `None`, or an
             entry of -1, keeps the altitude. A change needs `slot.flight.altitude_range_m`.
+        fractions: The fraction of each offloaded task that goes to its site. The ISD runs the
+            rest at the same time. Shape `(isds,)`. Each fraction is above 0 and at most 1, and
+            `None` means 1. A fraction below 1 needs `slot.partial_offloading`. The entries of
+            tasks that are not offloaded are ignored.
+        local_cpu_hz: The CPU frequency of each ISD that computes, in hertz. Shape `(isds,)`.
+            `None`, or an entry of -1, means the highest frequency, `slot.isds.cpu_hz`. A lower
+            frequency needs `slot.cpu_scaling`. The entries of other ISDs are ignored.
+        tx_w: The transmit power of each ISD that uploads, in watts. Shape `(isds,)`. `None`, or
+            an entry of -1, means the highest power, `slot.isds.tx_w`. A lower power needs
+            `slot.power_control`. The entries of other ISDs are ignored.
 
     Raises:
         ValueError: If `sites` or `homes` holds a fraction or NaN.
@@ -72,6 +95,9 @@ class Decision:
     shares: Floats
     homes: Ints | None = None
     uav_altitude_m: Floats | None = None
+    fractions: Floats | None = None
+    local_cpu_hz: Floats | None = None
+    tx_w: Floats | None = None
 
     def __post_init__(self) -> None:
         freeze(self, "uav_xy_m", np.float64, None)
@@ -81,8 +107,9 @@ class Decision:
         object.__setattr__(self, "caches", caches)
         if self.homes is not None:
             freeze(self, "homes", np.int64, None)
-        if self.uav_altitude_m is not None:
-            freeze(self, "uav_altitude_m", np.float64, None)
+        for name in ("uav_altitude_m", *IsdSettings._fields):
+            if getattr(self, name) is not None:
+                freeze(self, name, np.float64, None)
 
     def homes_in(self, slot: Slot) -> Ints:
         """Find the home UAV of each ISD under this decision.
@@ -111,3 +138,24 @@ class Decision:
         if self.uav_altitude_m is None:
             return slot.altitudes()
         return np.where(self.uav_altitude_m == AS_IN_SLOT, slot.altitudes(), self.uav_altitude_m)
+
+    def settings_in(self, slot: Slot) -> IsdSettings:
+        """Find the fraction, the CPU frequency and the power that each ISD uses.
+
+        Args:
+            slot: The slot that this decision is for.
+
+        Returns:
+            The arrays `fractions`, `local_cpu_hz` and `tx_w`, each of shape `(isds,)`. The
+            fraction is 0 if the ISD offloads nothing. A frequency or a power that is not given,
+            or not used, is the ISD's highest.
+        """
+        offloaded = (self.sites != LOCAL) & (self.sites != IDLE)
+        fractions = np.where(offloaded, 1.0 if self.fractions is None else self.fractions, 0.0)
+        cpu_hz, tx_w = slot.isds.cpu_hz, slot.isds.tx_w
+        if (given := self.local_cpu_hz) is not None:
+            computes = (self.sites != IDLE) & (fractions < 1)
+            cpu_hz = np.where(computes & (given != AS_IN_SLOT), given, cpu_hz)
+        if (given := self.tx_w) is not None:
+            tx_w = np.where(offloaded & (given != AS_IN_SLOT), given, tx_w)
+        return IsdSettings(fractions, cpu_hz, tx_w)

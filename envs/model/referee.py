@@ -5,9 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jc5a.envs.common import Bools, Floats
+from jc5a.envs.common import Bools, Floats, replace_unchecked
 from jc5a.envs.model import energy, queues, rules
-from jc5a.envs.model.decision import BACKHAUL, CPU, LOCAL, MBS, RELAY, STAGES, UPLINK, Decision
+from jc5a.envs.model.decision import (
+    BACKHAUL,
+    CPU,
+    LOCAL,
+    MBS,
+    RELAY,
+    STAGES,
+    UPLINK,
+    Decision,
+    IsdSettings,
+)
 from jc5a.envs.model.pools import UNUSED
 from jc5a.envs.model.resources import PerResource
 from jc5a.envs.model.slot import Slot
@@ -36,7 +46,9 @@ class Outcome:
             each device's energy times its `energy_weight`. It is NaN if a rule is broken.
         delay_s: The delay of each task, in seconds. Shape `(isds,)`.
         parts_s: The components of each delay, in seconds. Shape `(isds, 6)`, with the columns in
-            the order of `DELAY_PARTS`. With queues, a delay also includes `waiting_s`.
+            the order of `DELAY_PARTS`. With queues, a delay also includes `waiting_s`. A split
+            task has the components of its offloaded part. Its `"local"` entry is the time by
+            which its local part ends later, or 0.
         cache_hit: Whether each task runs on a UAV that already held its service. Shape `(isds,)`.
         late: Whether each task misses its deadline. Shape `(isds,)`.
         isd_energy_j: The energy that each ISD spends, in joules. Shape `(isds,)`.
@@ -48,7 +60,8 @@ class Outcome:
         over_budget: One message for each energy budget or battery that the decision exceeds.
             Exceeding a budget breaks no rule and adds no penalty to the cost.
         waiting_s: The time that each task waits for the work of earlier slots, in seconds. Shape
-            `(isds,)`. It is `None` if queues are off.
+            `(isds,)`. For a split task, it is the wait of the offloaded part. It is `None` if
+            queues are off.
         next_backlog_s: The backlogs that the next slot starts with. It is `None` if queues are off.
     """
 
@@ -105,6 +118,12 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
     """
     if broken := rules.form_breaches(slot, decision):
         return _unscorable(slot, broken)
+    fractions = None
+    if any(each is not None for each in (decision.fractions, decision.local_cpu_hz, decision.tx_w)):
+        settings = decision.settings_in(slot)
+        if broken := rules.setting_breaches(slot, decision.sites, settings):
+            return _unscorable(slot, broken)
+        slot, fractions = _with_settings(slot, settings)
     broken = rules.home_breaches(slot, decision.homes)
     slot = slot.rehomed(decision.homes_in(slot))
     altitude_m = None if decision.uav_altitude_m is None else decision.altitudes_in(slot)
@@ -115,10 +134,14 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
     broken += rules.flight_breaches(slot, decision.uav_xy_m, altitude_m)
 
     on_uav, local = sites >= 0, sites == LOCAL
+    # The fraction of each task that its ISD runs.
+    kept = local if fractions is None else (1 - fractions) * tasks.present
     cache_hit = on_uav & slot.cached()[np.maximum(sites, 0), tasks.service]
     parts_s = np.zeros((len(sites), len(DELAY_PARTS)))
     with np.errstate(over="ignore", divide="ignore"):
         work_s = whole_pool_s(slot, sites, decision.uav_xy_m, altitude_m)
+        if fractions is not None:
+            work_s *= np.where(fractions > 0, fractions, 1.0)[:, None]
         np.divide(
             work_s,
             decision.shares,
@@ -126,20 +149,26 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
             where=(pools != UNUSED) & (decision.shares > 0),
         )
     parts_s[:, _FETCHING] = fetch_s(slot) * (on_uav & ~cache_hit)
-    parts_s[:, _AT_ISD] = slot.local_s * local
+    local_s = local_end_s = slot.local_s * kept
+    parts_s[:, _AT_ISD] = local_s * local
     delay_s = parts_s.sum(axis=1)
-    if not np.isfinite(delay_s).all():
-        return _unscorable(slot, [*broken, "share: a share is so small that its task never ends"])
+    if not np.isfinite(delay_s + local_s).all():
+        cause = "a share or a CPU frequency is so small that its task never ends"
+        return _unscorable(slot, [*broken, f"share: {cause}"])
     waiting_s = next_backlog_s = None
     if backlog_s := slot.backlog_s:
         waiting_s = queues.waiting_s(backlog_s, pools, local)
         delay_s += waiting_s
+        local_end_s = local_s + backlog_s.local * (kept > 0)
         if not broken:
-            local_s = parts_s[:, _AT_ISD]
             next_backlog_s = queues.next_backlog_s(backlog_s, pools, work_s, local_s, slot.slot_s)
 
     cycles, forwarding_s = tasks.cycles, parts_s[:, RELAY] + parts_s[:, BACKHAUL]
-    isd_j = np.where(local, energy.local_j(slot), slot.isds.tx_w * parts_s[:, UPLINK])
+    if fractions is not None:
+        cycles, later_s = cycles * fractions, np.maximum(local_end_s - delay_s, 0.0)
+        parts_s[:, _AT_ISD] += later_s
+        delay_s += later_s
+    isd_j = energy.local_j(slot) * kept + slot.isds.tx_w * parts_s[:, UPLINK]
     uav_j = (
         energy.flight_j(slot, decision.uav_xy_m, altitude_m)
         + uavs.j_per_cycle * np.bincount(sites[on_uav], cycles[on_uav], len(uavs))
@@ -172,6 +201,19 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
     )
 
 
+def _with_settings(slot: Slot, settings: IsdSettings) -> tuple[Slot, Floats]:
+    """The slot with the chosen frequencies and powers, and the fractions.
+
+    A value that is above its limit by no more than the tolerance counts as the limit.
+    """
+    cpu_hz = np.minimum(settings.local_cpu_hz, slot.isds.cpu_hz)
+    tx_w = np.minimum(settings.tx_w, slot.isds.tx_w)
+    isds = replace_unchecked(slot.isds, cpu_hz=cpu_hz, tx_w=tx_w)
+    fractions = settings.fractions
+    fractions = np.minimum(fractions, 1.0) if slot.partial_offloading else fractions.round()
+    return replace_unchecked(slot, isds=isds), fractions
+
+
 def dead_links(slot: Slot, decision: Decision, outcome: Outcome) -> list[str]:
     """One sentence for each task that a decision sends over a dead link.
 
@@ -181,7 +223,8 @@ def dead_links(slot: Slot, decision: Decision, outcome: Outcome) -> list[str]:
     radio, link_s = slot.radio, outcome.parts_s[:, :CPU]
     band_hz = np.array([radio.uplink_hz, radio.relay_hz, radio.backhaul_hz])
     carried_bits = link_s * decision.shares[:, :CPU] * band_hz * math.log2(1 + _DEAD_SNR)
-    dead = carried_bits > slot.tasks.bits[:, None]
+    sent_bits = slot.tasks.bits * (1.0 if decision.fractions is None else decision.fractions)
+    dead = (link_s > 0) & (carried_bits > sent_bits[:, None])
     if not np.count_nonzero(dead):
         return []
     return [

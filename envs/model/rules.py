@@ -6,7 +6,15 @@ Each check returns one message per violation. A message starts with the name of 
 import numpy as np
 
 from jc5a.envs.common import Floats, Ints, counted, squared_distances, squared_lengths
-from jc5a.envs.model.decision import AS_IN_SLOT, IDLE, STAGES, Decision
+from jc5a.envs.model.decision import (
+    AS_IN_SLOT,
+    IDLE,
+    LOCAL,
+    SETTING_OPTIONS,
+    STAGES,
+    Decision,
+    IsdSettings,
+)
 from jc5a.envs.model.pools import UNUSED, pool_names
 from jc5a.envs.model.slot import Slot
 
@@ -24,8 +32,9 @@ def form_breaches(slot: Slot, decision: Decision) -> list[str]:
         "sites": (sites.shape, (isds,)),
         "shares": (decision.shares.shape, (isds, len(STAGES))),
     }
-    if decision.homes is not None:
-        shapes["homes"] = (decision.homes.shape, (isds,))
+    for name in ("homes", *IsdSettings._fields):
+        if (values := getattr(decision, name)) is not None:
+            shapes[name] = (values.shape, (isds,))
     if decision.uav_altitude_m is not None:
         shapes["uav_altitude_m"] = (decision.uav_altitude_m.shape, (uavs,))
     found = [
@@ -64,6 +73,30 @@ def home_breaches(slot: Slot, homes: Ints | None) -> list[str]:
         f"and its home is UAV {slot.isds.home[isd]}"
         for isd in np.flatnonzero(moved)
     ]
+
+
+def setting_breaches(slot: Slot, sites: Ints, settings: IsdSettings) -> list[str]:
+    """Check that each fraction, frequency and power is in its range, and that its option is on."""
+    # A task that is not offloaded has no fraction to check.
+    fractions = np.where((sites == LOCAL) | (sites == IDLE), 1.0, settings.fractions)
+    found = []
+    for rule, option, values, highest, unit in zip(
+        ("fraction", "frequency", "power"),
+        SETTING_OPTIONS,
+        (fractions, settings.local_cpu_hz, settings.tx_w),
+        (np.ones(len(sites)), slot.isds.cpu_hz, slot.isds.tx_w),
+        ("", " Hz", " W"),
+        strict=True,
+    ):
+        in_range = (values > 0) & (values <= highest * (1 + TOLERANCE))
+        allowed = getattr(slot, option) | (values >= highest * (1 - TOLERANCE))
+        for isd in np.flatnonzero(~(in_range & allowed)):
+            limit = f"{highest[isd]:.7g}{unit}"
+            cause = f"it should be above 0 and at most {limit}"
+            if in_range[isd]:
+                cause = f"{option} is off, so it should be {limit}"
+            found.append(f"{rule}: ISD {isd} is given {values[isd]:.7g}{unit}, but {cause}")
+    return found
 
 
 def share_breaches(slot: Slot, pools: Ints, shares: Floats) -> list[str]:

@@ -218,6 +218,9 @@ class Slot:
         work_price: The extra cost that solvers should count for each second of work that they
             give to a resource. A pricing component sets it to make a solver look ahead. The
             referee ignores it, and slot files do not store it.
+        partial_offloading: Whether a decision may offload only a fraction of a task.
+        cpu_scaling: Whether a decision may run an ISD's CPU below its highest frequency.
+        power_control: Whether a decision may let an ISD send below its highest power.
 
     Raises:
         InputError: If an attribute does not match the numbers of ISDs and UAVs.
@@ -239,6 +242,9 @@ class Slot:
     channel: Channel | None = None
     backlog_s: PerResource | None = None
     work_price: PerResource | None = None
+    partial_offloading: bool = False
+    cpu_scaling: bool = False
+    power_control: bool = False
 
     def __post_init__(self) -> None:
         if len(self.tasks.bits) != len(self.isds):
@@ -268,8 +274,8 @@ class Slot:
     def options(self) -> frozenset[str]:
         """The options of the extended model that this slot uses.
 
-        The names are `"free association"`, `"altitude"`, `"battery"`, `"priced energy"` and
-        `"queues"`.
+        The names are `"free association"`, `"altitude"`, `"battery"`, `"priced energy"`,
+        `"queues"`, `"partial offloading"`, `"CPU scaling"` and `"power control"`.
         """
         priced = any(np.count_nonzero(each.energy_weight) for each in (self.isds, self.uavs))
         in_use = {
@@ -278,6 +284,9 @@ class Slot:
             "battery": self.uavs.battery_j is not None,
             "priced energy": priced or self.mbs.energy_weight,
             "queues": self.backlog_s is not None,
+            "partial offloading": self.partial_offloading,
+            "CPU scaling": self.cpu_scaling,
+            "power control": self.power_control,
         }
         return frozenset(name for name, used in in_use.items() if used)
 

@@ -116,6 +116,9 @@ class Episode:
             association="free" if scenario.association == "free" else "fixed",
             slots_left=None if scenario.uav_mean_budget_j is None else layout.slots,
             backlog_s=PerResource.zeros(layout.isds, scenario.uavs) if scenario.queues else None,
+            partial_offloading=scenario.partial_offloading,
+            cpu_scaling=scenario.cpu_scaling,
+            power_control=scenario.power_control,
         )
         self.slot = self._propagation.apply(first, 0)
 

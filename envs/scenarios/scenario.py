@@ -63,6 +63,9 @@ _EXTENDED = {
     "mobility": ("isd_speed_mps", "isd_speed_sigma_mps", "isd_speed_memory"),
     "arrivals": (),
     "queues": (),
+    "partial_offloading": (),
+    "cpu_scaling": (),
+    "power_control": (),
 }
 """The options of the extended model, each with the keys that matter only when it is on."""
 
@@ -143,6 +146,9 @@ class Scenario(Sources):
         arrivals: `None` for independent arrivals, `"bursts"` for busy and calm periods, or your
             own `Arrivals`.
         queues: Whether unfinished work carries over to later slots, so that tasks wait for it.
+        partial_offloading: Whether a task may be split between its ISD and one other site.
+        cpu_scaling: Whether an ISD may compute below its highest CPU frequency.
+        power_control: Whether an ISD may send below its highest transmit power.
 
     Raises:
         pydantic.ValidationError: If a key is unknown or a value is invalid. This is a
@@ -224,6 +230,9 @@ class Scenario(Sources):
     isd_speed_memory: Fraction = 0.9
     arrivals: Any = None
     queues: bool = False
+    partial_offloading: bool = False
+    cpu_scaling: bool = False
+    power_control: bool = False
 
     @field_validator(*SWAPPABLE)
     @classmethod
