@@ -64,8 +64,8 @@ class WeightsInfo(Model):
     def _with_later_keys_only_if_used(self, serialise: SerializerFunctionWrapHandler) -> Any:
         used = {"wider": any(self.wider), "rounds": self.rounds, "trained_on": self.trained_on}
         data = serialise(self)
-        if "wider" in data and not self.wider.queues:
-            data["wider"] = data["wider"][:-1]  # Release 1.1 reads four options.
+        if "wider" in data and not any(self.wider[4:]):
+            data["wider"] = data["wider"][:4]  # Release 1.1 reads four options.
         return {key: value for key, value in data.items() if used.get(key, True)}
 
     @property

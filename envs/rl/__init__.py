@@ -2,6 +2,7 @@
 
 from jc5a.envs.rl.action import (
     Action,
+    OptionAction,
     WiderAction,
     action_length,
     checked_action,
@@ -34,6 +35,7 @@ __all__ = [
     "Follower",
     "IcpsEnv",
     "Observation",
+    "OptionAction",
     "OptionObservation",
     "Sizes",
     "Vector",

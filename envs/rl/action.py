@@ -1,5 +1,6 @@
 """Turns a continuous action into a decision. The conversion never looks at delay or cost."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Self
 
@@ -24,6 +25,9 @@ from jc5a.envs.rl.extended import WiderOptions
 
 SHARE_LOG_RANGE = 2.0
 """A stage's allocation weight in its pool is `exp(SHARE_LOG_RANGE * action)`."""
+LEAST_SETTING = 0.01
+"""An action of -1 gives this part of the highest fraction, CPU frequency or power."""
+
 _NO_OPTIONS = WiderOptions()
 
 
@@ -121,7 +125,70 @@ class WiderAction(NamedTuple):
 
     @classmethod
     def from_vector(cls, vector: ArrayLike, sizes: Sizes, options: WiderOptions) -> Self:
-        """Take the blocks of the extended model from the end of a flat action.
+        """Take the blocks of this class from a flat action.
+
+        Args:
+            vector: The whole flat action.
+            sizes: The numbers of ISDs, UAVs and services, such as `env.sizes`.
+            options: The options of the extended model that are on, such as `env.wider`.
+
+        Returns:
+            The blocks, clipped to [-1, 1].
+
+        Raises:
+            ValueError: If the vector has the wrong shape, or holds NaN or infinity.
+        """
+        shapes = cls.shapes(sizes, options) + OptionAction.shapes(sizes, options)
+        return cls(*split_tail(_clipped(vector, sizes, options), shapes)[: len(cls._fields)])
+
+    def to_vector(self, first: Action) -> Floats:
+        """Append these blocks to the blocks of an `Action`.
+
+        Args:
+            first: The blocks that come first.
+
+        Returns:
+            The flat action. Any blocks of `OptionAction` follow it.
+        """
+        return np.concatenate([block.ravel() for block in (*first, *self)])
+
+
+@dataclass(frozen=True, eq=False)
+class OptionAction:
+    """The last blocks of an action, which follow those of `WiderAction`.
+
+    Each block has the shape `(isds, 1)`, or no columns if its option is off. An entry of 1 gives
+    the highest value. An entry of -1 gives 1% of the highest value. The scale between them is
+    linear.
+
+    Attributes:
+        fraction: The fraction of an offloaded task that goes to its site, if
+            `partial_offloading` is on.
+        frequency: The frequency of the ISD's CPU, if `cpu_scaling` is on.
+        power: The ISD's transmit power, if `power_control` is on.
+    """
+
+    fraction: Floats
+    frequency: Floats
+    power: Floats
+
+    @staticmethod
+    def shapes(sizes: Sizes, options: WiderOptions) -> Shapes:
+        """Get the shapes of the blocks.
+
+        Args:
+            sizes: The numbers of ISDs, UAVs and services.
+            options: The options of the extended model that are on.
+
+        Returns:
+            One pair `(rows, columns)` per block, in order.
+        """
+        chosen = options.fractions, options.frequencies, options.powers
+        return [(sizes.isds, int(on)) for on in chosen]
+
+    @classmethod
+    def from_vector(cls, vector: ArrayLike, sizes: Sizes, options: WiderOptions) -> Self:
+        """Take the blocks of this class from the end of a flat action.
 
         Args:
             vector: The whole flat action.
@@ -136,22 +203,29 @@ class WiderAction(NamedTuple):
         """
         return cls(*split_tail(_clipped(vector, sizes, options), cls.shapes(sizes, options)))
 
-    def to_vector(self, first: Action) -> Floats:
-        """Append these blocks to the blocks of an `Action`.
+    def to_vector(self, earlier: Floats) -> Floats:
+        """Append these blocks to the earlier blocks of an action.
 
         Args:
-            first: The blocks that come first.
+            earlier: The result of `Action.to_vector`, or of `WiderAction.to_vector`.
 
         Returns:
             The whole flat action.
         """
-        return np.concatenate([block.ravel() for block in (*first, *self)])
+        return np.concatenate([earlier, *(block.ravel() for block in vars(self).values())])
+
+
+def action_shapes(sizes: Sizes, options: WiderOptions) -> dict[str, tuple[int, int]]:
+    """The name and the shape of every block of an action, in order."""
+    names = (*Action._fields, *WiderAction._fields, *OptionAction.__dataclass_fields__)
+    extended = WiderAction.shapes(sizes, options) + OptionAction.shapes(sizes, options)
+    return dict(zip(names, Action.shapes(sizes) + extended, strict=True))
 
 
 @lru_cache
 def action_length(sizes: Sizes, options: WiderOptions) -> int:
     """The number of entries in a flat action."""
-    return flat_length(Action.shapes(sizes) + WiderAction.shapes(sizes, options))
+    return flat_length([*action_shapes(sizes, options).values()])
 
 
 def checked_action(action: ArrayLike, shape: tuple[int, ...]) -> Floats:
@@ -187,9 +261,9 @@ def decode(slot: Slot, vector: ArrayLike) -> Decision:
 
     Args:
         slot: The slot to decide.
-        vector: The blocks of `Action`, followed by those of `WiderAction`. Entries are clipped to
+        vector: The blocks of `Action`, `WiderAction` and `OptionAction`. Entries are clipped to
             [-1, 1]. If the vector ends after the blocks of `Action`, the home UAVs and the
-            altitudes stay as they are.
+            altitudes stay as they are. Tasks are then whole, and ISDs work at full power.
 
     Returns:
         The decision. It may exceed an energy budget.
@@ -204,12 +278,18 @@ def decode(slot: Slot, vector: ArrayLike) -> Decision:
     action = Action(*split_blocks(values, Action.shapes(sizes)))
     sites, homes, climb_m = _choose_sites(slot, action), None, np.zeros(sizes.uavs)
     if options.homes or options.altitude:
-        extended = WiderAction(*split_tail(values, WiderAction.shapes(sizes, options)))
+        extended = WiderAction.from_vector(values, sizes, options)
         if options.homes:
             homes = _choose_homes(slot, sites, extended.home)
         if options.altitude:
             climb_m = extended.climb[:, 0] * slot.climb_m
     uav_xy_m, altitude_m = fly(slot, action.velocity * slot.reach_m, climb_m)
+    fractions = local_cpu_hz = tx_w = None
+    if options.fractions or options.frequencies or options.powers:
+        last = OptionAction.from_vector(values, sizes, options)
+        fractions = _setting(last.fraction, 1.0)
+        local_cpu_hz = _setting(last.frequency, slot.isds.cpu_hz)
+        tx_w = _setting(last.power, slot.isds.tx_w)
     pools = stage_pools(slot.rehomed(homes), sites)
     return Decision(
         uav_xy_m=uav_xy_m,
@@ -218,7 +298,14 @@ def decode(slot: Slot, vector: ArrayLike) -> Decision:
         shares=split_pools(pools, np.exp(SHARE_LOG_RANGE * action.claim)),
         homes=homes,
         uav_altitude_m=altitude_m if options.altitude else None,
+        fractions=fractions,
+        local_cpu_hz=local_cpu_hz,
+        tx_w=tx_w,
     )
+
+
+def _setting(block: Floats, highest: Floats | float) -> Floats | None:
+    return highest * np.interp(block[:, 0], (-1, 1), (LEAST_SETTING, 1)) if block.size else None
 
 
 def move(slot: Slot, step_m: Floats) -> Floats:

@@ -25,7 +25,16 @@ _TYPICAL_UPLINK_BPS = 10e6
 # Useful energy prices span more orders of magnitude than `log_scale` covers.
 _TYPICAL_PRICE_S_PER_J, _PRICE_DECADES = 1e-2, 5
 _SMALL_BACKLOG_S, _BACKLOG_LOG_RANGE = 0.05, 6.0
-_OPTION_NAMES = ("free association", "altitude", "battery", "priced energy", "queues")
+_OPTION_NAMES = (
+    "free association",
+    "altitude",
+    "battery",
+    "priced energy",
+    "queues",
+    "partial offloading",
+    "CPU scaling",
+    "power control",
+)
 
 
 class WiderOptions(NamedTuple):
@@ -39,6 +48,9 @@ class WiderOptions(NamedTuple):
         battery: Whether the UAVs have batteries (`uav_mean_budget_j`).
         prices: Whether any energy weight is above 0.
         queues: Whether work carries over between slots (`queues=True`).
+        fractions: Whether tasks may be split (`partial_offloading=True`).
+        frequencies: Whether the ISDs choose their CPU frequencies (`cpu_scaling=True`).
+        powers: Whether the ISDs choose their transmit powers (`power_control=True`).
     """
 
     homes: bool = False
@@ -46,6 +58,9 @@ class WiderOptions(NamedTuple):
     battery: bool = False
     prices: bool = False
     queues: bool = False
+    fractions: bool = False
+    frequencies: bool = False
+    powers: bool = False
 
     @classmethod
     def of(cls, slot: Slot) -> Self:

@@ -28,8 +28,8 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
 
     **Actions.** An action is a flat `Box(-1, 1)`. It holds scores for the sites, allocation
     weights, the UAVs' velocities and scores for the caches. `Action` describes the layout. The
-    extended model can append the blocks of `jc5a.envs.rl.WiderAction`. Every finite action gives
-    a decision that obeys the rules.
+    extended model can append the blocks of `jc5a.envs.rl.WiderAction` and
+    `jc5a.envs.rl.OptionAction`. Every finite action gives a decision that obeys the rules.
 
     **Observations.** An observation is a flat `Box(-1, 1)` with fixed scales. It describes the
     tasks, the UAVs, the links and the caches. `Observation` describes the layout. The extended

@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from jc5a.envs.common import Floats, squared_distances, squared_lengths
 from jc5a.envs.model import MBS, Decision, Outcome, Slot, link_rates, task_cost_s
-from jc5a.envs.rl.action import Action, WiderAction, checked_action, decode
-from jc5a.envs.rl.blocks import Shapes, Sizes, flat_length, split_blocks
+from jc5a.envs.rl.action import action_shapes, checked_action, decode
+from jc5a.envs.rl.blocks import Sizes, flat_length, split_blocks
 from jc5a.envs.rl.extended import OptionObservation, WiderObservation, WiderOptions
 from jc5a.envs.rl.observation import Observation, observe
 
@@ -25,7 +25,7 @@ of the extended model is 0 if its option is off.
 
 _NEAR_M, _FAR_M, _TYPICAL_GROUP, _TYPICAL_UPLOAD_S = 200.0, 1000.0, 7.5, 2.0
 _TYPICAL_BATTERY_W, _BATTERY_RANGE_W, _LONG_SLOTS = 160.0, 40.0, 100
-_PER_ISD = ("site", "claim", "home")
+_PER_ISD = ("site", "claim", "home", "fraction", "frequency", "power")
 
 
 def observe_flight(slot: Slot) -> NDArray[np.float32]:
@@ -96,10 +96,9 @@ def observe_locally(slot: Slot) -> NDArray[np.float32]:
 
 def local_action_shapes(sizes: Sizes, options: WiderOptions) -> dict[str, tuple[int, int]]:
     """The block shapes of one UAV's action. A per-UAV block has only one row."""
-    whole: Shapes = Action.shapes(sizes) + WiderAction.shapes(sizes, options)
     return {
         name: (rows if name in _PER_ISD else 1, columns)
-        for name, (rows, columns) in zip(Action._fields + WiderAction._fields, whole, strict=True)
+        for name, (rows, columns) in action_shapes(sizes, options).items()
     }
 
 
@@ -118,7 +117,8 @@ def decode_locally(slot: Slot, actions: ArrayLike) -> Decision:
 
 def own_cost_s(slot: Slot, decision: Decision, outcome: Outcome) -> Floats:
     """Split the slot's cost among the UAVs. Each pays for its own energy and its ISDs' tasks."""
-    mbs_j = slot.mbs.j_per_cycle * slot.tasks.cycles * (decision.sites == MBS)
+    cycles = slot.tasks.cycles * decision.settings_in(slot).fractions
+    mbs_j = slot.mbs.j_per_cycle * cycles * (decision.sites == MBS)
     energy_s = slot.isds.energy_weight * outcome.isd_energy_j + slot.mbs.energy_weight * mbs_j
     group_s = np.bincount(
         slot.isds.home, task_cost_s(slot, outcome.delay_s) + energy_s, len(slot.uavs)
