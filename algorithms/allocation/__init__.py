@@ -1,6 +1,7 @@
 """Allocation: the bandwidth and CPU shares for a fixed placement (the paper's SP2)."""
 
-from jc5a.algorithms.allocation.dual import Dual, ascend, new_dual, sweep_tasks
+from jc5a.algorithms.allocation.dual import ascend, sweep_tasks
+from jc5a.algorithms.allocation.multipliers import Dual, new_dual
 from jc5a.algorithms.allocation.shares import EqualShares, OptimalShares, with_optimal_shares
 
 __all__ = [

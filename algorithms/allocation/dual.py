@@ -14,10 +14,11 @@ the update of each multiplier.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from jc5a.algorithms.allocation.multipliers import Dual, new_dual, recompute_loads, scaled_by_excess
+from jc5a.algorithms.allocation.responses import respond_in_turn
 from jc5a.algorithms.core import (
     HOP,
     RUN,
@@ -25,51 +26,10 @@ from jc5a.algorithms.core import (
     UP,
     Workload,
     backhaul_pool,
-    pool_count,
     with_energy_price,
 )
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.envs.common import Floats
-
-
-class Dual(NamedTuple):
-    """The dual variables of SP2, and work arrays."""
-
-    root_weight: Floats
-    """The square-root weight of each stage. Shape `(isds, 3)`."""
-    load: Floats
-    """For each pool, the sum of `root_weight * root_s` over its stages."""
-    energy_price: Floats
-    """The multiplier of each UAV's energy budget, in seconds per joule."""
-    forward_s: Floats
-    """The time that each UAV spends on relay and backhaul."""
-    step_exponent: Floats
-    """The exponent in the last update of each UAV's price. It is negative if the price fell."""
-
-
-@kernel
-def new_dual(isds: int, uavs: int) -> Dual:
-    """The dual point at which all multipliers are zero."""
-    return Dual(
-        root_weight=np.ones((isds, 3)),
-        load=np.zeros(pool_count(uavs)),
-        energy_price=np.zeros(uavs),
-        forward_s=np.zeros(uavs),
-        step_exponent=np.zeros(uavs),
-    )
-
-
-@lean_kernel
-def recompute_loads(work: Workload, dual: Dual) -> None:
-    """Sum the loads from scratch, which also removes accumulated rounding errors."""
-    for pool in range(len(dual.load)):
-        dual.load[pool] = 0.0
-    for task in range(len(work.home)):
-        if work.pool[task, UP] >= 0:
-            for stage in range(3):
-                dual.load[work.pool[task, stage]] += (
-                    dual.root_weight[task, stage] * work.root_s[task, stage]
-                )
 
 
 @lean_kernel
@@ -120,8 +80,8 @@ def sweep_tasks(work: Workload, dual: Dual) -> None:
 @lean_kernel
 def update_energy_prices(work: Workload, dual: Dual) -> None:
     """Move each UAV's multiplier towards the value at which forwarding uses its spare energy."""
-    backhaul = backhaul_pool(len(dual.energy_price))
-    for uav in range(len(dual.energy_price)):
+    backhaul = backhaul_pool(len(dual.forward_s))
+    for uav in range(len(dual.forward_s)):
         tx_w, price = work.uav_tx_w[uav], dual.energy_price[uav]
         limit_s = work.forward_spare_j[uav] / tx_w
         if price == 0.0 and dual.forward_s[uav] <= limit_s:
@@ -144,11 +104,8 @@ def update_energy_prices(work: Workload, dual: Dual) -> None:
             ratio = max(dual.forward_s[uav] - floor_s, 0.0) / (limit_s - floor_s)
             # In a crowded pool, the time above floor_s is proportional to 1 / sqrt(weight). It
             # falls faster if only this UAV uses the pool, so an overshoot reduces the exponent.
-            exponent, rising = abs(dual.step_exponent[uav]), ratio > 1.0
-            overshot = rising != (dual.step_exponent[uav] > 0.0)
-            exponent = 2.0 if exponent == 0.0 else min(exponent * (0.5 if overshot else 1.2), 2.0)
-            dual.step_exponent[uav], factor = exponent if rising else -exponent, ratio**exponent
-            price = ((min_weight + price * tx_w) * factor - min_weight) / tx_w
+            weight = scaled_by_excess(dual, uav, min_weight + price * tx_w, ratio, 2.0)
+            price = (weight - min_weight) / tx_w
         dual.energy_price[uav] = min(max(price, 0.0), work.overrun_price)
 
 
@@ -197,11 +154,14 @@ def ascend(
 
     In two cases the function stops early and returns the dual value. The first is when the dual
     value reaches `cutoff_s`. The second is when `rough` is set and the dual value stops rising,
-    which happens long before the gap closes.
+    which happens long before the gap closes. If the ISDs choose settings, the result is the
+    estimate of `respond_in_turn`.
     """
     penalised_cost_s, last_lower_s = math.inf, -math.inf
     for uav in range(len(dual.step_exponent)):
         dual.step_exponent[uav] = 0.0
+    if len(work.isds):  # This tolerance is for the squared changes of the weights.
+        return respond_in_turn(work, dual, tolerance**1.5, sweeps, cutoff_s)
     recompute_loads(work, dual)
     for _ in range(sweeps):
         sweep_tasks(work, dual)

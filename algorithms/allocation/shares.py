@@ -3,7 +3,18 @@
 import numpy as np
 
 from jc5a.algorithms.allocation.dual import optimal_shares
-from jc5a.algorithms.core import HOP, SLACK, UP, Backend, Planner, Workload, part, score
+from jc5a.algorithms.core import (
+    HOP,
+    ISD_SETTINGS,
+    NONE,
+    SLACK,
+    UP,
+    Backend,
+    Planner,
+    Workload,
+    part,
+    score,
+)
 from jc5a.envs.common import Floats
 from jc5a.envs.model import split_pools
 
@@ -22,6 +33,11 @@ class OptimalShares:
     """
 
     backend: Backend = "fast"
+
+    @property
+    def handles(self) -> frozenset[str]:
+        """The options of the extended model that this component takes into account."""
+        return ISD_SETTINGS if self.backend == "fast" else NONE
 
     def allocate(self, work: Workload) -> tuple[Floats, Floats]:
         """Compute the optimal shares.
@@ -47,7 +63,9 @@ def with_optimal_shares(planner: Planner, backend: Backend = "fast") -> Planner:
     """Return a planner like this one that uses `OptimalShares`."""
     if isinstance(planner.allocation, OptimalShares):
         return planner
-    return Planner(planner.slot, OptimalShares(backend=backend)).at(planner.altitude_m)
+    return Planner(planner.slot, OptimalShares(backend=backend), planner.choices).at(
+        planner.altitude_m
+    )
 
 
 class EqualShares:

@@ -18,6 +18,7 @@ from jc5a.algorithms.core.flight import (
     least_flight_j,
     power_parabola,
 )
+from jc5a.algorithms.core.isd_choices import NO_ISDS, IsdChoices
 from jc5a.algorithms.core.plan import TIE, Allocation, Plan, Planner
 from jc5a.algorithms.core.protocols import (
     Algorithm,
@@ -31,6 +32,7 @@ from jc5a.algorithms.core.protocols import (
     Trajectory,
     call_if_present,
 )
+from jc5a.algorithms.core.response import Offer, Response, balance, respond
 from jc5a.algorithms.core.route import HOP, RUN, UP, backhaul_pool, describe_route, pool_count
 from jc5a.algorithms.core.route_table import (
     AT_HOME,
@@ -42,9 +44,11 @@ from jc5a.algorithms.core.route_table import (
     hopeless_root_s,
 )
 from jc5a.algorithms.core.sample import sample_slot
+from jc5a.algorithms.core.settings import add_energy, offer_of
 from jc5a.algorithms.core.support import (
     ALTITUDE_CHOICE,
     HOMES,
+    ISD_SETTINGS,
     NONE,
     ROUTE_COSTS,
     handled_by,
@@ -66,7 +70,9 @@ __all__ = [
     "FIXED",
     "HOMES",
     "HOP",
+    "ISD_SETTINGS",
     "NONE",
+    "NO_ISDS",
     "NO_LIMIT_S",
     "ROUTE_COSTS",
     "RUN",
@@ -79,13 +85,16 @@ __all__ = [
     "Deadline",
     "Effort",
     "Eviction",
+    "IsdChoices",
     "Links",
+    "Offer",
     "Options",
     "Pacing",
     "Placement",
     "Plan",
     "Planner",
     "Pricing",
+    "Response",
     "Rotors",
     "Routes",
     "SolverError",
@@ -94,9 +103,11 @@ __all__ = [
     "Tables",
     "Trajectory",
     "Workload",
+    "add_energy",
     "affordable_move",
     "affordable_ring_m",
     "backhaul_pool",
+    "balance",
     "build_links",
     "build_options",
     "call_if_present",
@@ -107,10 +118,12 @@ __all__ = [
     "hopeless_root_s",
     "ignored_options",
     "least_flight_j",
+    "offer_of",
     "part",
     "pool_count",
     "power_parabola",
     "repair",
+    "respond",
     "sample_slot",
     "score",
     "tabulate",

@@ -25,19 +25,23 @@ def overrun_price(deadline_weight: float) -> float:
     return 1e5 * (1 + deadline_weight)
 
 
-def isd_limits(slot: Slot) -> IsdLimits:
+def isd_limits(slot: Slot, least_power: bool = False) -> IsdLimits:
     """Compute the ISDs' limits in one slot.
 
     An ISD may exceed its budget locally, and also with the whole band and the UAV as near as
     possible. Such an ISD gets no limit, because taking bandwidth from the other ISDs would not
-    prevent its overrun.
+    prevent its overrun. With `least_power`, the ISD may lower its power to save energy.
     """
     isds = slot.isds
     limit_s = np.minimum(np.maximum(isds.budget_j / isds.tx_w, 1e-30), NO_LIMIT_S)
     overrun_j = np.maximum(local_j(slot) - isds.budget_j * (1 + SLACK), 0.0)
     if not overrun_j.any():
         return IsdLimits(overrun_j, limit_s)
-    unavoidable = (overrun_j > 0) & (slot.tasks.bits / _best_uplink_bps(slot) > limit_s)
+    rate_bps = _best_uplink_bps(slot)
+    if least_power:  # At low power, the bits per joule grow with the SNR and not its logarithm.
+        nat_bps = slot.radio.uplink_hz / np.log(2)
+        rate_bps = nat_bps * np.expm1(rate_bps / nat_bps)
+    unavoidable = (overrun_j > 0) & (slot.tasks.bits / rate_bps > limit_s)
     return IsdLimits(
         np.where(unavoidable, 0.0, overrun_j),
         np.where(unavoidable, NO_LIMIT_S, limit_s),

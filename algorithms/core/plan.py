@@ -1,14 +1,17 @@
 """A candidate decision with its cost, and the planner that builds such candidates."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
+from jc5a.algorithms.core.budgets import SLACK
+from jc5a.algorithms.core.isd_choices import IsdChoices
 from jc5a.algorithms.core.route_table import Options, Routes, options_over
+from jc5a.algorithms.core.scoring import score_whole, score_with_settings
 from jc5a.algorithms.core.tables import Links, build_links, tabulate
-from jc5a.algorithms.core.workload import MERGED_STAGE, Workload, build_workload, score
+from jc5a.algorithms.core.workload import MERGED_STAGE, Workload, build_workload
 from jc5a.envs import Decision, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import UNUSED, Caches, stage_pools
@@ -51,6 +54,10 @@ class Plan:
     """The UAVs' new altitudes, in metres. Shape `(uavs,)`. `None` keeps the slot's altitudes."""
     flight_s: float = 0.0
     """The energy cost of flight, in seconds. `cost_s` includes it."""
+    settings: IsdChoices = field(default_factory=IsdChoices)
+    """The fractions, CPU frequencies and powers. A field is `None` if the planner has no choice."""
+    local_end_s: Floats | float = 0.0
+    """The time at which the local part of each split task ends, in seconds."""
 
     @property
     def routes(self) -> Routes:
@@ -61,7 +68,7 @@ class Plan:
     def delay_s(self) -> Floats:
         """Each task's delay, in seconds. Shape `(isds,)`. An idle ISD has 0."""
         delay_s: Floats = self.leg_s.sum(axis=1) + self.workload.fixed_s
-        return delay_s
+        return np.maximum(delay_s, self.local_end_s)
 
     @property
     def merit(self) -> tuple[bool, float]:
@@ -113,7 +120,9 @@ class Plan:
         routed = slot.rehomed(self.workload.home)
         shares = self.shares[:, MERGED_STAGE] * (stage_pools(routed, self.sites) != UNUSED)
         homes = None if routed is slot else routed.isds.home
-        return Decision(self.uav_xy_m, caches, self.sites, shares, homes, self.uav_altitude_m)
+        return Decision(
+            self.uav_xy_m, caches, self.sites, shares, homes, self.uav_altitude_m, *self.settings
+        )
 
 
 class Allocation(Protocol):
@@ -140,16 +149,23 @@ class Planner:
     Args:
         slot: The slot to plan.
         allocation: The component that chooses the shares, such as `OptimalShares()`.
+        choices: With `IsdChoices()`, the planner also chooses the offloaded fractions, the CPU
+            frequencies and the powers, as far as the slot's options allow. With `None`, tasks
+            are whole and ISDs work at full power.
 
     Attributes:
         slot: The slot to plan.
         allocation: The component that chooses the shares.
+        choices: The ISDs' values that the planner must keep, or `None`.
         altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None` stands
             for the slot's altitudes.
     """
 
-    def __init__(self, slot: Slot, allocation: Allocation) -> None:
-        self.slot, self.allocation, self._tables = slot, allocation, tabulate(slot)
+    def __init__(
+        self, slot: Slot, allocation: Allocation, choices: IsdChoices | None = None
+    ) -> None:
+        self.slot, self.allocation, self.choices = slot, allocation, choices
+        self._tables = tabulate(slot, choices)
         self.altitude_m: Floats | None = None
         self._homes = slot.isds.home
         self._known: dict[bytes, Plan] = {}
@@ -194,11 +210,18 @@ class Planner:
         key = _key(uav_xy_m, altitude_m, homes) + sites.tobytes()
         if key not in self._known:
             links = self._links_at(uav_xy_m, altitude_m, homes)
-            work, fixed_overrun_j = build_workload(self.slot, self._tables, links, sites)
+            work, overrun_j = build_workload(self.slot, self._tables, links, sites)
             shares, urgency = self.allocation.allocate(work)
+            if len(work.isds):
+                scored = score_with_settings(self.slot, self._tables, work, sites, shares)
+                # The allocation's weights are for the whole task at full power.
+                urgency = urgency / scored.scale
+                flown_over_j = links.flown_j - self._tables.limit_j[:-1] * (1 + SLACK)
+                scored = scored._replace(overrun_j=scored.overrun_j + flown_over_j.clip(0).sum())
+            else:
+                scored = score_whole(self.slot, self._tables, work, shares, overrun_j)
             if self.slot.work_price:  # A stage's work is its time multiplied by its share.
                 urgency = urgency + self._tables.pool_price[work.pool] * shares
-            stage_s, cost_s, overrun_j = score(work, shares)
             flight_s = float(self.slot.uavs.energy_weight.dot(links.flown_j))
             plan = Plan(
                 uav_xy_m=uav_xy_m,
@@ -206,11 +229,13 @@ class Planner:
                 workload=work,
                 shares=shares,
                 urgency=urgency,
-                leg_s=stage_s,
-                cost_s=cost_s + flight_s,
-                overrun_j=overrun_j + fixed_overrun_j,
+                leg_s=scored.stage_s,
+                cost_s=scored.cost_s + flight_s,
+                overrun_j=scored.overrun_j,
                 uav_altitude_m=altitude_m,
                 flight_s=flight_s,
+                settings=scored.settings if self.choices is not None else IsdChoices(),
+                local_end_s=scored.local_end_s,
             )
             _remember(self._known, key, plan)
         return self._known[key]

@@ -32,9 +32,15 @@ class Route(NamedTuple):
     fixed_s: float
     """The delay that no share changes: local computing or fetching a service, and waiting."""
     server_j: float
-    """The energy that the server spends on computing."""
+    """The energy that the server spends on computing, for the least fraction that is allowed."""
     fixed_cost_s: float
     """The cost that is no delay and that no share changes: priced computing energy and work."""
+
+
+@inline_kernel
+def least_fraction(tables: Tables, task: int) -> float:
+    """The least fraction that the task may offload. A route's times are for the whole task."""
+    return float(tables.isds[task]["least_fraction"]) if len(tables.isds) else 1.0
 
 
 @inline_kernel
@@ -57,6 +63,7 @@ def describe_route(
     fixed_s = tables.fetch_s[task] if server < uavs and not tables.cached[server, task] else 0.0
     server_j = cycles * tables.j_per_cycle[server]
     fixed_cost_s = server_j * tables.energy_weight[server]
+    server_j *= least_fraction(tables, task)
     for stage in range(3):
         if pool[stage] != UNUSED:
             fixed_s += tables.pool_backlog_s[pool[stage]]

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
-from jc5a.algorithms.core.route import HOP, UP, Route, describe_route
-from jc5a.algorithms.core.tables import Links, Tables, build_links, tabulate
-from jc5a.algorithms.jit import inline_kernel, lean_kernel
+from jc5a.algorithms.core.isd_choices import IsdChoices
+from jc5a.algorithms.core.route import HOP, UP, Route, describe_route, least_fraction
+from jc5a.algorithms.core.tables import Links, Tables, build_links, tabulate, tabulate_servers
+from jc5a.algorithms.jit import Records, inline_kernel, lean_kernel
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Bools, Floats, Ints
 from jc5a.envs.model import UNUSED, uplink
@@ -70,6 +71,8 @@ class Options(NamedTuple):
     """See `Route`, also for `fixed_s` and `server_j`."""
     flight_s: float
     """The energy cost of flight, which does not depend on the routes."""
+    isds: Records
+    servers: Records
 
     def sites(self, chosen: Ints) -> Ints:
         """Convert one route index per task into sites."""
@@ -95,12 +98,13 @@ def build_options(
     allow_local: bool = True,
     altitude_m: Floats | None = None,
     homes: int | None = 1,
+    choices: IsdChoices | None = None,
 ) -> Options:
     """Build the table of routes with the UAVs at the given positions.
 
     A home UAV may relay to its `neighbours` nearest UAVs. Under free association, a task may upload
     to `homes` UAVs: its own home first, then those with the fastest uplinks. For both arguments,
-    `None` means all UAVs.
+    `None` means all UAVs. See `Planner` for `choices`.
     """
     via = slot.isds.home
     if slot.association == "free" and homes != 1:
@@ -111,7 +115,7 @@ def build_options(
         slowness = np.where(every == via[:, None], -np.inf, -rate_bps)
         via = slowness.argsort(axis=1, kind="stable")[:, :homes]
     links = build_links(slot, uav_xy_m, altitude_m, via)
-    return options_over(slot, tabulate(slot), links, neighbours, allow_local)
+    return options_over(slot, tabulate(slot, choices), links, neighbours, allow_local)
 
 
 def options_over(
@@ -153,6 +157,8 @@ def options_over(
         uav_energy_price=tables.uav_energy_price,
         fixed_cost_s=np.empty(shape),
         flight_s=float(uavs.energy_weight.dot(links.flown_j)),
+        isds=tables.isds,
+        servers=tabulate_servers(tables, links),
     )
     _fill(tables, via, up_bps, near.copy(), links.hop_bps, bool(allow_local), options)
     return options
@@ -194,7 +200,10 @@ def _fill(
                 fastest_bps = max(fastest_bps, up_bps[task, choice])
             limit_s = max(limit_s, tables.bits[task] / fastest_bps)
         options.uplink_limit_s[task] = limit_s
-        hopeless = hopeless_root_s(options.local_cost_s[task])
+        least = least_fraction(tables, task)
+        hopeless = hopeless_root_s(options.local_cost_s[task] / least)
+        if len(tables.isds):  # A smaller fraction or a lower power may meet the ISD's budget.
+            limit_s = np.inf
         for route in range(AT_MBS, options.site.shape[1]):
             choice, place = (route - AT_MBS) // width, (route - AT_MBS) % width
             home, root_s = via[task, choice], options.root_s[task, route]
@@ -205,7 +214,9 @@ def _fill(
             options.server[task, route] = server
             allowed = present and root_s[UP] ** 2 <= limit_s * (1 + SLACK)
             allowed &= remote.server_j <= spare_j[server] * (1 + SLACK)
-            allowed &= options.uav_tx_w[home] * root_s[HOP] ** 2 <= spare_j[home] * (1 + SLACK)
+            allowed &= least * options.uav_tx_w[home] * root_s[HOP] ** 2 <= spare_j[home] * (
+                1 + SLACK
+            )
             allowed &= place == 0 or options.cache_size[server] > 0
             # Running locally beats a hopeless route. Its times are clipped to keep solvers stable.
             for stage in range(3):

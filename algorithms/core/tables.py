@@ -1,10 +1,21 @@
 """A slot as plain arrays that compiled kernels can read."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from jc5a.algorithms.core.budgets import isd_limits
+from jc5a.algorithms.core.budgets import NO_LIMIT_S, isd_limits
+from jc5a.algorithms.core.isd_choices import (
+    NO_ISDS,
+    NO_SERVERS,
+    SERVER,
+    IsdChoices,
+    fill_local_speeds,
+    tabulate_isds,
+)
+from jc5a.algorithms.core.support import ISD_SETTINGS
+from jc5a.algorithms.jit import Records
 from jc5a.envs import Slot
 from jc5a.envs.common import Bools, Floats, Ints
 from jc5a.envs.model import Link, backhaul, fetch_s, flight_j, local_j, pool_count, relay, uplink
@@ -31,11 +42,23 @@ class Tables(NamedTuple):
     limit_j: Floats
     pool_backlog_s: Floats
     pool_price: Floats
+    local_speed: Floats
+    """The CPU speed for a task that runs on its own ISD, as a fraction of the highest."""
+    isds: Records
+    """The `ISD` records. It is empty unless an offloaded task has a fraction or a power to choose.
+    """
 
 
-def tabulate(slot: Slot) -> Tables:
-    """The tables of one slot."""
-    isds, uavs, mbs, limits = slot.isds, slot.uavs, slot.mbs, isd_limits(slot)
+def tabulate(slot: Slot, choices: IsdChoices | None = None) -> Tables:
+    """The tables of one slot. Without `choices`, tasks are whole and ISDs work at full power."""
+    local_speed, isd_table, least_power = np.ones(len(slot.isds)), NO_ISDS, False
+    if choices is not None and slot.options & ISD_SETTINGS:
+        isd_table, least_power = tabulate_isds(slot, choices), slot.power_control
+        fill_local_speeds(isd_table, local_speed)
+        slot = replace(slot, isds=replace(slot.isds, cpu_hz=slot.isds.cpu_hz * local_speed))
+    isds, uavs, mbs, limits = slot.isds, slot.uavs, slot.mbs, isd_limits(slot, least_power)
+    if len(isd_table):
+        isd_table["budget_j"][limits.uplink_limit_s == NO_LIMIT_S] = np.inf
     servers = np.empty((4, len(uavs) + 1))
     servers[:, :-1] = uavs.cpu_hz, uavs.j_per_cycle, uavs.energy_weight, uavs.limit_j
     servers[:, -1] = mbs.cpu_hz, mbs.j_per_cycle, mbs.energy_weight, mbs.budget_j
@@ -66,6 +89,8 @@ def tabulate(slot: Slot) -> Tables:
         limit_j=limit_j,
         pool_backlog_s=pool_backlog_s,
         pool_price=pool_price,
+        local_speed=local_speed,
+        isds=isd_table if slot.partial_offloading or slot.power_control else NO_ISDS,
     )
 
 
@@ -94,3 +119,13 @@ def build_links(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, homes: 
     return Links(
         up, across, back, up.rate_bps(), hop_bps, homes, flight_j(slot, uav_xy_m, altitude_m)
     )
+
+
+def tabulate_servers(tables: Tables, links: Links) -> Records:
+    """The `SERVER` records that go with `tables.isds`. The MBS is last."""
+    if not len(tables.isds):
+        return NO_SERVERS
+    servers = np.zeros(len(tables.limit_j), SERVER)
+    servers["j_per_cycle"] = tables.j_per_cycle
+    servers["spare_j"] = np.maximum(tables.limit_j - np.append(links.flown_j, 0.0), 0.0)
+    return servers

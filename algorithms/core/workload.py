@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
+from jc5a.algorithms.core.isd_choices import NO_ISDS, NO_SERVERS
 from jc5a.algorithms.core.route import HOP, RUN, UP, describe_route
-from jc5a.algorithms.core.tables import Links, Tables
-from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
+from jc5a.algorithms.core.tables import Links, Tables, tabulate_servers
+from jc5a.algorithms.jit import Records, inline_kernel, kernel, lean_kernel
 from jc5a.envs import IDLE, LOCAL, MBS, Slot
 from jc5a.envs.common import Floats, Ints
 
@@ -64,6 +65,10 @@ class Workload(NamedTuple):
 
     This cost does not depend on the shares. It includes the price of the work, if work has one.
     """
+    isds: Records = NO_ISDS
+    """The data with which `OptimalShares` chooses fractions and powers. It is usually empty."""
+    servers: Records = NO_SERVERS
+    """The servers' energy data, if `isds` is not empty."""
 
     def with_prices(self) -> "Workload":
         """Return this workload with zeros for `isd_toll`, `uav_toll` and `charge_s` if missing."""
@@ -101,6 +106,8 @@ def build_workload(slot: Slot, tables: Tables, links: Links, sites: Ints) -> tup
         isd_toll=tables.isd_energy_price,
         uav_toll=tables.uav_energy_price,
         charge_s=np.zeros(tasks),
+        isds=tables.isds,
+        servers=tabulate_servers(tables, links),
     )
     overrun_j = _place(tables, links.up_bps, links.hop_bps, sites, work)
     if overrun_j < 0:

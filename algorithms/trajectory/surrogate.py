@@ -44,7 +44,9 @@ def build_surrogate(
     uavs, on_uav = slot.uavs, plan.sites >= 0
     links = links or build_links(slot, plan.uav_xy_m, plan.uav_altitude_m, plan.workload.home)
     # Flight may use whatever computing and forwarding leave of the budget.
-    cycles = np.bincount(plan.sites[on_uav], slot.tasks.cycles[on_uav], len(uavs))
+    fractions = plan.settings.fractions
+    offloaded_cycles = slot.tasks.cycles * (1.0 if fractions is None else fractions)
+    cycles = np.bincount(plan.sites[on_uav], offloaded_cycles[on_uav], len(uavs))
     forward_j = uavs.tx_w * np.bincount(plan.workload.home, plan.leg_s[:, HOP], len(uavs))
     allowance_j = uavs.limit_j - uavs.j_per_cycle * cycles
     allowance_j -= forward_j * (_FORWARDING_MARGIN if climbing else 1.0)
