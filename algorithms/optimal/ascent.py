@@ -13,6 +13,7 @@ from jc5a.algorithms.optimal.lagrangian import (
     list_routes,
     route_gradient,
     split_cache_prices,
+    split_value,
 )
 from jc5a.algorithms.optimal.node import Node
 
@@ -112,6 +113,13 @@ def _add_route_curvature(options: Options, node: Node, task: int, at: int) -> No
     home = options.pool[task, route, UP]
     hop = options.pool[task, route, HOP]
     run = options.pool[task, route, RUN]
+    if len(options.isds):
+        slope, pools = split_value(options, node, task, route)[2], (home, hop, run)
+        for stage in range(3):
+            weight = 2.0 * fraction * slope * options.root_s[task, route, stage]
+            for other in range(3):
+                hessian[pools[stage], pools[other]] -= weight * options.root_s[task, route, other]
+        return
     energy = node.energy_row + home
     tx_w = options.uav_tx_w[home]
     root_weight = node.root_weight[at, RUN]

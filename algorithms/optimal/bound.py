@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from jc5a.algorithms.core import Deadline
+from jc5a.algorithms.core import Deadline, IsdChoices
 from jc5a.algorithms.optimal.candidates import every_option
 from jc5a.algorithms.optimal.tree import Tree
 from jc5a.envs import Slot
@@ -50,7 +50,7 @@ def lower_bound_s(
         True
     """
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
-    options = every_option(_with_tolerance(slot, budgets), uav_xy_m, uav_altitude_m)
+    options = every_option(_with_tolerance(slot, budgets), uav_xy_m, uav_altitude_m, IsdChoices())
     # The referee lets a pool's shares sum to slightly more than 1.
     options = options._replace(root_s=options.root_s / math.sqrt(1 + TOLERANCE))
     nodes = _EFFORT // options.site.size

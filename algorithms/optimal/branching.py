@@ -93,7 +93,8 @@ def fix_by_reduced_cost(
         before_s = least_s[task] = math.inf
         for at in range(node.first[task], node.first[task + 1]):
             before_s = min(before_s, node.cost_s[at])
-            for stage in range(3):
+            # A split task can shrink when its pool fills, so it does not get the stronger bound.
+            for stage in range(0 if len(options.isds) else 3):
                 excess = (
                     _allocation_weight(options, node, task, at, stage) - node.min_load[task, stage]
                 )

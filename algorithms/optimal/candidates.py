@@ -1,6 +1,18 @@
 """The table of all the routes that a proof must cover."""
 
-from jc5a.algorithms.core import ALTITUDE_CHOICE, HOMES, ROUTE_COSTS, Options, build_options
+import numpy as np
+
+from jc5a.algorithms.core import (
+    ALTITUDE_CHOICE,
+    HOMES,
+    ISD_SETTINGS,
+    NO_ISDS,
+    NO_LIMIT_S,
+    ROUTE_COSTS,
+    IsdChoices,
+    Options,
+    build_options,
+)
 from jc5a.envs import InputError, Slot
 from jc5a.envs.common import Floats
 
@@ -17,7 +29,7 @@ def choice_count(slot: Slot) -> int:
 def check_provable(slot: Slot) -> None:
     """Raise `InputError` if a proof cannot cover the slot, or would not fit in memory."""
     # The caller fixes the altitudes, as it fixes the positions.
-    if uncovered := sorted(slot.options - ROUTE_COSTS - HOMES - ALTITUDE_CHOICE):
+    if uncovered := sorted(slot.options - ROUTE_COSTS - HOMES - ALTITUDE_CHOICE - ISD_SETTINGS):
         raise InputError(f"a proof or bound does not cover the option '{uncovered[0]}'; use ils")
     if (choices := choice_count(slot)) > _MAX_CHOICES:
         raise InputError(
@@ -26,7 +38,29 @@ def check_provable(slot: Slot) -> None:
         )
 
 
-def every_option(slot: Slot, uav_xy_m: Floats, uav_altitude_m: Floats | None) -> Options:
-    """The route table with every neighbour and, under free association, every home UAV."""
+def every_option(
+    slot: Slot, uav_xy_m: Floats, uav_altitude_m: Floats | None, choices: IsdChoices | None
+) -> Options:
+    """The route table with every neighbour and, under free association, every home UAV.
+
+    The Lagrangian is exact for a split task, or a chosen power, only if nothing but delay counts.
+    So this table leaves out the energy that depends on those choices. Its bound is still valid.
+    """
     check_provable(slot)
-    return build_options(slot, uav_xy_m, altitude_m=uav_altitude_m, homes=None)
+    options = build_options(slot, uav_xy_m, altitude_m=uav_altitude_m, homes=None, choices=choices)
+    if not len(options.isds):
+        return options
+    options = options._replace(
+        isd_energy_price=0 * options.isd_energy_price,
+        uplink_limit_s=np.full(len(slot.isds), NO_LIMIT_S),
+    )
+    if not slot.partial_offloading:
+        return options._replace(isds=NO_ISDS)
+    no_power_w = np.zeros(len(slot.uavs))
+    no_power_w.setflags(write=False)  # Like the slot's arrays, so that the kernels are reused.
+    return options._replace(
+        uav_energy_price=0 * options.uav_energy_price,
+        uav_tx_w=no_power_w,
+        server_j=0 * options.server_j,
+        fixed_cost_s=0 * options.fixed_cost_s,
+    )

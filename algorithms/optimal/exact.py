@@ -13,8 +13,10 @@ from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import (
     HOMES,
+    ISD_SETTINGS,
     ROUTE_COSTS,
     Deadline,
+    IsdChoices,
     Plan,
     Planner,
     Routes,
@@ -67,6 +69,8 @@ class ExactResult:
       that the search found.
     - `"inaccurate"`: the search finished, but the decision's cost is not within 1e-4 of `bound_s`
       when it is computed again.
+    - `"relaxed"`: the search finished, but its bound leaves out a cost or a limit that matters
+      here. This happens with partial offloading or power control. The decision is a local optimum.
     """
     nodes: int = 0
     """The number of branch-and-bound nodes that were solved."""
@@ -120,7 +124,7 @@ def solve_exact(
     if node_limit is not None and node_limit < 1:
         raise InputError(f"node_limit: should be at least 1, not {node_limit}")
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
-    planner = Planner(slot, OptimalShares()).at(uav_altitude_m)
+    planner = Planner(slot, OptimalShares(), IsdChoices()).at(uav_altitude_m)
     if solver == "scip":
         from jc5a.algorithms.optimal.integer import solve_by_scip
 
@@ -145,7 +149,8 @@ def _solve_by_tree(
     proof.offer(descended)
     for round_index in range(_ROUNDS):
         proof.search(2**round_index * _FIRST_ROUND_EFFORT // choice_count(planner.slot))
-        if proof.stopped or deadline.left_s < _TIME_MARGIN * longest_s:
+        unproven = round_index == 0 and proof.verdict().status == "relaxed"
+        if (proof.stopped and not unproven) or deadline.left_s < _TIME_MARGIN * longest_s:
             break
         started_s, search = time.monotonic(), IteratedLocalSearch(kicks=_KICKS_PER_ROUND)
         search.reset(round_index)
@@ -167,6 +172,10 @@ def _check(slot: Slot, solver: Solver) -> None:
     if solver not in get_args(Solver):
         raise InputError(f"solver: should be tree or scip, not {solver!r}")
     check_provable(slot)
+    if solver == "scip" and (slot.partial_offloading or slot.power_control):
+        raise InputError(
+            "solver=scip covers neither partial offloading nor power control; use solver=tree"
+        )
     if solver == "scip" and importlib.util.find_spec("pyscipopt") is None:
         raise InputError('solver=scip needs SCIP: in the checkout, run pip install ".[exact]"')
     if solver == "scip" and (choices := choice_count(slot)) > MAX_CHOICES:
@@ -193,7 +202,7 @@ class Exact:
             hold for the cost that includes those prices.
     """
 
-    handles: ClassVar[frozenset[str]] = ROUTE_COSTS | HOMES
+    handles: ClassVar[frozenset[str]] = ROUTE_COSTS | HOMES | ISD_SETTINGS
 
     time_limit_s: Positive | None = 120.0
     node_limit: Count | None = None

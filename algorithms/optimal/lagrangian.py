@@ -15,7 +15,7 @@ down, but they cannot make it wrong. docs/kernels.md gives the formulas.
 
 import math
 
-from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, with_energy_price
+from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, balance, with_energy_price
 from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.optimal.node import Node
 
@@ -96,7 +96,7 @@ def route_gradient(
         2.0 * node.root_weight[at, HOP] * hop_root,
         2.0 * node.root_weight[at, RUN] * options.root_s[task, route, RUN],
         options.server_j[task, route],
-        options.uav_tx_w[home] * hop_root * node.price[hop] / node.root_weight[at, HOP],
+        options.uav_tx_w[home] * hop_root * node.price[hop] / max(node.root_weight[at, HOP], 1.0),
         node.cache_split[task, server] if server < uavs else 0.0,
     )
     return rows, derivatives
@@ -116,6 +116,14 @@ def _route_cost(options: Options, node: Node, task: int, at: int) -> float:
     hop_congestion = options.root_s[task, route, HOP] * price[options.pool[task, route, HOP]]
     run_congestion = options.root_s[task, route, RUN] * price[options.pool[task, route, RUN]]
     congestion = up_congestion + hop_congestion + run_congestion
+    cache_s = 0.0
+    if server < len(options.cache_size):
+        cache_s = price[node.cache_row + server] * node.cache_split[task, server]
+    if len(options.isds):
+        value_s, root_weight, _ = split_value(options, node, task, route)
+        for stage in range(3):
+            node.root_weight[at, stage] = root_weight
+        return float(value_s + cache_s)
     time_left_s = options.deadline_s[task]
     time_left_s -= options.fixed_s[task, route]
     up = hop = root_weight = (
@@ -160,9 +168,21 @@ def _route_cost(options: Options, node: Node, task: int, at: int) -> float:
     cost_s += 2.0 * (up * up_congestion + hop * hop_congestion + root_weight * run_congestion)
     cost_s += options.fixed_s[task, route] - (root_weight * root_weight - 1.0) * time_left_s
     cost_s += price[node.energy_row + server] * options.server_j[task, route]
-    if server < len(options.cache_size):
-        cost_s += price[node.cache_row + server] * node.cache_split[task, server]
-    return float(cost_s)
+    return float(cost_s + cache_s)
+
+
+@inline_kernel
+def split_value(options: Options, node: Node, task: int, route: int) -> tuple[float, float, float]:
+    """`balance` for a task that may be split, at the node's prices."""
+    congestion = 0.0
+    for stage in range(3):
+        congestion += (
+            options.root_s[task, route, stage] * node.price[options.pool[task, route, stage]]
+        )
+    local_s, fixed_s = options.isds[task]["local_s"], options.fixed_s[task, route]
+    return balance(
+        local_s, fixed_s, 0.0, congestion, options.deadline_s[task], options.deadline_weight
+    )
 
 
 @lean_kernel

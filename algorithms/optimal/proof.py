@@ -11,7 +11,7 @@ from jc5a.algorithms.optimal.tree import Tree
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import flight_j
 
-Status = Literal["optimal", "time limit", "node limit", "over budget", "inaccurate"]
+Status = Literal["optimal", "time limit", "node limit", "over budget", "inaccurate", "relaxed"]
 PROVEN_GAP = 1e-4
 # Only the overrun penalty can raise the bound to this multiple of a plan's cost. Then no placement
 # meets the budgets, and the search for the smallest overrun stops after this many nodes.
@@ -34,7 +34,10 @@ class Proof:
         self, planner: Planner, uav_xy_m: Floats, node_limit: int | None, deadline: Deadline
     ) -> None:
         self._planner, self._deadline, slot = planner, deadline, planner.slot
-        self._options = options = every_option(slot, uav_xy_m, planner.altitude_m)
+        self._options = options = every_option(slot, uav_xy_m, planner.altitude_m, planner.choices)
+        self._relaxed = planner.choices is not None and (
+            slot.partial_offloading or slot.power_control
+        )
         self.plan = planner(uav_xy_m, options.routes(options.fallback))
 
         # The tree's costs leave out flight, and any overrun that no placement can avoid. Such an
@@ -42,7 +45,8 @@ class Proof:
         flight_over_j = flight_j(slot, uav_xy_m, planner.altitude_m) - slot.uavs.limit_j
         upload_over_s = options.uplink_limit_s - self.plan.workload.uplink_limit_s * (1 + SLACK)
         unavoidable_overrun_j = (flight_over_j - SLACK * slot.uavs.limit_j).clip(0).sum()
-        unavoidable_overrun_j += options.isd_tx_w @ upload_over_s.clip(0)
+        if not self._relaxed:
+            unavoidable_overrun_j += options.isd_tx_w @ upload_over_s.clip(0)
         self._constant_s = options.flight_s + options.overrun_price * float(unavoidable_overrun_j)
         lenient = options._replace(
             spare_j=options.spare_j * (1 + SLACK),
@@ -70,8 +74,10 @@ class Proof:
         """Continue until `until_node` nodes are solved in total, or until the search stops."""
         tree = self._tree
         while tree.nodes < until_node and not self.stopped:
-            for routes, _bound_s in tree.leaves(min(tree.nodes + _OVER_BUDGET_NODES, until_node)):
+            for routes, leaf_s in tree.leaves(min(tree.nodes + _OVER_BUDGET_NODES, until_node)):
                 self.offer(self._options.routes(routes))
+                if self._relaxed:  # No plan may be as cheap as this leaf, so the bound ends here.
+                    tree.lower_cutoff(leaf_s)
 
     def verdict(self) -> Verdict:
         """Return the incumbent, the bound and the status so far."""
@@ -82,9 +88,11 @@ class Proof:
             return Verdict(
                 plan, bound_s, "over budget" if self._proven_over_budget() else limit, tree.nodes
             )
+        proven = plan.overrun_j == 0 and plan.cost_s <= bound_s * (1 + PROVEN_GAP)
+        if self._relaxed and not proven and not self._proven_over_budget():
+            return Verdict(plan, bound_s, "relaxed", tree.nodes)
         if plan.overrun_j > 0:
             return Verdict(plan, math.inf, "over budget", tree.nodes)
-        proven = plan.cost_s <= bound_s * (1 + PROVEN_GAP)
         return Verdict(plan, bound_s, "optimal" if proven else "inaccurate", tree.nodes)
 
     def _proven_over_budget(self) -> bool:

@@ -55,9 +55,15 @@ class RouteSearch(ABC):
             `IDLE` for an ISD with no task. Under free association the result is a `Routes`, which
             also holds each task's home UAV.
         """
-        slot = planner.slot
+        slot, choices = planner.slot, planner.choices
         options = build_options(
-            slot, uav_xy_m, self.neighbours, altitude_m=planner.altitude_m, homes=self.homes
+            slot,
+            uav_xy_m,
+            self.neighbours,
+            allow_local=choices is None or choices.fractions is None,
+            altitude_m=planner.altitude_m,
+            homes=self.homes,
+            choices=choices,
         )
         start = None if best is None else route_indices(options, best.routes)
         plan = planner(uav_xy_m, options.routes(self._choose(planner, uav_xy_m, options, start)))

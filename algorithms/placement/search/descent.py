@@ -14,6 +14,8 @@ from jc5a.envs.common import Bools, Floats, Ints
 MIN_GAIN = 1e-3
 """Smaller gains, as a fraction of a task's mean cost, are not worth a move."""
 MEMORY_SLOTS = 2**13
+# A descent may continue for a while after the search has used up its effort.
+_DESCENT_ALLOWANCES = 20
 
 
 class Memory(NamedTuple):
@@ -50,6 +52,8 @@ def descend(
     cost_s = moves.settle(options, search, math.inf, rough)
     moves_left = 20 * tasks  # Approximate costs could otherwise cause an endless cycle.
     while (unmoved < tasks or still_frozen) and moves_left > 0:
+        if moves.is_exhausted(search, _DESCENT_ALLOWANCES):
+            break
         known = memory.placement[here % MEMORY_SLOTS] == here
         if rough and known and memory.is_minimum[here % MEMORY_SLOTS]:
             break
@@ -83,6 +87,8 @@ def polish(
     """Improve a local minimum of single moves with pairs of moves, and return the cost."""
     tasks = len(search.route)
     for _ in range(tasks):
+        if moves.is_exhausted(search, 1):
+            break
         here = 0
         for task in range(tasks):
             here ^= memory.codes[task, search.route[task]]

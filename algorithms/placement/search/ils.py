@@ -1,13 +1,22 @@
 """Iterated local search over sites, with optimal shares. It is not from the paper."""
 
 import math
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
 
-from jc5a.algorithms.allocation import OptimalShares, new_dual, sweep_tasks
-from jc5a.algorithms.core import AT_HOME, Options, Planner, Routes, part, sample_slot
+from jc5a.algorithms.allocation import OptimalShares, ascend, new_dual, sweep_tasks
+from jc5a.algorithms.core import (
+    AT_HOME,
+    HOMES,
+    ISD_SETTINGS,
+    Options,
+    Planner,
+    Routes,
+    part,
+    sample_slot,
+)
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.placement.search import moves
@@ -69,6 +78,8 @@ class IteratedLocalSearch(RouteSearch):
         homes: How many UAVs a task may upload to under free association. The fastest ones are used.
     """
 
+    handles: ClassVar[frozenset[str]] = HOMES | ISD_SETTINGS
+
     kicks: Annotated[Index, Field(le=10**6)] = 80
 
     def __post_init__(self) -> None:
@@ -99,7 +110,8 @@ class IteratedLocalSearch(RouteSearch):
         self._restarts = 0 if start is None else self._restarts + 1
         if start is None and tasks > _PAIRED_ISDS:
             # At this size, each UAV gets too few perturbations to fix a greedy start's caches.
-            sites = Bsumm(neighbours=self.neighbours).place(planner, uav_xy_m, None)
+            whole = Planner(slot, planner.allocation).at(planner.altitude_m)
+            sites = Bsumm(neighbours=self.neighbours).place(whole, uav_xy_m, None)
             start, self._restarts = route_indices(options, Routes(sites, options.home)), 1
         effort = search_effort(tasks, slot.reach_m > 0, self._restarts)
         if tasks > _PAIRED_ISDS:
@@ -158,13 +170,15 @@ def _search(
     if tasks <= _LARGE_ISDS:
         polish(options, search, scratch, memory, short, frozen, cost_s)
     cost_s = moves.settle(options, search, math.inf, False)
-    best, best_s, before = search.route.copy(), cost_s, search.route.copy()
+    best, best_s, before = moves.settled_routes(options, search), cost_s, search.route.copy()
     temperature = (
         (_TEMPERATURE if paired else _TEMPERATURE_UNPAIRED)
         * min(PAPER_ISDS / tasks, 1.0) ** 2
         / tasks
     )
     for iteration in range(len(draws)):
+        if moves.is_exhausted(search, 2):
+            break
         for task in range(tasks):
             before[task] = search.route[task]
         moves.copy_multipliers(search.dual, saved)
@@ -192,7 +206,7 @@ def _search(
         if new_s < best_s * (1.0 - MIN_GAIN / tasks):
             new_s = moves.settle(options, search, math.inf, False)
             if new_s < best_s:
-                best, best_s = search.route.copy(), new_s
+                best, best_s = moves.settled_routes(options, search), new_s
         # Start hot to escape local minima, and end cold to converge to one.
         heat = 2.0 * (1.0 - iteration / len(draws)) ** 3 if paired else 1.0
         if new_s < cost_s - heat * temperature * best_s * math.log(
@@ -219,19 +233,21 @@ def _search(
             moves.settle(options, search, math.inf, False),
         )
     # A rough cost may have hidden a last move.
-    return (
-        search.route
-        if descend(options, search, scratch, memory, frozen, 0, False) < best_s
-        else best
-    )
+    last_s = descend(options, search, scratch, memory, frozen, 0, False)
+    return moves.settled_routes(options, search) if last_s < best_s else best
 
 
 @lean_kernel
 def _construct(options: Options, search: Search, passes: int) -> None:
     """Move each task to its cheapest route at current prices, without checking the true cost."""
-    for _ in range(passes):
+    for step in range(passes):
+        if step > 0 and moves.is_exhausted(search, 4):
+            break
         for task in range(len(search.route)):
             route, _price, root_weight = moves.cheapest(options, search, task, NOWHERE)
             if route != NOWHERE and route != search.route[task]:
                 moves.assign(options, search, task, route, root_weight)
-        sweep_tasks(search.work, search.dual)
+        if len(options.isds):
+            ascend(search.work, search.dual, 0.0, 1, math.inf, True)
+        else:
+            sweep_tasks(search.work, search.dual)

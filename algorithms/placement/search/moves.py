@@ -6,7 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.allocation import Dual, ascend, new_dual
-from jc5a.algorithms.core import AT_ISD, HOP, RUN, SLACK, UP, Options, Workload, with_energy_price
+from jc5a.algorithms.core import (
+    AT_ISD,
+    HOP,
+    RUN,
+    SLACK,
+    UP,
+    Offer,
+    Options,
+    Workload,
+    respond,
+    with_energy_price,
+)
 from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
 from jc5a.envs.common import Floats, Ints
 
@@ -15,6 +26,10 @@ NOWHERE = -1
 _DUALITY_GAP = 1e-5
 _ROUGH_RISE = 2e-4
 _MAX_SWEEPS = 60
+_NEGLIGIBLE_FRACTION = 1e-4
+# Numerical responses are slow. This much of their effort takes about 50 ms. A small slot gets more,
+# because each of its tasks matters more.
+_MOST_EFFORT, _SMALL_SLOT = 100_000, 20
 
 
 class Search(NamedTuple):
@@ -48,6 +63,8 @@ def new_search(options: Options, start: Ints) -> Search:
         isd_toll=options.isd_energy_price,
         uav_toll=options.uav_energy_price,
         charge_s=options.fixed_cost_s[:, AT_ISD].copy(),
+        isds=options.isds,
+        servers=options.servers,
     )
     search = Search(
         route=np.zeros(tasks, dtype=np.int64),
@@ -117,6 +134,23 @@ def settle(options: Options, search: Search, cutoff_s: float, rough: bool) -> fl
     )
 
 
+@kernel
+def settled_routes(options: Options, search: Search) -> Ints:
+    """Return the routes after `settle`. A task that offloads next to nothing runs locally."""
+    routes = search.route.copy()
+    for task in range(len(routes)):
+        if search.dual.fraction[task] < _NEGLIGIBLE_FRACTION and options.allowed[task, AT_ISD]:
+            routes[task] = AT_ISD
+    return routes
+
+
+@inline_kernel
+def is_exhausted(search: Search, allowances: int) -> bool:
+    """Return whether numerical responses have used this many times the effort of one search."""
+    smallness = max(_SMALL_SLOT / len(search.route), 1.0)
+    return bool(search.dual.effort[0] > allowances * _MOST_EFFORT * smallness)
+
+
 @inline_kernel
 def has_room(options: Options, search: Search, task: int, route: int) -> bool:
     """Return whether the cache of the route's server holds, or can add, the task's service."""
@@ -150,7 +184,7 @@ def price(options: Options, search: Search, task: int, route: int) -> tuple[floa
     left_j = max(left_j + joules if staying else left_j, 0.0)
     if joules > left_j + SLACK * options.spare_j[server] + 1e-12:
         value += options.overrun_price * (joules - left_j)
-    if server < len(search.distinct):
+    if server < len(search.distinct) and not len(options.isds):
         value += search.dual.energy_price[server] * min(joules, left_j)
     return value, root_weight
 
@@ -160,6 +194,8 @@ def delay_price(options: Options, search: Search, task: int, route: int) -> tupl
     """`price` without the server's energy."""
     if route == AT_ISD:
         return options.local_cost_s[task], 1.0
+    if len(options.isds):
+        return _response_price(options, search, task, route)
     work, dual, here = search.work, search.dual, route == search.route[task]
     congestion, alone_s, priced = 0.0, options.fixed_s[task, route], False
     for stage in range(3):
@@ -195,6 +231,33 @@ def delay_price(options: Options, search: Search, task: int, route: int) -> tupl
         + options.deadline_s[task],
         root_weight,
     )
+
+
+@lean_kernel
+def _response_price(options: Options, search: Search, task: int, route: int) -> tuple[float, float]:
+    """`delay_price` for a task that chooses its settings. It estimates a move, and is no bound."""
+    isd, root_s, prices = options.isds[task], options.root_s[task, route], search.dual.energy_price
+    home, server = options.pool[task, route, UP], options.server[task, route]
+    server_j = isd["cycles"] * options.servers[server]["j_per_cycle"]
+    hop_price = options.uav_energy_price[home] + prices[home] * options.uav_tx_w[home]
+    offer = Offer(
+        (root_s[UP] ** 2, root_s[HOP] ** 2, root_s[RUN] ** 2),
+        (
+            root_s[UP] * others_load(options, search, task, route, UP),
+            root_s[HOP] * others_load(options, search, task, route, HOP),
+            root_s[RUN] * others_load(options, search, task, route, RUN),
+        ),
+        isd["nat_s"] / root_s[UP] ** 2,
+        options.fixed_s[task, route],
+        options.fixed_cost_s[task, route] + prices[server] * server_j,
+        hop_price * (root_s[HOP] > 0.0),
+        options.deadline_weight,
+        options.overrun_price,
+        False,
+    )
+    response = respond(isd, offer)
+    search.dual.effort[0] += response.effort
+    return response.value_s, response.root_weight[RUN]
 
 
 @inline_kernel
@@ -233,5 +296,6 @@ def copy_multipliers(source: Dual, target: Dual) -> None:
             target.root_weight[task, stage] = source.root_weight[task, stage]
     for pool in range(len(source.load)):
         target.load[pool] = source.load[pool]
+        target.fraction[task] = source.fraction[task]
     for uav in range(len(source.energy_price)):
         target.energy_price[uav] = source.energy_price[uav]

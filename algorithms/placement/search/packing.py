@@ -61,7 +61,7 @@ def repack(
     # `untried[depth]` holds the price of each route that the task at that depth has yet to try.
     untried, gains = np.zeros((_MAX_TASKS + 1, routes)), np.zeros((_MAX_TASKS, 2))
     depth, descending = 0, True
-    while depth >= 0 and nodes > 0:
+    while depth >= 0 and nodes > 0 and not moves.is_exhausted(search, 2):
         if descending:
             nodes -= 1
             possible_s = _possible_gain_s(options, search, free[depth:count], untried[depth], gains)

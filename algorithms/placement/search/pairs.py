@@ -59,6 +59,8 @@ def improve_pair(
     for task in range(len(search.route)):
         _list_moves(options, search, short, task)
     for first in range(len(search.route)):
+        if moves.is_exhausted(search, 2):
+            break
         for at in range(_MOVES_PER_TASK):
             if short.route[first, at] == NOWHERE:
                 break
