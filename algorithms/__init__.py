@@ -11,6 +11,7 @@ from jc5a.algorithms.allocation import EqualShares, OptimalShares
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import (
     Algorithm,
+    IsdChoices,
     Plan,
     Planner,
     Routes,
@@ -56,6 +57,7 @@ __all__ = [
     "Genetic",
     "Greedy",
     "Hover",
+    "IsdChoices",
     "IteratedLocalSearch",
     "LeastDemanded",
     "Lookahead",

@@ -1,8 +1,9 @@
 """The paper's outer loop. Each of its components can be replaced."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,12 @@ from jc5a.algorithms.core import (
     ALTITUDE,
     ALTITUDE_CHOICE,
     HOMES,
+    ISD_SETTINGS,
     NONE,
     ROUTE_COSTS,
     Allocation,
     Eviction,
+    IsdChoices,
     Pacing,
     Placement,
     Plan,
@@ -29,12 +32,14 @@ from jc5a.algorithms.core import (
     sample_slot,
 )
 from jc5a.algorithms.eviction import Lru
+from jc5a.algorithms.isd_options import IsdOptions, better_plan
 from jc5a.algorithms.pacing import EvenPacing, relax_battery_limit
 from jc5a.algorithms.placement.relaxed import Bsumm
+from jc5a.algorithms.placement.search import RouteSearch
 from jc5a.algorithms.trajectory import Sca
 from jc5a.envs import Decision, InputError, PerResource, Slot
 from jc5a.envs.common import Count, Floats, Ints, Model, Positive, listed_files
-from jc5a.envs.model import flight_j
+from jc5a.envs.model import SETTING_OPTIONS, flight_j
 
 _Place = Callable[[Planner, Floats, Plan | None], Ints | Routes]
 
@@ -59,6 +64,10 @@ class Alternating:
         pacing: Spreads each UAV's battery over the episode. The default is `EvenPacing`.
         pricing: With queues, puts a price on each resource's work, so that the loop looks ahead.
             With the default `None`, the loop minimises the cost of the current slot only.
+        fraction: With partial offloading, a number makes every task offload that fraction. With the
+            default `None`, the loop chooses the fractions if its components can.
+        without: The options that the loop leaves unused, although the slot allows them. The names
+            are `"partial_offloading"`, `"cpu_scaling"` and `"power_control"`.
         backend: `"fast"` for the compiled solvers, or `"cvxpy"` for the slow reference solvers. It
             applies only to the components that you leave at their defaults.
         tolerance_s: The loop stops when a new placement lowers the cost by less than this many
@@ -92,6 +101,8 @@ class Alternating:
         eviction: Eviction | None = None,
         pacing: Pacing | None = None,
         pricing: Pricing | None = None,
+        fraction: float | None = None,
+        without: Sequence[str] = (),
         backend: Any = "fast",
         tolerance_s: float = 1e-3,
         max_rounds: int = 10,
@@ -117,13 +128,16 @@ class Alternating:
                     f"the component {type(component).__name__} needs a method '{method}'"
                 )
         self._stopping = _Stopping.parse({"tolerance_s": tolerance_s, "max_rounds": max_rounds})
+        unused = [without] if isinstance(without, str) else list(without)
+        self._isd_options = IsdOptions.parse({"fraction": fraction, "without": unused})
         self._history: list[Plan] = []
 
     @property
     def handles(self) -> frozenset[str]:
         """The options of the extended model that this algorithm takes into account."""
         flight = handled_by(self.trajectory, ALTITUDE_CHOICE) | handled_by(self.pacing, NONE)
-        return ROUTE_COSTS | handled_by(self.placement, HOMES) | flight
+        placed = handled_by(self.placement, HOMES | ISD_SETTINGS)
+        return ROUTE_COSTS | flight | (placed & (HOMES | handled_by(self.allocation, NONE)))
 
     def decide(self, slot: Slot) -> Decision:
         """Decide one slot.
@@ -183,7 +197,8 @@ class Alternating:
         # The caller chooses the flight, so the pacing must not plan a climb.
         level = slot.flight.model_copy(update={"altitude_range_m": None})
         paced = self.pacing.pace(replace(slot, flight=level) if slot.climb_m else slot)
-        planner = self._planner(slot, replace(slot, uavs=paced.uavs), uav_xy_m, uav_altitude_m)
+        paced = self._for_solvers(slot, replace(slot, uavs=paced.uavs))
+        planner = self._planner(slot, paced, uav_xy_m, uav_altitude_m)
         return planner(uav_xy_m, self.placement.place(planner, uav_xy_m, None))
 
     def plan(self, slot: Slot) -> Plan:
@@ -198,17 +213,28 @@ class Alternating:
         return self._plan(slot, self.placement.place)
 
     def _plan(self, slot: Slot, place: _Place) -> Plan:
-        paced = self.pacing.pace(slot)
-        best = self._alternate(slot, paced, place)
+        paced, slots = self._for_solvers(slot, self.pacing.pace(slot)), list[Slot]()
+        if self._choices(slot) is not None and isinstance(self.placement, RouteSearch):
+            slots += self._isd_options.simpler_slots(paced)
+        plans = [self._alternate(slot, each, place) for each in (*slots, paced)]
+        best = reduce(partial(better_plan, paced), plans)
         if best.uav_altitude_m is None and paced.climb_m != slot.climb_m:
             return replace(best, uav_altitude_m=paced.altitudes())
         return best
+
+    def _choices(self, slot: Slot) -> IsdChoices | None:
+        return self._isd_options.choices(slot, self.handles >= ISD_SETTINGS)
 
     def _planner(
         self, slot: Slot, paced: Slot, uav_xy_m: Floats, altitude_m: Floats | None
     ) -> Planner:
         if paced.uavs.battery_j is not None:
             paced = relax_battery_limit(slot, paced, flight_j(paced, uav_xy_m, altitude_m))
+        return Planner(paced, self.allocation, self._choices(paced)).at(altitude_m)
+
+    def _for_solvers(self, slot: Slot, paced: Slot) -> Slot:
+        """The paced slot with the prices on work, and without the options that stay unused."""
+        paced = self._isd_options.allowed(paced)
         if self.pricing is not None and slot.backlog_s:
             if not isinstance(price := self.pricing.price(slot), PerResource):
                 raise InputError(
@@ -216,7 +242,7 @@ class Alternating:
                     f"not {type(price).__name__}"
                 )
             paced = replace(paced, work_price=price)
-        return Planner(paced, self.allocation).at(altitude_m)
+        return paced
 
     def _alternate(self, slot: Slot, paced: Slot, place: _Place) -> Plan:
         uav_xy_m, altitude_m = np.asarray(self.trajectory.start(paced)), None
@@ -254,6 +280,7 @@ class Alternating:
         # A user's component may be unable to solve this made-up slot. If the component has a
         # real fault, the episode raises the error again.
         with suppress(Exception):
+            flying = replace(flying, **{name: getattr(slot, name) for name in SETTING_OPTIONS})
             self._alternate(flying, EvenPacing().pace(flying), self.placement.place)
 
     def reset(self, seed: int) -> None:
@@ -274,6 +301,7 @@ class Alternating:
         Raises:
             InputError: If a component cannot handle the scenario.
         """
+        self._choices(slot)
         for component in self._components:
             call_if_present(component, "check", slot)
 

@@ -1,14 +1,24 @@
 """Two baselines that do not search, and `complete`, which helps you write an algorithm."""
 
-from typing import ClassVar
+from dataclasses import replace
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from jc5a.algorithms.allocation import OptimalShares
-from jc5a.algorithms.core import ALTITUDE_CHOICE, HOMES, NONE, Planner, checked_draft
+from jc5a.algorithms.core import (
+    ALTITUDE_CHOICE,
+    HOMES,
+    ISD_SETTINGS,
+    NONE,
+    IsdChoices,
+    Planner,
+    checked_draft,
+)
 from jc5a.envs import IDLE, LOCAL, STAGES, Decision, Sizes, Slot, decode, next_caches
 from jc5a.envs.common import Floats, Ints
+from jc5a.envs.model import AS_IN_SLOT, form_breaches, setting_breaches
 from jc5a.envs.rl import WiderOptions, action_length
 
 
@@ -38,7 +48,7 @@ class RandomActions:
     The decoder of the Gymnasium environment turns each action into a decision.
     """
 
-    handles: ClassVar[frozenset[str]] = HOMES | ALTITUDE_CHOICE
+    handles: ClassVar[frozenset[str]] = HOMES | ALTITUDE_CHOICE | ISD_SETTINGS
 
     def __init__(self) -> None:
         self.reset(0)
@@ -70,12 +80,19 @@ def complete(
     uav_xy_m: Floats | None = None,
     homes: Ints | None = None,
     uav_altitude_m: Floats | None = None,
+    *,
+    fractions: ArrayLike | None = None,
+    local_cpu_hz: ArrayLike | None = None,
+    tx_w: ArrayLike | None = None,
 ) -> Decision:
     """Turn a site for each ISD into a whole decision, with optimal shares and LRU caches.
 
     This function does not change your sites or homes. If a UAV gets more services than its cache
     holds, the decision breaks a rule. To avoid that, call
     `complete(slot, fit_caches(slot, sites))`.
+
+    If the slot allows partial offloading, CPU scaling or power control, this function chooses good
+    values for those that you leave out. To leave out the value of one ISD, give -1.
 
     Args:
         slot: The slot to decide.
@@ -87,13 +104,16 @@ def complete(
             Other homes are allowed only under free association.
         uav_altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None` keeps
             the slot's altitudes.
+        fractions: The offloaded fraction of each task, or one number for all tasks.
+        local_cpu_hz: The CPU frequency of each ISD in hertz, or one number for all ISDs.
+        tx_w: The transmit power of each ISD in watts, or one number for all ISDs.
 
     Returns:
         A decision that `evaluate` can score.
 
     Raises:
         ValueError: If an array has the wrong shape, a position is not finite, or a site or a home
-            does not exist.
+            does not exist. Also if a fraction, a frequency or a power breaks a rule.
 
     Examples:
         Send every task to the MBS. The tasks then share all of the MBS's CPU.
@@ -108,6 +128,33 @@ def complete(
     uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
     draft = checked_draft(slot, sites, uav_xy_m, homes, uav_altitude_m)
     altitude_m = None if uav_altitude_m is None else draft.altitudes_in(slot)
-    planner = Planner(slot, OptimalShares()).at(altitude_m, draft.homes_in(slot))
+    choices = _checked_choices(slot, draft, fractions, local_cpu_hz, tx_w)
+    planner = Planner(slot, OptimalShares(), choices).at(altitude_m, draft.homes_in(slot))
     plan = planner(draft.uav_xy_m, draft.sites)
     return plan.decision(slot, next_caches(slot, plan.sites))
+
+
+def _checked_choices(slot: Slot, draft: Decision, *given: ArrayLike | None) -> IsdChoices:
+    if all(values is None for values in given):
+        return IsdChoices()
+    arrays = {
+        name: np.full(len(slot.isds), values, float)
+        if np.ndim(values) == 0
+        else np.array(values, float)
+        for name, values in zip(IsdChoices._fields, given, strict=True)
+        if values is not None
+    }
+    trial: dict[str, Any] = dict(arrays)
+    if "fractions" in arrays:  # A fraction that is left out may turn out to have a local part.
+        left_out = 0.5 if slot.partial_offloading else 1.0
+        trial["fractions"] = np.where(
+            arrays["fractions"] == AS_IN_SLOT, left_out, arrays["fractions"]
+        )
+    elif slot.partial_offloading:
+        trial["fractions"] = np.full(len(slot.isds), 0.5)
+    draft = replace(draft, **trial)
+    if faults := form_breaches(slot, draft) or setting_breaches(
+        slot, draft.sites, draft.settings_in(slot)
+    ):
+        raise ValueError(faults[0])
+    return IsdChoices(**arrays)

@@ -6,17 +6,26 @@ import pytest
 from jc5a.algorithms.core.protocols import call_if_present
 from jc5a.bench.config.composer import Composer
 from jc5a.envs import Episode, Scenario, evaluate
-from tests.support import configured
+from tests.support import EVERY_SETTING, configured
 
 BRIEF = dict.fromkeys(
     ("ga", "pso"), ("algorithm.placement.evaluations=24", "algorithm.placement.population=8")
 )
 # These ship no weights; with some, they are `ddpg` in all that is tested here.
 UNTRAINED = ("sac", "td3")
-NAMES = [name for name in Composer().options("algorithm") if name not in UNTRAINED]
+# These are `ils` with an option turned off.
+ABLATIONS = ("ils_full_power", "ils_full_speed")
+NAMES = [name for name in Composer().options("algorithm") if name not in UNTRAINED + ABLATIONS]
 ALGORITHMS = [(name, *BRIEF.get(name, ())) for name in NAMES]
 ALGORITHMS.append(("jc5a", "algorithm.backend=cvxpy"))
-OPTIMISERS = {wiring[0] for wiring in ALGORITHMS} - {"lc", "ao", "random", "ppo", "ddpg"}
+OPTIMISERS = {wiring[0] for wiring in ALGORITHMS} - {
+    "lc",
+    "ao",
+    "fixed_fraction",
+    "random",
+    "ppo",
+    "ddpg",
+}
 ONE_POINT = {"hotspots": 1, "hotspot_radius_m": 0}
 CLIMBING = {"channel": "urban", "altitude_range_m": (100, 300)}
 PRICED = {"isd_energy_weight": 4, "uav_energy_weight": 0.01, "mbs_energy_weight": 0.1}
@@ -53,6 +62,8 @@ EXTENDED = {
     },
     "priced energy": PRICED,
     "queues": {"queues": True, "slot_s": 0.1, "arrivals": "bursts", "slots": 3},
+    "split tasks": {"partial_offloading": True},
+    "every setting": {**EVERY_SETTING, "isd_energy_weight": 50, "isds": 3, "slots": 1},
     "empty battery": {"uav_mean_budget_j": 0},
     "stacked UAVs": {"area_m": 30, "altitude_range_m": (20, 500), "channel": "high_rise"},
     "all at once": {
@@ -66,9 +77,14 @@ EXTENDED = {
 }
 
 
+def needs(wiring):
+    return {"partial_offloading": True} if wiring[0] == "fixed_fraction" else {}
+
+
 def play(wiring, scenario, seed):
     algorithm = configured(*wiring)
     call_if_present(algorithm, "reset", seed)
+    scenario = scenario | needs(wiring)
     episode = Episode(Scenario(**{"isds": 5, "uavs": 3, "slots": 2, **scenario}), seed)
     outcomes = []
     while not episode.done:
@@ -107,11 +123,15 @@ def test_optimisers_meet_budgets_that_can_be_met(wiring, case):
 
 
 @pytest.mark.parametrize(
-    "wiring", [each for each in ALGORITHMS if each[0] in OPTIMISERS | {"ao"}], ids=" ".join
+    "wiring",
+    [each for each in ALGORITHMS if each[0] in OPTIMISERS | {"ao", "fixed_fraction"}],
+    ids=" ".join,
 )
 def test_optimisers_minimise_the_cost_with_its_priced_energy(wiring):
     weights = {"isd_energy_weight": 100, "uav_energy_weight": 0.3, "mbs_energy_weight": 0.01}
-    priced, plain = (Episode(Scenario(isds=8, uavs=2, **keys), 0).slot for keys in (weights, {}))
+    priced, plain = (
+        Episode(Scenario(isds=8, uavs=2, **keys, **needs(wiring)), 0).slot for keys in (weights, {})
+    )
     aware_s, unaware_s = (
         evaluate(priced, configured(*wiring).decide(slot)).cost_s for slot in (priced, plain)
     )

@@ -1,0 +1,15 @@
+# Not from the paper: ils without CPU frequency scaling, even if the scenario allows it.
+defaults:
+  - placement: ils
+  - allocation: optimal
+  - trajectory: sca
+  - eviction: demand
+  - pacing: lookahead
+  - pricing: null
+  - _self_
+
+_target_: jc5a.algorithms.Alternating
+backend: fast  # or cvxpy
+tolerance_s: 1.0e-3
+max_rounds: 10
+without: [cpu_scaling]
