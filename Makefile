@@ -37,6 +37,8 @@ figures: setup-test
 	$(BENCH) +experiment=energy
 	$(BENCH) +experiment=journal
 	$(BENCH) +experiment=queues
+	$(BENCH) +experiment=partial
+	$(BENCH) +experiment=queues
 	$(BENCH) +experiment=reach hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=optimality hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=scale hydra.launcher.n_jobs=1

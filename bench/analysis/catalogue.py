@@ -24,6 +24,8 @@ class Quantity(NamedTuple):
 
 OPTIMAL, HELD_LEVEL = "optimal", "jc5a_2d"
 """The names of optimal placement, and of J-C5A at a fixed altitude."""
+PLAIN_SEARCH = "ils_plain"
+"""The name of ILS with whole tasks at full speed and power."""
 
 PAPERS_PANELS = ("acd", "apr", "aschr")
 PANELS = (*PAPERS_PANELS, "cost", "late", "energy", "paired", "paired_cost")
@@ -49,6 +51,7 @@ _KNOWN = (
     Quantity("altitude", "mean_altitude_m", "Mean altitude (m)"),
     Quantity("highest_altitude", "highest_altitude_m", "Highest altitude (m)"),
     Quantity("rehomed", "rehomed_ratio", "Tasks given another home (%)", 100.0),
+    Quantity("offloaded", "offloaded_fraction", "Mean fraction offloaded (%)", 100.0),
     Quantity("hits", "hit_ratio", "Cache hits (%)", 100.0),
     Quantity("gap", "gap", "Cost above the lower bound (%)", 100.0, "Gap"),
     Quantity("bound", "bound_s", "Lower bound (s per slot)"),
@@ -69,7 +72,7 @@ _KNOWN = (
 
 
 _OFTEN_ZERO = (
-    *("aschr", "gap", "overruns", "info_queue_j"),
+    *("aschr", "gap", "overruns", "info_queue_j", "offloaded_fraction"),
     *("mbs_energy_j", "energy_cost_s", "battery_left_j"),
     *("waiting_s", "mean_backlog_s", "largest_backlog_s", "backlog_grows"),
     *(f"{stage}_s" for stage in DELAY_PARTS),

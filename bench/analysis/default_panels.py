@@ -16,6 +16,7 @@ _ONE_SLOT_NOTE = (
 
 _PANELS_OF_KIND = {
     "queues": ("cost", "paired_cost", "acd", "p99", "late", "backlog"),
+    "partial": ("cost", "paired_cost", "acd", "late", "offloaded", "isd_energy"),
     "dynamic": ("cost", "paired_cost", "acd", "late", "altitude", "rehomed"),
     "altitude": (*PAPERS_PANELS, "paired", "altitude", "highest_altitude"),
 }
@@ -39,6 +40,8 @@ def shown_quantities(experiment: Experiment) -> list[Quantity]:
     names: tuple[str, ...] = _PANELS_OF_KIND.get(kind, PANELS)
     if experiment.entry.axes and not experiment.axes:
         names = _PANELS_ALONG_A_SETTING.get(kind, names)
+    if kind == "front" and experiment.axes == ("isd_energy_weight",):
+        names = (*names, "isd_energy")
     if shows_optimal(experiment) and kind != "queues":  # There, `optimal` is the reference.
         names = (*names, "paired_optimal")
     return [offered[name] for name in experiment.view.metrics or names if name in offered]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jc5a.bench.analysis.catalogue import HELD_LEVEL, OPTIMAL, Quantity, can_be_zero
+from jc5a.bench.analysis.catalogue import HELD_LEVEL, OPTIMAL, PLAIN_SEARCH, Quantity, can_be_zero
 from jc5a.bench.analysis.statistics import percent_above
 from jc5a.bench.analysis.variants import Variant
 from jc5a.bench.analysis.view import View
@@ -33,6 +33,7 @@ _REFERENCE_OF_KIND = {
     "altitude": HELD_LEVEL,
     "queues": OPTIMAL,
     "backlog": OPTIMAL,
+    "partial": PLAIN_SEARCH,
 }
 
 

@@ -20,6 +20,7 @@ FigureKind = Literal[
     "front",
     "queues",
     "backlog",
+    "partial",
     "journal",
     "altitude",
     "reach",

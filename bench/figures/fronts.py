@@ -1,4 +1,4 @@
-"""Delay against the UAVs' energy: a front per algorithm, along a swept key."""
+"""Delay against the UAVs' or the ISDs' energy: a front per algorithm, along a swept key."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,7 +26,8 @@ def draw_fronts(experiment: Experiment) -> Figure | None:
         f"at {first.rpartition('=')[2]}, paired (%)",
         lambda each, who: percent_above(each.by_seed(who, "acd_s"), base_s),
     )
-    energy = panels.panel_of(experiment, offered["energy"])
+    layer = "isd_energy" if experiment.axes == ("isd_energy_weight",) else "energy"
+    energy = panels.panel_of(experiment, offered[layer])
 
     figure = new_figure(PAGE_IN, 5.2)
     plain_axes, paired_axes, energy_axes, cost_axes = figure.subplots(2, 2).ravel()

@@ -77,7 +77,7 @@ def drawn(experiment: Experiment, panel: str = "") -> list[str]:
         return kept if len(kept) >= fewest else names
 
     names = without(experiment.algorithms, CONTROLS, 1)
-    ours = experiment.entry.figure in ("dynamic", "front", "queues")
+    ours = experiment.entry.figure in ("dynamic", "front", "queues", "partial")
     as_in_the_paper = panel in PAPERS_PANELS and experiment.axes and not ours
     return without(names, BEYOND_THE_PAPER, 2) if as_in_the_paper else names
 
@@ -126,7 +126,9 @@ def draw_panel(axes: Axes, experiment: Experiment, panel: Panel) -> None:
     if panel.in_percent:
         # Good algorithms differ by about 1% in the paper's model, and by 10% in the extended one.
         signed_log_axis(
-            axes, 10.0 if experiment.entry.figure in ("dynamic", "queues") else 1.0, which
+            axes,
+            10.0 if experiment.entry.figure in ("dynamic", "queues", "partial") else 1.0,
+            which,
         )
     elif scale == "log" or (panel.name in _SPREAD_BY_FACTORS and max(known) > 5 * min(known) > 0):
         log_axis(axes, which, known)

@@ -59,7 +59,7 @@ def claims_title(experiment: Experiment) -> str:
     """The title of the table of claims."""
     if experiment.entry.figure in ("journal", "altitude"):
         return "The journal version's claims"
-    ours = experiment.entry.figure in ("dynamic", "front", "reach", "queues")
+    ours = experiment.entry.figure in ("dynamic", "front", "reach", "queues", "partial")
     return "Claims beyond the paper" if ours else "The paper's claims"
 
 
@@ -169,6 +169,7 @@ _OF_KIND: dict[str, tuple[Finder, ...]] = {
     "altitude": (journal_claims.altitude_claims,),
     "dynamic": (extended_claims.dynamic_claims,),
     "queues": (extended_claims.queue_claims,),
+    "partial": (extended_claims.splitting_claims,),
     "front": (extended_claims.energy_claims,),
 }
 _OF_SETTING: dict[str, Finder] = {

@@ -93,6 +93,12 @@ def queue_claims(experiment: Experiment) -> Iterator[Claim]:
     yield from _costs_less(experiment, *pairs)
 
 
+def splitting_claims(experiment: Experiment) -> Iterator[Claim]:
+    """Whether the best split costs less than each other algorithm."""
+    rivals = (name for name in experiment.algorithms if name != _SEARCH)
+    yield from _costs_less(experiment, *((_SEARCH, rival) for rival in rivals))
+
+
 def _costs_less(experiment: Experiment, *pairs: tuple[str, str]) -> Iterator[Claim]:
     """For each pair of algorithms that both ran, the claim that the first costs less."""
     label = _labels(experiment)

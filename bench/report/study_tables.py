@@ -66,6 +66,7 @@ def extended_model(experiment: Experiment) -> Table:
         "battery": ok["battery_left_j"].notna().any(),
         "energy_cost": (ok["energy_cost_s"] > 0).any(),
     }
+    used["offloaded"] = any("offloaded_tasks" in experiment.records[key].slots for key in ok["key"])
     queues = ("waiting", "p95", "p99", "backlog", "largest_backlog", "growing")
     used |= dict.fromkeys(queues, has_queues(experiment.ok))
     offered = quantities(experiment.rows.columns)

@@ -48,6 +48,8 @@ def slot_metrics(slot: Slot, decision: Decision, outcome: Outcome) -> dict[str, 
     }
     if (battery_j := slot.uavs.battery_j) is not None:
         metrics["battery_left_j"] = max(float((battery_j - outcome.uav_energy_j).min()), 0.0)
+    if slot.partial_offloading:
+        metrics["offloaded_tasks"] = float(decision.settings_in(slot).fractions.sum())
     if outcome.waiting_s is not None and outcome.next_backlog_s:
         backlog_s = outcome.next_backlog_s.values()
         metrics["waiting_s"] = float(outcome.waiting_s.sum())
@@ -77,6 +79,9 @@ def episode_metrics(series: Series) -> dict[str, float]:
         **{f"{name}_ratio": _ratio(total[f"{name}_tasks"], tasks) for name in SITE_NAMES},
         **{f"{stage}_s": _ratio(total[f"{stage}_s"], tasks) for stage in DELAY_PARTS},
     }
+    row["offloaded_fraction"] = _ratio(
+        total.get("offloaded_tasks", tasks - total["local_tasks"]), tasks
+    )
     if "energy_cost_s" in total:  # Episodes of formats 1 and 2 lack these.
         row |= {
             "energy_cost_s": total["energy_cost_s"] / slots,
