@@ -25,6 +25,7 @@ nav:
       - model.md
       - extended-model.md
       - queues.md
+      - partial.md
       - algorithms.md
       - optimality.md
       - results.md
@@ -120,7 +121,7 @@ extra:
             jc5a.algorithms: [complete, fit_caches]
             jc5a.envs: [fly, move, next_caches]
           Write one component of an algorithm:
-            jc5a.algorithms: [Planner, Plan, Routes, Workload]
+            jc5a.algorithms: [Planner, Plan, Routes, Workload, IsdChoices]
           Report the failure of a solver:
             jc5a.algorithms: [SolverError, SolverWarning]
       algorithms:
@@ -155,7 +156,7 @@ extra:
             jc5a.algorithms: [RowsEnv, Autopilot]
           Observations and actions:
             jc5a.envs: [observe, Observation, decode, Action, Sizes]
-            jc5a.envs.rl: [WiderObservation, OptionObservation, WiderAction, FLIGHT_FEATURES]
+            jc5a.envs.rl: [WiderObservation, OptionObservation, WiderAction, OptionAction, FLIGHT_FEATURES]
           Run a trained policy as an algorithm:
             jc5a.algorithms: [Agent, Pilot, RowsPolicy, FleetPolicy]
           Train with stable-baselines3:

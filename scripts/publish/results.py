@@ -35,6 +35,7 @@ _RUNS = (
     "journal",
     "reach",
     "queues",
+    "partial",
 )
 _TABLES = ("", "_ranking", "_claims", "_gaps", "_left", "_wider", "_reach", "_curves")
 

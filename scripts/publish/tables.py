@@ -144,6 +144,28 @@ def _queues() -> Table:
         yield [_name(row), *cells, _number(row["mean_backlog_s"], 3)]
 
 
+def _splitting() -> Table:
+    rows = pd.DataFrame(_read("splitting/splitting", "algorithm != 'ils_plain'"))
+    yield ["Algorithm", *(f"{isds} ISDs" for isds in rows["isds"].unique())]
+    for (name, fraction), line in rows.groupby(["algorithm", "algorithm.fraction"], dropna=False):
+        label = {"ils": "The best split (`ils`)", "jc5a": "J-C5A, with whole tasks"}.get(str(name))
+        cells = [_interval(row, "paired_cost_percent", "+") for row in line.to_dict("records")]
+        yield [label or f"Fixed fraction of {fraction}", *cells]
+
+
+def _device_energy() -> Table:
+    uses = {
+        "ils_plain": "Neither",
+        "ils_full_power": "CPU scaling",
+        "ils_full_speed": "Power control",
+        "ils": "Both",
+    }
+    yield ["Options in use", "Cost vs neither (%)", "ACD (s)", "ISD energy (J per slot)"]
+    for row in _read("device_energy/device_energy", "isd_energy_weight == 100"):
+        cells = [_interval(row, "paired_cost_percent", "+"), _interval(row, "acd_s")]
+        yield [uses[row["algorithm"]], *cells, _number(row["isd_energy_j"], 3)]
+
+
 def _leaderboard() -> Table:
     cost = "Cost above the first (%)"
     yield ["Place", "Algorithm", cost, *_OUTCOMES[1:], "Overruns", "Decision (ms)"]
@@ -239,6 +261,8 @@ TABLES: dict[str, Callable[[], Table]] = {
     "aschr": _aschr,
     "dynamic": _dynamic,
     "queues": _queues,
+    "splitting": _splitting,
+    "device_energy": _device_energy,
     "leaderboard": _leaderboard,
     "gaps": _gaps,
     "reach": _reach,
