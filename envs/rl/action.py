@@ -1,6 +1,6 @@
 """Turns a continuous action into a decision. The conversion never looks at delay or cost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple, Self
 
@@ -159,7 +159,7 @@ class OptionAction:
 
     Each block has the shape `(isds, 1)`, or no columns if its option is off. An entry of 1 gives
     the highest value. An entry of -1 gives 1% of the highest value. The scale between them is
-    linear.
+    linear. When you create an `OptionAction`, leave out the block of an option that is off.
 
     Attributes:
         fraction: The fraction of an offloaded task that goes to its site, if
@@ -168,9 +168,9 @@ class OptionAction:
         power: The ISD's transmit power, if `power_control` is on.
     """
 
-    fraction: Floats
-    frequency: Floats
-    power: Floats
+    fraction: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    frequency: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    power: Floats = field(default_factory=lambda: np.zeros((0, 0)))
 
     @staticmethod
     def shapes(sizes: Sizes, options: WiderOptions) -> Shapes:
@@ -203,16 +203,17 @@ class OptionAction:
         """
         return cls(*split_tail(_clipped(vector, sizes, options), cls.shapes(sizes, options)))
 
-    def to_vector(self, earlier: Floats) -> Floats:
+    def to_vector(self, earlier: Action | Floats) -> Floats:
         """Append these blocks to the earlier blocks of an action.
 
         Args:
-            earlier: The result of `Action.to_vector`, or of `WiderAction.to_vector`.
+            earlier: An `Action`, or the result of `WiderAction.to_vector`.
 
         Returns:
             The whole flat action.
         """
-        return np.concatenate([earlier, *(block.ravel() for block in vars(self).values())])
+        start = earlier.to_vector() if isinstance(earlier, Action) else earlier
+        return np.concatenate([start, *(block.ravel() for block in vars(self).values())])
 
 
 def action_shapes(sizes: Sizes, options: WiderOptions) -> dict[str, tuple[int, int]]:

@@ -44,3 +44,11 @@ def test_the_checkers_pass_and_the_agents_rewards_add_up_to_the_cost():
     rewards = env.step(actions)[1]
     assert env.single.decision.fractions.min() < 1
     assert sum(rewards.values()) == pytest.approx(-env.single.outcome.cost_s)
+
+
+def test_an_action_needs_only_the_blocks_whose_options_are_on():
+    env = IcpsEnv(isds=3, power_control=True)
+    env.reset(seed=0)
+    first = Action.from_vector(np.zeros(env.action_space.shape), env.sizes, env.wider)
+    env.step(OptionAction(power=np.ones((3, 1))).to_vector(first))
+    assert env.decision.tx_w.tolist() == env.slot.isds.tx_w.tolist()
