@@ -9,6 +9,8 @@ from jc5a.bench.analysis.catalogue import (
     quantities,
 )
 from jc5a.bench.analysis.default_panels import (
+    LARGE_GAP,
+    LOOSE_BOUND_NOTE,
     has_queues,
     label_of,
     proof_note,
@@ -41,6 +43,8 @@ from jc5a.bench.analysis.view import View, parse_settings
 
 __all__ = [
     "HELD_LEVEL",
+    "LARGE_GAP",
+    "LOOSE_BOUND_NOTE",
     "OPTIMAL",
     "OVERRUN_MARK",
     "PAPERS_PANELS",

@@ -13,6 +13,11 @@ _ONE_SLOT_NOTE = (
     "With queues, a proof or a bound holds for one slot only. An algorithm that looks ahead can "
     "cost less over the episode."
 )
+LARGE_GAP = 0.2
+LOOSE_BOUND_NOTE = (
+    "A large gap can also mean a loose bound. The bound is often loose with tight budgets, and "
+    "with partial offloading or power control if energy has a price."
+)
 
 _PANELS_OF_KIND = {
     "queues": ("cost", "paired_cost", "acd", "p99", "late", "backlog"),
@@ -62,6 +67,8 @@ def proof_note(experiment: Experiment) -> str:
     """What the proofs and bounds in an experiment do not cover. It is empty if there are none."""
     notes = [_PROOF_NOTE] if shows_optimal(experiment) else []
     proofs = experiment.ok.reindex(columns=["gap", "info_proven_ratio"])
+    if notes and (unproven := 1 - proofs["info_proven_ratio"].mean()) > 0.01:
+        notes.append(f"In {unproven:.0%} of the slots, the search found no proof.")
     if has_queues(experiment.ok) and proofs.notna().to_numpy().any():
         notes.append(_ONE_SLOT_NOTE)
     return " ".join(notes)

@@ -53,6 +53,8 @@ def run(arguments: Namespace) -> int:
         if "bound_s" in verdict:
             bound = number_text(verdict["bound_s"], 6)
             print(f"At these UAV positions, no placement costs less than {bound} s.")
+            if slot.partial_offloading or slot.power_control:
+                print("With this slot's options, the bound can be far below the optimum.")
             if slot.backlog_s:
                 print("The bound holds for this slot only. It ignores the effect on later slots.")
     for overrun in () if arguments.json else outcome.over_budget:

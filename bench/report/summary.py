@@ -3,7 +3,14 @@
 import sys
 import textwrap
 
-from jc5a.bench.analysis import OVERRUN_MARK, Results, board_of, proof_note
+from jc5a.bench.analysis import (
+    LARGE_GAP,
+    LOOSE_BOUND_NOTE,
+    OVERRUN_MARK,
+    Results,
+    board_of,
+    proof_note,
+)
 from jc5a.bench.formatting import counted
 from jc5a.bench.report import board_tables
 from jc5a.bench.report.formats import Table
@@ -28,6 +35,8 @@ def print_results(results: Results) -> None:
         show(note)
     if "gap" in episodes:
         show("The certified gap covers placement and shares, not the flight path.")
+        if (episodes["gap"] > LARGE_GAP).any():
+            show(LOOSE_BOUND_NOTE)
     if warned := len(results.solver_warnings()):
         times = counted(warned, "time")
         say(f"warning: solvers fell short of full accuracy {times}; the report lists each.")

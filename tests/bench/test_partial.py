@@ -44,3 +44,12 @@ def test_a_solved_file_scores_the_reference_cost(bench_here, name):
     verdict = json.loads(bench_here("check", slot, found, "--json", "--certify")[1])
     assert verdict["cost_s"] == pytest.approx(float(SETTINGS[name]["cost_s"]), rel=1e-4)
     assert verdict["bound_s"] == pytest.approx(verdict["cost_s"], rel=1e-3)
+
+
+def test_a_run_says_when_it_has_no_proof_and_a_loose_bound(bench_here):
+    keys = ("scenario.power_control=true", "scenario.isd_energy_weight=300", "hydra/launcher=basic")
+    out = " ".join(
+        bench_here("algorithm=ils_plain,optimal", "certify=true", *keys, *TINY)[1].split()
+    )
+    assert "In 100% of the slots, the search found no proof." in out
+    assert "can also mean a loose bound" in out
