@@ -155,12 +155,12 @@ def _splitting() -> Table:
 
 def _device_energy() -> Table:
     uses = {
-        "ils_plain": "Neither",
-        "ils_full_power": "CPU scaling",
-        "ils_full_speed": "Power control",
-        "ils": "Both",
+        "ils_plain": "ILS (plain), with neither option",
+        "ils_full_power": "ILS (no power control)",
+        "ils_full_speed": "ILS (no CPU scaling)",
+        "ils": "ILS, with both options",
     }
-    yield ["Options in use", "Cost vs neither (%)", "ACD (s)", "ISD energy (J per slot)"]
+    yield ["Algorithm", "Cost vs ILS (plain) (%)", "ACD (s)", "ISD energy (J per slot)"]
     for row in _read("device_energy/device_energy", "isd_energy_weight == 100"):
         cells = [_interval(row, "paired_cost_percent", "+"), _interval(row, "acd_s")]
         yield [uses[row["algorithm"]], *cells, _number(row["isd_energy_j"], 3)]
