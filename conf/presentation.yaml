@@ -16,10 +16,10 @@ styles:
   maddpg: {label: MADDPG, colour: "#4D9221", marker: 4, line: dashdot}
   random: {label: random (control), colour: "#999999", marker: +, line: dotted}
   ils: {label: ILS (not in the paper), colour: "#000000", marker: "*", line: solid}
-  ils_plain: {label: ILS (plain), colour: "#777777", marker: s, line: dashed}
-  ils_full_power: {label: ILS (no power control), colour: "#B35806", marker: ^, line: dotted}
-  ils_full_speed: {label: ILS (no CPU scaling), colour: "#1B7837", marker: v, line: dashdot}
-  fixed_fraction: {label: fixed fraction, colour: "#2166AC", marker: D, line: dotted}
+  ils_plain: {label: ILS (plain), colour: "#777777", marker: n3, line: dashed}
+  ils_full_power: {label: ILS (no power control), colour: "#B35806", marker: n4, line: dotted}
+  ils_full_speed: {label: ILS (no CPU scaling), colour: "#1B7837", marker: n5, line: dashdot}
+  fixed_fraction: {label: fixed fraction, colour: "#2166AC", marker: n6, line: dotted}
   jc5a_2d: {label: J-C5A (2D), colour: "#F08A5D", marker: ., line: dotted}
   lyapunov: {label: Lyapunov, colour: "#117733", marker: d, line: dashed}
   priced: {label: priced, colour: "#0047AB", marker: "8", line: solid}

@@ -99,7 +99,7 @@ def test_a_bad_backlog_in_a_file_is_refused_by_its_key(tmp_path, key, value):
 
 
 def test_a_bad_backlog_in_python_is_refused():
-    with pytest.raises(InputError, match="relay: should be finite"):
+    with pytest.raises(InputError, match="relay: a backlog or a price should be finite"):
         replace(PerResource.zeros(2, 1), relay=-1)
     with pytest.raises(InputError, match="backlog_s: has entries for 2 ISDs"):
         replace(first_slot(), backlog_s=PerResource.zeros(2, 4))
