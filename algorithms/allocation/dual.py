@@ -161,7 +161,7 @@ def ascend(
     for uav in range(len(dual.step_exponent)):
         dual.step_exponent[uav] = 0.0
     if len(work.isds):  # This tolerance is for the squared changes of the weights.
-        return respond_in_turn(work, dual, tolerance**1.5, sweeps, cutoff_s)
+        return respond_in_turn(work.servers, work, dual, tolerance**1.5, sweeps, cutoff_s)
     recompute_loads(work, dual)
     for _ in range(sweeps):
         sweep_tasks(work, dual)

@@ -8,7 +8,7 @@ import math
 
 from jc5a.algorithms.allocation.multipliers import Dual, recompute_loads, scaled_by_excess
 from jc5a.algorithms.core import HOP, RUN, UP, Response, Workload, add_energy, offer_of, respond
-from jc5a.algorithms.jit import inline_kernel, lean_kernel
+from jc5a.algorithms.jit import Records, inline_kernel, lean_kernel
 
 # A numerical response is less precise than a closed form, and much slower.
 _NUMERICAL_TOLERANCE, _MOST_EFFORT = 3e-7, 300_000
@@ -22,13 +22,20 @@ _SMALL_PRICE_S_PER_J, _MOST_EXPONENT = 0.3, 20.0
 
 @lean_kernel
 def respond_in_turn(
-    work: Workload, dual: Dual, tolerance: float, sweeps: int, cutoff_s: float
+    servers: Records | None,
+    work: Workload,
+    dual: Dual,
+    tolerance: float,
+    sweeps: int,
+    cutoff_s: float,
 ) -> float:
     """Sweep until the weights settle, and return an estimate of the penalised cost.
 
     The estimate is correct to second order in the last changes. The sweeps stop early if the cost
     is clearly above `cutoff_s`.
     """
+    if servers is None:  # See `tabulate_servers`.
+        return math.inf
     cost_s, effort = math.inf, dual.effort[0]
     for sweep in range(1, sweeps + 1):
         cost_s, error_s = _sweep(work, dual, sweep)

@@ -27,7 +27,7 @@ ISD = records(
 )
 SERVER = records("j_per_cycle spare_j")
 """A server's energy per cycle, and its budget without the energy of flight."""
-NO_ISDS, NO_SERVERS = np.zeros(0, ISD), np.zeros(0, SERVER)
+NO_ISDS = np.zeros(0, ISD)
 
 
 class IsdChoices(NamedTuple):

@@ -99,7 +99,7 @@ def balance(
     return delay_s + late_s + weight * congestion, weight, slope
 
 
-@inline_kernel
+@lean_kernel
 def respond(isd: np.record, offer: Offer) -> Response:
     """Return the task's best response. It is optimal if only delay counts, and otherwise local."""
     prices = isd["energy_weight"] + isd["work_price"] + offer.hop_price + offer.fixed_cost_s

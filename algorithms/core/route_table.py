@@ -1,6 +1,6 @@
 """The routes that each task can take at fixed UAV positions. This is the input of SP1."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class Options(NamedTuple):
     flight_s: float
     """The energy cost of flight, which does not depend on the routes."""
     isds: Records
-    servers: Records
+    servers: Any
 
     def sites(self, chosen: Ints) -> Ints:
         """Convert one route index per task into sites."""

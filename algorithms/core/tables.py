@@ -8,7 +8,6 @@ import numpy as np
 from jc5a.algorithms.core.budgets import NO_LIMIT_S, isd_limits
 from jc5a.algorithms.core.isd_choices import (
     NO_ISDS,
-    NO_SERVERS,
     SERVER,
     IsdChoices,
     fill_local_speeds,
@@ -121,10 +120,14 @@ def build_links(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None, homes: 
     )
 
 
-def tabulate_servers(tables: Tables, links: Links) -> Records:
-    """The `SERVER` records that go with `tables.isds`. The MBS is last."""
+def tabulate_servers(tables: Tables, links: Links) -> Records | None:
+    """The `SERVER` records that go with `tables.isds`. The MBS is last.
+
+    Without `tables.isds`, the result is `None`. Numba drops a branch that tests an argument for
+    `None`. So the kernels for whole tasks neither compile nor contain the slow responses.
+    """
     if not len(tables.isds):
-        return NO_SERVERS
+        return None
     servers = np.zeros(len(tables.limit_j), SERVER)
     servers["j_per_cycle"] = tables.j_per_cycle
     servers["spare_j"] = np.maximum(tables.limit_j - np.append(links.flown_j, 0.0), 0.0)

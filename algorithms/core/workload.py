@@ -1,12 +1,12 @@
 """What a fixed placement demands from the pools. This is the input of SP2."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK, overrun_price
-from jc5a.algorithms.core.isd_choices import NO_ISDS, NO_SERVERS
+from jc5a.algorithms.core.isd_choices import NO_ISDS
 from jc5a.algorithms.core.route import HOP, RUN, UP, describe_route
 from jc5a.algorithms.core.tables import Links, Tables, tabulate_servers
 from jc5a.algorithms.jit import Records, inline_kernel, kernel, lean_kernel
@@ -67,8 +67,8 @@ class Workload(NamedTuple):
     """
     isds: Records = NO_ISDS
     """The data with which `OptimalShares` chooses fractions and powers. It is usually empty."""
-    servers: Records = NO_SERVERS
-    """The servers' energy data, if `isds` is not empty."""
+    servers: Any = None
+    """The servers' energy data, or `None` if `isds` is empty."""
 
     def with_prices(self) -> "Workload":
         """Return this workload with zeros for `isd_toll`, `uav_toll` and `charge_s` if missing."""

@@ -51,6 +51,7 @@ def every_option(
     if not len(options.isds):
         return options
     options = options._replace(
+        servers=None,
         isd_energy_price=0 * options.isd_energy_price,
         uplink_limit_s=np.full(len(slot.isds), NO_LIMIT_S),
     )

@@ -18,7 +18,7 @@ from jc5a.algorithms.core import (
     respond,
     with_energy_price,
 )
-from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
+from jc5a.algorithms.jit import Records, inline_kernel, kernel, lean_kernel
 from jc5a.envs.common import Floats, Ints
 
 NOWHERE = -1
@@ -195,7 +195,7 @@ def delay_price(options: Options, search: Search, task: int, route: int) -> tupl
     if route == AT_ISD:
         return options.local_cost_s[task], 1.0
     if len(options.isds):
-        return _response_price(options, search, task, route)
+        return _response_price(options.servers, options, search, task, route)
     work, dual, here = search.work, search.dual, route == search.route[task]
     congestion, alone_s, priced = 0.0, options.fixed_s[task, route], False
     for stage in range(3):
@@ -233,12 +233,16 @@ def delay_price(options: Options, search: Search, task: int, route: int) -> tupl
     )
 
 
-@lean_kernel
-def _response_price(options: Options, search: Search, task: int, route: int) -> tuple[float, float]:
+@inline_kernel
+def _response_price(
+    servers: Records | None, options: Options, search: Search, task: int, route: int
+) -> tuple[float, float]:
     """`delay_price` for a task that chooses its settings. It estimates a move, and is no bound."""
+    if servers is None:  # See `tabulate_servers`.
+        return math.inf, 1.0
     isd, root_s, prices = options.isds[task], options.root_s[task, route], search.dual.energy_price
     home, server = options.pool[task, route, UP], options.server[task, route]
-    server_j = isd["cycles"] * options.servers[server]["j_per_cycle"]
+    server_j = isd["cycles"] * servers[server]["j_per_cycle"]
     hop_price = options.uav_energy_price[home] + prices[home] * options.uav_tx_w[home]
     offer = Offer(
         (root_s[UP] ** 2, root_s[HOP] ** 2, root_s[RUN] ** 2),
