@@ -26,6 +26,7 @@ from jc5a.algorithms.core import (
     UP,
     Workload,
     backhaul_pool,
+    responds,
     with_energy_price,
 )
 from jc5a.algorithms.jit import kernel, lean_kernel
@@ -160,7 +161,7 @@ def ascend(
     penalised_cost_s, last_lower_s = math.inf, -math.inf
     for uav in range(len(dual.step_exponent)):
         dual.step_exponent[uav] = 0.0
-    if len(work.isds):  # This tolerance is for the squared changes of the weights.
+    if responds(work.servers):  # This tolerance is for the squared changes of the weights.
         return respond_in_turn(work.servers, work, dual, tolerance**1.5, sweeps, cutoff_s)
     recompute_loads(work, dual)
     for _ in range(sweeps):

@@ -18,7 +18,7 @@ from jc5a.algorithms.core.flight import (
     least_flight_j,
     power_parabola,
 )
-from jc5a.algorithms.core.isd_choices import NO_ISDS, IsdChoices
+from jc5a.algorithms.core.isd_choices import NO_ISDS, IsdChoices, responds
 from jc5a.algorithms.core.plan import TIE, Allocation, Plan, Planner
 from jc5a.algorithms.core.protocols import (
     Algorithm,
@@ -124,6 +124,7 @@ __all__ = [
     "power_parabola",
     "repair",
     "respond",
+    "responds",
     "sample_slot",
     "score",
     "tabulate",

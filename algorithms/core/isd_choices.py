@@ -104,3 +104,9 @@ def fill_local_speeds(isds: Records, speeds: Floats) -> None:
     """Give each ISD its best speed for running the whole task."""
     for task in range(len(isds)):
         speeds[task] = best_speed(isds[task], 1.0, isds[task]["budget_j"], 0.0)
+
+
+@inline_kernel
+def responds(servers: Records | None) -> bool:
+    """Whether tasks choose their settings. The compiler knows the answer from the type."""
+    return servers is not None

@@ -15,6 +15,7 @@ from jc5a.algorithms.core import (
     Planner,
     Routes,
     part,
+    responds,
     sample_slot,
 )
 from jc5a.algorithms.jit import kernel, lean_kernel
@@ -170,7 +171,8 @@ def _search(
     if tasks <= _LARGE_ISDS:
         polish(options, search, scratch, memory, short, frozen, cost_s)
     cost_s = moves.settle(options, search, math.inf, False)
-    best, best_s, before = moves.settled_routes(options, search), cost_s, search.route.copy()
+    best, best_s, before = search.route.copy(), cost_s, search.route.copy()
+    moves.store_routes(options, search, best)
     temperature = (
         (_TEMPERATURE if paired else _TEMPERATURE_UNPAIRED)
         * min(PAPER_ISDS / tasks, 1.0) ** 2
@@ -206,7 +208,8 @@ def _search(
         if new_s < best_s * (1.0 - MIN_GAIN / tasks):
             new_s = moves.settle(options, search, math.inf, False)
             if new_s < best_s:
-                best, best_s = moves.settled_routes(options, search), new_s
+                best_s = new_s
+                moves.store_routes(options, search, best)
         # Start hot to escape local minima, and end cold to converge to one.
         heat = 2.0 * (1.0 - iteration / len(draws)) ** 3 if paired else 1.0
         if new_s < cost_s - heat * temperature * best_s * math.log(
@@ -233,8 +236,9 @@ def _search(
             moves.settle(options, search, math.inf, False),
         )
     # A rough cost may have hidden a last move.
-    last_s = descend(options, search, scratch, memory, frozen, 0, False)
-    return moves.settled_routes(options, search) if last_s < best_s else best
+    if descend(options, search, scratch, memory, frozen, 0, False) < best_s:
+        moves.store_routes(options, search, best)
+    return best
 
 
 @lean_kernel
@@ -247,7 +251,7 @@ def _construct(options: Options, search: Search, passes: int) -> None:
             route, _price, root_weight = moves.cheapest(options, search, task, NOWHERE)
             if route != NOWHERE and route != search.route[task]:
                 moves.assign(options, search, task, route, root_weight)
-        if len(options.isds):
+        if responds(options.servers):
             ascend(search.work, search.dual, 0.0, 1, math.inf, True)
         else:
             sweep_tasks(search.work, search.dual)

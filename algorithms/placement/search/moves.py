@@ -16,6 +16,7 @@ from jc5a.algorithms.core import (
     Options,
     Workload,
     respond,
+    responds,
     with_energy_price,
 )
 from jc5a.algorithms.jit import Records, inline_kernel, kernel, lean_kernel
@@ -134,19 +135,21 @@ def settle(options: Options, search: Search, cutoff_s: float, rough: bool) -> fl
     )
 
 
-@kernel
-def settled_routes(options: Options, search: Search) -> Ints:
-    """Return the routes after `settle`. A task that offloads next to nothing runs locally."""
-    routes = search.route.copy()
+@lean_kernel
+def store_routes(options: Options, search: Search, routes: Ints) -> None:
+    """Copy the routes after `settle`. A task that offloads next to nothing runs locally."""
     for task in range(len(routes)):
-        if search.dual.fraction[task] < _NEGLIGIBLE_FRACTION and options.allowed[task, AT_ISD]:
-            routes[task] = AT_ISD
-    return routes
+        negligible = search.dual.fraction[task] < _NEGLIGIBLE_FRACTION
+        routes[task] = (
+            AT_ISD if negligible and options.allowed[task, AT_ISD] else search.route[task]
+        )
 
 
 @inline_kernel
 def is_exhausted(search: Search, allowances: int) -> bool:
     """Return whether numerical responses have used this many times the effort of one search."""
+    if not responds(search.work.servers):
+        return False
     smallness = max(_SMALL_SLOT / len(search.route), 1.0)
     return bool(search.dual.effort[0] > allowances * _MOST_EFFORT * smallness)
 
@@ -184,7 +187,7 @@ def price(options: Options, search: Search, task: int, route: int) -> tuple[floa
     left_j = max(left_j + joules if staying else left_j, 0.0)
     if joules > left_j + SLACK * options.spare_j[server] + 1e-12:
         value += options.overrun_price * (joules - left_j)
-    if server < len(search.distinct) and not len(options.isds):
+    if server < len(search.distinct) and not responds(options.servers):
         value += search.dual.energy_price[server] * min(joules, left_j)
     return value, root_weight
 
@@ -194,7 +197,7 @@ def delay_price(options: Options, search: Search, task: int, route: int) -> tupl
     """`price` without the server's energy."""
     if route == AT_ISD:
         return options.local_cost_s[task], 1.0
-    if len(options.isds):
+    if responds(options.servers):
         return _response_price(options.servers, options, search, task, route)
     work, dual, here = search.work, search.dual, route == search.route[task]
     congestion, alone_s, priced = 0.0, options.fixed_s[task, route], False
@@ -298,8 +301,9 @@ def copy_multipliers(source: Dual, target: Dual) -> None:
     for task in range(len(source.root_weight)):
         for stage in (UP, HOP, RUN):
             target.root_weight[task, stage] = source.root_weight[task, stage]
+    for task in range(len(source.fraction)):
+        target.fraction[task] = source.fraction[task]
     for pool in range(len(source.load)):
         target.load[pool] = source.load[pool]
-        target.fraction[task] = source.fraction[task]
     for uav in range(len(source.energy_price)):
         target.energy_price[uav] = source.energy_price[uav]
