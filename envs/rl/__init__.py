@@ -7,14 +7,13 @@ from jc5a.envs.rl.action import (
     action_length,
     checked_action,
     decode,
-    fly,
-    move,
 )
 from jc5a.envs.rl.blocks import LOG_RANGE, Sizes, feature_columns
 from jc5a.envs.rl.extended import OptionObservation, WiderObservation, WiderOptions
 from jc5a.envs.rl.factory import parallel_env
 from jc5a.envs.rl.fleet import COMMANDS, Follower, decide_for_fleet, observe_fleet
 from jc5a.envs.rl.gym_env import IcpsEnv, Vector
+from jc5a.envs.rl.moves import fly, move
 from jc5a.envs.rl.observation import (
     ISD_FEATURES,
     UAV_FEATURES,

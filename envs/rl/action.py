@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from jc5a.envs.common import Floats, Ints, squared_distances, squared_lengths
+from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import (
     IDLE,
     LOCAL,
@@ -22,6 +22,8 @@ from jc5a.envs.model import (
 )
 from jc5a.envs.rl.blocks import Shapes, Sizes, flat_length, split_blocks, split_tail
 from jc5a.envs.rl.extended import WiderOptions
+from jc5a.envs.rl.moves import fly
+from jc5a.envs.rl.moves import move as move  # Release 1.1 had it in this module.
 
 SHARE_LOG_RANGE = 2.0
 """A stage's allocation weight in its pool is `exp(SHARE_LOG_RANGE * action)`."""
@@ -138,8 +140,7 @@ class WiderAction(NamedTuple):
         Raises:
             ValueError: If the vector has the wrong shape, or holds NaN or infinity.
         """
-        shapes = cls.shapes(sizes, options) + OptionAction.shapes(sizes, options)
-        return cls(*split_tail(_clipped(vector, sizes, options), shapes)[: len(cls._fields)])
+        return cls(*_extended(_clipped(vector, sizes, options), sizes, options)[0])
 
     def to_vector(self, first: Action) -> Floats:
         """Append these blocks to the blocks of an `Action`.
@@ -254,6 +255,15 @@ def _clipped(vector: ArrayLike, sizes: Sizes, options: WiderOptions) -> Floats:
     return checked_action(vector, (action_length(sizes, options),)).clip(-1.0, 1.0)
 
 
+def _extended(
+    values: Floats, sizes: Sizes, options: WiderOptions
+) -> tuple[WiderAction, OptionAction]:
+    """The blocks of the extended model, from an action that is already checked and clipped."""
+    shapes = WiderAction.shapes(sizes, options) + OptionAction.shapes(sizes, options)
+    home, climb, *last = split_tail(values, shapes)
+    return WiderAction(home, climb), OptionAction(*last)
+
+
 def decode(slot: Slot, vector: ArrayLike) -> Decision:
     """Turn a flat action into a decision. The decision always obeys the rules.
 
@@ -278,19 +288,17 @@ def decode(slot: Slot, vector: ArrayLike) -> Decision:
     values = _clipped(vector, sizes, options)
     action = Action(*split_blocks(values, Action.shapes(sizes)))
     sites, homes, climb_m = _choose_sites(slot, action), None, np.zeros(sizes.uavs)
-    if options.homes or options.altitude:
-        extended = WiderAction.from_vector(values, sizes, options)
+    fractions = local_cpu_hz = tx_w = None
+    if len(values) > action_length(sizes, _NO_OPTIONS):
+        extended, last = _extended(values, sizes, options)
+        fractions = _setting(last.fraction, 1.0)
+        local_cpu_hz = _setting(last.frequency, slot.isds.cpu_hz)
+        tx_w = _setting(last.power, slot.isds.tx_w)
         if options.homes:
             homes = _choose_homes(slot, sites, extended.home)
         if options.altitude:
             climb_m = extended.climb[:, 0] * slot.climb_m
     uav_xy_m, altitude_m = fly(slot, action.velocity * slot.reach_m, climb_m)
-    fractions = local_cpu_hz = tx_w = None
-    if options.fractions or options.frequencies or options.powers:
-        last = OptionAction.from_vector(values, sizes, options)
-        fractions = _setting(last.fraction, 1.0)
-        local_cpu_hz = _setting(last.frequency, slot.isds.cpu_hz)
-        tx_w = _setting(last.power, slot.isds.tx_w)
     pools = stage_pools(slot.rehomed(homes), sites)
     return Decision(
         uav_xy_m=uav_xy_m,
@@ -307,60 +315,6 @@ def decode(slot: Slot, vector: ArrayLike) -> Decision:
 
 def _setting(block: Floats, highest: Floats | float) -> Floats | None:
     return highest * np.interp(block[:, 0], (-1, 1), (LEAST_SETTING, 1)) if block.size else None
-
-
-def move(slot: Slot, step_m: Floats) -> Floats:
-    """Move the UAVs horizontally, as far as the rules allow.
-
-    A step is shortened to `slot.reach_m`, and it stops at the edge of the area. If the new
-    positions would be too close together, the UAVs move one after another. A UAV that would come
-    too close to another UAV then stays where it is.
-
-    Args:
-        slot: The slot, which gives the starting positions and the limits.
-        step_m: The wanted step of each UAV along x and y, in metres. Shape `(uavs, 2)`.
-
-    Returns:
-        The new positions in metres, for use as `Decision.uav_xy_m`. Shape `(uavs, 2)`.
-    """
-    return fly(slot, step_m, np.zeros(len(slot.uavs)))[0]
-
-
-def fly(slot: Slot, step_m: Floats, climb_m: Floats) -> tuple[Floats, Floats]:
-    """Move the UAVs as `move` does, and also change their altitudes as far as the rules allow.
-
-    Args:
-        slot: The slot, which gives the starting positions and the limits.
-        step_m: The wanted step of each UAV along x and y, in metres. Shape `(uavs, 2)`.
-        climb_m: The wanted climb of each UAV, in metres. A negative value means a descent. It is
-            limited by `slot.climb_m` and by the range of altitudes. Shape `(uavs,)`.
-
-    Returns:
-        The new positions, of shape `(uavs, 2)`, and the new altitudes, of shape `(uavs,)`. Both
-        are in metres.
-    """
-    start, length_m = slot.uavs.xy_m, np.sqrt(squared_lengths(step_m))
-    scale = np.minimum(1.0, slot.reach_m / np.maximum(length_m, 1e-300))
-    wanted = np.where(
-        length_m[:, None] > 0, (start + step_m * scale[:, None]).clip(0.0, slot.area_m), start
-    )
-    start_m = slot.altitudes()
-    wanted_altitude_m = start_m + climb_m.clip(-slot.climb_m, slot.climb_m)
-    if slot.climb_m and slot.flight.altitude_range_m:
-        wanted_altitude_m = wanted_altitude_m.clip(*slot.flight.altitude_range_m)
-    separation_m2 = slot.flight.min_separation_m**2
-    above_m = wanted_altitude_m[:, None] - wanted_altitude_m
-    if np.count_nonzero(squared_distances(wanted, wanted) + above_m**2 < separation_m2) <= len(
-        start
-    ):
-        return wanted, wanted_altitude_m
-    xy_m, altitude_m = start.copy(), start_m.copy()
-    for uav, (target, target_m) in enumerate(zip(wanted, wanted_altitude_m, strict=True)):
-        too_close = squared_lengths(xy_m - target) + (altitude_m - target_m) ** 2 < separation_m2
-        too_close[uav] = False
-        if not too_close.any():
-            xy_m[uav], altitude_m[uav] = target, target_m
-    return xy_m, altitude_m
 
 
 def _choose_homes(slot: Slot, sites: Ints, scores: Floats) -> Ints:
