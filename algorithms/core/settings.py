@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core.budgets import SLACK
-from jc5a.algorithms.core.response import Offer, Response, Stages, respond, respond_at
+from jc5a.algorithms.core.response import Offer, Stages, respond, respond_at
 from jc5a.algorithms.core.route import HOP, RUN, UP
 from jc5a.algorithms.core.workload import Workload
 from jc5a.algorithms.jit import inline_kernel, kernel, lean_kernel
@@ -67,7 +67,8 @@ def best_settings(work: Workload, shares: Floats) -> tuple[Settings, Floats]:
     less. A higher price lowers every fraction, so one pass over the servers is enough.
     """
     tasks, servers = len(work.home), len(work.servers)
-    chosen, greedy = _new_settings(tasks), _new_settings(tasks)
+    chosen = Settings(np.zeros(tasks), np.ones(tasks), np.ones(tasks), np.zeros((tasks, 3)))
+    greedy = np.zeros(tasks)  # The fractions at the highest price that is too low.
     prices, spent_j, most = np.zeros(servers), np.zeros(servers), np.ones(tasks)
     _respond_all(work, shares, prices, most, -1, chosen, spent_j)
     for server in range(servers):
@@ -75,7 +76,7 @@ def best_settings(work: Workload, shares: Floats) -> tuple[Settings, Floats]:
         if spent_j[server] <= spare_j * (1 + SLACK):
             continue
         for task in range(tasks):
-            most[task] = greedy.fraction[task] = chosen.fraction[task]
+            most[task] = greedy[task] = chosen.fraction[task]
         greedy_j = spent_j[server]
         for step in range(_BISECTIONS + 1):
             prices[server] = high if step == _BISECTIONS else math.sqrt(low * high)
@@ -85,21 +86,16 @@ def best_settings(work: Workload, shares: Floats) -> tuple[Settings, Floats]:
             elif step < _BISECTIONS:
                 low, greedy_j = prices[server], spent_j[server]
                 for task in range(tasks):
-                    greedy.fraction[task] = chosen.fraction[task]
+                    greedy[task] = chosen.fraction[task]
         # A fraction can jump at the final price. The mix of both sides uses the budget exactly.
         if spent_j[server] < spare_j:
             mix = (spare_j - spent_j[server]) / (greedy_j - spent_j[server])
             prices[server] = 0.0
             for task in range(tasks):
-                step_size = greedy.fraction[task] - chosen.fraction[task]
+                step_size = greedy[task] - chosen.fraction[task]
                 most[task] = chosen.fraction[task] + mix * step_size
             _respond_all(work, shares, prices, most, server, chosen, spent_j)
     return chosen, spent_j
-
-
-@kernel
-def _new_settings(tasks: int) -> Settings:
-    return Settings(np.zeros(tasks), np.ones(tasks), np.ones(tasks), np.zeros((tasks, 3)))
 
 
 @lean_kernel
@@ -123,7 +119,7 @@ def _respond_all(
             hop_s = root_s[HOP] ** 2 / share[HOP] if work.pool[task, HOP] >= 0 else 0.0
             whole_s = (root_s[UP] ** 2 / share[UP], hop_s, root_s[RUN] ** 2 / share[RUN])
             offer = offer_of(work, task, whole_s, (0.0, 0.0, 0.0), prices, True)
-            response: Response = respond(work.isds[task], offer)
+            response = respond(work.isds[task], offer)
             if response.fraction > most[task]:
                 response = respond_at(work.isds[task], offer, most[task], 0.0)
             chosen.fraction[task], chosen.speed[task] = response.fraction, response.speed
