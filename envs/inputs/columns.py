@@ -181,6 +181,6 @@ def _contradicts(phrase: Phrase, stated: Unit, quantity: Quantity) -> bool:
     binary = [1.024**power for power in (1, 2, 3)] if quantity.si == "bits" else []
     return not any(
         stated.equals(Unit(unit.name, unit.size * factor, unit.kind))
-        for unit in phrase.units
+        for unit in phrase.by_case or phrase.units
         for factor in (1.0, *binary)
     )

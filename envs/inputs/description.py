@@ -5,7 +5,7 @@ Each note depends on as few settings as possible, so that a sweep repeats the sa
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from jc5a.envs.common import brief, counted
 from jc5a.envs.inputs.cells import filled_width, is_blank
@@ -31,6 +31,7 @@ def account(table: Table, drawn_from: Mapping[str, str], first_row: Iterable[str
         f"columns used: {used}; ignored: {left or 'none'}",
         *_drawn(table, drawn_from),
         *_offers(table, drawn_from),
+        *_assumed_units(table),
         *_points_in_doubt(table),
         *_short_rows(table),
         f"first row ({table.line(0)}): {', '.join(first_row)}",
@@ -75,6 +76,24 @@ def _column(table: Table, role: str) -> str:
     if needs_unit(table, role):
         return f"{title} in {table.unit(role).name}"
     return f"{title} as dates" if role == "time" else title
+
+
+def _assumed_units(table: Table) -> Iterator[str]:
+    """A warning for each unit that neither the config nor a header states clearly."""
+    columns = table.columns
+    unstated = {role: at for role, at in table.places.items() if not columns.units.get(role)}
+    if bare := [role for role in "xy" if role in unstated and not table.header[unstated[role]]]:
+        settings = " ".join(f"{columns.key}_units.{role}=UNIT" for role in bare)
+        yield (
+            f"warning: metres are assumed for {' and '.join(bare)}, since no header gives a unit; "
+            f"set {settings}, where UNIT is m, km, or the size of one unit, such as 0.05m"
+        )
+    for role, at in unstated.items():
+        if columns.roles[role].phrase(table.header[at]).doubtful:
+            yield (
+                f"warning: column {table.title(at)} is read in {table.unit(role).name}, but a "
+                f"capital M means mega; state the unit with {columns.key}_units.{role}=UNIT"
+            )
 
 
 def _points_in_doubt(table: Table) -> list[str]:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from itertools import pairwise
 
-from jc5a.envs.inputs.units import SIZE, WORK, Quantity, Unit
+from jc5a.envs.inputs.units import ENERGY, POWER, SIZE, WORK, Quantity, Unit
 
 _LONGEST_HEADER = 200
 _SUPERSCRIPTS = re.compile("[\u207a\u207b\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+")
@@ -46,12 +46,16 @@ class Phrase:
     """A header's name, in lower case and without spaces, and the units that it may mean.
 
     `scale` is a multiplier that stands with no unit. A `weak` unit may be just part of the name.
+    `by_case` holds milli and mega, if only letter case tells them apart. `doubtful` marks a capital
+    M that was read as milli.
     """
 
     name: str = ""
     units: tuple[Unit, ...] = ()
     scale: Decimal | None = None
     weak: bool = False
+    by_case: tuple[Unit, ...] = ()
+    doubtful: bool = False
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,14 @@ def read_header(header: str, quantity: Quantity) -> Phrase:
     if _in_doubt(name, spelling) or (scale != 1 and units[0].kind == "decibel"):
         return Phrase()
     weak = scale == 1 and not spelling[0].bracketed and _squeezed(spelling) in _WEAK
-    return Phrase(squeezed, tuple(unit.times(scale) for unit in units), weak=weak)
+    units, written = tuple(unit.times(scale) for unit in units), spelling[0].text
+    if units[1:] and quantity in (POWER, ENERGY):
+        # In `TX_MW` and `txMw`, the style of the header can explain the capital M.
+        mega = written[0] == "M" and written[:2].isupper() and not header.isupper()
+        doubtful = written[0] == "M" and not mega
+        return Phrase(squeezed, (units[mega],), by_case=units, doubtful=doubtful)
+    doubtful = written in ("Ms", "Mm") and spelling[0].bracketed
+    return Phrase(squeezed, units, weak=weak, doubtful=doubtful)
 
 
 def read_stated(text: str, quantity: Quantity) -> Unit | None:
@@ -108,7 +119,8 @@ def read_stated(text: str, quantity: Quantity) -> Unit | None:
         written = "".join(token.text for token in tokens)
         if written.endswith(("mb", "gb")):
             return None
-        units = units[1:] if written.endswith("B") else units[:1]
+        larger = written.startswith("M") if quantity in (POWER, ENERGY) else written.endswith("B")
+        units = (units[larger],)
     if not units or not 1e-20 <= scale <= 1e20 or (scale != 1 and units[0].kind == "decibel"):
         return None
     return units[0].times(scale)

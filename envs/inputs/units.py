@@ -77,7 +77,8 @@ def _spelt(name: str, size: float, words: str, prefixes: str = "", symbol: str =
         written_out, factor = _PREFIXES[prefix]
         unit = Unit(prefix + (symbol or name), factor * size)
         for word in words.split():
-            found[prefix.lower() + word] = found[written_out + word] = (unit,)
+            found[written_out + word] = (unit,)
+            found[prefix.lower() + word] = (*found.get(prefix.lower() + word, ()), unit)
     return found
 
 
@@ -147,7 +148,7 @@ POWER = Quantity(
     "W",
     ("W", "mW", "dBm", "dBW"),
     ("W",),
-    _spelt("W", 1.0, "w watt watts", "u m k")
+    _spelt("W", 1.0, "w watt watts", "u m k M")
     | dict.fromkeys(("dbm", "dbmw"), (Unit("dBm", 1e-3, "decibel"),))
     | {"dbw": (Unit("dBW", 1.0, "decibel"),)},
 )
@@ -155,5 +156,5 @@ ENERGY = Quantity(
     "J",
     ("J", "mJ"),
     ("J",),
-    _spelt("J", 1.0, "j joule joules", "u m k") | _spelt("Wh", 3600.0, "wh", "m k"),
+    _spelt("J", 1.0, "j joule joules", "u m k M") | _spelt("Wh", 3600.0, "wh", "m k M"),
 )

@@ -37,6 +37,13 @@ UNDERSTOOD = {
         0.1: ["time_100ms", "time (0.1 s)"],
         3600: ["time (h)"],
     },
+    "power": {1e6: ["tx (MW)", "txMW"], 1e-3: ["tx (mW)", "tx_mw", "TX_MW", "txMw"]},
+    "budget": {
+        1e6: ["budget (MJ)", "budget_MJ", "budget (megajoules)"],
+        1e-3: ["budget (mJ)", "budget_mj"],
+        3.6e9: ["budget [MWh]"],
+        3.6: ["budget [mWh]"],
+    },
     "cpu": {1e8: ["CPU (100 MHz)"], 1e9: ["cpuGHz", "f (Gcycles/s)"]},
     "x": {1: ["x", "x_k (m)", "x1_m"], 0.01: ["x_cm"], 0.3048: ["X (ft)"], 1e3: ["x (1000 m)"]},
 }
@@ -76,6 +83,11 @@ def test_nothing_is_understood_in_part():
         ("cycles", "cycles", "Mcycles", 1e6),
         ("deadline", "deadline_min", "ms", 1e-3),
         ("x", "x", "km", 1e3),
+        ("budget", "budget", "MJ", 1e6),
+        ("budget", "budget", "mJ", 1e-3),
+        ("budget", "budget", "MWh", 3.6e9),
+        ("power", "TX_MW", "MW", 1e6),
+        ("power", "tx (MW)", "mW", 1e-3),
     ],
 )
 def test_a_stated_unit_is_accepted(role, header, stated, size):
