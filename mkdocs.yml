@@ -93,7 +93,7 @@ extra:
           Read and write files:
             jc5a.envs: [read_slot, write_slot, read_decision, write_decision]
           Errors:
-            jc5a.envs: [RuleError, InputError]
+            jc5a.envs: [RuleError, InputError, InputWarning]
       scenarios:
         title: Scenarios and model components
         intro: >-

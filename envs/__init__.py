@@ -12,7 +12,7 @@ An ISD is an industrial sensor device, and the MBS is the macro base station. In
 are the public interface.
 """
 
-from jc5a.envs.common import InputError
+from jc5a.envs.common import InputError, InputWarning
 from jc5a.envs.inputs import read_decision, read_slot, write_decision, write_slot
 from jc5a.envs.model import (
     DELAY_PARTS,
@@ -74,6 +74,7 @@ __all__ = [
     "GaussMarkov",
     "IcpsEnv",
     "InputError",
+    "InputWarning",
     "Motion",
     "Observation",
     "Outcome",

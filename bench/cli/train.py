@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+import warnings
 from argparse import Namespace
 from pathlib import Path
 from typing import cast
@@ -25,7 +26,7 @@ from jc5a.bench.terminal import (
     write_output,
 )
 from jc5a.bench.train import TrainingRequest, TrainingRun
-from jc5a.envs import Episode, InputError
+from jc5a.envs import Episode, InputError, InputWarning
 from jc5a.envs.common import command_line
 from jc5a.envs.scenarios import lay_out
 
@@ -50,7 +51,8 @@ def run(arguments: Namespace) -> int:
     for note in lay_out(settings.scenario).notes:
         say(note)
     sys.path.append(os.getcwd())  # So that the user's components can be imported.
-    Episode(settings.scenario, 0)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # Printed above.
+        Episode(settings.scenario, 0)
     solver = settings.algorithm.get("rest_by")
     if solver and not isinstance(build_algorithm(solver), Alternating):
         raise InputError("algorithm.rest_by: should be made of components, like jc5a or ils")

@@ -12,7 +12,15 @@ from jc5a.envs.common.arrays import (
 )
 from jc5a.envs.common.atomic import write_atomically
 from jc5a.envs.common.components import Built, Part, as_part, listed_files
-from jc5a.envs.common.errors import InputError, brief, closest, counted, explain, suggestion
+from jc5a.envs.common.errors import (
+    InputError,
+    InputWarning,
+    brief,
+    closest,
+    counted,
+    explain,
+    suggestion,
+)
 from jc5a.envs.common.faults import one_line, whole_traceback
 from jc5a.envs.common.importing import TARGET, ignore_users_bytecode, is_wrong_argument, load_target
 from jc5a.envs.common.last_result import LastResult
@@ -85,6 +93,7 @@ __all__ = [
     "Fraction",
     "Index",
     "InputError",
+    "InputWarning",
     "Integer",
     "Ints",
     "LastResult",

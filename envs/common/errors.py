@@ -1,4 +1,4 @@
-"""The error for invalid input, and helpers that build its messages."""
+"""The error and the warning for input, and helpers that build their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -10,6 +10,14 @@ class InputError(ValueError):
     """A file, a setting or one of your own components cannot be used.
 
     The message is one line. It names the file or the key, and says what is wrong.
+    """
+
+
+class InputWarning(UserWarning):
+    """A table was read, but perhaps not in the way that you meant.
+
+    The message names the file, and says which setting removes the doubt. Each message appears
+    only once in a process.
     """
 
 

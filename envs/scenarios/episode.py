@@ -15,7 +15,7 @@ from jc5a.envs.model import (
     evaluate,
 )
 from jc5a.envs.scenarios.draws import Draws
-from jc5a.envs.scenarios.layout import lay_out
+from jc5a.envs.scenarios.layout import lay_out, warn_once
 from jc5a.envs.scenarios.propagation import Propagation
 from jc5a.envs.scenarios.scenario import Scenario
 from jc5a.envs.scenarios.seeds import Split
@@ -51,6 +51,9 @@ class Episode:
         InputError: If a file or class that the scenario names cannot be used, or if the UAVs'
             starting positions break a rule.
 
+    Warns:
+        InputWarning: If a table of positions or tasks may have been misread.
+
     Examples:
         Play three slots in which the UAVs hover and every task runs on its own ISD.
 
@@ -69,6 +72,7 @@ class Episode:
 
     def __init__(self, scenario: Scenario, seed: int, split: Split = "benchmark") -> None:
         layout = lay_out(scenario)
+        warn_once(scenario, layout)
         self._draws = Draws(scenario, layout, seed, split)
         self._propagation = Propagation(scenario, seed, split)
         self.slots = layout.slots

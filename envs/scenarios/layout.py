@@ -1,13 +1,14 @@
 """The layout of a scenario: the counts, positions and tables that all its episodes share."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
-from jc5a.envs.common import Floats, InputError, counted
+from jc5a.envs.common import Floats, InputError, InputWarning, counted
 from jc5a.envs.inputs import (
     HOLD_STILL,
     PAPER_ISDS,
@@ -21,6 +22,10 @@ from jc5a.envs.model import position_breaches
 from jc5a.envs.scenarios.scenario import PAPER_AREA_M, PAPER_SLOTS, SWAPPABLE, Scenario
 
 _MIN_SIDE_M = 100.0
+_WARNING = ": warning: "
+
+_warned: set[tuple[str, tuple[int, ...]]] = set()
+"""The warnings that this process has given, each with the stamp of its file."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +71,17 @@ def lay_out(scenario: Scenario) -> Layout:
             f"set scenario.mobility=none; to start at their first rows, set {HOLD_STILL}"
         )
     return layout
+
+
+def warn_once(scenario: Scenario, layout: Layout) -> None:
+    """Give one `InputWarning` for each table, with those of its warnings that are new."""
+    for source in filter(None, (scenario.positions, scenario.tasks)):
+        lead, stamp = f"{source}{_WARNING}", _stamp(source)
+        notes = [note for note in layout.notes if note.startswith(lead)]
+        if new := [note for note in notes if (note, stamp) not in _warned]:
+            text = "\n".join(note.replace(lead, f"{source}: ", 1) for note in new)
+            warnings.warn(text, InputWarning, stacklevel=3)
+            _warned.update((note, stamp) for note in new)
 
 
 def grid_centres(count: int, area_m: tuple[float, float]) -> Floats:

@@ -6,8 +6,9 @@ import numpy as np
 
 from jc5a.algorithms import AllLocal
 from jc5a.bench.run.jobs import Job
+from jc5a.bench.run.worker.episode_loop import quiet_episode
 from jc5a.bench.run.worker.user_metrics import ExtraMetrics
-from jc5a.envs import Episode, InputError, Scenario
+from jc5a.envs import InputError, Scenario
 from jc5a.envs.common import Floats, listed_files
 from jc5a.envs.model import link_rates
 
@@ -34,7 +35,7 @@ def check_components(job: Job) -> list[Path]:
 
 def _first_two_slots(scenario: Scenario) -> dict[str, Floats]:
     """The values that each component produces in the first two slots."""
-    episode = Episode(scenario, 0)
+    episode = quiet_episode(scenario, 0)
     slots = [episode.slot]
     episode.advance(AllLocal().decide(episode.slot))
     slots.append(episode.slot)

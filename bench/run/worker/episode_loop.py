@@ -16,8 +16,23 @@ from jc5a.algorithms.core import call_if_present
 from jc5a.bench.run.worker.recording import Played
 from jc5a.bench.run.worker.user_metrics import ExtraMetrics
 from jc5a.bench.storage import slot_metrics
-from jc5a.envs import Decision, Episode, Outcome, Slot, write_decision, write_slot
+from jc5a.envs import (
+    Decision,
+    Episode,
+    InputWarning,
+    Outcome,
+    Scenario,
+    Slot,
+    write_decision,
+    write_slot,
+)
 from jc5a.envs.scenarios import derive_seed
+
+
+def quiet_episode(scenario: Scenario, seed: int) -> Episode:
+    """An episode that gives no warning about its tables. The run prints those warnings itself."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return Episode(scenario, seed)
 
 
 def seeded(build: Callable[[], Any], seed: int) -> Any:

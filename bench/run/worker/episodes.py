@@ -15,13 +15,13 @@ from jc5a.algorithms.core import call_if_present, ignored_options, sample_slot
 from jc5a.bench.run.jobs import Job, digest
 from jc5a.bench.run.worker.component_checks import check_components
 from jc5a.bench.run.worker.dependencies import Observer, module_file
-from jc5a.bench.run.worker.episode_loop import play, seeded
+from jc5a.bench.run.worker.episode_loop import play, quiet_episode, seeded
 from jc5a.bench.run.worker.loading import build_algorithm, default_arguments, parameters_of
 from jc5a.bench.run.worker.memory import peak_mb
 from jc5a.bench.run.worker.recording import Played
 from jc5a.bench.run.worker.user_metrics import ExtraMetrics
 from jc5a.bench.storage import Status, Store
-from jc5a.envs import LOCAL, Episode, InputError, RuleError, Slot
+from jc5a.envs import LOCAL, InputError, RuleError, Slot
 from jc5a.envs.common import is_users, listed_files, one_line, whole_traceback
 
 _FROM_CHECK = "Raised by the algorithm's check method."
@@ -60,7 +60,7 @@ def _check(job: Job) -> dict[str, Any]:
     algorithm, messages = build_algorithm(job.algorithm, job.live), []
     ignored: list[str] = []
     if any(hasattr(algorithm, name) for name in ("check", "cautions", "handles")):
-        slot = Episode(job.scenario, 0).slot
+        slot = quiet_episode(job.scenario, 0).slot
         try:
             call_if_present(algorithm, "check", slot)
         except InputError as error:
@@ -89,7 +89,7 @@ def run_episode(
             observer.note_arguments(
                 [check_components(job) if job.components else [], _check(job)["files"]]
             )
-        episode, extra_metrics = Episode(job.scenario, seed), ExtraMetrics(job.extra_metrics)
+        episode, extra_metrics = quiet_episode(job.scenario, seed), ExtraMetrics(job.extra_metrics)
         first = episode.slot
         if not job.debug:
             _warm_up(job, first)
