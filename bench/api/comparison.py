@@ -1,22 +1,27 @@
 """Running a comparison from Python."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from jc5a.bench.config import Composer, expand
+from jc5a.bench.config import Cell, Composer, Sweep, expand
 from jc5a.bench.formatting import counted
 from jc5a.bench.report import publish
 from jc5a.bench.run import run_sweep
 from jc5a.bench.run.jobs import capture
 from jc5a.bench.terminal import say
+from jc5a.envs import InputError, Scenario
+from jc5a.envs.scenarios import as_scenario
 
 
 def compare(
     *overrides: str,
     algorithms: Mapping[str, object] | None = None,
     config_dirs: Sequence[str | Path] = (),
+    positions: pd.DataFrame | str | Path | None = None,
+    tasks: pd.DataFrame | str | Path | None = None,
 ) -> pd.DataFrame:
     """Run algorithms on the same seeds, and return one row of results per episode.
 
@@ -32,6 +37,9 @@ def compare(
             returns an algorithm, or an object with a method `decide(slot)`. An object is copied for
             each episode.
         config_dirs: Folders with your own config files, as for `--config-dir`.
+        positions: A table of positions or tracks, which replaces `scenario.positions`. Stored
+            episodes are reused only if a DataFrame has the same contents as before.
+        tasks: A table of tasks, which replaces `scenario.tasks`.
 
     Returns:
         The table that is also written to `episodes.csv`. `load` describes its main columns. A
@@ -64,10 +72,31 @@ def compare(
     live = {name: capture(name, each) for name, each in (algorithms or {}).items()}
     own = {name: each.config for name, each in live.items()}
     command = f"bench.compare({', '.join(map(repr, overrides))}) with {list(own)}"
-    out, manifest = run_sweep(expand(Composer(config_dirs), overrides, own), command, live)
+    sweep = expand(Composer(config_dirs), overrides, own)
+    given = {"positions": positions, "tasks": tasks}
+    if tables := {key: table for key, table in given.items() if table is not None}:
+        checked = Scenario.parse(tables, "scenario")  # This copies each DataFrame once.
+        sources = {key: getattr(checked, key) for key in tables}
+        sweep = _with_tables(sweep, sources)
+        command += "".join(f", {key}={source}" for key, source in sources.items())
+    out, manifest = run_sweep(sweep, command, live)
     results = publish(out, manifest)
     for warning in results.warnings():
         say(f"warning: {warning}")
     if failed := len(results.unfinished()):
         say(f"warning: {counted(failed, 'episode')} failed. See the columns status and reason.")
     return results.episodes()
+
+
+def _with_tables(sweep: Sweep, sources: Mapping[str, object]) -> Sweep:
+    """The sweep with these tables in the scenario of every cell."""
+
+    def changed(cell: Cell) -> Cell:
+        for key in sources:
+            if f"scenario.{key}" in cell.point:
+                raise InputError(f"scenario.{key}: is swept, so leave out the argument {key}")
+        scenario = as_scenario(cell.settings.scenario, **sources)
+        return replace(cell, settings=cell.settings.model_copy(update={"scenario": scenario}))
+
+    grids = (replace(grid, cells=tuple(map(changed, grid.cells))) for grid in sweep.grids)
+    return replace(sweep, grids=tuple(grids))

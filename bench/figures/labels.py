@@ -90,6 +90,8 @@ SCENARIO_LABELS = {
     "task_units": "Units of the trace",
     "task_clash": "Handling of clashing tasks",
     "repeated_ids": "Handling of repeated ids",
+    "isd_presence": "Presence of ISDs",
+    "unusable_rows": "Handling of unusable rows",
     "start_slot": "Start in the trace (slot)",
     "device_ids": "Kind of device ids",
     "service_ids": "Kind of service ids",

@@ -188,9 +188,8 @@ class _JobMaker:
     def job(self, cell: Cell) -> Job:
         """A job whose keys hold all that is known before it runs. `give_keys` completes them."""
         job, scenario = self._draft(cell), cell.settings.scenario
-        tables = {
-            key: str(path) for key in ("positions", "tasks") if (path := getattr(scenario, key))
-        }
+        sources = {"positions": scenario.positions, "tasks": scenario.tasks}
+        tables = {key: path for key, path in sources.items() if path and isinstance(path, str)}
         replies = [
             self._ask(job, "components", cell.algorithm) if job.components else {},
             self._ask(job, "files", cell.algorithm),
@@ -207,8 +206,9 @@ class _JobMaker:
         )
 
         # Files count by content and defaults by value, so that equal work has one key.
+        # A DataFrame is dumped as a name that holds the hash of its contents.
         drawn: dict[str, Any] = scenario.model_dump(mode="json") | dict.fromkeys(tables, True)
-        if not tables:
+        if not any(sources.values()):
             drawn |= {"isds": lay_out(scenario).isds, "slots": lay_out(scenario).slots}
         work = digest([drawn, job.classes, job.certify, job.measure_memory])
         # A debugger may have changed anything, so no other run takes such a result.

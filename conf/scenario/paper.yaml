@@ -89,12 +89,13 @@ hotspot_radius_m: 30.0        # standard deviation around each centre
 hotspot_period_slots: 10      # how often the busy clusters and popular services change
 hotspot_quiet_factor: 0.1     # multiplies the task probability in the quiet clusters
 
-positions: null               # a CSV, Excel or GeoJSON table of ISDs, or of their tracks
+positions: null               # a table of ISDs or of their tracks; docs/tables.md lists the formats
 position_columns: {x: null, y: null, latitude: null, longitude: null, id: null, slot: null, time: null, cpu: null, power: null, budget: null, deadline: null}
 position_units: {x: null, y: null, time: null, cpu: null, power: null, budget: null, deadline: null}
 window: {x_m: null, y_m: null, latitude: null, longitude: null}  # each [low, high]
 outliers: refuse              # or drop, or keep
 repeated_ids: refuse          # an id on several rows without times: refuse, or first (keep its first row)
+isd_presence: always          # or during_track: an ISD has tasks only from its first row to its last
 
 tasks: null                   # a CSV or Excel trace
 task_columns: {slot: null, time: null, device: null, size: null, cycles: null, service: null, deadline: null}
@@ -104,5 +105,6 @@ start_slot: 0                 # where to start in the trace or tracks; first: at
                               # at the first position if there is no trace
 device_ids: null              # numbers or names; null: numbers, if all are numbers under 20,000
 service_ids: null             # numbers or names; null: names, if none is a number
+unusable_rows: refuse         # a row with a blank or impossible value: refuse, or drop
 decimal_mark: null            # point or comma, for a table that does not show which
 encoding: null                # of a table that is not Unicode, such as gbk; null: Windows-1252

@@ -2,6 +2,7 @@
 
 from jc5a.envs.inputs.decisions import DECISION_FORMAT, read_decision, write_decision
 from jc5a.envs.inputs.documents import NewerFormatError, parse_versioned
+from jc5a.envs.inputs.frames import Frame
 from jc5a.envs.inputs.kinds import FileKind, kind_of
 from jc5a.envs.inputs.positions import Positions, read_positions
 from jc5a.envs.inputs.slots import SLOT_FORMAT, MissingChannelError, read_slot, write_slot
@@ -16,6 +17,7 @@ __all__ = [
     "PAPER_ISDS",
     "SLOT_FORMAT",
     "FileKind",
+    "Frame",
     "MissingChannelError",
     "NewerFormatError",
     "Positions",

@@ -37,6 +37,7 @@ class Sheet:
     form: str
     row_word: str = "line"
     code_page: str | None = None
+    one_track: bool = False
 
 
 def is_blank(cell: Cell) -> bool:

@@ -1,5 +1,6 @@
 """Reads the times in a table, and assigns each task of a trace to a slot."""
 
+import math
 import re
 from datetime import UTC, datetime
 from typing import Any
@@ -8,21 +9,24 @@ import numpy as np
 
 from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints, counted
 from jc5a.envs.inputs.columns import Role
+from jc5a.envs.inputs.ids_and_times import headed, in_form, time_form
 from jc5a.envs.inputs.sources import Sources
-from jc5a.envs.inputs.table import Table
-from jc5a.envs.inputs.table_errors import likely_columns, needs_unit
+from jc5a.envs.inputs.table import RowsError, Table
+from jc5a.envs.inputs.table_errors import ignored, likely_columns, needs_unit
 from jc5a.envs.inputs.units import TIME
 
 CLOCK_ROLES = {
-    "slot": Role(("slot",), likely="slot|timeslot|step|timestep|round"),
+    "slot": Role(("slot",), likely="slot|timeslot"),
     "time": Role(
         ("time", "timestamp", "arrival"),
         TIME,
-        r"^t|ts|when|date|datetime|^time|timestamp|(arriv|releas|submi|creat|start)\w*",
+        r"^t|ts|when|date|datetime|^time|timestamp|(arriv|releas|submi|creat|start)\w*"
+        "|step|timestep|round",
     ),
 }
 START_THERE = "scenario.start_slot=first"
 _YEAR_FIRST = re.compile(r"^(\d{4})[/.](\d\d?)[/.](\d\d?)\b")
+_ONE_DIGIT_HOUR = re.compile(r" (?=\d:)")
 
 
 def choose_clock(table: Table) -> str:
@@ -34,12 +38,32 @@ def choose_clock(table: Table) -> str:
         or ("time" not in table and likely_columns(table, ["slot"]))
     )
     table.leave_out("time" if by_slot else "slot")
+    table.joined = _date_and_hour(table, table.places["time"]) if "time" in table else []
     return "slot" if by_slot else "time"
 
 
-def read_clock(table: Table, clock: str, slot_s: float) -> Floats:
+def _date_and_hour(table: Table, at: int) -> list[int]:
+    """The columns of the date and of the time of day, if column `at` is one of such a pair."""
+    form = time_form(table, at)
+    if form == "date" and len(hours := in_form(table, "hour")) == 1:
+        return [at, *hours]
+    dates = headed(table, "date", ignored(table)) or in_form(table, "date")
+    return [*dates, at] if form == "hour" and len(dates) == 1 else []
+
+
+def time_texts(table: Table) -> list[str]:
+    """Each row's time as it is written. A date and a time of day in two columns are joined."""
+    if not table.joined:
+        return list(map(str, table.cells("time")))
+    pairs = zip(*map(table.labels, table.joined), strict=True)
+    return [f"{date.removesuffix('00:00:00').rstrip('T ')} {hour}" for date, hour in pairs]
+
+
+def read_clock(table: Table, clock: str, scenario: Sources) -> Floats:
     """Each row's time, in slots from the zero of the table's own clock."""
-    if clock == "slot":
+    if not np.isnan(table.times).any():
+        time = table.times
+    elif clock == "slot":
         time = table.numbers(clock)
         as_time = (
             f"{table.mapping('time', table.places[clock])} {table.columns.key}_units.time=UNIT"
@@ -47,36 +71,37 @@ def read_clock(table: Table, clock: str, slot_s: float) -> Floats:
         cause = f"is not a whole slot number; for times, set {as_time}, such as s or ms"
         table.refuse(clock, time % 1 > 0, cause)
     elif not needs_unit(table, clock):
-        time = np.array(
-            [_moment_s(table, row, text) for row, text in enumerate(table.texts(clock))]
-        )
-        time /= slot_s
+        time = np.array([_moment_s(text) for text in time_texts(table)]) / scenario.slot_s
     else:
-        time = table.amounts(clock) / slot_s
-    table.refuse(clock, time < 0, "is negative; shift the column so that it starts at 0 or later")
-    table.refuse(
-        clock, time - origin(time.min()) > 2**53, "is too far from the start; check the unit"
-    )
-    return np.asarray(time, dtype=np.float64)
+        time = table.amounts(clock) / scenario.slot_s
+    table.times = time
+    cause = "is neither a number nor like 2026-01-31 12:00:00; use one of these forms for all times"
+    joined = "is part of {!r}, which " * bool(table.joined)
+    table.reject(clock, np.isnan(time), lambda row: joined.format(time_texts(table)[row]) + cause)
+    if not scenario.starts_late:
+        table.reject(clock, time < 0, "is negative; shift the column so that it starts at 0")
+    too_far = np.abs(time - origin(time.min())) > 2**53
+    table.refuse(clock, too_far, "is too far from the start; check the unit")
+    return time
 
 
 def first_time(table: Table, clock: str) -> str:
     """The time of the first row, as text for the user."""
     if clock == "slot":
-        return f"slot {table.numbers(clock, rows=1)[0]:.0f}"
+        return f"slot {table.numbers(clock)[0]:.0f}"
     if needs_unit(table, clock):
-        return f"time {table.unit(clock).to_si(table.numbers(clock, rows=1))[0]:.15g} s"
-    return f"time {table.cells(clock)[0]}"
+        return f"time {table.amounts(clock)[0]:.15g} s"
+    return f"time {time_texts(table)[0]}"
 
 
 def _nudged(time: Any) -> Any:
     # 0.3 s / 0.1 s is just under 3 in floating point, but belongs to slot 3.
-    return time + np.spacing(time) * 4
+    return time + np.spacing(np.abs(time)) * 4
 
 
-def slot_of(time: float) -> float:
-    """The slot that a time falls in."""
-    return float(np.floor(_nudged(time)))
+def slot_of(time: Any) -> Any:
+    """The slot that a time falls in, or the slots of an array of times."""
+    return np.floor(_nudged(time)) if np.ndim(time) else float(np.floor(_nudged(time)))
 
 
 def origin(earliest: float) -> float:
@@ -86,12 +111,12 @@ def origin(earliest: float) -> float:
 
 def arrivals(
     table: Table, clock: str, slot_s: float, track_times: Floats | None, notes: list[str]
-) -> tuple[Floats, float]:
-    """The arrival time of each task in slots, and the time of slot 0 on the tracks' clock.
+) -> tuple[Floats, float, float]:
+    """Each task's arrival in slots, and the time of slot 0 on the table's and the tracks' clock.
 
     `track_times` holds the times of the tracks, if there are any.
     """
-    time = read_clock(table, clock, slot_s)
+    time = table.times
     zero = tracks_zero = origin(time.min())
     earliest = "task"
     if track_times is not None:
@@ -109,7 +134,7 @@ def arrivals(
         notes.append(f"its clock does not start near 0, so slot 0 holds the earliest {earliest}")
     arrival = _nudged(time) - zero
     table.refuse(clock, arrival > 2**53, "is too far from the start; check the unit")
-    return arrival, tracks_zero
+    return arrival, zero, tracks_zero
 
 
 def refuse_too_long(path: object, slots: int, starts_late: bool, needs_cut: bool) -> None:
@@ -126,14 +151,13 @@ def _iso_date(date: re.Match[str]) -> str:
     return f"{date[1]}-{date[2]:0>2}-{date[3]:0>2}"
 
 
-def _moment_s(table: Table, row: int, text: str) -> float:
+def _moment_s(text: str) -> float:
+    """A date as a Unix time, or NaN."""
+    padded = _ONE_DIGIT_HOUR.sub(" 0", _YEAR_FIRST.sub(_iso_date, text))
     try:
-        moment = datetime.fromisoformat(_YEAR_FIRST.sub(_iso_date, text))
+        moment = datetime.fromisoformat(padded.removesuffix(" UTC"))
     except ValueError:
-        cause = (
-            "is neither a number nor like 2026-01-31 12:00:00; use one of these forms for all times"
-        )
-        raise table.fault("time", row, cause) from None
+        return math.nan
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 
 
@@ -143,27 +167,30 @@ def one_task_per_slot(
     """The slot of each task. A second task for one ISD and slot is refused or deferred."""
     slot = np.floor(arrival).astype(np.int64)
     last: dict[int, int] = {}
-    moved = 0
+    rival = np.full(len(table), -1)
     for turn, row in enumerate(np.argsort(arrival, kind="stable").tolist()):
         # Without devices, dealing tasks out in turn finds any slot with more tasks than ISDs.
         owner = turn % isds if device is None else int(device[row])
         if owner in last and slot[row] <= slot[last[owner]]:
-            if not defer:
-                clash = (
-                    f"with line {table.lines[row]}, there are more tasks than the "
-                    f"{counted(isds, 'ISD')}"
-                    if device is None
-                    else f"lines {table.lines[last[owner]]} and {table.lines[row]} give one "
-                    "device two tasks"
-                )
-                raise InputError(
-                    f"{table.path}: {clash} in slot {slot[row]}; scenario.task_clash=defer "
-                    "moves the later one to the next free slot"
-                )
-            slot[row] = slot[last[owner]] + 1
-            moved += 1
+            rival[row] = last[owner]
+            slot[row] = slot[last[owner]] + defer
         last[owner] = row
-    if moved:
+
+    def explain(row: int) -> str:
+        lines = f"{table.sheet.row_word}s {table.lines[rival[row]]} and {table.lines[row]}"
+        clash = (
+            f"with {table.line(row)}, there are more tasks than the {counted(isds, 'ISD')}"
+            if device is None
+            else f"{lines} give one device two tasks"
+        )
+        return (
+            f"{table.path}: {clash} in slot {slot[row]}; scenario.task_clash=defer "
+            "moves the later one to the next free slot"
+        )
+
+    if moved := int(np.count_nonzero(rival >= 0)):
+        if not defer:
+            raise RowsError(table, rival >= 0, explain, droppable=False)
         notes.append(
             f"deferred to a later slot, because the device was busy: {counted(moved, 'task')}"
         )

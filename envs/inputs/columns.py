@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from jc5a.envs.common import InputError, brief, command_line, suggestion
 from jc5a.envs.inputs.cells import MAX_COLUMNS, is_number
@@ -16,11 +16,21 @@ NO_COLUMN = "none"
 _UNSAFE_IN_A_COMMAND = re.compile(r"""["$`\\!%]|^(['\[]|choice\(|glob\(|null$|none$)""")
 
 
-def plain(header: object) -> str:
+@lru_cache(maxsize=4096)
+def plain(header: str) -> str:
     """A header without case, accents or punctuation: 'CPU (GHz)' is 'cpu_ghz'."""
-    text = unicodedata.normalize("NFKD", str(header)).casefold().replace("\u03bc", "u")
+    text = unicodedata.normalize("NFKD", header).casefold().replace("\u03bc", "u")
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     return re.sub(r"[\W_]+", "_", text.replace("/", " per ")).strip("_")
+
+
+def meanings(header: list[str]) -> list[str]:
+    """A header with our usual names in place of SUMO's. Any other header stays as it is."""
+    kind = next((each for each in ("vehicle", "person") if f"{each}_x" in header), None)
+    if "timestep_time" not in header or not kind or "x" in header:
+        return header
+    usual = {"timestep_time": "time_s", f"{kind}_id": "id", f"{kind}_x": "x", f"{kind}_y": "y"}
+    return [usual.get(name, name) for name in header]
 
 
 @dataclass(frozen=True)
@@ -108,9 +118,10 @@ class Columns:
             found[name] = exact or alike or _numbered(own, len(header) * by_number)
         taken = {at for places in found.values() for at in places}
         free = [at for at, text in enumerate(texts) if text and at not in taken]
+        header = meanings(header)
         for name, role in self.roles.items():
             if not self.headers.get(name):
-                usual = [at for at in free if texts[at] in role.usual_headers]
+                usual = [at for at in free if plain(header[at]) in role.usual_headers]
                 other = (
                     [] if usual else [at for at in free[:MAX_COLUMNS] if role.accepts(header[at])]
                 )

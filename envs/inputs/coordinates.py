@@ -27,13 +27,14 @@ def read_degrees(table: Table) -> Floats:
     swapped = impossible & (np.abs(latitude) <= 180) & (np.abs(longitude) <= 90)
     places = table.places["latitude"], table.places["longitude"]
     swap = f"set {_as_degrees(table, *places[::-1])}"
-    advice = swap if (np.abs(longitude) <= 90).all() else "correct the swapped rows"
+    only_some = bool((np.abs(longitude) > 90).any())
+    advice = "correct the swapped rows" if only_some else swap
     cause = f"is beyond 90 degrees: latitude and longitude look swapped; {advice}"
-    table.refuse("latitude", swapped, cause)
+    table.refuse("latitude", swapped, cause, droppable=only_some)
     advice = "write degrees, or give metres as the columns x and y"
-    table.refuse("latitude", impossible, f"is beyond 90 degrees; {advice}")
+    table.reject("latitude", impossible, f"is beyond 90 degrees; {advice}")
     beyond = (longitude < -180) | (longitude > 360)
-    table.refuse("longitude", beyond, f"is beyond 180 degrees; {advice}")
+    table.reject("longitude", beyond, f"is beyond 180 degrees; {advice}")
     return np.column_stack([latitude, longitude])
 
 

@@ -10,9 +10,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from jc5a.envs.common import brief, counted
 from jc5a.envs.inputs.cells import filled_width, is_blank
 from jc5a.envs.inputs.columns import plain
+from jc5a.envs.inputs.ids_and_times import headed, time_form, varying
 from jc5a.envs.inputs.numbers import reads_either_way
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.inputs.table_errors import ignored, likely_columns, needs_unit
+from jc5a.envs.inputs.table_errors import ignored, needs_unit, offers
 from jc5a.envs.inputs.units import ANGLE
 
 _MOST_IGNORED = 50
@@ -30,7 +31,8 @@ def account(table: Table, drawn_from: Mapping[str, str], first_row: Iterable[str
         *filter(None, [table.encoding_doubt()]),
         f"columns used: {used}; ignored: {left or 'none'}",
         *_drawn(table, drawn_from),
-        *_offers(table, drawn_from),
+        *offers(table, drawn_from),
+        *_ignored_dates(table),
         *_assumed_units(table),
         *_points_in_doubt(table),
         *_short_rows(table),
@@ -72,10 +74,23 @@ def _form(table: Table) -> str:
 
 def _column(table: Table, role: str) -> str:
     at = table.places[role]
-    title = table.title(at) if table.header[at] else f"column {at + 1}"
+    places = table.joined if at in table.joined else [at]
+    title = "column " * (not table.header[at]) + " with ".join(map(table.title, places))
     if needs_unit(table, role):
         return f"{title} in {table.unit(role).name}"
     return f"{title} as dates" if role == "time" else title
+
+
+def _ignored_dates(table: Table) -> Iterator[str]:
+    """A warning if the times stay within one day, while an ignored column changes the date."""
+    if "time" in table and needs_unit(table, "time") and table.amounts("time").max() <= 86_400:
+        places = varying(table)
+        dates = [at for at in places if time_form(table, at) == "date"]
+        if dates := dates or headed(table, "date|day", places):
+            yield (
+                f"warning: {table.titles(dates)} looks like a date, but is ignored; "
+                "if the times start again on each day, add the days to the times"
+            )
 
 
 def _assumed_units(table: Table) -> Iterator[str]:
@@ -114,10 +129,11 @@ def _points_in_doubt(table: Table) -> list[str]:
 
 
 def _short_rows(table: Table) -> list[str]:
-    if not table.sheet.delimiter or table.longest_row >= filled_width(table.header):
+    longest = max(map(len, table.rows))
+    if not table.sheet.delimiter or longest >= filled_width(table.header):
         return []
     return [
-        f"warning: no row reaches column {table.title(table.longest_row)}; "
+        f"warning: no row reaches column {table.title(longest)}; "
         "if the rows lack a different column, remove that column from the header"
     ]
 
@@ -130,19 +146,3 @@ def _drawn(table: Table, drawn_from: Mapping[str, str]) -> list[str]:
             where = f" in {counted(blanks, 'blank cell')}" if role in table else ""
             parts.append(f"{role}{where} ({source})")
     return [f"drawn instead: {', '.join(parts)}"] if parts else []
-
-
-def _offers(table: Table, roles: Iterable[str]) -> list[str]:
-    """The settings that would put ignored columns to use."""
-    columns = table.columns
-    unused = [role for role in roles if role not in table and not columns.headers.get(role)]
-    settings, remarks = [], []
-    for role, at in likely_columns(table, unused).items():
-        settings.append(table.mapping(role, at))
-        phrase = columns.roles[role].phrase(table.header[at])
-        if columns.roles[role].quantity and len(phrase.units) != 1 and not columns.units.get(role):
-            settings.append(f"{columns.key}_units.{role}=UNIT")
-            choices = ", ".join(columns.unit_choices(role, table.header[at]))
-            remarks.append(f"the UNIT of {role} is one of {choices}")
-    offer = f"to use the ignored columns that seem to fit, set {' '.join(settings)}"
-    return ["; ".join([offer, *remarks])] if settings else []

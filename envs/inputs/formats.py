@@ -37,9 +37,26 @@ _ZIP_MEMBERS = {
     ".shp": "a zipped shapefile",
 }
 _ADVICE = {
-    "MATLAB": "write it with writetable or writematrix, as CSV",
+    "Git LFS": "download the real file with git lfs pull",
     "NumPy": "write it with numpy.savetxt",
     " archive": "unpack it first",
+    "pickle": "save the table as CSV, since loading a pickle can run any code",
+}
+_RECIPES = (
+    "read it with pandas and pass the DataFrame, or save it as CSV; "
+    "the manual has recipes under 'Other formats' in docs/tables.md"
+)
+WKT_ADVICE = f"WKT geometry, which is not read as coordinates; {_RECIPES}"
+WKT = re.compile(r"\b(MULTI)?(POINT|LINESTRING|POLYGON) ?(Z|M|ZM)? ?\(", re.IGNORECASE)
+_XML_KINDS = {
+    r"<(html|table)\b": "HTML",
+    r"<gpx\b": "a GPX file",
+    r"<kml\b": "a KML file",
+    r"<fcd-export\b": "SUMO XML (floating car data)",
+}
+_TEXT_KINDS = {
+    r"\Aversion https://git-lfs": "a Git LFS pointer without the data",
+    r"^ *\$(node_\(\d+\) set |ns_ at )": "an ns-2 movement file",
 }
 _XML = re.compile(r"\s*<(\?xml|!|[\w:-]+\s+[\w:-]+=|[\w:-]+>\s*<[\w:-]+[^,;\t]*</)")
 # JSON under a comment or a code fence is invalid. Report it as JSON, and not as a table.
@@ -55,11 +72,11 @@ def binary_format(content: bytes, path: Path) -> str | None:
     return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
 
 
-def markup_format(text: str) -> str | None:
-    """The name of the format if the text is XML or HTML."""
-    if not _XML.match(head := text[:2000]):
-        return None
-    return "HTML" if re.search(r"<(html|table)\b", head, re.IGNORECASE) else "XML"
+def text_format(text: str) -> str | None:
+    """The name of a recognised text format that is not a table."""
+    head = text[:20_000]
+    kinds = _XML_KINDS | {"": "XML"} if _XML.match(head[:2000]) else _TEXT_KINDS
+    return next((name for mark, name in kinds.items() if re.search(mark, head, re.I | re.M)), None)
 
 
 def is_json(text: str) -> bool:
@@ -70,10 +87,7 @@ def is_json(text: str) -> bool:
 def not_a_table(path: Path, name: str) -> InputError:
     """The error for a file in the named format."""
     advice = next((text for word, text in _ADVICE.items() if word in name), None)
-    return InputError(
-        f"{path}: is {name}, which is not read as a table; "
-        f"{advice or 'save it as .xlsx or CSV, or points as GeoJSON'}"
-    )
+    return InputError(f"{path}: is {name}, which is not read as a table; {advice or _RECIPES}")
 
 
 def _zipped_format(content: bytes) -> str | None:

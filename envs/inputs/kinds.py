@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from jc5a.envs.common import MAX_TABLE_BYTES
+from jc5a.envs.inputs.clock import CLOCK_ROLES
 from jc5a.envs.inputs.columns import Columns
 from jc5a.envs.inputs.formats import ZIP_MARK, binary_format, is_json
 from jc5a.envs.inputs.positions import position_columns
@@ -40,6 +41,6 @@ def _evidence(
     header = find_table(
         path, columns.count_known, columns.mapped.values(), scenario.encoding
     ).header
-    found = columns.matches(header).keys()
+    found = columns.matches(header).keys() - (() if "size" in telling else CLOCK_ROLES)
     likely = any(columns.roles[role].resembles(name) for role in telling for name in header)
     return not found.isdisjoint(telling), likely or bool(columns.mapped), len(found)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from unicodedata import normalize
 
 import numpy as np
@@ -18,10 +19,12 @@ from jc5a.envs.common import (
 )
 from jc5a.envs.inputs.cells import is_blank, is_number
 from jc5a.envs.inputs.description import listed, near_matches
+from jc5a.envs.inputs.ids_and_times import MOVER_HEADER, headed, label_columns
 from jc5a.envs.inputs.numbers import parse_number
 from jc5a.envs.inputs.positions import Positions
 from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
 from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.table_errors import ignored, likely_columns, resembling
 
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _DEVICES_AS_NAMES = "scenario.device_ids=names"
@@ -35,17 +38,16 @@ def read_devices(
     if "device" not in table:
         if not positions:
             notes.append(f"its tasks go to {counted(isds or PAPER_ISDS, 'ISD')}")
+        notes += _unread_devices(table, positions)
         return None, isds or PAPER_ISDS
     names = table.texts("device")
     _refuse_errors(table, "device", names)
     cause = (
         "is blank; fill it in, or draw all devices at random with scenario.task_columns.device=none"
     )
-    table.refuse("device", np.array([not name for name in names]), cause)
-    if positions and positions.ids:
-        device = _by_id(table, names, scenario, positions)
-    elif positions:
-        device = _by_row(table, names, scenario, positions, notes)
+    table.reject("device", np.array([not name for name in names]), cause)
+    if positions:
+        device = _in_positions(table, names, scenario, positions, notes)
     else:
         device = _on_their_own(table, names, scenario, notes)
     if positions and (dropped := int((~np.isin(device, positions.rows)).sum())):
@@ -97,39 +99,95 @@ def _numbered_services(table: Table, services: int, names: list[str], words: set
 def _refuse_errors(table: Table, role: str, names: list[str]) -> None:
     errors = {name for name in set(names) if _SPREADSHEET_ERROR.fullmatch(name)}
     faulty = np.array([name in errors for name in names])
-    table.refuse(role, faulty, "is a spreadsheet error; correct the cell")
+    table.reject(role, faulty, "is a spreadsheet error; correct the cell")
 
 
-def _by_id(table: Table, names: list[str], scenario: Sources, positions: Positions) -> Ints:
-    ids = [normalize("NFC", name) for name in positions.ids or ()]
-    index = {name: row for row, name in reversed(list(enumerate(ids)))}
-    device = np.array([index.get(normalize("NFC", name), -1) for name in names])
-    if (device < 0).any():
-        row = int(device.argmin())
-        near = suggestion(names[row], list(index)[:MAX_ISDS])
-        advice = [positions.id_advice, table.encoding_doubt()]
-        cause = (
-            f"is not an id in {scenario.positions}{near or '; add it there, or remove its tasks'}"
+def _unread_devices(table: Table, positions: Positions | None) -> Iterator[str]:
+    """A warning if an ignored column could hold the devices, and no other note offers it."""
+    offered = likely_columns(table, ["device", "service", "deadline"])
+    if table.columns.headers.get("device") or "device" in offered:
+        return
+    known = set(positions.ids or ()) if positions else set()
+    distinct = [at for at in label_columns(table, False) if known.issuperset(table.labels(at))]
+    found = [*resembling(table, "device"), *distinct, *label_columns(table, repeated=True)]
+    if found := [at for at in dict.fromkeys(found) if at not in offered.values()]:
+        yield (
+            f"warning: the tasks go to random ISDs, but {table.titles(found)} could hold devices; "
+            f"to use a column, set {table.choice('device', [])}; "
+            "to keep them random, set scenario.task_columns.device=none"
         )
-        raise table.fault("device", row, "; ".join(filter(None, [cause, *advice])))
+
+
+def _in_positions(
+    table: Table, names: list[str], scenario: Sources, positions: Positions, notes: list[str]
+) -> Ints:
+    """Find the devices among the ids, or in a column like `user_id`, or else count the rows."""
+    places = positions.table
+    assert places is not None
+    unused = (
+        [] if positions.tracks or places.columns.headers.get("id") else label_columns(places, False)
+    )
+    rows = {at: _rows_of(names, places.labels(at)) for at in unused}
+    named = headed(places, MOVER_HEADER, unused)
+    suspects = [at for at in named if (rows[at] >= 0).all()]
+    if positions.ids:
+        device = _by_id(table, names, positions.ids, places)
+    elif len(suspects) == 1:
+        device = rows[suspects[0]]
+        notes.append(f"its devices are the ids in {places.titles(suspects)} of {places.path}")
+    else:
+        device = _by_row(table, names, scenario, places, notes)
+        suspects = [at for at in unused if (np.any if at in named else np.all)(rows[at] >= 0)]
+    if suspects := [at for at in suspects if (rows[at] != device).any()]:
+        notes.append(
+            f"warning: {places.titles(suspects)} of {places.path} is ignored, but would give these "
+            f"tasks to other ISDs; {_id_advice(places)}"
+        )
+    return device
+
+
+def _id_advice(places: Table) -> str:
+    """What to do if the ids of a trace's devices may be in another column of the positions."""
+    named = headed(places, MOVER_HEADER, ignored(places))
+    return f"if a column of {places.path} has their ids, set {places.choice('id', named)}"
+
+
+def _rows_of(names: list[str], ids: list[str]) -> Ints:
+    """The first row that has each name as its id, or -1."""
+    index = {normalize("NFC", name): row for row, name in reversed(list(enumerate(ids)))}
+    return np.array([index.get(normalize("NFC", name), -1) for name in names])
+
+
+def _by_id(table: Table, names: list[str], ids: list[str], places: Table) -> Ints:
+    def cause(row: int) -> str:
+        near = suggestion(names[row], ids[:MAX_ISDS]) or "; add it there"
+        doubts = [
+            f"in {each.path}, {doubt}"
+            for each in (places, table)
+            if (doubt := each.encoding_doubt())
+        ]
+        return "; ".join([f"is not an id in {places.path}{near}", *doubts])
+
+    device = _rows_of(names, ids)
+    table.reject("device", device < 0, cause)
     return device
 
 
 def _by_row(
-    table: Table, names: list[str], scenario: Sources, positions: Positions, notes: list[str]
+    table: Table, names: list[str], scenario: Sources, places: Table, notes: list[str]
 ) -> Ints:
     """Devices of a positions table that has no ids."""
-    rows, distinct = positions.table_rows, set(names)
+    rows, distinct = len(places), set(names)
     if scenario.device_ids == "names":
         if len(distinct) != rows:
             raise InputError(
                 f"{table.path}: names {counted(len(distinct), 'device')}, which cannot be paired "
                 f"in order with the {counted(rows, 'row')} of "
-                f"{scenario.positions}; {positions.id_advice}"
+                f"{scenario.positions}; {_id_advice(places)}"
             )
         notes.append(f"its devices, in sorted order, are the rows of {scenario.positions}")
         return _ranks(names)
-    advice = positions.id_advice
+    advice = _id_advice(places)
     if len(distinct) == rows:
         advice += f"; if its rows are these devices in sorted order, set {_DEVICES_AS_NAMES}"
     device = _numbers(table, names, rows, advice)

@@ -1,19 +1,22 @@
 """A user's file as a sheet of cells, whatever its format."""
 
 import csv
+import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from jc5a.envs.common import MAX_TABLE_BYTES, MAX_TABLE_ROWS, InputError
+from jc5a.envs.inputs import bonnmotion
 from jc5a.envs.inputs.cells import SPACES, Cell, Row, Sheet, filled_width
-from jc5a.envs.inputs.formats import ZIP_MARK, binary_format, is_json, markup_format, not_a_table
+from jc5a.envs.inputs.formats import ZIP_MARK, binary_format, is_json, not_a_table, text_format
 from jc5a.envs.inputs.geojson import read_geojson
 from jc5a.envs.inputs.headers import SEARCH_ROWS, Reading, choose
 from jc5a.envs.inputs.text import decode, read_bytes
 from jc5a.envs.inputs.workbooks import worksheets
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", SPACES: "spaces"}
+_GEOLIFE_HEADER = ("latitude", "longitude", "zero", "altitude_ft", "days", "date", "time")
 
 
 def find_table(
@@ -35,12 +38,18 @@ def find_table(
         return choose(readings, count_known, mapped, path)
 
     text, code_page = decode(content, path, encoding, mapped)
-    if name := markup_format(text):
+    if name := text_format(text):
         raise not_a_table(path, name)
     if is_json(text):
         return replace(read_geojson(text, path), code_page=code_page)
     if text.count("\n") > MAX_TABLE_ROWS + SEARCH_ROWS:
         raise too_many_rows(path)
+    if text.startswith("Geolife trajectory"):  # Its preamble has six lines.
+        rows: Iterator[Row] = (row for row in _delimited(text, ",", path) if row[0] > 6)
+        return Sheet([*_GEOLIFE_HEADER], rows, ",", "Geolife", one_track=True)
+    if path.suffix.lower() == ".movements" and re.match(r"(\s|#.*\n)*+[\d.-]+\s", text):
+        rows = bonnmotion.waypoints(_delimited(text, SPACES, path), path)
+        return Sheet([*bonnmotion.HEADER], rows, "", "BonnMotion")
     readings = [
         Reading(mark, f"split at {name}", _delimited(text, mark, path))
         for mark, name in _DELIMITERS.items()
@@ -48,7 +57,7 @@ def find_table(
     return replace(choose(readings, count_known, mapped, path), code_page=code_page)
 
 
-def too_many_rows(path: Path) -> InputError:
+def too_many_rows(path: object) -> InputError:
     """The error for a table with too many rows."""
     return InputError(f"{path}: more rows than the limit of {MAX_TABLE_ROWS}; keep a part of it")
 

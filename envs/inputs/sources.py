@@ -2,12 +2,21 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, field_validator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_serializer,
+    field_validator,
+)
 
 from jc5a.envs.common import MAX_ISDS, MAX_SERVICES, MAX_SLOTS, Count, Index, Model, Positive, Range
+from jc5a.envs.inputs.frames import Frame
 
 PAPER_ISDS = 30
 
@@ -33,8 +42,8 @@ class Sources(Model):
     services: Count = Field(default=20, le=MAX_SERVICES)
     """The number of different services that tasks can need."""
 
-    positions: str | None = None
-    """The path of a CSV, Excel or GeoJSON table with the ISDs' positions or tracks."""
+    positions: str | Frame | None = None
+    """The ISDs' positions or tracks, as the path of a table or as a pandas DataFrame."""
     position_columns: dict[str, str | None] = Field(default_factory=dict)
     """The header or number of the column for each role in `positions`, such as `{"x": "east"}`."""
     position_units: dict[str, str | None] = Field(default_factory=dict)
@@ -47,9 +56,11 @@ class Sources(Model):
     """What to do if an id is on several rows. `"refuse"` accepts this only for rows with times,
     which form a track. `"first"` keeps the first row of each id.
     """
+    isd_presence: Literal["always", "during_track"] = "always"
+    """When an ISD with a track can have tasks: in every slot, or only during its track."""
 
-    tasks: str | None = None
-    """The path of a *trace*, which is a CSV or Excel table with one row per task."""
+    tasks: str | Frame | None = None
+    """A *trace*, which has one row per task, as the path of a table or as a pandas DataFrame."""
     task_columns: dict[str, str | None] = Field(default_factory=dict)
     """The header or number of the column for each role in `tasks`, such as `{"size": "load"}`."""
     task_units: dict[str, str | None] = Field(default_factory=dict)
@@ -68,15 +79,31 @@ class Sources(Model):
     """Whether the services of a trace are numbers or names. `None` means names if no service is
     a number.
     """
+    unusable_rows: Literal["refuse", "drop"] = "refuse"
+    """What to do with a row that cannot be used, such as a task with a blank size."""
     decimal_mark: Literal["point", "comma"] | None = None
     """The decimal mark of the tables. Set it if a table's numbers can be read in both ways."""
     encoding: str | None = None
     """The encoding of a table that is not Unicode, such as `"gbk"`. `None` means Windows-1252."""
 
+    @property
+    def starts_late(self) -> bool:
+        """Whether `start_slot` is a number that leaves out the start of the tables."""
+        return self.start_slot not in (0, "first")
+
     @field_validator("positions", "tasks", mode="before")
     @classmethod
-    def _path_as_text(cls, path: object) -> object:
-        return os.path.expanduser(path) if isinstance(path, str | Path) else path
+    def _path_or_frame(cls, source: object, info: ValidationInfo) -> object:
+        pandas = sys.modules.get("pandas")  # It is slow to import, and only its users need it.
+        if pandas and isinstance(source, pandas.DataFrame):
+            return Frame.of(source, str(info.field_name))
+        if not isinstance(source, str | bytes | Path | Frame | None):
+            raise ValueError("should be the path of a table, or a pandas DataFrame")
+        return os.path.expanduser(source) if isinstance(source, str | Path) else source
+
+    @field_serializer("positions", "tasks", when_used="json-unless-none")
+    def _by_name(self, source: str | Frame) -> str:
+        return str(source)
 
     @field_validator("position_columns", "task_columns", mode="before")
     @classmethod

@@ -1,9 +1,12 @@
 """A user's table, read by the role of each column."""
 
-import math
+import copy
 import re
 from collections.abc import Callable, Collection
+from decimal import Decimal
+from itertools import compress
 from pathlib import Path
+from typing import Self
 from unicodedata import normalize
 
 import numpy as np
@@ -21,7 +24,6 @@ from jc5a.envs.common import (
 from jc5a.envs.inputs.cells import (
     SPACES,
     Cell,
-    Row,
     Uncomputed,
     as_text,
     filled_width,
@@ -29,50 +31,65 @@ from jc5a.envs.inputs.cells import (
     is_comment,
     is_number,
 )
-from jc5a.envs.inputs.columns import Columns
+from jc5a.envs.inputs.columns import Columns, meanings
+from jc5a.envs.inputs.formats import WKT, WKT_ADVICE
+from jc5a.envs.inputs.frames import Frame
 from jc5a.envs.inputs.numbers import parse_number, proven_mark, reads_either_way
 from jc5a.envs.inputs.sheets import find_table, too_many_rows
+from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.text import ASSUMED_CODE_PAGE
 from jc5a.envs.inputs.units import ANGLE, Unit
 
 _LABEL_ROLES = {"id", "device"}
 _NEVER_BLANK = {"x", "y", "latitude", "longitude", "slot", "time", "device", "size", "cycles"}
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
-_SAMPLE_ROWS = 20
+_FLOAT = re.compile(r"-?\d{1,18}(\.\d{1,30}([eE][+-]?[01]?\d)?|[eE]\+[01]?\d)", re.ASCII)
+
+Cause = str | Callable[[int], str]
+"""What is wrong with a cell, or a function that says so for a given row."""
+
+
+class RowsError(InputError):
+    """Some `rows` of a table are faulty. They are `droppable` unless a setting may be the cause."""
+
+    def __init__(
+        self, table: "Table", rows: Bools, explain: Callable[[int], str], droppable: bool
+    ) -> None:
+        super().__init__(explain(int(rows.argmax())))
+        self.table, self.rows, self.explain, self.droppable = table, rows, explain, droppable
 
 
 class Table:
-    """The recognised columns of a file. Errors name the line and the column.
+    """The rows of a file or a DataFrame. Errors name the line and the column.
 
-    `places` maps each role in use to its column index. `watched` holds, by column index, the
-    cells of the columns whose header passes `watch`.
+    `places` maps each role in use to its column index. `index` holds each row's place in the whole
+    table. The readers fill in `times` and `in_area`, which show the rows that an episode can use.
+    `joined` holds the two columns of a date and its time of day.
     """
 
-    def __init__(
-        self,
-        path: Path,
-        columns: Columns,
-        decimal_mark: str | None,
-        encoding: str | None = None,
-        watch: Callable[[str], bool] = lambda header: False,
-    ) -> None:
-        self.path, self.columns = path, columns
-        self.sheet = find_table(path, columns.count_known, columns.mapped.values(), encoding)
-        self.header = self.sheet.header
+    def __init__(self, source: str | Frame, columns: Columns, scenario: Sources) -> None:
+        self.path, self.columns = source if isinstance(source, Frame) else Path(source), columns
+        known = columns.count_known, columns.mapped.values(), scenario.encoding
+        self.sheet = (
+            source.sheet() if isinstance(source, Frame) else find_table(Path(source), *known)
+        )
+        self.header, self.meanings = self.sheet.header, meanings(self.sheet.header)
         self.matches = columns.matches(self.header)
         self.places = {role: places[0] for role, places in self.matches.items()}
         self.lines: list[int] = []
         self.comment_lines: list[int] = []
-        self.sample: list[list[Cell]] = []
-        self.longest_row = 0
-        self.watched: dict[int, list[Cell]] = {
-            at: [] for at, name in enumerate(self.header) if watch(name)
-        }
-        self._cells: dict[str, list[Cell]] = {role: [] for role in self.places}
+        self.rows: list[list[Cell]] = []
+        self.joined: list[int] = []
+        self.faults: list[RowsError] = []
+        self._cells: dict[int, list[Cell]] = {}
+        self._numbers: dict[str, Floats] = {}
+        self._misfits: dict[int, str] = {}
         self._read_rows()
-        stated = {"point": ".", "comma": ",", None: None}[decimal_mark]
-        numeric = (cells for role, cells in self._cells.items() if role not in _LABEL_ROLES)
-        self.decimal_mark = stated or proven_mark(
+        self.index = np.arange(len(self))
+        self.times, self.in_area = np.full(len(self), np.nan), np.ones(len(self), dtype=bool)
+        stated = {"point": ".", "comma": ",", None: None}[scenario.decimal_mark]
+        numeric = (self.cells(role) for role in self.places if role not in _LABEL_ROLES)
+        self.decimal_mark: str | None = stated or proven_mark(
             cell for cells in numeric for cell in cells if isinstance(cell, str)
         )
 
@@ -82,23 +99,49 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def use(self, role: str, at: int) -> None:
+        """Give a role to a column that its header does not name."""
+        self.matches[role], self.places[role] = [at], at
+
     def leave_out(self, *roles: str) -> None:
         """Ignore these roles' columns, because others do their job."""
         self.places = {role: at for role, at in self.places.items() if role not in roles}
 
+    def without(self, dropped: Bools) -> Self:
+        """A copy that lacks some rows."""
+        table, kept = copy.copy(self), ~dropped
+        table.lines, table.rows = list(compress(self.lines, kept)), list(compress(self.rows, kept))
+        table.index, table.times = self.index[kept], self.times[kept]
+        table.in_area = self.in_area[kept]
+        table._cells = {at: list(compress(cells, kept)) for at, cells in self._cells.items()}
+        table._numbers = {role: values[kept] for role, values in self._numbers.items()}
+        return table
+
+    def column(self, at: int) -> list[Cell]:
+        """The raw cells of any column."""
+        if at not in self._cells:
+            self._cells[at] = [cells[at] if at < len(cells) else "" for cells in self.rows]
+        return self._cells[at]
+
     def cells(self, role: str) -> list[Cell]:
-        """The raw cells of a column."""
-        return self._cells[role]
+        """The raw cells of a role's column."""
+        return self.column(self.places[role])
+
+    def labels(self, at: int) -> list[str]:
+        """Any column as names. `1.0` is `1`, and the ways to store an accent count as one."""
+        first: dict[str, str] = {}
+        names = {cell: self._label(cell) for cell in dict.fromkeys(self.column(at))}
+        for cell, name in names.items():
+            names[cell] = first.setdefault(normalize("NFC", name), name)
+        return [names[cell] for cell in self.column(at)]
 
     def texts(self, role: str) -> list[str]:
-        """A column as text. Names that differ only in how an accent is stored become one."""
-        first: dict[str, str] = {}
-        texts = map(as_text, self._cells[role])
-        return [first.setdefault(normalize("NFC", text), text) for text in texts]
+        """A role's column as names."""
+        return self.labels(self.places[role])
 
     def certain_unit(self, role: str) -> Unit | None:
         """A column's unit, if the config or its header gives it."""
-        unit = self.columns.unit(role, self.header[self.places[role]], self.path)
+        unit = self.columns.unit(role, self.meanings[self.places[role]], self.path)
         if unit is None and self.columns.roles[role].quantity is ANGLE:
             return ANGLE.unit("degrees")  # Any other scale of them soon passes 90, and is refused.
         return unit
@@ -109,9 +152,22 @@ class Table:
         assert unit
         return unit
 
-    def numbers(self, role: str, blanks: bool = False, rows: int | None = None) -> Floats:
-        """A column's numbers as written, or its first `rows`. Blank cells are NaN, if allowed."""
-        return np.array([self._number(role, row, blanks) for row in range(rows or len(self))])
+    def numbers(self, role: str, blanks: bool = False) -> Floats:
+        """A column's numbers as written. Blank cells are NaN, if allowed."""
+        cells = self.cells(role)
+        if role not in self._numbers:
+            parsed = [self._parse(role, row, cell) for row, cell in enumerate(cells)]
+            self._numbers[role] = np.array(parsed, dtype=np.float64)
+        values = self._numbers[role]
+        if (missing := np.isnan(values)).any():
+            blank = np.array([is_blank(cell) for cell in cells])
+            other_mark = missing & [is_number(cell) for cell in cells]
+            mark = "comma" if self.decimal_mark == "," else "point"
+            cause = f"is not a number with this table's decimal {mark}; use one mark throughout"
+            self.refuse(role, other_mark, cause)
+            self.reject(role, missing & ~(blank & blanks), lambda row: _why_no_number(cells[row]))
+        self.reject(role, np.abs(values) > LARGEST, "is too large")
+        return values
 
     def amounts(self, role: str, blanks: bool = False) -> Floats:
         """A column's numbers in SI units."""
@@ -120,10 +176,31 @@ class Table:
             self.refuse(role, np.abs(written) > 150, f"is not a plausible power in {unit.name}")
         return unit.to_si(written)
 
-    def refuse(self, role: str, faulty: Bools, cause: str) -> None:
-        """Raise for the first faulty row of a column, if there is one."""
+    def refuse(self, role: str, faulty: Bools, cause: Cause, droppable: bool = False) -> None:
+        """Raise for the faulty cells of a column, if there are any."""
+
+        def explain(row: int) -> str:
+            return str(self.fault(role, row, cause if isinstance(cause, str) else cause(row)))
+
         if faulty.any():
-            raise self.fault(role, int(faulty.argmax()), cause)
+            raise RowsError(self, faulty, explain, droppable)
+
+    def reject(self, role: str, faulty: Bools, cause: Cause) -> None:
+        """Raise for faulty cells whose rows the user may drop."""
+        self.refuse(role, faulty, cause, droppable=True)
+
+    def reject_misfits(self) -> None:
+        """Raise for the rows that do not fit the header, and for rows of totals."""
+        if (faulty := np.isin(self.lines, list(self._misfits))).any():
+            raise RowsError(self, faulty, lambda row: self._misfits[self.lines[row]], True)
+
+    def positive(self, role: str, blanks: bool = False) -> Floats:
+        """A column's amounts, which must be above 0. Only a budget may be 0."""
+        values = self.amounts(role, blanks)
+        cause = "is not positive; correct it" + ", or leave it blank to have it drawn" * blanks
+        self.reject(role, values < 0 if role == "budget" else values <= 0, cause)
+        self.refuse_unworkable(role, values)
+        return values
 
     def refuse_unworkable(self, role: str, values: Floats) -> None:
         """Raise for an amount so large or small that its products would not stay finite."""
@@ -132,7 +209,7 @@ class Table:
 
     def fault(self, role: str, row: int, cause: str) -> InputError:
         """An error about one cell."""
-        column, cell = self.title(self.places[role]), self._cells[role][row]
+        column, cell = self.title(self.places[role]), self.cells(role)[row]
         return InputError(f"{self.path}: {self.line(row)}, column {column}: {brief(cell)} {cause}")
 
     def line(self, row: int) -> str:
@@ -142,6 +219,16 @@ class Table:
     def title(self, at: int) -> str:
         """A column as messages name it: its header in quotes, or else its number."""
         return repr(self.header[at][:200]) if self.header[at] else str(at + 1)
+
+    def titles(self, places: list[int]) -> str:
+        """Some columns as alternatives, such as "column 'a' or 'b'"."""
+        return "column " + " or ".join(map(self.title, places[:5]))
+
+    def choice(self, role: str, places: list[int]) -> str:
+        """The setting for a role's column. It has a placeholder, unless there is one candidate."""
+        if len(places) == 1:
+            return self.mapping(role, places[0])
+        return f"{self.columns.key}_columns.{role}={'HEADER' if any(self.header) else 'NUMBER'}"
 
     def mapping(self, role: str, at: int) -> str:
         """The setting that gives a role this column."""
@@ -157,47 +244,37 @@ class Table:
         )
 
     def _read_rows(self) -> None:
-        kept = [(at, self._cells[role]) for role, at in self.places.items()]
-        kept += self.watched.items()
         delimiter, used = self.sheet.delimiter, set(self.places.values())
-        short: list[Row] = []
-        full: list[Cell] | None = None
         for line, cells in self.sheet.rows:
             if cells == self.header or _only_idle_formulas(cells, used):
                 continue
-            if is_comment(cells):
+            if is_comment(cells) and not isinstance(self.path, Frame):
                 self.comment_lines.append(line)
                 continue
             if _SUMMARY.fullmatch(str(cells[0])):
-                raise InputError(
-                    f"{self.path}: line {line} is a '{cells[0]}' row, not data; remove it"
-                )
-            if delimiter and filled_width(cells) > len(self.header):
-                raise self._misfit(line, cells)
-            if len(cells) >= len(self.header):
-                full = full or cells
-            elif delimiter == SPACES:
-                short.append((line, cells))
+                cause = f"is a '{cells[0]}' row, not data; remove it"
+                self._misfits[line] = f"{self.path}: {self.sheet.row_word} {line} {cause}"
+            elif delimiter and filled_width(cells) > len(self.header):
+                self._misfits[line] = self._misfit(line, cells)
             if len(self.lines) == MAX_TABLE_ROWS:
                 raise too_many_rows(self.path)
             self.lines.append(line)
-            self.longest_row = max(self.longest_row, len(cells))
-            if len(self.sample) < _SAMPLE_ROWS:
-                self.sample.append(cells)
-            for at, column in kept:
-                column.append(cells[at] if at < len(cells) else "")
-        for line, cells in short:
-            if full is None or not self._lacks_only_its_end(cells, full):
-                raise self._misfit(line, cells)
+            self.rows.append(cells)
+        if delimiter == SPACES:
+            needed = {at for role, at in self.places.items() if role in _NEVER_BLANK}
+            full = next((cells for cells in self.rows if len(cells) == len(self.header)), None)
+            for line, cells in zip(self.lines, self.rows, strict=True):
+                short = len(cells) < len(self.header)
+                if short and not (full and self._lacks_only_its_end(cells, full, needed)):
+                    self._misfits.setdefault(line, self._misfit(line, cells))
 
-    def _lacks_only_its_end(self, cells: list[Cell], full: list[Cell]) -> bool:
+    def _lacks_only_its_end(self, cells: list[Cell], full: list[Cell], needed: set[int]) -> bool:
         """Whether a short row, split at spaces, is certain to lack only its last cells."""
-        needed = {at for role, at in self.places.items() if role in _NEVER_BLANK}
         kinds_agree = list(map(is_number, cells)) == list(map(is_number, full[: len(cells)]))
         remark = not any(map(is_number, full[len(cells) :])) and is_number(cells[-1])
         return needed.issuperset(range(len(cells))) or (kinds_agree and remark)
 
-    def _misfit(self, line: int, cells: list[Cell]) -> InputError:
+    def _misfit(self, line: int, cells: list[Cell]) -> str:
         if len(cells) < len(self.header):
             advice = (
                 "the row is shorter than the header, so its columns are not certain; write each "
@@ -210,31 +287,23 @@ class Table:
         else:
             advice = "give every column a header"
         against = "under {} headers" if any(self.header) else "where others have {}"
-        return InputError(
+        return (
             f"{self.path}: line {line} has {counted(len(cells), 'cell')} "
             f"{against.format(len(self.header))}; {advice}"
         )
 
-    def _number(self, role: str, row: int, blanks: bool) -> float:
-        cell = self._cells[role][row]
-        if is_blank(cell):
-            if blanks:
-                return math.nan
-            raise self.fault(role, row, "is blank or not a number; fill it in, or remove the row")
-        value = self._parse(role, row, cell) if isinstance(cell, str) else cell
-        if value is None:
-            raise self.fault(role, row, f"is not a number{self._why_no_number(str(cell))}")
-        if not abs(value) <= LARGEST:
-            raise self.fault(role, row, "is too large")
-        return value
+    def _label(self, cell: Cell) -> str:
+        if not isinstance(cell, str):
+            return as_text(cell)
+        text = cell.replace(",", ".") if self.decimal_mark == "," else cell
+        if not _FLOAT.fullmatch(text) or (self.sheet.delimiter == ";" and reads_either_way(cell)):
+            return cell
+        whole, denominator = Decimal(text).as_integer_ratio()
+        return str(whole) if denominator == 1 else cell
 
-    def _why_no_number(self, text: str) -> str:
-        if is_number(text):
-            mark = "comma" if self.decimal_mark == "," else "point"
-            return f" with this table's decimal {mark}; use one mark throughout"
-        return "; write only the number in the cell, and put the unit in the header"
-
-    def _parse(self, role: str, row: int, text: str) -> float | None:
+    def _parse(self, role: str, row: int, text: Cell) -> float | None:
+        if not isinstance(text, str):
+            return text
         if role in ("latitude", "longitude"):
             # Degrees never reach a thousand, so any mark is the decimal one.
             return parse_number(text.rstrip("\u00b0").replace(",", "."), ".")
@@ -247,6 +316,14 @@ class Table:
             )
             raise self.fault(role, row, cause)
         return parse_number(text, self.decimal_mark or ".")
+
+
+def _why_no_number(cell: Cell) -> str:
+    if is_blank(cell):
+        return "is blank or not a number; fill it in"
+    if WKT.search(str(cell)):
+        return f"is {WKT_ADVICE}"
+    return "is not a number; write only the number in the cell, and put the unit in the header"
 
 
 def _only_idle_formulas(cells: list[Cell], used: Collection[int]) -> bool:

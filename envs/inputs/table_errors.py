@@ -1,16 +1,18 @@
 """Reports all problems of a table in one message, with the settings that solve them."""
 
-from collections.abc import Collection, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterable, Sequence
+from itertools import islice
 
 from jc5a.envs.common import InputError, brief, closest
-from jc5a.envs.inputs.cells import Uncomputed, as_text, is_blank, is_number
+from jc5a.envs.inputs.cells import Uncomputed, is_blank, is_number
 from jc5a.envs.inputs.columns import NO_COLUMN
+from jc5a.envs.inputs.formats import WKT, WKT_ADVICE
 from jc5a.envs.inputs.headers import are_labels
 from jc5a.envs.inputs.table import Table
 from jc5a.envs.inputs.units import ANGLE
 
 _MOST_HEADERS = 300
+_SAMPLE_ROWS = 20
 _OPTIONAL_AMOUNTS = ("cpu", "power", "budget", "deadline")
 
 
@@ -20,10 +22,14 @@ def require(table: Table, needed: Sequence[str], wanted: str, spare: Collection[
     A `spare` role may be missing, unless an ignored column seems to be meant for it.
     """
     problems = _Problems(table)
-    problems.check_mapped()
+    problems.check_mapped(unused={"slot", "time"} - set(needed))
     open_roles = [role for role in (*needed, *spare) if role not in table.columns.mapped]
     missing = [role for role in open_roles if role not in table]
-    if absent := [role for role in missing if role in needed]:
+    absent = [role for role in missing if role in needed]
+    top = " ".join(str(cell) for cells in table.rows[:_SAMPLE_ROWS] for cell in cells)
+    if {"x", "latitude"} & set(absent) and WKT.search(top):
+        raise InputError(f"{table.path}: holds {WKT_ADVICE}")
+    if absent:
         problems.causes.append(f"needs {wanted}, but has no column for {' or for '.join(absent)}")
     guesses = likely_columns(table, missing) | _positions_by_number(table, absent)
     for role in missing:
@@ -33,7 +39,9 @@ def require(table: Table, needed: Sequence[str], wanted: str, spare: Collection[
             problems.offer_column(role, guesses.get(role))
     if absent == ["x", "y"]:
         problems.remarks.append("for degrees, give the columns of latitude and longitude instead")
-    if "time" in absent and "time" not in guesses:
+        if not any(table.header) and len(ignored(table)) > 3:
+            problems.remarks.append("for tracks, also give the columns of id and time")
+    if "time" in absent:
         problems.remarks.append("for slot numbers, give the column of slot instead of time")
     for role in spare:
         if absent and role in missing and not resembling(table, role):
@@ -54,14 +62,17 @@ def needs_unit(table: Table, role: str) -> bool:
     if table.columns.roles[role].quantity is None or not cells:
         return False
     if role == "time":
-        return is_number(cells[0]) or cells[0] == ""
+        filled = list(islice((cell for cell in cells if not is_blank(cell)), 9))
+        return 2 * sum(map(is_number, filled)) >= len(filled)
     return role not in _OPTIONAL_AMOUNTS or not all(map(is_blank, cells))
 
 
 def ignored(table: Table) -> list[int]:
     """The columns that have no role, except for empty columns without a header."""
-    used = set(table.places.values())
-    filled = {at for cells in table.sample for at, cell in enumerate(cells) if cell != ""}
+    used = {*table.places.values(), *table.joined}
+    filled = {
+        at for cells in table.rows[:_SAMPLE_ROWS] for at, cell in enumerate(cells) if cell != ""
+    }
     return [at for at, name in enumerate(table.header) if at not in used and (name or at in filled)]
 
 
@@ -76,18 +87,37 @@ def likely_columns(table: Table, roles: Sequence[str]) -> dict[str, int]:
     return {role: at for role, at in found.items() if list(found.values()).count(at) == 1}
 
 
+def first_rows(table: Table) -> str:
+    """The first rows of a table, with the number of each column."""
+    rows = (enumerate(cells[:_MOST_HEADERS], start=1) for cells in table.rows[:3])
+    texts = (", ".join(f"{at}: {brief(cell)}" for at, cell in row) for row in rows)
+    return "its first rows are " + " and ".join(f"({text})" for text in texts)
+
+
 def _positions_by_number(table: Table, absent: list[str]) -> dict[str, int]:
-    """With no header, x and y are likely the first two columns of numbers after a row counter."""
-    if absent != ["x", "y"] or any(table.header) or not table.sample:
+    """With no header, we can tell x and y only if no other column holds numbers."""
+    if absent != ["x", "y"] or any(table.header) or not table.rows or are_labels(table.rows[0]):
         return {}
-    columns = list(zip(*table.sample, strict=False))
-    numeric = [at for at, cells in enumerate(columns) if all(map(is_number, cells))]
-    if len(numeric) > 2 and all(as_text(cell).isdecimal() for cell in columns[numeric[0]]):
-        firsts = [float(cell) for cell in columns[numeric[0]]]
-        numeric = numeric[all(second - first == 1 for first, second in pairwise(firsts)) :]
-    if len(numeric) < 2 or are_labels(table.sample[0]):
-        return {}
-    return {"x": numeric[0], "y": numeric[1]}
+    numeric = {
+        at
+        for cells in table.rows[:_SAMPLE_ROWS]
+        for at, cell in enumerate(cells)
+        if is_number(cell)
+    }
+    return dict(zip("xy", sorted(numeric), strict=True)) if len(numeric) == 2 else {}
+
+
+def offers(table: Table, roles: Iterable[str]) -> list[str]:
+    """A warning with the settings that would put ignored columns to use."""
+    problems = _Problems(table)
+    unused = [role for role in roles if role not in table and not table.columns.headers.get(role)]
+    for role, at in likely_columns(table, unused).items():
+        problems.ask_for_column(role, at)
+    offer = (
+        f"warning: to use the ignored columns that seem to fit, set {' '.join(problems.settings)}"
+    )
+    declining = f"to ignore a column without this warning, write {NO_COLUMN} for its header"
+    return ["; ".join([offer, *problems.remarks, declining])] if problems.settings else []
 
 
 def _refuse_uncomputed(table: Table) -> None:
@@ -106,14 +136,14 @@ class _Problems:
     def __init__(self, table: Table) -> None:
         self._table, self._key = table, table.columns.key
         self.causes: list[str] = []
-        self._settings: list[str] = []
+        self.settings: list[str] = []
         self.remarks: list[str] = []
         self._lists_columns = self._guessed = False
 
-    def check_mapped(self) -> None:
+    def check_mapped(self, unused: Collection[str]) -> None:
         table = self._table
         for role, own in table.columns.mapped.items():
-            if role not in table.matches:
+            if role not in table.matches and role not in unused:
                 near = None if is_number(own) else closest(own, table.header[:_MOST_HEADERS])
                 hint = f" (did you mean {near!r}?)" if near else ""
                 hint = " (columns count from 1)" if is_number(own) else hint
@@ -129,21 +159,19 @@ class _Problems:
     def ask_for_column(self, role: str, at: int | None) -> None:
         table, kind = self._table, self._table.columns.roles[role]
         self._lists_columns = True
-        if at is None:
-            placeholder = "HEADER" if any(table.header) else "NUMBER"
-            self._settings.append(f"{self._key}_columns.{role}={placeholder}")
-        else:
-            self._guessed = True
-            self._settings.append(table.mapping(role, at))
-        dated = at is not None and not all(is_number(row[at]) for row in table.sample if row[at:])
+        self._guessed |= at is not None
+        self.settings.append(table.choice(role, [] if at is None else [at]))
+        dated = at is not None and not all(
+            is_number(row[at]) for row in table.rows[:_SAMPLE_ROWS] if row[at:]
+        )
         if kind.quantity not in (None, ANGLE) and not (role == "time" and dated):
             header = "?" if at is None and any(table.header) else table.header[at or 0]
             if table.columns.unit(role, header, table.path) is None:
                 self._ask_for_unit(role, header)
 
     def offer_column(self, role: str, at: int | None) -> None:
-        names = " or ".join(self._table.title(each) for each in resembling(self._table, role)[:5])
-        self.causes.append(f"column {names} may hold the {role}")
+        names = self._table.titles(resembling(self._table, role))
+        self.causes.append(f"{names} may hold the {role}")
         self.ask_for_column(role, at)
         self.remarks.append(
             f"to draw the {role} instead, set {self._key}_columns.{role}={NO_COLUMN}"
@@ -160,7 +188,7 @@ class _Problems:
 
     def _ask_for_unit(self, role: str, header: str) -> None:
         choices = self._table.columns.unit_choices(role, header)
-        self._settings.append(f"{self._key}_units.{role}={'UNIT' if choices[1:] else choices[0]}")
+        self.settings.append(f"{self._key}_units.{role}={'UNIT' if choices[1:] else choices[0]}")
         if choices[1:]:
             self.remarks.append(f"the UNIT of {role} is one of {', '.join(choices)}")
 
@@ -168,9 +196,9 @@ class _Problems:
         table, parts = self._table, [*self.causes]
         if self._lists_columns:
             parts += [*self._columns(), table.encoding_doubt()]
-        if self._settings:
+        if self.settings:
             lead = "if these are the columns that you mean, set" if self._guessed else "set"
-            parts.append(f"{lead} {' '.join(self._settings)}")
+            parts.append(f"{lead} {' '.join(self.settings)}")
         return InputError(f"{table.path}: {'; '.join(filter(None, [*parts, *self.remarks]))}")
 
     def _columns(self) -> list[str]:
@@ -180,10 +208,8 @@ class _Problems:
             roles = {at: f" (the {role})" for role, at in table.places.items()}
             names = ", ".join(table.title(at) + roles.get(at, "") for at in shown)
             return [f"its columns are {names}{' and more' * (len(shown) < len(table.header))}"]
-        first = table.sample[0][:_MOST_HEADERS] if table.sample else []
-        cells = ", ".join(f"{at}: {brief(cell)}" for at, cell in enumerate(first, start=1))
         labels = "if that row holds pandas' labels and not data, name the columns by those labels"
         return [
-            f"it has no header, so its columns go by number, and its first row is {cells}",
-            labels if first and are_labels(first) else "",
+            f"it has no header, so its columns go by number; {first_rows(table)}",
+            labels if table.rows and are_labels(table.rows[0]) else "",
         ]

@@ -1,7 +1,6 @@
 """A table of tasks, by slot or by time."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,15 +14,18 @@ from jc5a.envs.inputs.clock import (
     first_time,
     fit_to_episode,
     one_task_per_slot,
+    read_clock,
 )
 from jc5a.envs.inputs.columns import Columns, Role
 from jc5a.envs.inputs.description import account
+from jc5a.envs.inputs.ids_and_times import DEVICE_WORDS
 from jc5a.envs.inputs.labels import read_devices, read_services
-from jc5a.envs.inputs.positions import DEADLINE, DEVICE_WORDS, Positions
+from jc5a.envs.inputs.positions import DEADLINE, Positions
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
 from jc5a.envs.inputs.table_errors import needs_unit, require
 from jc5a.envs.inputs.units import SIZE, WORK
+from jc5a.envs.inputs.unusable import judge, read_usable
 from jc5a.envs.model import Tasks
 
 ROLES = {
@@ -103,16 +105,26 @@ def task_columns(scenario: Sources) -> Columns:
 
 def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
     """Read `scenario.tasks`. Its notes count every task that is moved or left out."""
-    path = Path(scenario.tasks or "")
-    table = Table(path, task_columns(scenario), scenario.decimal_mark, scenario.encoding)
+    table = Table(scenario.tasks or "", task_columns(scenario), scenario)
     clock = choose_clock(table)
+    trace, start = read_usable(
+        table, scenario, lambda usable: _read(usable, clock, scenario, positions)
+    )
+    return replace(trace, notes=trace.notes + judge(table, scenario, start))
+
+
+def _read(
+    table: Table, clock: str, scenario: Sources, positions: Positions | None
+) -> tuple[Trace, float]:
+    """Return the trace, and the first slot of the episode on the table's own clock."""
     require(table, (clock, "size"), "a slot or time, and a size", spare=("cycles",))
     notes: list[str] = []
+    read_clock(table, clock, scenario)
     bits, cycles_per_bit, deadline_s = _amounts(table, notes)
     service = read_services(table, scenario, notes)
     device, isds = read_devices(table, scenario, positions, notes)
     track_times = positions.tracks.time if positions and positions.tracks else None
-    arrival, zero = arrivals(table, clock, scenario.slot_s, track_times, notes)
+    arrival, own_zero, zero = arrivals(table, clock, scenario.slot_s, track_times, notes)
     slot = one_task_per_slot(table, arrival, device, isds, scenario.task_clash == "defer", notes)
     present = np.ones(len(table), dtype=bool)
     if positions and device is not None:
@@ -130,7 +142,8 @@ def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
     }
     first_row = _first_row(table, clock, bits[0], cycles_per_bit[0], deadline_s[0])
     order = np.argsort(slot, kind="stable")
-    return Trace(
+    notes = [*account(table, drawn_from, first_row), *notes]
+    trace = Trace(
         slot=slot[order],
         device=None if device is None else device[order],
         bits=bits[order],
@@ -140,19 +153,17 @@ def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
         isds=isds,
         slots=slots,
         start=zero + start,
-        notes=tuple(f"{path}: {note}" for note in [*account(table, drawn_from, first_row), *notes]),
+        notes=tuple(f"{table.path}: {note}" for note in notes),
     )
+    return trace, own_zero + start
 
 
 def _amounts(table: Table, notes: list[str]) -> tuple[Floats, Floats, Floats]:
     """Each task's bits, cycles per bit and deadline."""
-    bits = table.amounts("size")
-    table.refuse("size", bits <= 0, "is not positive; correct it, or remove the row")
-    table.refuse_unworkable("size", bits)
+    bits = table.positive("size")
     cycles_per_bit = deadline_s = np.full(len(table), np.nan)
     if "cycles" in table:
-        cycles = table.amounts("cycles")
-        table.refuse("cycles", cycles <= 0, "is not positive; correct it, or remove the row")
+        cycles = table.positive("cycles")
         cycles_per_bit = cycles if table.unit("cycles").kind == "per_bit" else cycles / bits
         table.refuse_unworkable("cycles", cycles_per_bit)
         if (median := np.median(cycles_per_bit)) < _FEWEST_USUAL_CYCLES_PER_BIT:
@@ -161,10 +172,7 @@ def _amounts(table: Table, notes: list[str]) -> tuple[Floats, Floats, Floats]:
                 "in millions or per bit, say so with scenario.task_units.cycles"
             )
     if "deadline" in table and needs_unit(table, "deadline"):
-        deadline_s = table.amounts("deadline", blanks=True)
-        cause = "is not positive; correct it, or leave it blank to have it drawn"
-        table.refuse("deadline", deadline_s <= 0, cause)
-        table.refuse_unworkable("deadline", deadline_s)
+        deadline_s = table.positive("deadline", blanks=True)
     return bits, cycles_per_bit, deadline_s
 
 

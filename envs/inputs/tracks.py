@@ -16,10 +16,10 @@ from jc5a.envs.common import (
     counted,
     squared_lengths,
 )
-from jc5a.envs.inputs.clock import START_THERE, origin, read_clock, refuse_too_long, slot_of
+from jc5a.envs.inputs.clock import START_THERE, origin, refuse_too_long, slot_of
 from jc5a.envs.inputs.description import listed
 from jc5a.envs.inputs.sources import Sources
-from jc5a.envs.inputs.table import Table
+from jc5a.envs.inputs.table import RowsError, Table
 
 HOLD_STILL = "scenario.repeated_ids=first"
 
@@ -42,6 +42,11 @@ class Tracks:
         xy_m: Floats = self.xy_m[before] + share[:, None] * (self.xy_m[after] - self.xy_m[before])
         return xy_m
 
+    def slots(self, devices: Ints) -> tuple[Floats, Floats]:
+        """The slots in which the tracks of these devices begin and end."""
+        first, end = np.searchsorted(self.device, [devices, devices + 1])
+        return slot_of(self.time[first]), slot_of(self.time[end - 1])
+
     @cached_property
     def _keys(self) -> np.ndarray:
         """Complex numbers sort by one part and then the other, so one search serves all devices."""
@@ -50,29 +55,39 @@ class Tracks:
 
 def number_devices(table: Table) -> tuple[list[str], Ints]:
     """The ids in the order that they first appear, and each row's place among them."""
+    if "id" not in table:
+        return ["0"], np.zeros(len(table), dtype=np.int64)
     names, numbers = table.texts("id"), dict[str, int]()
     cause = "is blank; every row of a track needs its device's id"
-    table.refuse("id", np.array([not name for name in names]), cause)
+    table.reject("id", np.array([not name for name in names]), cause)
     device = np.array([numbers.setdefault(name, len(numbers)) for name in names])
     return list(numbers), device
 
 
-def read_tracks(
-    table: Table, clock: str, slot_s: float, device: Ints, kept: Bools, xy_m: Floats
-) -> Tracks:
+def read_tracks(table: Table, clock: str, device: Ints, kept: Bools, xy_m: Floats) -> Tracks:
     """The tracks of the kept rows, whose positions are `xy_m`. A repeated row counts once."""
-    rows, time = np.flatnonzero(kept), read_clock(table, clock, slot_s)
+    rows, time = np.flatnonzero(kept), table.times
     order = np.lexsort((time[rows], device[rows]))
     rows, xy_m = rows[order], xy_m[order]
     again = np.r_[False, (np.diff(device[rows]) == 0) & (np.diff(time[rows]) == 0)]
-    if (clash := again[1:] & np.diff(xy_m, axis=0).any(axis=1)).any():
-        first, second = rows[clash.argmax() :][:2]
-        finer = ", give finer times" if clock == "time" else ""
-        raise InputError(
-            f"{table.path}: {table.line(first)} and {table.line(second)} put "
-            f"{brief(table.texts('id')[first])} in two places at one {clock}; remove one{finer}, "
-            f"or hold each device at its first row with {HOLD_STILL}"
+    first = np.maximum.accumulate(np.where(again, 0, np.arange(len(rows))))
+    rival = np.full(len(table), -1)
+    rival[rows] = np.where((xy_m != xy_m[first]).any(axis=1), rows[first], -1)
+
+    def explain(row: int) -> str:
+        name, advice = "the only track", f"for several tracks, set {table.choice('id', [])}"
+        if "id" in table:
+            name = brief(table.texts("id")[row])
+            advice = f"give finer times, or hold each device at its first row with {HOLD_STILL}"
+        return (
+            f"{table.path}: {table.line(rival[row])} and {table.line(row)} put {name} "
+            f"in two places at one {clock}; {advice}"
         )
+
+    if (rival >= 0).any():
+        # Without ids, many such rows mean several devices, and dropping rows would mix them.
+        droppable = "id" in table or table.sheet.one_track or (rival >= 0).mean() < 0.1
+        raise RowsError(table, rival >= 0, explain, bool(droppable))
     return Tracks(device[rows[~again]], time[rows[~again]], xy_m[~again])
 
 

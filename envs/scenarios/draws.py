@@ -19,6 +19,7 @@ from jc5a.envs.scenarios.arrivals import (
 )
 from jc5a.envs.scenarios.layout import Layout
 from jc5a.envs.scenarios.motion import AlongTracks, Devices, GaussMarkov, Motion, OwnMotion
+from jc5a.envs.scenarios.presence import is_present
 from jc5a.envs.scenarios.scenario import Scenario
 from jc5a.envs.scenarios.seeds import Split, stream
 
@@ -80,8 +81,18 @@ class Draws:
         )
         devices = self._devices(slot_index, self.isds.xy_m if xy_m is None else xy_m)
         demand = Demand(devices, scenario.services, drawn, probability, lottery)
+        if scenario.isd_presence == "always" or not isinstance(self._motion, AlongTracks):
+            return self._arrive(demand)
+        present = is_present(self._motion.tracks, self._rows, self._motion.start + slot_index)
+        # A trace without devices gives its tasks to the lowest lottery numbers.
+        lottery = np.where(present, lottery, np.nextafter(1, 0))
+        tasks = self._arrive(demand._replace(probability=probability * present, lottery=lottery))
+        return replace_unchecked(tasks, bits=np.where(present, tasks.bits, 0.0))
+
+    def _arrive(self, demand: Demand) -> Tasks:
         if isinstance(self._arrivals, Independent | FromTrace):
             return self._arrivals.tasks(demand)  # They need no stream, which is slow to create.
+        slot_index = demand.devices.slot_index
         return self._arrivals.tasks(demand, stream(*self._name, "arrivals", slot_index))
 
     def _devices(self, slot_index: int, xy_m: Floats) -> Devices:

@@ -1,5 +1,6 @@
 """The layout of a scenario: the counts, positions and tables that all its episodes share."""
 
+import json
 import math
 import warnings
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from jc5a.envs.common import Floats, InputError, InputWarning, counted
 from jc5a.envs.inputs import (
     HOLD_STILL,
     PAPER_ISDS,
+    Frame,
     Positions,
     Trace,
     read_positions,
@@ -19,6 +21,7 @@ from jc5a.envs.inputs import (
     schedule,
 )
 from jc5a.envs.model import position_breaches
+from jc5a.envs.scenarios.presence import presence_notes
 from jc5a.envs.scenarios.scenario import PAPER_AREA_M, PAPER_SLOTS, SWAPPABLE, Scenario
 
 _MIN_SIDE_M = 100.0
@@ -64,7 +67,9 @@ class Layout:
 def lay_out(scenario: Scenario) -> Layout:
     """Read and check the scenario's files, and fill in its defaults. Raises `InputError`."""
     stamps = tuple(_stamp(name) for name in (scenario.positions, scenario.tasks) if name)
-    layout = _lay_out(scenario.model_dump_json(exclude=set(SWAPPABLE)), stamps)
+    tables = {"positions": scenario.positions, "tasks": scenario.tasks}
+    others = scenario.model_dump_json(exclude={*SWAPPABLE, *tables})
+    layout = _lay_out(others, tuple(tables.items()), stamps)
     if scenario.mobility != "none" and layout.positions and layout.positions.tracks:
         raise InputError(
             f"scenario.mobility: is set, but {scenario.positions} holds tracks; to follow them, "
@@ -76,10 +81,12 @@ def lay_out(scenario: Scenario) -> Layout:
 def warn_once(scenario: Scenario, layout: Layout) -> None:
     """Give one `InputWarning` for each table, with those of its warnings that are new."""
     for source in filter(None, (scenario.positions, scenario.tasks)):
-        lead, stamp = f"{source}{_WARNING}", _stamp(source)
-        notes = [note for note in layout.notes if note.startswith(lead)]
+        # A note may spell `./a.csv` as `a.csv`.
+        names = (source, source if isinstance(source, Frame) else Path(source))
+        leads, stamp = tuple(f"{name}{_WARNING}" for name in names), _stamp(source)
+        notes = [note for note in layout.notes if note.startswith(leads)]
         if new := [note for note in notes if (note, stamp) not in _warned]:
-            text = "\n".join(note.replace(lead, f"{source}: ", 1) for note in new)
+            text = "\n".join(note.replace(_WARNING, ": ", 1) for note in new)
             warnings.warn(text, InputWarning, stacklevel=3)
             _warned.update((note, stamp) for note in new)
 
@@ -92,8 +99,10 @@ def grid_centres(count: int, area_m: tuple[float, float]) -> Floats:
     return np.column_stack([(column + 0.5) / columns * area_m[0], (row + 0.5) / rows * area_m[1]])
 
 
-def _stamp(name: str) -> tuple[int, ...]:
+def _stamp(name: str | Frame) -> tuple[int, ...]:
     """Values that change when the file changes. An unreadable file is reported by its reader."""
+    if isinstance(name, Frame):
+        return ()
     try:
         status = Path(name).stat()
     except (OSError, ValueError):
@@ -102,14 +111,20 @@ def _stamp(name: str) -> tuple[int, ...]:
 
 
 @lru_cache(maxsize=8)
-def _lay_out(scenario_json: str, _file_stamps: tuple[tuple[int, ...], ...]) -> Layout:
-    scenario = Scenario.model_validate_json(scenario_json)
+def _lay_out(
+    others_json: str,
+    tables: tuple[tuple[str, str | Frame | None], ...],
+    _file_stamps: tuple[tuple[int, ...], ...],
+) -> Layout:
+    scenario = Scenario.model_validate(json.loads(others_json) | dict(tables))
     if scenario.uav_xy_m is not None and len(scenario.uav_xy_m) != scenario.uavs:
         raise InputError(
             f"scenario.uav_xy_m: {counted(len(scenario.uav_xy_m), 'position')}, "
             f"but scenario.uavs is {scenario.uavs}; give one position per UAV"
         )
     positions = read_positions(scenario) if scenario.positions else None
+    if positions and not positions.tracks:
+        positions.judged(scenario, None)  # Its unusable rows may cause the errors of the trace.
     trace = read_trace(scenario, positions) if scenario.tasks else None
     slots, tracks_start, tracks_notes = (
         trace.slots if trace else PAPER_SLOTS,
@@ -119,6 +134,16 @@ def _lay_out(scenario_json: str, _file_stamps: tuple[tuple[int, ...], ...]) -> L
     if positions and positions.tracks:
         traced = (trace.start, trace.slots) if trace else None
         tracks_start, slots, tracks_notes = schedule(positions.tracks, scenario, traced)
+        tracks_notes += presence_notes(
+            scenario, positions, trace, tracks_start, scenario.slots or slots
+        )
+    elif scenario.isd_presence != "always":
+        raise InputError(
+            "scenario.isd_presence: during_track needs tracks, but scenario.positions gives none; "
+            "set scenario.isd_presence=always"
+        )
+    if positions:
+        positions = positions.judged(scenario, tracks_start if positions.tracks else None)
     origin_m, area_m = _frame(scenario, positions)
 
     given_starts = scenario.uav_xy_m

@@ -126,11 +126,11 @@ def test_sparse_numbers_can_be_names(saved):
 
 
 def test_devices_find_their_rows_by_the_hints(saved):
-    table = saved("node,x,y\n2,0,0\n1,90,90\n")
+    table = saved("label,x,y\n2,0,0\n1,90,90\n")
     places = f"scenario.positions={table}"
     path = saved("slot,device,bits\n0,1,10\n0,2,20\n")
     by_id, in_order = hints(refusal("tasks", path, places))
-    assert tasks(path, places, *by_id)[:, BITS].tolist() == [20, 10]
+    assert tasks(path, places, by_id[0].replace("HEADER", "label"))[:, BITS].tolist() == [20, 10]
     assert tasks(path, places, *in_order)[:, BITS].tolist() == [10, 20]
 
 

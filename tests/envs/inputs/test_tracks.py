@@ -119,7 +119,7 @@ def test_late_tracks_say_how_to_start_there(saved):
     assert "end in slot 502" in refusal("positions", path, "scenario.start_slot=503")
 
 
-@pytest.mark.parametrize("header", ["Time (s),VehicleID", "frame,id", "t,id", "step,node"])
+@pytest.mark.parametrize("header", ["Time (s),Vehicle", "frame,id", "t,id", "step,node"])
 def test_other_headers_get_settings_that_work(saved, header):
     path = saved((INPUTS / "tracks.csv").read_text().replace("slot,id", header))
     moving, held, separate = hints(refusal("positions", path).replace("UNIT", "s"))
@@ -163,7 +163,7 @@ def test_a_track_that_may_have_come_apart_is_noted(saved, content, words):
         (WALK + "a,,7,7\n", (), "line 6, column 'time_s'.*is blank"),
         (WALK + "a,1e6,7,7\n", (), "over the limit.*scenario.slots="),
         (WALK.replace("time_s", "time"), (), "scenario.position_units.time=UNIT"),
-        (WALK.replace("id", "who"), ("scenario.position_columns.time=time_s",), "needs an id"),
+        (WALK, ("scenario.position_columns.time=when",), "has no column 'when'"),
         (WALK, ("scenario.mobility=gauss_markov",), "holds tracks.*scenario.mobility=none"),
         (WALK, ("scenario.area_m=500",), "span 100 by 800 m"),
     ],
