@@ -55,7 +55,7 @@ _XML_KINDS = {
     r"<fcd-export\b": "SUMO XML (floating car data)",
 }
 _TEXT_KINDS = {
-    r"\Aversion https://git-lfs": "a Git LFS pointer without the data",
+    r"\Aversion https://git-lfs": "a Git LFS pointer",
     r"^ *\$(node_\(\d+\) set |ns_ at )": "an ns-2 movement file",
 }
 _XML = re.compile(r"\s*<(\?xml|!|[\w:-]+\s+[\w:-]+=|[\w:-]+>\s*<[\w:-]+[^,;\t]*</)")

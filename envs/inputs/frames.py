@@ -6,6 +6,7 @@ import io
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from jc5a.envs.common import InputError
 from jc5a.envs.inputs.cells import Cell, Sheet
 
 
@@ -15,6 +16,8 @@ class Frame:
 
     name: str
     text: str = field(repr=False, compare=False)
+    floats: tuple[bool, ...] = field(repr=False)
+    """Which columns hold floats. No decimal mark applies to those."""
 
     def __str__(self) -> str:
         return self.name
@@ -22,16 +25,24 @@ class Frame:
     @classmethod
     def of(cls, frame: Any, key: str) -> Self:
         """Copy a DataFrame, with its index unless the index only numbers the rows."""
-        names = frame.index.names
-        numbers_rows = not any(names) and frame.index.dtype.kind in "iu"
-        with_index = not numbers_rows and not set(names) <= set(frame.columns)
+        numbers_rows = not any(frame.index.names) and frame.index.dtype.kind in "iu"
+        if not numbers_rows and not set(frame.index.names) <= set(frame.columns):
+            frame = frame.reset_index(allow_duplicates=True)
         header = [str(name) for name in frame.columns]
-        text = frame.set_axis(header, axis=1).to_csv(index=with_index, lineterminator="\r\n")
-        return cls(f"<{key} DataFrame {hashlib.sha256(text.encode()).hexdigest()[:24]}>", text)
+        text = frame.set_axis(header, axis=1).to_csv(index=False, lineterminator="\r\n")
+        floats = tuple(dtype.kind == "f" for dtype in frame.dtypes)
+        digest = hashlib.sha256(f"{floats}{text}".encode()).hexdigest()
+        return cls(f"<{key} DataFrame {digest[:24]}>", text, floats)
 
     def sheet(self) -> Sheet:
         """The table. Its rows count from 0, as in `DataFrame.iloc`."""
-        reader = csv.reader(io.StringIO(self.text, newline=""))
-        header = [name.strip() for name in next(reader) or [""]]
-        rows = enumerate(list[Cell](map(str.strip, cells)) for cells in reader)
-        return Sheet(header, rows, "", "counted from 0", "row")
+        try:
+            header, *lines = csv.reader(io.StringIO(self.text, newline=""))
+        except csv.Error as error:
+            raise InputError(f"{self}: {error}; drop the column with that cell") from None
+        rows = enumerate(list(map(_cell, cells, self.floats)) for cells in lines)
+        return Sheet([name.strip() for name in header] or [""], rows, "", "counted from 0", "row")
+
+
+def _cell(text: str, is_float: bool) -> Cell:
+    return float(text) if is_float and text else text.strip()

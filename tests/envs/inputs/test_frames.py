@@ -77,3 +77,8 @@ def test_stored_results_depend_on_the_contents(tmp_path, capsys):
     assert same == (first, True)
     assert (double, reused) == (pytest.approx(2 * first), False)
     assert len(bench.load(tmp_path)) == 1
+
+
+def test_the_decimal_mark_of_another_table_changes_no_float():
+    scenario = Scenario(positions=points(), decimal_mark="comma", area_m=1000)
+    assert Episode(scenario, 0).slot.isds.xy_m[0, 0] == 10.125
