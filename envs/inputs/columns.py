@@ -26,11 +26,12 @@ def plain(header: str) -> str:
 
 def meanings(header: list[str]) -> list[str]:
     """A header with our usual names in place of SUMO's. Any other header stays as it is."""
-    kind = next((each for each in ("vehicle", "person") if f"{each}_x" in header), None)
-    if "timestep_time" not in header or not kind or "x" in header:
+    names = [plain(name) for name in header]
+    kind = next((each for each in ("vehicle", "person") if f"{each}_x" in names), None)
+    if "timestep_time" not in names or not kind or "x" in names:
         return header
     usual = {"timestep_time": "time_s", f"{kind}_id": "id", f"{kind}_x": "x", f"{kind}_y": "y"}
-    return [usual.get(name, name) for name in header]
+    return [usual.get(plain(name), name) for name in header]
 
 
 @dataclass(frozen=True)

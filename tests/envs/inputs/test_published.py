@@ -58,6 +58,7 @@ def test_ordinary_forms_load(name, settings, expected):
 def test_sumo(saved):
     assert "skipped: 2 empty steps" in notes("positions", INPUTS / "sumo_empty_steps.csv")
     assert summary(saved(SUMO.replace("vehicle_", "person_").replace(";", ","))) == (2, 2, 12)
+    assert summary(saved(SUMO.upper().replace("_", " "))) == (2, 2, 12)
     mixed = saved(SUMO.replace("_speed", "_speed;person_id") + "4.00;;;;;;;;ped.0\n")
     assert re.search("warning: skipped: 1 empty step.*'person_id'", notes("positions", mixed))
     geo = saved("timestep_time;vehicle_id;vehicle_x;vehicle_y\n0;a;8.1;47.2\n1;a;8.1;47.2001\n")
