@@ -19,7 +19,7 @@ _MOVES = (
     ("envs", "envs.scenarios", "scenario layout draws seeds episode"),
     ("envs", "envs.rl", "gym_env action observation rendering"),
     ("algorithms", "algorithms.core", "plan protocols options workload budgets flight sample"),
-    ("algorithms.core", "algorithms.jit", "compiler kernel_cache"),
+    ("algorithms.core", "envs.jit", "compiler kernel_cache"),
     (
         "algorithms.placement",
         "algorithms.placement.relaxed",
@@ -84,13 +84,13 @@ MOVED |= {
     "envs.inputs.files": "envs.inputs",
     "algorithms.part": "algorithms.core.components",
     "algorithms.placement.repair": "algorithms.core.budget_repair",
-    "algorithms.core.jit": "algorithms.jit.kernels",
+    "algorithms.core.jit": "envs.jit.kernels",
     "algorithms.training": "algorithms.rl.sb3",
     "algorithms.fleet_training": "algorithms.rl.torchrl",
     "bench.playing": "bench.run.worker",
     "bench.training": "bench.train.loop",
     "bench.published_agents": "bench.published",
-    "algorithms.core.kernel_digest": "algorithms.jit.kernel_cache",
+    "algorithms.core.kernel_digest": "envs.jit.kernel_cache",
     "bench.run.jobs.tracing": "bench.run.worker.dependencies",
 }
 

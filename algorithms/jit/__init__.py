@@ -1,21 +1,5 @@
-"""Compiling with Numba."""
+"""Compiling with Numba. The code is in `envs/jit`, because the flight planner needs it too."""
 
-from jc5a.algorithms.jit.kernels import (
-    COMPILING,
-    Records,
-    inline_kernel,
-    kernel,
-    lean_kernel,
-    on_compiling,
-    records,
-)
+from jc5a.envs.jit import Records, inline_kernel, kernel, lean_kernel, records
 
-__all__ = [
-    "COMPILING",
-    "Records",
-    "inline_kernel",
-    "kernel",
-    "lean_kernel",
-    "on_compiling",
-    "records",
-]
+__all__ = ["Records", "inline_kernel", "kernel", "lean_kernel", "records"]

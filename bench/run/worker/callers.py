@@ -10,7 +10,7 @@ from jc5a.envs.common import is_ours, is_users, library_of
 
 _OBSERVER = "jc5a.bench.run.worker.dependencies"
 _BOOKKEEPERS = (
-    *("numba", "llvmlite", "jc5a.algorithms.jit", "jc5a.bench.storage"),
+    *("numba", "llvmlite", "jc5a.envs.jit", "jc5a.bench.storage"),
     *("importlib.metadata", "tempfile", "platform"),
 )
 """Nothing that these packages read counts. They look after kernel caches and the like."""

@@ -12,12 +12,12 @@ import sys
 import threading
 from typing import Any
 
-from jc5a.algorithms.jit import COMPILING, on_compiling
 from jc5a.bench.run.jobs import compiling_mark
 from jc5a.bench.run.worker.dependencies import Observer
 from jc5a.bench.run.worker.episodes import answer, run_episode
 from jc5a.bench.terminal import say
 from jc5a.envs.common import ignore_users_bytecode
+from jc5a.envs.jit import COMPILING, on_compiling
 from jc5a.old_names import watch_old_names
 
 

@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from jc5a.algorithms.jit import COMPILING
 from jc5a.bench.run.launching import in_launch_order
 from jc5a.envs import Scenario
+from jc5a.envs.jit import COMPILING
 from tests.support import command
 
 COMPILES = """

@@ -13,7 +13,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import typeof_impl
 
-from jc5a.algorithms.jit.kernel_cache import Compilable, archive_of, unpacked, warn_once
+from jc5a.envs.jit.kernel_cache import Compilable, archive_of, unpacked, warn_once
 
 # Numba's manual does not promise these options. docs/kernels.md says how much time each saves.
 _PRIVATE_OPTIONS = ("_nrt", "no_cpython_wrapper")

@@ -13,15 +13,15 @@ import numpy as np
 import pytest
 from numba.core import event
 
-from jc5a.algorithms.jit import compiler, kernel_cache
-from jc5a.algorithms.jit import kernels as jit
+from jc5a.envs.jit import compiler, kernel_cache
+from jc5a.envs.jit import kernels as jit
 from tests.support import command
 
 SOURCES = {
     "toy_constants": "STEP = 1\n",
     "toy_helper": """
 from typing import NamedTuple
-from jc5a.algorithms.jit import lean_kernel
+from jc5a.envs.jit import lean_kernel
 from toy_constants import STEP
 
 class Pair(NamedTuple):
@@ -34,7 +34,7 @@ def stepped(pair):
 """,
     "toy": """
 import toy_helper
-from jc5a.algorithms.jit import kernel
+from jc5a.envs.jit import kernel
 
 @kernel
 def total(x, base=10):

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from jc5a.algorithms.jit.kernel_cache import Compilable
+from jc5a.envs.jit.kernel_cache import Compilable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Records = NDArray[np.record]
@@ -98,7 +98,7 @@ class Kernel(Compilable):
 
     def _compile(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
         with _BUSY:
-            from jc5a.algorithms.jit.compiler import compile_for
+            from jc5a.envs.jit.compiler import compile_for
 
             known, classes = self._by_classes, _classes(arguments)
             known[classes] = compile_for(self, arguments, known.get(classes), _announce)
