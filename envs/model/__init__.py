@@ -27,6 +27,7 @@ from jc5a.envs.model.decision import (
     Decision,
     IsdSettings,
 )
+from jc5a.envs.model.devices import Caches, Fading, Isds, Tasks, Uavs
 from jc5a.envs.model.energy import flight_j, local_j, propulsion_w
 from jc5a.envs.model.parameters import Flight, LineOfSight, Mbs, Propulsion, Radio, Services
 from jc5a.envs.model.pools import (
@@ -50,7 +51,7 @@ from jc5a.envs.model.rules import (
     setting_breaches,
 )
 from jc5a.envs.model.sites import SITE_KINDS, site_kinds
-from jc5a.envs.model.slot import Caches, Fading, Isds, Slot, Tasks, Uavs
+from jc5a.envs.model.slot import Slot
 from jc5a.envs.model.stages import (
     fetch_s,
     link_rates,

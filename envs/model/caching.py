@@ -1,8 +1,9 @@
 """The update of the UAVs' caches after a slot."""
 
 from jc5a.envs.common import Floats, Ints
+from jc5a.envs.model.devices import Caches
 from jc5a.envs.model.rules import services_run
-from jc5a.envs.model.slot import Caches, Slot
+from jc5a.envs.model.slot import Slot
 
 
 def next_caches(slot: Slot, sites: Ints, keep_score: Floats | None = None) -> Caches:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.envs.common import Floats, Ints, freeze
-from jc5a.envs.model.slot import Caches, Slot
+from jc5a.envs.model.devices import Caches
+from jc5a.envs.model.slot import Slot
 
 LOCAL = -1
 """The site of a task that runs on its own ISD. The site of a task on a UAV is the UAV's index."""
