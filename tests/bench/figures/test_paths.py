@@ -1,0 +1,36 @@
+"""Maps of an episode, in 2D and in 3D."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from jc5a import bench
+from jc5a.bench.storage import PackedArray
+from tests.bench.made import store_run
+from tests.support import DATA
+
+
+def line(axes, label):
+    return next(each for each in axes.get_children() if each.get_label() == label)
+
+
+def test_3d_axes_get_the_altitudes(tmp_path):
+    climb = {"uav_altitude_m": PackedArray.pack([[100], [110], [130]])}
+    store_run(tmp_path, {"lc": 1}, edit=lambda *_: climb)
+    axes = bench.plot_paths(tmp_path, Figure().add_subplot(projection="3d"))
+    axes.figure.draw_without_rendering()
+    path_m = np.transpose(line(axes, "UAV path").get_data_3d())
+    assert path_m.tolist() == [[0, 0, 100], [3, 4, 110], [6, 8, 130]]
+
+
+def test_release_1_0_flew_at_the_scenarios_altitude():
+    axes = Figure().add_subplot(projection="3d")
+    bench.plot_paths(DATA / "formats/run-1", axes, isds=3)
+    assert set(line(axes, "UAV path").get_data_3d()[2]) == {100}
+
+
+def test_markers_do_not_hide_a_path(tmp_path):
+    store_run(tmp_path, {"lc": 1})
+    axes = bench.plot_paths(tmp_path, Figure().subplots())
+    for marker in (line(axes, "start"), line(axes, "end")):
+        assert not len(marker.get_facecolor())
+        assert marker.get_zorder() < line(axes, "UAV path").get_zorder()
