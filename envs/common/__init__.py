@@ -36,6 +36,7 @@ from jc5a.envs.common.limits import (
     MAX_UAVS,
     MAX_YAML_BYTES,
     MAX_YAML_NODES,
+    MAX_ZONES,
     SMALLEST,
 )
 from jc5a.envs.common.owners import (
@@ -78,6 +79,7 @@ __all__ = [
     "MAX_UAVS",
     "MAX_YAML_BYTES",
     "MAX_YAML_NODES",
+    "MAX_ZONES",
     "ORDERED",
     "RANGE",
     "ROOT",

@@ -34,10 +34,12 @@ from jc5a.envs.model import (
     Tasks,
     Uavs,
     altitude_breaches,
+    mission_faults,
     position_breaches,
 )
 
 SLOT_FORMAT = "jc5a-slot/1"
+_NO_END = (math.nan, math.nan)
 
 
 class _Task(Model):
@@ -69,6 +71,7 @@ class _Uav(Model):
     energy_weight: NonNegative = 0.0
     battery_j: Maybe[NonNegative] = None
     altitude_m: Maybe[Positive] = None
+    end_xy_m: Maybe[Point] = None
 
 
 class _Fading(Model):
@@ -107,7 +110,7 @@ class _SlotFile(Model):
     channel: Maybe[Annotated[str, Field(max_length=200)]] = None
     """The name of a user's channel. It is only ever shown, never loaded."""
 
-    def per_uav(self, key: str, default: float) -> Floats | None:
+    def per_uav(self, key: str, default: float | tuple[float, float]) -> Floats | None:
         given = [getattr(uav, key) for uav in self.uavs]
         if all(value is None for value in given):
             return None
@@ -141,6 +144,12 @@ class _SlotFile(Model):
         faults = position_breaches(starts, self.area_m, self.flight.min_separation_m, altitude_m)
         if faults := faults + altitude_breaches(altitude_m, self.flight.altitude_range_m):
             raise ValueError(f"uavs: at the start, {faults[0].partition(': ')[2]}")
+        ends = self.per_uav("end_xy_m", _NO_END)
+        if ends is not None and self.slots_left is None:
+            raise ValueError("slots_left: is missing, but a UAV has an end_xy_m")
+        range_m = self.flight.max_speed_mps * self.slot_s * (self.slots_left or 0)
+        if faults := mission_faults(starts, ends, self.flight, self.area_m, range_m):
+            raise ValueError(f"uavs: {faults[0]}")
         return self
 
     @model_validator(mode="after")
@@ -178,9 +187,13 @@ def _records(group: object, *names: str) -> list[dict[str, Any]]:
     given = [name for name in names if getattr(group, name) is not None]
     rows = zip(*(getattr(group, name).tolist() for name in given), strict=True)
     return [
-        {key: value for key, value in zip(given, row, strict=True) if value != _UNSET.get(key)}
+        {key: value for key, value in zip(given, row, strict=True) if _is_set(key, value)}
         for row in rows
     ]
+
+
+def _is_set(key: str, value: Any) -> bool:
+    return not math.isnan(value[0]) if key == "end_xy_m" else value != _UNSET.get(key)
 
 
 _UNSET = {"energy_weight": 0.0, "battery_j": math.inf}
@@ -237,6 +250,7 @@ def read_slot(path: str | Path, channel: Channel | None = None) -> Slot:
         "caches": tuple(tuple(uav.cache) for uav in file.uavs),
         "battery_j": file.per_uav("battery_j", math.inf),
         "altitude_m": file.per_uav("altitude_m", file.flight.altitude_m),
+        "end_xy_m": file.per_uav("end_xy_m", _NO_END),
     }
     return Slot(
         **{name: getattr(file, name) for name in (*_SCALARS, *_SECTIONS, *SETTING_OPTIONS)},
@@ -285,7 +299,7 @@ def write_slot(path: str | Path, slot: Slot) -> None:
         sections["flight"] |= slot.flight.model_dump(include={"max_climb_mps", "climb_j_per_m"})
     optional = {
         "association": None if slot.association == "fixed" else slot.association,
-        "slots_left": slot.slots_left,
+        "slots_left": slot.slots_left if slot.options & {"battery", "end points"} else None,
         **{name: bool(getattr(slot, name)) for name in SETTING_OPTIONS},
         "backlog_s": slot.backlog_s and slot.backlog_s.as_dict(),
         "channel": None if slot.channel is None else type(slot.channel).__name__[:200],

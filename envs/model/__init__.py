@@ -29,7 +29,18 @@ from jc5a.envs.model.decision import (
 )
 from jc5a.envs.model.devices import Caches, Fading, Isds, Tasks, Uavs
 from jc5a.envs.model.energy import flight_j, local_j, propulsion_w
-from jc5a.envs.model.parameters import Flight, LineOfSight, Mbs, Propulsion, Radio, Services
+from jc5a.envs.model.mission import enters_zones, mission_faults, zone_table
+from jc5a.envs.model.parameters import (
+    TOLERANCE,
+    Flight,
+    LineOfSight,
+    Mbs,
+    Propulsion,
+    Radio,
+    Services,
+    Zone,
+    Zones,
+)
 from jc5a.envs.model.pools import (
     UNUSED,
     backhaul_pool,
@@ -42,7 +53,6 @@ from jc5a.envs.model.radio import Link, backhaul, relay, uplink
 from jc5a.envs.model.referee import DELAY_PARTS, Outcome, dead_links, evaluate, task_cost_s
 from jc5a.envs.model.resources import PerResource
 from jc5a.envs.model.rules import (
-    TOLERANCE,
     altitude_breaches,
     flight_breaches,
     form_breaches,
@@ -97,11 +107,14 @@ __all__ = [
     "Slot",
     "Tasks",
     "Uavs",
+    "Zone",
+    "Zones",
     "altitude_breaches",
     "backhaul",
     "backhaul_pool",
     "cpu_pool",
     "dead_links",
+    "enters_zones",
     "evaluate",
     "fetch_s",
     "flight_breaches",
@@ -110,6 +123,7 @@ __all__ = [
     "has_own_gain",
     "link_rates",
     "local_j",
+    "mission_faults",
     "next_caches",
     "pool_count",
     "position_breaches",
@@ -125,4 +139,5 @@ __all__ = [
     "uplink",
     "uplink_pool",
     "whole_pool_s",
+    "zone_table",
 ]

@@ -48,6 +48,9 @@ class Uavs:
             means that batteries are not modelled.
         altitude_m: The altitudes, in metres. `None` means that all UAVs are at
             `slot.flight.altitude_m`. `Slot.altitudes()` gives an array in both cases.
+        end_xy_m: The position that each UAV must reach in the last slot, in metres. Shape
+            `(uavs, 2)`. The row of a UAV without an end point is NaN. `None` means that no UAV
+            has an end point.
     """
 
     xy_m: Floats
@@ -60,6 +63,7 @@ class Uavs:
     energy_weight: Floats = field(default_factory=_no_energy_weight)
     battery_j: Floats | None = None
     altitude_m: Floats | None = None
+    end_xy_m: Floats | None = None
 
     def __post_init__(self) -> None:
         count = len(self.caches)
@@ -71,6 +75,8 @@ class Uavs:
         for name in ("battery_j", "altitude_m"):
             if getattr(self, name) is not None:
                 _freeze_amounts(self, count, name)
+        if self.end_xy_m is not None:
+            freeze(self, "end_xy_m", np.float64, (count, 2))
 
     @property
     def limit_j(self) -> Floats:

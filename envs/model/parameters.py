@@ -1,11 +1,12 @@
 """The parameters of a slot that are constant during an episode and not given per device."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from jc5a.envs.common import (
     MAX_SERVICES,
+    MAX_ZONES,
     Count,
     Decibels,
     Model,
@@ -14,6 +15,9 @@ from jc5a.envs.common import (
     Positive,
     PositiveRange,
 )
+
+TOLERANCE = 1e-6
+"""The relative tolerance of every rule and every energy budget."""
 
 
 class LineOfSight(Model):
@@ -104,6 +108,21 @@ class Propulsion(Model):
     tip_speed_mps: Positive = 120.0
 
 
+class Zone(Model):
+    """A no-fly zone, which is a vertical cylinder of unlimited height.
+
+    Attributes:
+        xy_m: The centre, in metres.
+        radius_m: The radius, in metres.
+    """
+
+    xy_m: Point
+    radius_m: Positive
+
+
+Zones = Annotated[tuple[Zone, ...], Field(max_length=MAX_ZONES)]
+
+
 class Flight(Model):
     """The flight limits and flight costs that apply to every UAV. This is `Slot.flight`.
 
@@ -116,6 +135,7 @@ class Flight(Model):
             no UAV may climb or descend.
         max_climb_mps: The highest vertical speed, in metres per second.
         climb_j_per_m: The energy of climbing, in joules per metre.
+        no_fly: The no-fly zones. Each has a centre `xy_m` and a radius `radius_m`.
     """
 
     altitude_m: Positive
@@ -125,6 +145,7 @@ class Flight(Model):
     altitude_range_m: PositiveRange | None = None
     max_climb_mps: NonNegative = 10.0
     climb_j_per_m: NonNegative = 20.0
+    no_fly: Zones = ()
 
 
 class Mbs(Model):

@@ -18,6 +18,7 @@ from jc5a.envs.model.decision import (
     Decision,
     IsdSettings,
 )
+from jc5a.envs.model.parameters import TOLERANCE
 from jc5a.envs.model.pools import UNUSED
 from jc5a.envs.model.resources import PerResource
 from jc5a.envs.model.slot import Slot
@@ -190,7 +191,7 @@ def evaluate(slot: Slot, decision: Decision) -> Outcome:
         delay_s=delay_s,
         parts_s=parts_s,
         cache_hit=cache_hit,
-        late=delay_s > tasks.deadline_s * (1 + rules.TOLERANCE),
+        late=delay_s > tasks.deadline_s * (1 + TOLERANCE),
         isd_energy_j=isd_j,
         uav_energy_j=uav_j,
         mbs_energy_j=mbs_j,
@@ -240,7 +241,7 @@ def _overruns(
     return [
         f"{name.format(index)} spends {spent_j.item(index):.7g} J, "
         f"over its {limit} of {budget_j.item(index):g} J"
-        for index in (spent_j > budget_j * (1 + rules.TOLERANCE)).nonzero()[0].tolist()
+        for index in (spent_j > budget_j * (1 + TOLERANCE)).nonzero()[0].tolist()
     ]
 
 

@@ -15,11 +15,11 @@ from jc5a.envs.model.decision import (
     Decision,
     IsdSettings,
 )
+from jc5a.envs.model.mission import mission_breaches
+from jc5a.envs.model.parameters import TOLERANCE
 from jc5a.envs.model.pools import UNUSED, pool_names
 from jc5a.envs.model.slot import Slot
 
-TOLERANCE = 1e-6
-"""The relative tolerance of every rule and every energy budget."""
 _FITTING_HINT = "jc5a.algorithms.fit_caches(slot, sites) gives sites that fit"
 
 
@@ -148,7 +148,7 @@ def services_run(slot: Slot, sites: Ints) -> list[list[int]]:
 
 
 def flight_breaches(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = None) -> list[str]:
-    """Check the speed, the altitude, the area and the separation of the UAVs."""
+    """Check the speed, altitude, area, separation, no-fly zones and end points of the UAVs."""
     flown_m = np.sqrt(squared_lengths(uav_xy_m - slot.uavs.xy_m))
     # A position may be rounded in a file, so the tolerance stays positive when the reach is 0.
     allowed_m = slot.reach_m + TOLERANCE * max(slot.reach_m, 1.0)
@@ -158,6 +158,8 @@ def flight_breaches(slot: Slot, uav_xy_m: Floats, altitude_m: Floats | None = No
     ]
     if altitude_m is not None:
         found += _climb_breaches(slot, altitude_m)
+    if slot.has_mission:
+        found += mission_breaches(slot, uav_xy_m)
     separation_m = slot.flight.min_separation_m
     altitude_m = slot.uavs.altitude_m if altitude_m is None else altitude_m
     return found + position_breaches(uav_xy_m, slot.area_m, separation_m, altitude_m)

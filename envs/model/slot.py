@@ -33,8 +33,8 @@ class Slot:
         tasks: The task of each ISD.
         association: `"fixed"` means that each ISD uploads to its UAV in `isds.home`. `"free"`
             means that `Decision.homes` may choose another UAV.
-        slots_left: The number of slots that the batteries must last, including this slot. It is
-            `None` if batteries are not modelled.
+        slots_left: The number of slots until the episode ends, including this slot. It is `None`
+            only for a slot from a file that does not give this number.
         fading: The fading of each link, or `None` for no fading.
         channel: Your own channel model. `None` means the built-in model that `radio` describes.
         backlog_s: The seconds of work that each resource still owes to tasks of earlier slots.
@@ -45,6 +45,9 @@ class Slot:
         partial_offloading: Whether a decision may offload only a fraction of a task.
         cpu_scaling: Whether a decision may run an ISD's CPU below its highest frequency.
         power_control: Whether a decision may let an ISD send below its highest power.
+        index: The number of this slot in its episode, counted from 0. So the episode has
+            `index + slots_left` slots. Slot files do not store the index, and give 0.
+        estimated: Whether this slot is an estimate. The referee then scores another, true slot.
 
     Raises:
         InputError: If an attribute does not match the numbers of ISDs and UAVs.
@@ -69,6 +72,8 @@ class Slot:
     partial_offloading: bool = False
     cpu_scaling: bool = False
     power_control: bool = False
+    index: int = 0
+    estimated: bool = False
 
     def __post_init__(self) -> None:
         if len(self.tasks.bits) != len(self.isds):
@@ -76,6 +81,8 @@ class Slot:
                 f"tasks: has {len(self.tasks.bits)} entries for {len(self.isds)} ISDs; "
                 "give one entry per ISD, with 0 bits for an ISD without a task"
             )
+        if self.uavs.end_xy_m is not None and self.slots_left is None:
+            raise InputError("slots_left: is missing, but the UAVs have end points")
         isds, uavs = len(self.isds), len(self.uavs)
         for name, shape in (
             ("uplink", (isds, uavs)),
@@ -99,7 +106,8 @@ class Slot:
         """The options of the extended model that this slot uses.
 
         The names are `"free association"`, `"altitude"`, `"battery"`, `"priced energy"`,
-        `"queues"`, `"partial offloading"`, `"CPU scaling"` and `"power control"`.
+        `"queues"`, `"partial offloading"`, `"CPU scaling"`, `"power control"`, `"end points"` and
+        `"no-fly zones"`.
         """
         priced = any(np.count_nonzero(each.energy_weight) for each in (self.isds, self.uavs))
         in_use = {
@@ -111,8 +119,15 @@ class Slot:
             "partial offloading": self.partial_offloading,
             "CPU scaling": self.cpu_scaling,
             "power control": self.power_control,
+            "end points": self.uavs.end_xy_m is not None,
+            "no-fly zones": self.flight.no_fly,
         }
         return frozenset(name for name, used in in_use.items() if used)
+
+    @property
+    def has_mission(self) -> bool:
+        """Whether the slot has end points or no-fly zones."""
+        return self.uavs.end_xy_m is not None or bool(self.flight.no_fly)
 
     @property
     def reach_m(self) -> float:
