@@ -1,5 +1,6 @@
 """The Gymnasium and PettingZoo environments, with their observations and actions."""
 
+from jc5a.envs.flight import fly, move
 from jc5a.envs.rl.action import (
     Action,
     OptionAction,
@@ -13,7 +14,6 @@ from jc5a.envs.rl.extended import OptionObservation, WiderObservation, WiderOpti
 from jc5a.envs.rl.factory import parallel_env
 from jc5a.envs.rl.fleet import COMMANDS, Follower, decide_for_fleet, observe_fleet
 from jc5a.envs.rl.gym_env import IcpsEnv, Vector
-from jc5a.envs.rl.moves import fly, move
 from jc5a.envs.rl.observation import (
     ISD_FEATURES,
     UAV_FEATURES,

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jc5a.envs.common import Floats, Ints
+from jc5a.envs.flight import fly
+from jc5a.envs.flight import move as move  # Release 1.1 had it in this module.
 from jc5a.envs.model import (
     IDLE,
     LOCAL,
@@ -22,8 +24,6 @@ from jc5a.envs.model import (
 )
 from jc5a.envs.rl.blocks import Shapes, Sizes, flat_length, split_blocks, split_tail
 from jc5a.envs.rl.extended import WiderOptions
-from jc5a.envs.rl.moves import fly
-from jc5a.envs.rl.moves import move as move  # Release 1.1 had it in this module.
 
 SHARE_LOG_RANGE = 2.0
 """A stage's allocation weight in its pool is `exp(SHARE_LOG_RANGE * action)`."""
