@@ -13,6 +13,7 @@ are the public interface.
 """
 
 from jc5a.envs.common import InputError, InputWarning
+from jc5a.envs.flight import fly, move, straight_flight
 from jc5a.envs.inputs import read_decision, read_slot, write_decision, write_slot
 from jc5a.envs.model import (
     DELAY_PARTS,
@@ -39,8 +40,6 @@ from jc5a.envs.rl import (
     Observation,
     Sizes,
     decode,
-    fly,
-    move,
     observe,
     parallel_env,
 )
@@ -49,6 +48,7 @@ from jc5a.envs.scenarios import (
     Demand,
     Devices,
     Episode,
+    Estimator,
     GaussMarkov,
     Motion,
     RuleError,
@@ -69,6 +69,7 @@ __all__ = [
     "Demand",
     "Devices",
     "Episode",
+    "Estimator",
     "Fading",
     "FreeSpace",
     "GaussMarkov",
@@ -95,6 +96,7 @@ __all__ = [
     "parallel_env",
     "read_decision",
     "read_slot",
+    "straight_flight",
     "write_decision",
     "write_slot",
 ]

@@ -5,6 +5,7 @@ import itertools
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -16,7 +17,7 @@ from jc5a.algorithms import complete
 from jc5a.bench.config.composer import Composer
 from jc5a.bench.config.sweep import expand
 from jc5a.bench.run.worker.loading import build_algorithm
-from jc5a.envs import LOCAL, MBS, Episode, Scenario, evaluate, read_decision, read_slot
+from jc5a.envs import LOCAL, MBS, Episode, InputError, Scenario, evaluate, read_decision, read_slot
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -94,3 +95,26 @@ def numbers(folder):
     """A run's episodes without the timings."""
     table = pd.read_csv(Path(folder) / "episodes.csv")
     return table.drop(columns=[name for name in table if name.endswith("_ms")])
+
+
+def random_mission(seed, **keys):
+    """A crowded area with zones, in which the UAVs swap places. Some missions have batteries."""
+    rng = np.random.default_rng(seed)
+    while True:
+        uavs, zones = int(rng.integers(2, 5)), rng.uniform([0, 0, 10], [300, 300, 70], (3, 3))
+        starts = rng.uniform(0, 300, (uavs, 2))
+        drawn = {
+            "isds": 5,
+            "uavs": uavs,
+            "slots": 14,
+            "area_m": 300,
+            "uav_xy_m": starts.tolist(),
+            "uav_end": np.roll(starts, 1, axis=0).tolist(),
+            "no_fly": [{"xy_m": (x, y), "radius_m": radius} for x, y, radius in zones.tolist()],
+            "max_speed_mps": rng.choice([20, 50]),
+            "uav_mean_budget_j": (None, 200)[seed % 2],
+            "altitude_range_m": (None, (100, 200))[seed // 2 % 2],
+        }
+        with suppress(InputError):
+            Episode(scenario := Scenario(**drawn | keys), 0)
+            return scenario

@@ -81,6 +81,12 @@ queues: false                 # true: unfinished work carries over, and later ta
 partial_offloading: false     # true: a task may be split between its ISD and one other site
 cpu_scaling: false            # true: an ISD may compute below its highest frequency
 power_control: false          # true: an ISD may send below its highest power
+uav_end: null                 # start, or one [x, y] per UAV: where the UAVs must be at the end
+no_fly: []                    # up to 32 zones, each {xy_m: [x, y], radius_m: r}
+channel_error_db: 0.0         # the deviation of the error in the gains that algorithms see
+cycles_error: 0.0             # the deviation of the error in the logarithm of a task's cycles
+estimator: null               # or module.Class, which decides what algorithms see
+deadline_margin: 0.0          # algorithms see each deadline shortened by this fraction
 arrivals: null                # or bursts, or module.Class; docs/own-parts.md explains classes of your own
 
 # Not in the paper, and off by default. docs/own-scenarios.md and docs/tables.md explain them.

@@ -7,8 +7,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from jc5a.envs.common import Floats
-from jc5a.envs.model import PerResource, Slot, local_j, uplink
+from jc5a.envs.common import Floats, squared_distances, squared_lengths
+from jc5a.envs.flight import remaining_way_m
+from jc5a.envs.model import PerResource, Slot, local_j, uplink, zone_table
 from jc5a.envs.rl.blocks import Shapes, Sizes, fill_logarithms, log_scale, split_tail
 
 ALTITUDE_FEATURES = {"place_in_range": None, "altitude_m": 150.0, "climb_m": 10.0, "climb_j": 200.0}
@@ -25,6 +26,7 @@ _TYPICAL_UPLINK_BPS = 10e6
 # Useful energy prices span more orders of magnitude than `log_scale` covers.
 _TYPICAL_PRICE_S_PER_J, _PRICE_DECADES = 1e-2, 5
 _SMALL_BACKLOG_S, _BACKLOG_LOG_RANGE = 0.05, 6.0
+_NEAR_ZONE_M = 100.0
 _OPTION_NAMES = (
     "free association",
     "altitude",
@@ -34,6 +36,8 @@ _OPTION_NAMES = (
     "partial offloading",
     "CPU scaling",
     "power control",
+    "end points",
+    "no-fly zones",
 )
 
 
@@ -51,6 +55,8 @@ class WiderOptions(NamedTuple):
         fractions: Whether tasks may be split (`partial_offloading=True`).
         frequencies: Whether the ISDs choose their CPU frequencies (`cpu_scaling=True`).
         powers: Whether the ISDs choose their transmit powers (`power_control=True`).
+        ends: Whether the UAVs have end points (`uav_end`).
+        zones: Whether there are no-fly zones (`no_fly`).
     """
 
     homes: bool = False
@@ -61,6 +67,8 @@ class WiderOptions(NamedTuple):
     fractions: bool = False
     frequencies: bool = False
     powers: bool = False
+    ends: bool = False
+    zones: bool = False
 
     @classmethod
     def of(cls, slot: Slot) -> Self:
@@ -160,11 +168,20 @@ class OptionObservation:
         uav_backlog: The backlogs of each UAV's uplink band and CPU. Shape `(uavs, 2)`.
         shared_backlog: The backlogs of the relay band, the backhaul band and the MBS's CPU.
             Shape `(1, 3)`.
+        end: Each UAV's offset to its end point along x and y, the time left, and its urgency. The
+            offsets are fractions of the area's sides. The time left is a fraction of the episode.
+            The urgency is the length of the shortest way to the end point, divided by the distance
+            that the UAV can still fly. Shape `(uavs, 4)`.
+        zone: For the no-fly zone whose edge is nearest to each UAV: the x and y of the unit vector
+            towards its centre, the distance to its edge, and its radius. A length of `d` metres
+            appears as `d / (d + 100)`. Shape `(uavs, 4)`.
     """
 
     isd_backlog: Floats
     uav_backlog: Floats
     shared_backlog: Floats
+    end: Floats
+    zone: Floats
 
     @staticmethod
     def shapes(sizes: Sizes, options: WiderOptions) -> Shapes:
@@ -178,7 +195,8 @@ class OptionObservation:
             One pair `(rows, columns)` per block, in order.
         """
         isds, uavs, _ = sizes
-        return [(isds, 1 * options.queues), (uavs, 2 * options.queues), (1, 3 * options.queues)]
+        queues = [(isds, 1 * options.queues), (uavs, 2 * options.queues), (1, 3 * options.queues)]
+        return [*queues, (uavs, 4 * options.ends), (uavs, 4 * options.zones)]
 
     @classmethod
     def from_vector(cls, vector: NDArray[np.float32], sizes: Sizes, options: WiderOptions) -> Self:
@@ -210,6 +228,26 @@ def extended_blocks(slot: Slot) -> list[Floats]:
         blocks += _energy(slot)
     if slot.backlog_s:
         blocks += _backlogs(slot.backlog_s)
+    return blocks + mission_blocks(slot)
+
+
+def mission_blocks(slot: Slot) -> list[Floats]:
+    """The blocks `end` and `zone` of `OptionObservation`, if their options are on."""
+    uavs, blocks = slot.uavs, []
+    if uavs.end_xy_m is not None:
+        slots_left = slot.slots_left or 0
+        offset = np.nan_to_num((uavs.end_xy_m - uavs.xy_m) / slot.area_m)
+        time_left = np.full(len(uavs), slots_left / max(slot.index + slots_left, 1))
+        urgency = remaining_way_m(slot) / max(slots_left * slot.reach_m, 1.0)
+        blocks.append(np.column_stack([offset, time_left, urgency]))
+    if slot.flight.no_fly:
+        zones = zone_table(slot.flight)
+        centre_m = np.sqrt(squared_distances(uavs.xy_m, zones[:, :2]))
+        nearest = zones[(centre_m - zones[:, 2]).argmin(axis=1)]
+        offset_m, radius_m = nearest[:, :2] - uavs.xy_m, nearest[:, 2:]
+        distance_m = np.maximum(np.sqrt(squared_lengths(offset_m))[:, None], radius_m)
+        lengths_m = np.hstack([distance_m - radius_m, radius_m])
+        blocks.append(np.hstack([offset_m / distance_m, lengths_m / (lengths_m + _NEAR_ZONE_M)]))
     return blocks
 
 

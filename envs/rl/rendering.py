@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 from numpy.typing import NDArray
 
 from jc5a.envs.model import IDLE, LOCAL, SITE_KINDS, Decision, Slot, site_kinds
@@ -28,6 +29,11 @@ def draw_frame(slot: Slot, decision: Decision | None) -> NDArray[np.uint8]:
     if slot.flight.altitude_range_m:
         for place_m, height_m in zip(uav_xy_m, altitude_m, strict=True):
             axes.annotate(f"{height_m:.0f} m", place_m, (7, 7), textcoords="offset points", size=8)
+    for index, zone in enumerate(slot.flight.no_fly):
+        label = None if index else "no-fly zone"
+        axes.add_patch(Circle(zone.xy_m, zone.radius_m, color="0.88", label=label, zorder=-1))
+    if (end_xy_m := slot.uavs.end_xy_m) is not None:
+        axes.plot(*end_xy_m.T, "ko", fillstyle="none", markersize=13, label="end point")
     axes.scatter(*slot.mbs.xy_m, s=110, marker="^", color="dimgrey", label="base station")
     axes.set(xlim=(0, slot.area_m[0]), ylim=(0, slot.area_m[1]), aspect="equal")
     axes.set(xlabel="x (m)", ylabel="y (m)")

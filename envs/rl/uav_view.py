@@ -7,7 +7,7 @@ from jc5a.envs.common import Floats, squared_distances, squared_lengths
 from jc5a.envs.model import MBS, Decision, Outcome, Slot, link_rates, task_cost_s
 from jc5a.envs.rl.action import action_shapes, checked_action, decode
 from jc5a.envs.rl.blocks import Sizes, flat_length, split_blocks
-from jc5a.envs.rl.extended import OptionObservation, WiderObservation, WiderOptions
+from jc5a.envs.rl.extended import OptionObservation, WiderObservation, WiderOptions, mission_blocks
 from jc5a.envs.rl.observation import Observation, observe
 
 FLIGHT_FEATURES = (
@@ -29,7 +29,7 @@ _PER_ISD = ("site", "claim", "home", "fraction", "frequency", "power")
 
 
 def observe_flight(slot: Slot) -> NDArray[np.float32]:
-    """The `FLIGHT_FEATURES` of all UAVs, with one row per UAV."""
+    """One row per UAV: its `FLIGHT_FEATURES`, and then its rows of any blocks `end` and `zone`."""
     uavs, home, altitude_m = slot.uavs, slot.isds.home, slot.altitudes()
     members = (home == np.arange(len(uavs))[:, None]).astype(np.float64)
     size = members.sum(axis=1)
@@ -62,6 +62,7 @@ def observe_flight(slot: Slot) -> NDArray[np.float32]:
         place,
         battery,
         slots_left,
+        *mission_blocks(slot),
     )
     return np.column_stack(columns).clip(-1.0, 1.0).astype(np.float32)
 

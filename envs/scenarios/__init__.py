@@ -3,6 +3,7 @@
 from jc5a.envs.scenarios.arrivals import Arrivals, Demand
 from jc5a.envs.scenarios.draws import Draws
 from jc5a.envs.scenarios.episode import Episode, RuleError
+from jc5a.envs.scenarios.estimation import Estimator
 from jc5a.envs.scenarios.layout import lay_out
 from jc5a.envs.scenarios.motion import Devices, GaussMarkov, Motion
 from jc5a.envs.scenarios.presets import FORMULAS, ScenarioLike, as_scenario
@@ -18,6 +19,7 @@ __all__ = [
     "Devices",
     "Draws",
     "Episode",
+    "Estimator",
     "GaussMarkov",
     "Motion",
     "Propagation",

@@ -150,6 +150,7 @@ class Draws:
             budget_j=np.full(count, scenario.uav_budget_j),
             energy_weight=np.full(count, scenario.uav_energy_weight),
             battery_j=None if mean_j is None else np.full(count, self._layout.slots * mean_j),
+            end_xy_m=self._layout.uav_end_xy_m,
         )
 
     def _draw_isds(self) -> tuple[Isds, Floats, Ints]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from jc5a.envs.common import replace_unchecked, squared_distances
+from jc5a.envs.flight import check_mission
 from jc5a.envs.model import (
     Decision,
     Flight,
@@ -15,6 +16,7 @@ from jc5a.envs.model import (
     evaluate,
 )
 from jc5a.envs.scenarios.draws import Draws
+from jc5a.envs.scenarios.estimation import Estimation
 from jc5a.envs.scenarios.layout import lay_out, warn_once
 from jc5a.envs.scenarios.propagation import Propagation
 from jc5a.envs.scenarios.scenario import Scenario
@@ -43,13 +45,13 @@ class Episode:
             gives unrelated episodes in different splits.
 
     Attributes:
-        slot: The `Slot` to decide next.
+        slot: The `Slot` to decide next. With estimation errors, it is an estimate.
         index: The index of that slot, counted from 0.
         slots: The number of slots in the episode.
 
     Raises:
-        InputError: If a file or class that the scenario names cannot be used, or if the UAVs'
-            starting positions break a rule.
+        InputError: If a file or class that the scenario names cannot be used, if the UAVs'
+            starting positions break a rule, or if a UAV cannot reach its end point.
 
     Warns:
         InputWarning: If a table of positions or tasks may have been misread.
@@ -75,6 +77,7 @@ class Episode:
         warn_once(scenario, layout)
         self._draws = Draws(scenario, layout, seed, split)
         self._propagation = Propagation(scenario, seed, split)
+        self._estimation = Estimation(scenario, seed, split)
         self.slots = layout.slots
         self.index = 0
         self._follows_nearest = scenario.association != "fixed"
@@ -105,6 +108,7 @@ class Episode:
                 altitude_range_m=scenario.altitude_range_m,
                 max_climb_mps=scenario.max_climb_mps,
                 climb_j_per_m=scenario.climb_j_per_m,
+                no_fly=layout.no_fly,
             ),
             mbs=Mbs(
                 xy_m=layout.mbs_xy_m,
@@ -118,13 +122,20 @@ class Episode:
             isds=self._draws.isds,
             tasks=self._draws.tasks(0),
             association="free" if scenario.association == "free" else "fixed",
-            slots_left=None if scenario.uav_mean_budget_j is None else layout.slots,
+            slots_left=layout.slots,
             backlog_s=PerResource.zeros(layout.isds, scenario.uavs) if scenario.queues else None,
             partial_offloading=scenario.partial_offloading,
             cpu_scaling=scenario.cpu_scaling,
             power_control=scenario.power_control,
         )
-        self.slot = self._propagation.apply(first, 0)
+        if first.has_mission:
+            check_mission(first)
+        self._begin(first)
+
+    @property
+    def true_slot(self) -> Slot:
+        """The slot that the referee scores. Without estimation errors, it is `slot` itself."""
+        return self._true_slot or self.slot
 
     @property
     def done(self) -> bool:
@@ -147,15 +158,22 @@ class Episode:
         """
         if self.done:
             raise RuntimeError("the episode is over; start a new one to continue")
-        outcome = evaluate(self.slot, decision)
+        outcome = evaluate(self.true_slot, decision)
         if outcome.broken_rules:
             raise RuleError("; ".join(outcome.broken_rules))
         self.index += 1
-        self.slot = self._propagation.apply(self._next_slot(decision, outcome), self.index)
+        self._begin(self._next_slot(decision, outcome))
         return outcome
 
+    def _begin(self, slot: Slot) -> None:
+        slot = self._propagation.apply(slot, self.index)
+        self.slot = self._estimation.apply(slot)
+        # Without an estimate, a program may replace `slot`, and the referee scores the new one.
+        self._true_slot = None if self.slot is slot else slot
+
     def _next_slot(self, decision: Decision, outcome: Outcome) -> Slot:
-        slot, isds, battery_j = self.slot, self.slot.isds, self.slot.uavs.battery_j
+        slot = self.true_slot
+        isds, battery_j = slot.isds, slot.uavs.battery_j
         # The referee has checked the decision, and the draws check what users' models return.
         uavs = replace_unchecked(
             slot.uavs,
@@ -176,6 +194,7 @@ class Episode:
             uavs=uavs,
             isds=isds,
             tasks=self._draws.tasks(self.index, isds.xy_m),
-            slots_left=None if slot.slots_left is None else slot.slots_left - 1,
+            index=self.index,
+            slots_left=self.slots - self.index,
             backlog_s=outcome.next_backlog_s,
         )

@@ -20,7 +20,7 @@ from jc5a.envs.inputs import (
     read_trace,
     schedule,
 )
-from jc5a.envs.model import position_breaches
+from jc5a.envs.model import Zone, position_breaches
 from jc5a.envs.scenarios.presence import presence_notes
 from jc5a.envs.scenarios.scenario import PAPER_AREA_M, PAPER_SLOTS, SWAPPABLE, Scenario
 
@@ -46,6 +46,8 @@ class Layout:
     tracks_start: float = 0.0
     """The time on the tracks' clock at which the episode starts."""
     tracks_notes: tuple[str, ...] = ()
+    uav_end_xy_m: Floats | None = None
+    no_fly: tuple[Zone, ...] = ()
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -117,11 +119,13 @@ def _lay_out(
     _file_stamps: tuple[tuple[int, ...], ...],
 ) -> Layout:
     scenario = Scenario.model_validate(json.loads(others_json) | dict(tables))
-    if scenario.uav_xy_m is not None and len(scenario.uav_xy_m) != scenario.uavs:
-        raise InputError(
-            f"scenario.uav_xy_m: {counted(len(scenario.uav_xy_m), 'position')}, "
-            f"but scenario.uavs is {scenario.uavs}; give one position per UAV"
-        )
+    ends = scenario.uav_end
+    for key, points in (("uav_xy_m", scenario.uav_xy_m), ("uav_end", ends)):
+        if isinstance(points, tuple) and len(points) != scenario.uavs:
+            raise InputError(
+                f"scenario.{key}: {counted(len(points), 'position')}, "
+                f"but scenario.uavs is {scenario.uavs}; give one position per UAV"
+            )
     positions = read_positions(scenario) if scenario.positions else None
     if positions and not positions.tracks:
         positions.judged(scenario, None)  # Its unusable rows may cause the errors of the trace.
@@ -167,6 +171,11 @@ def _lay_out(
         trace=trace,
         tracks_start=tracks_start,
         tracks_notes=tracks_notes,
+        uav_end_xy_m=None if ends is None else starts if ends == "start" else ends - origin_m,
+        no_fly=tuple(
+            Zone(xy_m=tuple(zone.xy_m - origin_m), radius_m=zone.radius_m)
+            for zone in scenario.no_fly
+        ),
     )
 
 
@@ -174,7 +183,8 @@ def _frame(scenario: Scenario, positions: Positions | None) -> tuple[Floats, tup
     """The corner and size of the area: as given, or the box around the user's points."""
     if positions is None:
         return np.zeros(2), scenario.area_m or PAPER_AREA_M
-    points = np.vstack([(positions.tracks or positions).xy_m, *(scenario.uav_xy_m or ())])
+    ends = scenario.uav_end if isinstance(scenario.uav_end, tuple) else ()
+    points = np.vstack([(positions.tracks or positions).xy_m, *(scenario.uav_xy_m or ()), *ends])
     low, high = points.min(axis=0), points.max(axis=0)
     if scenario.area_m is None:
         grid_m = math.ceil(math.sqrt(scenario.uavs)) * scenario.min_separation_m

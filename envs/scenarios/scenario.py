@@ -2,7 +2,15 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, field_serializer, field_validator, model_validator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from jc5a.envs.common import (
     MAX_ISDS,
@@ -22,7 +30,7 @@ from jc5a.envs.common import (
 )
 from jc5a.envs.inputs import Sources
 from jc5a.envs.inputs import Window as Window  # Release 1.0 had it here.
-from jc5a.envs.model import ENVIRONMENTS, LineOfSight, Propulsion
+from jc5a.envs.model import ENVIRONMENTS, LineOfSight, Propulsion, Zones
 
 PAPER_SLOTS = 50
 PAPER_AREA_M = (1000.0, 1000.0)
@@ -31,6 +39,7 @@ SWAPPABLE: dict[str, tuple[str | None, ...]] = {
     "channel": CHANNELS,
     "mobility": ("none", "gauss_markov"),
     "arrivals": (None, "bursts"),
+    "estimator": (None,),
 }
 """The keys that may name a user's class, each with its built-in choices."""
 
@@ -66,6 +75,12 @@ _EXTENDED = {
     "partial_offloading": (),
     "cpu_scaling": (),
     "power_control": (),
+    "uav_end": (),
+    "no_fly": (),
+    "channel_error_db": (),
+    "cycles_error": (),
+    "estimator": (),
+    "deadline_margin": (),
 }
 """The options of the extended model, each with the keys that matter only when it is on."""
 
@@ -149,6 +164,16 @@ class Scenario(Sources):
         partial_offloading: Whether a task may be split between its ISD and one other site.
         cpu_scaling: Whether an ISD may compute below its highest CPU frequency.
         power_control: Whether an ISD may send below its highest transmit power.
+        uav_end: Where each UAV must be after the last slot. Give `"start"`, or one position per
+            UAV in metres. `None` means that the UAVs may end anywhere.
+        no_fly: Up to 32 no-fly zones, such as `[{"xy_m": (500, 500), "radius_m": 100}]`.
+        channel_error_db: The standard deviation of the error in each link's gain as algorithms
+            see it, in decibels.
+        cycles_error: The standard deviation of the error in the natural logarithm of each task's
+            CPU cycles, as algorithms see them. A value of 0.1 is an error of about 10%.
+        estimator: Your own `Estimator`, which decides what algorithms see of the true slot.
+        deadline_margin: A safety margin. Algorithms see each deadline shortened by this fraction.
+            The referee uses the true deadline.
 
     Raises:
         pydantic.ValidationError: If a key is unknown or a value is invalid. This is a
@@ -233,6 +258,20 @@ class Scenario(Sources):
     partial_offloading: bool = False
     cpu_scaling: bool = False
     power_control: bool = False
+    uav_end: Literal["start"] | tuple[Point, ...] | None = None
+    no_fly: Zones = ()
+    channel_error_db: NonNegative = Field(default=0.0, le=30)
+    cycles_error: NonNegative = Field(default=0.0, le=3)
+    estimator: Any = None
+    deadline_margin: Fraction = Field(default=0.0, lt=1)
+
+    @field_validator("uav_end", mode="wrap")
+    @classmethod
+    def _start_or_positions(cls, value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(value)
+        except ValidationError:
+            raise ValueError("should be start, null, or one position [x, y] per UAV") from None
 
     @field_validator(*SWAPPABLE)
     @classmethod
@@ -261,7 +300,7 @@ class Scenario(Sources):
 
     @property
     def parts(self) -> dict[str, Part]:
-        """Your own model components, by key: `"channel"`, `"mobility"` or `"arrivals"`."""
+        """Your own model components, under the keys that name them, such as `"channel"`."""
         return {key: part for key in SWAPPABLE if isinstance(part := getattr(self, key), Part)}
 
     def assumed(self) -> dict[str, Any]:

@@ -36,12 +36,16 @@ def check_components(job: Job) -> list[Path]:
 def _first_two_slots(scenario: Scenario) -> dict[str, Floats]:
     """The values that each component produces in the first two slots."""
     episode = quiet_episode(scenario, 0)
-    slots = [episode.slot]
+    slots, seen = [episode.true_slot], [episode.slot]
     episode.advance(AllLocal().decide(episode.slot))
-    slots.append(episode.slot)
+    slots.append(episode.true_slot)
+    seen.append(episode.slot)
     arrays = {
         "mobility": [slot.isds.xy_m for slot in slots],
         "arrivals": [column for slot in slots for column in vars(slot.tasks).values()],
         "channel": [rates for slot in slots for rates in link_rates(slot, slot.uavs.xy_m)],
+        "estimator": [
+            each for slot in seen for each in (slot.tasks.cycles, *link_rates(slot, slot.uavs.xy_m))
+        ],
     }
     return {key: np.concatenate(each, axis=None) for key, each in arrays.items()}

@@ -87,11 +87,11 @@ def play(
 ) -> None:
     """Play an episode to its end, filling `played`. A broken rule raises `RuleError`."""
     while not episode.done:
-        slot, index = episode.slot, episode.index
+        slot, index = episode.true_slot, episode.index
         if export_to:
             write_slot(export_to / f"{index:05d}.slot.json", slot)
         on_deciding(True)
-        decision, elapsed_ms, solver_warnings = timed_decision(algorithm, slot)
+        decision, elapsed_ms, solver_warnings = timed_decision(algorithm, episode.slot)
         for name, value in call_if_present(algorithm, "diagnostics", default={}).items():
             if math.isfinite(value):
                 played.diagnostics[str(name)].append(float(value))

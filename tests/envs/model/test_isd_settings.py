@@ -35,14 +35,9 @@ def test_the_reference_slots(name):
     assert_as_expected(evaluate(*reference(name)[:2]), name)
 
 
-def test_the_reference_with_every_option_and_its_next_backlogs(tmp_path):
+def test_the_reference_with_every_option_and_its_next_backlogs():
     stem = DATA / "reference" / "extended" / "everything"
-    document = json.loads(stem.with_suffix(".slot.json").read_text())
-    del document["flight"]["no_fly"], document["slots_left"]  # These change no cost.
-    for uav in document["uavs"]:
-        del uav["end_xy_m"]
-    (tmp_path / "slot.json").write_text(json.dumps(document))
-    outcome = evaluate(read_slot(tmp_path / "slot.json"), read_decision(f"{stem}.decision.json"))
+    outcome = evaluate(read_slot(f"{stem}.slot.json"), read_decision(f"{stem}.decision.json"))
     assert_as_expected(outcome, "extended/everything")
     assert outcome.delay_s == pytest.approx(outcome.parts_s.sum(axis=1) + outcome.waiting_s)
     expected = json.loads(stem.with_suffix(".next-backlog.json").read_text())
