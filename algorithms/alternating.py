@@ -321,6 +321,8 @@ class Alternating:
                 "it has a pricing, so it minimises the cost plus the prices; "
                 "its decisions are not the optimum of the slot's own cost"
             )
+        if proves and slot.estimated:
+            found.append("it sees only an estimate, so its proofs do not hold for the true slot")
         return found
 
     def input_files(self) -> list[Path]:

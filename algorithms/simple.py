@@ -16,14 +16,27 @@ from jc5a.algorithms.core import (
     Planner,
     checked_draft,
 )
-from jc5a.envs import IDLE, LOCAL, STAGES, Decision, Sizes, Slot, decode, next_caches
+from jc5a.envs import (
+    IDLE,
+    LOCAL,
+    STAGES,
+    Decision,
+    Sizes,
+    Slot,
+    decode,
+    next_caches,
+    straight_flight,
+)
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import AS_IN_SLOT, form_breaches, setting_breaches
 from jc5a.envs.rl import WiderOptions, action_length
 
 
 class AllLocal:
-    """Run every task on its own ISD, while the UAVs hover. The paper calls this baseline LC."""
+    """Run every task on its own ISD, while the UAVs hover. The paper calls this baseline LC.
+
+    UAVs that have end points follow `straight_flight`.
+    """
 
     handles: ClassVar[frozenset[str]] = NONE
 
@@ -38,7 +51,7 @@ class AllLocal:
         """
         sites = np.where(slot.tasks.present, LOCAL, IDLE)
         return Decision(
-            slot.uavs.xy_m, slot.uavs.caches, sites, np.zeros((len(sites), len(STAGES)))
+            straight_flight(slot), slot.uavs.caches, sites, np.zeros((len(sites), len(STAGES)))
         )
 
 
@@ -99,7 +112,7 @@ def complete(
         sites: Where each ISD's task runs: `LOCAL`, `MBS` or the index of a UAV. Shape `(isds,)`.
             The sites of idle ISDs are ignored.
         uav_xy_m: The positions that the UAVs fly to, in metres. Shape `(uavs, 2)`. With `None`, the
-            UAVs hover.
+            UAVs hover, or follow `straight_flight` if they have end points.
         homes: The UAV that each ISD uploads to. Shape `(isds,)`. `None` keeps the slot's home UAVs.
             Other homes are allowed only under free association.
         uav_altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None` keeps
@@ -125,7 +138,7 @@ def complete(
         >>> round(float(decision.shares[:, STAGES.index("cpu")].sum()), 6)
         1.0
     """
-    uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
+    uav_xy_m = straight_flight(slot) if uav_xy_m is None else uav_xy_m
     draft = checked_draft(slot, sites, uav_xy_m, homes, uav_altitude_m)
     altitude_m = None if uav_altitude_m is None else draft.altitudes_in(slot)
     choices = _checked_choices(slot, draft, fractions, local_cpu_hz, tx_w)

@@ -10,7 +10,8 @@ import numpy as np
 
 from jc5a.envs import Slot, move
 from jc5a.envs.common import Floats, squared_lengths
-from jc5a.envs.model import Flight, propulsion_w
+from jc5a.envs.flight import nearest_allowed, remaining_way_m
+from jc5a.envs.model import Flight, enters_zones, propulsion_w
 
 _SPEED_STEPS = 4000
 
@@ -33,10 +34,12 @@ def affordable_ring_m(slot: Slot, allowance_j: Floats) -> tuple[Floats, Floats]:
     return speed_mps[slowest] * slot.slot_s, speed_mps[fastest] * slot.slot_s
 
 
-def least_flight_j(slot: Slot) -> float:
-    """The energy of flying for one slot at the cheapest speed."""
-    *_, rising_w = _power_table(slot.flight)
-    return float(rising_w[0]) * slot.slot_s
+def least_flight_j(slot: Slot) -> Floats:
+    """The least energy per slot with which each UAV can stay in the air and reach its end point."""
+    speed_mps, falling_w, _ = _power_table(slot.flight)
+    needed_mps = remaining_way_m(slot) / ((slot.slots_left or 1) * slot.slot_s)
+    flown_mps = needed_mps.clip(speed_mps[len(falling_w)], speed_mps[-1])
+    return propulsion_w(slot.flight.propulsion, flown_mps) * slot.slot_s
 
 
 def power_parabola(slot: Slot, flown_m: Floats, longest_m: Floats) -> tuple[Floats, Floats, Floats]:
@@ -75,7 +78,8 @@ def affordable_move(slot: Slot, step_m: Floats, thrifty: bool = False) -> Floats
     length_m = np.sqrt(squared_lengths(step_m))
     if not shortest_m.any():
         scale = np.minimum(1.0, longest_m / np.maximum(length_m, 1e-300))
-        return move(slot, step_m * scale[:, None]) if length_m.any() else uavs.xy_m
+        moving = length_m.any() or uavs.end_xy_m is not None
+        return move(slot, step_m * scale[:, None]) if moving else uavs.xy_m
 
     towards_m = np.zeros_like(step_m)
     np.add.at(towards_m, isds.home, isds.xy_m - uavs.xy_m[isds.home])
@@ -83,13 +87,15 @@ def affordable_move(slot: Slot, step_m: Floats, thrifty: bool = False) -> Floats
     heading_rad = np.arctan2(heading_m[:, 1], heading_m[:, 0])
     xy_m, altitude_m = uavs.xy_m.copy(), slot.altitudes()
     for uav, distance_m in enumerate(length_m.clip(shortest_m, longest_m)):
-        # An edge or another UAV may block the heading; then the nearest free one is taken.
+        # An edge, a zone or another UAV may block the heading; then the nearest free one is taken.
         angle_rad = heading_rad[uav] + np.pi / 8 * np.array(sorted(range(-7, 9), key=abs))
         targets = xy_m[uav] + distance_m * np.column_stack([np.cos(angle_rad), np.sin(angle_rad)])
         apart_m2 = squared_lengths(targets[:, None] - np.delete(xy_m, uav, axis=0))
         apart_m2 += (altitude_m[uav] - np.delete(altitude_m, uav)) ** 2
         free = (apart_m2 >= slot.flight.min_separation_m**2).all(axis=1)
         free &= ((targets >= 0) & (targets <= slot.area_m)).all(axis=1)
+        if slot.flight.no_fly:
+            free &= ~enters_zones(slot.flight, xy_m[uav], targets).any(axis=1)
         if free.any():
             xy_m[uav] = targets[free.argmax()]
-    return xy_m
+    return nearest_allowed(slot, xy_m)[0] if slot.has_mission else xy_m

@@ -6,7 +6,7 @@ from dataclasses import replace
 from jc5a.algorithms.core import Deadline, IsdChoices
 from jc5a.algorithms.optimal.candidates import every_option
 from jc5a.algorithms.optimal.tree import Tree
-from jc5a.envs import Slot
+from jc5a.envs import Slot, straight_flight
 from jc5a.envs.common import Floats
 from jc5a.envs.model import TOLERANCE
 
@@ -49,7 +49,7 @@ def lower_bound_s(
         >>> bool(0 < lower_bound_s(slot) < cost_s)
         True
     """
-    uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
+    uav_xy_m = straight_flight(slot) if uav_xy_m is None else uav_xy_m
     options = every_option(_with_tolerance(slot, budgets), uav_xy_m, uav_altitude_m, IsdChoices())
     # The referee lets a pool's shares sum to slightly more than 1.
     options = options._replace(root_s=options.root_s / math.sqrt(1 + TOLERANCE))

@@ -6,6 +6,7 @@ from jc5a.algorithms.core import (
     ALTITUDE_CHOICE,
     HOMES,
     ISD_SETTINGS,
+    MISSION,
     NO_ISDS,
     NO_LIMIT_S,
     ROUTE_COSTS,
@@ -29,7 +30,8 @@ def choice_count(slot: Slot) -> int:
 def check_provable(slot: Slot) -> None:
     """Raise `InputError` if a proof cannot cover the slot, or would not fit in memory."""
     # The caller fixes the altitudes, as it fixes the positions.
-    if uncovered := sorted(slot.options - ROUTE_COSTS - HOMES - ALTITUDE_CHOICE - ISD_SETTINGS):
+    covered = ROUTE_COSTS | HOMES | ALTITUDE_CHOICE | ISD_SETTINGS | MISSION
+    if uncovered := sorted(slot.options - covered):
         raise InputError(f"a proof or bound does not cover the option '{uncovered[0]}'; use ils")
     if (choices := choice_count(slot)) > _MAX_CHOICES:
         raise InputError(

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, ClassVar, Literal, get_args
 
-import numpy as np
-
 from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import (
@@ -30,7 +28,7 @@ from jc5a.algorithms.optimal.proof import Proof, Verdict
 from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.pacing import EvenPacing
 from jc5a.algorithms.placement.search import IteratedLocalSearch
-from jc5a.envs import Decision, InputError, Slot, next_caches
+from jc5a.envs import Decision, InputError, Slot, next_caches, straight_flight
 from jc5a.envs.common import Count, Floats, Positive
 from jc5a.envs.model import flight_j
 
@@ -123,7 +121,7 @@ def solve_exact(
     _check(slot, solver)
     if node_limit is not None and node_limit < 1:
         raise InputError(f"node_limit: should be at least 1, not {node_limit}")
-    uav_xy_m = slot.uavs.xy_m if uav_xy_m is None else uav_xy_m
+    uav_xy_m = straight_flight(slot) if uav_xy_m is None else uav_xy_m
     planner = Planner(slot, OptimalShares(), IsdChoices()).at(uav_altitude_m)
     if solver == "scip":
         from jc5a.algorithms.optimal.integer import solve_by_scip
@@ -297,10 +295,10 @@ class _HoverIfAffordable:
     """The trajectory component of `Exact`."""
 
     def start(self, slot: Slot) -> Floats:
-        uavs = slot.uavs
-        if uavs.energy_weight.any() or (flight_j(slot, uavs.xy_m) > uavs.limit_j).any():
-            return affordable_move(slot, np.zeros_like(uavs.xy_m), thrifty=True)
-        return uavs.xy_m
+        uavs, straight_xy_m = slot.uavs, straight_flight(slot)
+        if uavs.energy_weight.any() or (flight_j(slot, straight_xy_m) > uavs.limit_j).any():
+            return affordable_move(slot, straight_xy_m - uavs.xy_m, thrifty=True)
+        return straight_xy_m
 
 
 class _ExactPlacement:

@@ -7,9 +7,7 @@ import numpy as np
 from jc5a.algorithms.core import least_flight_j
 from jc5a.envs import Slot
 from jc5a.envs.common import Floats
-
-# A safety factor. A UAV may compute more than the average, or fly at a more expensive speed.
-_COMPUTING_RESERVE = 1.5
+from jc5a.envs.flight import COMPUTING_RESERVE
 
 
 class EvenPacing:
@@ -35,7 +33,7 @@ class EvenPacing:
 def reserve_j(slot: Slot, cycles: float) -> Floats:
     """The energy that each UAV needs in a slot to fly and to compute an equal part of `cycles`."""
     computing_j = slot.uavs.j_per_cycle * cycles / len(slot.uavs)
-    return least_flight_j(slot) + _COMPUTING_RESERVE * computing_j
+    return least_flight_j(slot) + COMPUTING_RESERVE * computing_j
 
 
 def relax_battery_limit(slot: Slot, paced: Slot, flown_j: Floats) -> Slot:

@@ -26,8 +26,7 @@ class Lookahead:
         memory: How slowly the predicted demand changes, from 0 to 1. The weight of earlier demand
             is multiplied by this factor in each slot.
         battery_price: The value of battery energy, in seconds of cost per joule.
-        horizon_slots: The number of slots to plan for when there is no battery. In that case a slot
-            does not say when the episode ends.
+        horizon_slots: The number of slots to plan for when there is no battery.
     """
 
     handles: ClassVar[frozenset[str]] = ALTITUDE_CHOICE
@@ -62,7 +61,9 @@ class Lookahead:
         if not slot.climb_m or (uavs.battery_j is None and not uavs.energy_weight.any()):
             return EvenPacing().pace(slot)  # Climbing is impossible or free, so it needs no plan.
         root_bits, cycles = self._expect(slot)
-        slots, need_j = slot.slots_left or self.horizon_slots, reserve_j(slot, float(cycles.sum()))
+        slots, need_j = self.horizon_slots, reserve_j(slot, float(cycles.sum()))
+        if uavs.battery_j is not None:
+            slots = slot.slots_left or slots
         surplus_j = np.inf if uavs.battery_j is None else uavs.battery_j - slots * need_j
         climb_m = self._target_m(slot, root_bits, slots) - slot.altitudes()
         if j_per_m := slot.flight.climb_j_per_m:

@@ -272,7 +272,9 @@ class Agent(Network):
         return decode(slot, rows.action(outputs).to_vector())
 
     def _act(self, inputs: Floats) -> Floats:
-        self._outputs.append(self._actor(inputs.astype(np.float64)))
+        # The network does not read the blocks of a mission, which come last.
+        width, _ = self._actor.info.widths()
+        self._outputs.append(self._actor(inputs[..., :width].astype(np.float64)))
         return self._outputs[-1]
 
     def _check_sizes(self, slot: Slot) -> None:

@@ -9,6 +9,7 @@ from jc5a.algorithms.core import affordable_move, affordable_ring_m
 from jc5a.algorithms.pacing import reserve_j
 from jc5a.envs import Decision, Slot, fly
 from jc5a.envs.common import Floats, squared_lengths
+from jc5a.envs.flight import nearest_allowed
 
 
 def steer(
@@ -46,7 +47,7 @@ class Autopilot:
     and the pace. The first three are fractions of the top speeds.
 
     The pace matters only for UAVs with batteries. A battery's spare energy is the energy that the
-    remaining slots do not need for staying in the air and computing. The pace sets how much spare
+    remaining slots do not need for flying and computing. The pace sets how much spare
     energy level flight may use in this slot. At -1 it uses none. At 1 it uses twice the average per
     remaining slot. A climb may use all of the spare energy. These limits make a battery last for
     the episode, unless the UAVs block each other's moves.
@@ -72,10 +73,16 @@ class Autopilot:
             The decision for the slot.
         """
         velocity, climb, pace, level_j = commands[:, :2], commands[:, 2], commands[:, 3], None
+        paced = slot
         if (battery_j := slot.uavs.battery_j) is not None:
             slots, need_j = slot.slots_left or 1, reserve_j(slot, float(slot.tasks.cycles.sum()))
             surplus_j = battery_j - slots * need_j
             level_j = need_j + (1 + pace) * surplus_j.clip(0) / slots
             spendable_j = np.maximum(need_j + surplus_j, battery_j / slots)
-            slot = replace(slot, uavs=replace(slot.uavs, battery_j=spendable_j), slots_left=1)
-        return self.solver.decide_at(slot, *steer(slot, velocity, climb, level_j))
+            uavs = replace(slot.uavs, battery_j=spendable_j, end_xy_m=None)
+            paced = replace(slot, uavs=uavs, slots_left=1)
+        uav_xy_m, altitude_m = steer(paced, velocity, climb, level_j)
+        if paced is not slot and slot.uavs.end_xy_m is not None:
+            uav_xy_m, allowed_m = nearest_allowed(slot, uav_xy_m, altitude_m)
+            altitude_m = None if altitude_m is None else allowed_m
+        return self.solver.decide_at(paced, uav_xy_m, altitude_m)

@@ -20,8 +20,9 @@ from jc5a.algorithms.core import (
 )
 from jc5a.algorithms.trajectory.newton import solve_surrogate
 from jc5a.algorithms.trajectory.surrogate import build_surrogate
-from jc5a.envs import Slot
+from jc5a.envs import Slot, straight_flight
 from jc5a.envs.common import Count, Floats, Positive
+from jc5a.envs.flight import nearest_allowed
 from jc5a.envs.model import flight_breaches
 
 # The bisection stops at this fraction of a late task's delay weight.
@@ -29,12 +30,15 @@ _FINEST_STRIDE = 0.05
 
 
 class Hover:
-    """A trajectory in which the UAVs stay where they are. The paper's baseline SU uses it."""
+    """A trajectory in which the UAVs stay where they are. The paper's baseline SU uses it.
+
+    A UAV that has an end point flies the shortest way to it, at a constant speed.
+    """
 
     handles: ClassVar[frozenset[str]] = NONE
 
     def start(self, slot: Slot) -> Floats:
-        """Return the positions that the UAVs have at the start of the slot.
+        """Return the positions of `straight_flight`.
 
         Args:
             slot: The current slot.
@@ -42,7 +46,7 @@ class Hover:
         Returns:
             The UAVs' horizontal positions in metres, of shape `(uavs, 2)`.
         """
-        return slot.uavs.xy_m
+        return straight_flight(slot)
 
 
 @part
@@ -76,7 +80,8 @@ class Sca:
         """Return the UAV positions from which the optimisation starts.
 
         Slow flight uses less power than hovering. So a UAV flies slowly if it needs that saving, or
-        if its energy has a price. Every other UAV hovers.
+        if its energy has a price. Every other UAV hovers, unless it must leave to reach its end
+        point in time.
 
         Args:
             slot: The current slot.
@@ -163,7 +168,8 @@ class _DeadlineWeights:
 def _stepped(planner: Planner, plan: Plan, step_m: Floats) -> Plan:
     """Return the plan after a step, or the same plan if the step breaks a flight rule.
 
-    The step is first clipped to its limits, which removes the solver's rounding errors.
+    The step is first clipped to its limits, which removes the solver's rounding errors. With
+    end points or no-fly zones, it then becomes the nearest allowed step.
     """
     slot, altitude_m = planner.slot, plan.uav_altitude_m
     flown_m = plan.uav_xy_m + step_m[:, :ALTITUDE] - slot.uavs.xy_m
@@ -173,6 +179,9 @@ def _stepped(planner: Planner, plan: Plan, step_m: Floats) -> Plan:
     if step_m.shape[1] > ALTITUDE and (range_m := slot.flight.altitude_range_m):
         start_m, wanted_m = slot.altitudes(), slot.altitudes(altitude_m) + step_m[:, ALTITUDE]
         altitude_m = wanted_m.clip(start_m - slot.climb_m, start_m + slot.climb_m).clip(*range_m)
+    if slot.has_mission:
+        uav_xy_m, allowed_m = nearest_allowed(slot, uav_xy_m, altitude_m)
+        altitude_m = None if altitude_m is None else allowed_m
     if flight_breaches(slot, uav_xy_m, altitude_m):
         return plan
     return planner.at(altitude_m)(uav_xy_m, plan.routes)
