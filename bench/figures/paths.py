@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
 from jc5a.bench.analysis import Experiment, label_of, uav_altitudes_m, uav_paths_m
@@ -72,6 +73,7 @@ def draw_map(axes: Axes, record: EpisodeRecord, colour: str | None) -> None:
     else:
         _draw_isds(axes, replay, paths_m)
         axes.set_aspect("equal")
+    _draw_zones(axes, replay)
     axes.scatter(*replay.mbs_xy_m, s=50, marker="^", color="0.2", label="MBS")
     for uav, own in enumerate(colours):
         label = None if uav else "UAV path"
@@ -79,10 +81,23 @@ def draw_map(axes: Axes, record: EpisodeRecord, colour: str | None) -> None:
     # The markers are hollow and lie under the paths, so that a short path stays visible.
     look: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linewidth": 0.6}
     look |= {"depthshade": False} if axes.name == "3d" else {}
-    axes.scatter(*paths_m[0].T, s=30, marker="s", zorder=2, label="start", **look)
-    axes.scatter(*paths_m[-1].T, s=20, marker="o", zorder=2, label="end", **look)
+    axes.scatter(*paths_m[0].T, marker="s", zorder=2, label="start", **look | {"s": 30})
+    axes.scatter(*paths_m[-1].T, marker="o", zorder=2, label="end", **look | {"s": 20})
     axes.set(xlim=(0, replay.area_m[0]), ylim=(0, replay.area_m[1]))
     axes.set(xlabel="x (m)", ylabel="y (m)")
+
+
+def _draw_zones(axes: Axes, replay: Replay) -> None:
+    """Draw each no-fly zone as a disc. On 3D axes, draw its outline on the ground."""
+    for index, zone in enumerate(replay.no_fly or ()):
+        label = None if index else "no-fly zone"
+        if axes.name == "3d":
+            turn = np.linspace(0, 2 * np.pi, 100)
+            edge_m = zone.xy_m + zone.radius_m * np.column_stack([np.cos(turn), np.sin(turn)])
+            axes.plot(*edge_m.T, "--", color="0.3", linewidth=0.8, label=label)
+        else:
+            look: dict[str, Any] = {"facecolor": "0.9", "edgecolor": "0.5", "linewidth": 0.6}
+            axes.add_patch(Circle(zone.xy_m, zone.radius_m, label=label, zorder=0.8, **look))
 
 
 def _altitudes_m(record: EpisodeRecord, shape: tuple[int, ...]) -> Floats:

@@ -10,6 +10,7 @@ from pydantic import field_validator, model_validator
 
 from jc5a.bench.storage.metrics import OWN_PREFIX
 from jc5a.envs.common import Floats, Index, Model
+from jc5a.envs.model import Zone
 
 EPISODE_FORMAT = "jc5a-episode/4"
 Status = Literal["ok", "error", "broken_rule", "nan", "timeout", "crashed"]
@@ -54,6 +55,9 @@ class Replay(Model):
     """Beside `uav_xy_m`, if altitudes vary."""
     homes: list[list[int]] | None = None
     """Per slot and ISD, if they vary."""
+    no_fly: list[Zone] | None = None
+    """From format 4, as is the next field."""
+    uav_end_xy_m: list[tuple[float, float]] | None = None
 
 
 class Provenance(Model):

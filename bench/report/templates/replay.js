@@ -44,6 +44,16 @@ function draw() {
   map.replaceChildren();
   map.setAttribute("viewBox", [-2 * unit, -2 * unit, width + 4 * unit, height + 4 * unit].join(" "));
 
+  for (const zone of replay.no_fly ?? []) {
+    const [cx, cy] = flip(zone.xy_m);
+    shape("circle", { class: "zone", cx, cy, r: zone.radius_m, fill: "#ddd" });
+  }
+  const outline = { fill: "none", stroke: "#333", "stroke-width": unit / 5 };
+  replay.uav_end_xy_m?.forEach((end, uav) => {
+    const [[cx, cy], [x, y]] = [end, replay.uav_xy_m[0][uav]].map(flip);
+    shape("circle", { ...outline, class: "end", cx, cy, r: 2.2 * unit });
+    shape("path", { ...outline, class: "start", d: `M${x},${y - 2 * unit} l${2 * unit},${2 * unit} l${-2 * unit},${2 * unit} l${-2 * unit},${-2 * unit} z` });
+  });
   const isds = (replay.isd_path_m?.[slot] ?? replay.isd_xy_m).map(flip);
   const uavs = replay.uav_xy_m[slot + 1].map(flip);
   const trails = replay.isd_path_m?.slice(Math.max(slot - TRAIL_SLOTS, 0), slot + 1);

@@ -78,4 +78,6 @@ class Played:
             isd_path_m=np.round(path_m[:slots], 1).tolist() if moving else None,
             uav_altitude_m=altitude_m.tolist() if np.ptp(altitude_m) else None,
             homes=np.array(homes[:slots]).tolist() if rehomed else None,
+            no_fly=list(first.flight.no_fly) or None,
+            uav_end_xy_m=None if first.uavs.end_xy_m is None else first.uavs.end_xy_m.tolist(),
         )
