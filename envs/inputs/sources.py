@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -94,8 +93,9 @@ class Sources(Model):
     @field_validator("positions", "tasks", mode="before")
     @classmethod
     def _path_or_frame(cls, source: object, info: ValidationInfo) -> object:
-        pandas = sys.modules.get("pandas")  # It is slow to import, and only its users need it.
-        if pandas and isinstance(source, pandas.DataFrame):
+        # pandas is slow to import, and another thread may be importing it.
+        classes = {(kind.__module__.split(".")[0], kind.__name__) for kind in type(source).__mro__}
+        if ("pandas", "DataFrame") in classes:
             return Frame.of(source, str(info.field_name))
         if not isinstance(source, str | bytes | Path | Frame | None):
             raise ValueError("should be the path of a table, or a pandas DataFrame")
