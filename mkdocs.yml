@@ -26,6 +26,8 @@ nav:
       - extended-model.md
       - queues.md
       - partial.md
+      - missions.md
+      - estimates.md
       - algorithms.md
       - optimality.md
       - results.md
@@ -109,6 +111,8 @@ extra:
             jc5a.envs: [Motion, Devices, GaussMarkov]
           Arrival of tasks:
             jc5a.envs: [Arrivals, Demand]
+          Estimates:
+            jc5a.envs: [Estimator]
       write-an-algorithm:
         title: Write an algorithm
         intro: >-
@@ -119,7 +123,7 @@ extra:
             jc5a.algorithms: [Algorithm]
           Build a decision:
             jc5a.algorithms: [complete, fit_caches]
-            jc5a.envs: [fly, move, next_caches]
+            jc5a.envs: [fly, move, straight_flight, next_caches]
           Write one component of an algorithm:
             jc5a.algorithms: [Planner, Plan, Routes, Workload, IsdChoices]
           Report the failure of a solver:
