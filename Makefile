@@ -38,7 +38,8 @@ figures: setup-test
 	$(BENCH) +experiment=journal
 	$(BENCH) +experiment=queues
 	$(BENCH) +experiment=partial
-	$(BENCH) +experiment=queues
+	$(BENCH) +experiment=mission
+	$(BENCH) +experiment=robustness
 	$(BENCH) +experiment=reach hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=optimality hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=scale hydra.launcher.n_jobs=1

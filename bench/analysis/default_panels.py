@@ -22,6 +22,7 @@ LOOSE_BOUND_NOTE = (
 _PANELS_OF_KIND = {
     "queues": ("cost", "paired_cost", "acd", "p99", "late", "backlog"),
     "partial": ("cost", "paired_cost", "acd", "late", "offloaded", "isd_energy"),
+    "costs": ("cost", "paired_cost", "late", "acd", "paired", "energy"),
     "dynamic": ("cost", "paired_cost", "acd", "late", "altitude", "rehomed"),
     "altitude": (*PAPERS_PANELS, "paired", "altitude", "highest_altitude"),
 }

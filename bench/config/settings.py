@@ -21,6 +21,7 @@ FigureKind = Literal[
     "queues",
     "backlog",
     "partial",
+    "costs",
     "journal",
     "altitude",
     "reach",

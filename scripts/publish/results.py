@@ -36,6 +36,8 @@ _RUNS = (
     "reach",
     "queues",
     "partial",
+    "mission",
+    "robustness",
 )
 _TABLES = ("", "_ranking", "_claims", "_gaps", "_left", "_wider", "_reach", "_curves")
 
