@@ -37,7 +37,14 @@ from jc5a.bench.analysis.series import (
     uav_altitudes_m,
     uav_paths_m,
 )
-from jc5a.bench.analysis.statistics import TIE, Estimate, estimate, over_points, percent_above
+from jc5a.bench.analysis.statistics import (
+    TIE,
+    Estimate,
+    estimate,
+    over_points,
+    percent_above,
+    share_interval,
+)
 from jc5a.bench.analysis.variants import plain
 from jc5a.bench.analysis.view import View, parse_settings
 
@@ -76,6 +83,7 @@ __all__ = [
     "proof_note",
     "proven_shares",
     "quantities",
+    "share_interval",
     "shown_quantities",
     "shown_x",
     "shows_optimal",

@@ -42,11 +42,11 @@ def estimate(values: ArrayLike, comparisons: int = 1) -> Estimate:
     return Estimate(float(known.mean()), float(half_width), len(known))
 
 
-def share_interval(count: int, trials: int) -> tuple[float, float]:
+def share_interval(count: int, trials: int, comparisons: int = 1) -> tuple[float, float]:
     """Clopper and Pearson's interval of a share. Student's has no width where all seeds agree."""
     from scipy.special import betaincinv
 
-    tail = (1 - CONFIDENCE) / 2
+    tail = (1 - CONFIDENCE) / 2 / comparisons
     low = betaincinv(count, trials - count + 1, tail) if count else 0.0
     high = betaincinv(count + 1, trials - count, 1 - tail) if count < trials else 1.0
     return float(low), float(high)

@@ -6,7 +6,6 @@ from itertools import pairwise
 from jc5a.bench.analysis import (
     Experiment,
     along,
-    estimate,
     like_with_like,
     over_points,
     percent_above,
@@ -19,6 +18,8 @@ from jc5a.bench.report.verdicts import (
     UNDECIDED,
     Claim,
     above,
+    as_family,
+    combined,
     ends,
     judge,
     paper_approaches,
@@ -33,12 +34,15 @@ _CACHE_AXIS = "uav_cache"
 
 
 def judge_claims(experiment: Experiment) -> list[Claim]:
-    """Test every claim for which this experiment has the algorithms and the swept keys."""
+    """Test every claim for which this experiment has the algorithms and the swept keys.
+
+    The verdicts are corrected for all these tests together.
+    """
     kind = experiment.entry.figure
     if kind in ("trajectory", "backlog"):
         return []
     if kind == "reach":
-        return list(extended_claims.reach_claims(experiment))
+        return as_family(list(extended_claims.reach_claims(experiment)))
     studies: list[tuple[Experiment, str | None, Finder]]
     studies = [(experiment, None, find) for find in _OF_KIND.get(kind, (_comparing_claims,))]
     studies += [
@@ -52,7 +56,7 @@ def judge_claims(experiment: Experiment) -> list[Claim]:
             for claim in find(part):
                 text = f"{claim.text} ({title})" if title else claim.text
                 claims[text, claim.detail, str(claim.effect)] = claim._replace(text=text)
-    return list(claims.values())
+    return as_family(list(claims.values()))
 
 
 def claims_title(experiment: Experiment) -> str:
@@ -86,16 +90,9 @@ def _ranking_claims(experiment: Experiment) -> Iterator[Claim]:
             above(experiment, proposed, rival, "apr_hz"),
         )
     if len(rivals) > 1:
-        effects = {
-            rival: estimate(over_points(above(experiment, rival, proposed, "aschr")))
-            for rival in rivals
-        }
-        signs = [effect.sign for effect in effects.values()]
-        extreme = abs(sum(signs)) == len(signs)
-        verdict = HOLDS if 1 in signs and -1 in signs else FAILS if extreme else UNDECIDED
-        top = max(rivals, key=lambda rival: effects[rival].mean)
-        detail = f"{signs.count(1)} higher, {signs.count(-1)} lower; against {label[top]}"
-        yield Claim(f"{label[proposed]} is moderate in ASCHR", verdict, effects[top], detail)
+        effects = {name: above(experiment, name, proposed, "aschr") for name in rivals}
+        higher = [judge(label[name], over_points(effects[name]).to_frame("")) for name in rivals]
+        yield combined(higher, _in_between)._replace(text=f"{label[proposed]} is moderate in ASCHR")
     if worst in approaches and len(approaches) > 1:
         text, others = (
             f"{label[worst]} has the worst ACD",
@@ -107,6 +104,16 @@ def _ranking_claims(experiment: Experiment) -> Iterator[Claim]:
                 for name in others
             ]
         )
+
+
+def _in_between(higher: list[Claim]) -> Claim:
+    """Whether some rivals are higher and some lower. Each claim's text is a rival's label."""
+    above_it, below_it = (sum(each.verdict == kind for each in higher) for kind in (HOLDS, FAILS))
+    extreme = len(higher) in (above_it, below_it)
+    verdict = HOLDS if above_it and below_it else FAILS if extreme else UNDECIDED
+    top = max(higher, key=lambda claim: claim.effect.mean)
+    detail = f"{above_it} higher, {below_it} lower; against {top.text}"
+    return top._replace(verdict=verdict, detail=detail)
 
 
 def _cache_claims(experiment: Experiment) -> list[Claim]:

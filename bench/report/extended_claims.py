@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from jc5a.bench.analysis import (
     HELD_LEVEL,
@@ -12,15 +13,16 @@ from jc5a.bench.analysis import (
     label_of,
     over_points,
     proven_shares,
+    share_interval,
 )
 from jc5a.bench.formatting import number_text
 from jc5a.bench.report.verdicts import (
     FAILS,
     HOLDS,
     UNDECIDED,
-    VERDICTS,
     Claim,
     above,
+    combined,
     judge,
     paper_approaches,
     points_in_order,
@@ -56,10 +58,7 @@ def dynamic_claims(experiment: Experiment) -> Iterator[Claim]:
         mean = over_points(saved).mean()
         detail = f"it saves {number_text(mean, 1)}%; the effect is that less {_PROMISED_PERCENT:g}%"
         cheaper = judge(text, saved - _PROMISED_PERCENT, detail)
-        kept = _kept(experiment, _SEARCH, text)
-        if kept.verdict != HOLDS and cheaper.verdict != FAILS:
-            cheaper = cheaper._replace(verdict=kept.verdict, detail=kept.detail)
-        yield cheaper
+        yield combined([cheaper, _kept(experiment, _SEARCH, text)], _cheaper_and_kept)
     pairs = ((proposed, HELD_LEVEL), (_LYAPUNOV, proposed), (_SEARCH, _LYAPUNOV))
     yield from _costs_less(experiment, *pairs)
     pacing = [name for name in (proposed, _SEARCH, _LYAPUNOV) if name in label]
@@ -69,6 +68,13 @@ def dynamic_claims(experiment: Experiment) -> Iterator[Claim]:
         words, sign = _TRENDS[experiment.axes[0]]
         for name in pacing:
             yield trend(experiment, f"{words} the cost of {label[name]}", name, "cost_s", sign)
+
+
+def _cheaper_and_kept(claims: list[Claim]) -> Claim:
+    cheaper, kept = claims
+    if kept.verdict == HOLDS or cheaper.verdict == FAILS:
+        return cheaper
+    return cheaper._replace(verdict=kept.verdict, detail=kept.detail)
 
 
 def _kept(experiment: Experiment, name: str, text: str) -> Claim:
@@ -146,4 +152,10 @@ def reach_claims(experiment: Experiment) -> Iterator[Claim]:
             text = f"{label} proves most slots of the paper's size in time"
             detail = f"{row['proven']} of {row['seeds']} proven; their share less 50%"
             text += f" ({row['case']})" if row["case"] else ""
-            yield Claim(text, VERDICTS[effect.sign], effect, detail)
+            yield _most_proven(Claim(text, UNDECIDED, effect, detail, tests=1), row["proven"], 1)
+
+
+def _most_proven(claim: Claim, proven: int, tests: int) -> Claim:
+    low, high = share_interval(proven, claim.effect.seeds, tests)
+    verdict = HOLDS if low > 0.5 else FAILS if high < 0.5 else UNDECIDED
+    return claim._replace(verdict=verdict, judge_among=partial(_most_proven, claim, proven))

@@ -75,8 +75,8 @@ def altitude_claims(experiment: Experiment) -> Iterator[Claim]:
         text = f"2D and 3D flight are nearly identical in {word}"
         difference = above(experiment, climbing, HELD_LEVEL, metric)
         mean = over_points(difference).mean()
-        signed = ("+" if mean >= 0 else "-") + number_text(abs(mean), 2)
-        detail = f"3D differs by {signed}%; the effect is {_NEARLY_PERCENT:g}% less that size"
+        size = f"{number_text(abs(mean), 2)}% {'higher' if mean >= 0 else 'lower'}"
+        detail = f"3D is {size}; the effect is {_NEARLY_PERCENT:g}% less that size"
         yield weakest(
             [judge(text, _NEARLY_PERCENT + side * difference, detail) for side in (1, -1)]
         )

@@ -21,6 +21,7 @@ from jc5a.bench.analysis import (
     uav_altitudes_m,
     uav_paths_m,
 )
+from jc5a.bench.formatting import counted
 from jc5a.bench.report import board_tables, study_tables
 from jc5a.bench.report.claims import claims_title, judge_claims
 from jc5a.bench.report.formats import Table
@@ -154,14 +155,17 @@ def _breakdown(experiment: Experiment) -> Table:
 
 
 def _claims(experiment: Experiment) -> Table:
+    claims = judge_claims(experiment)
     note = (
-        "A positive effect supports the claim. The effect is averaged over the points of the sweep."
-        " The claim holds if the 95% confidence interval is above zero, and fails if it is below"
+        "A positive effect supports the claim. The effect is averaged over the points of the sweep,"
+        " and has its 95% confidence interval. The verdicts use wider intervals, with Bonferroni's"
+        f" correction for the {counted(sum(claim.tests for claim in claims), 'test')} behind this"
+        " table. A claim holds if its wider interval is above zero, and fails if it is below"
         " zero. The claim also fails if any one point clearly shows the opposite."
         " If an effect is measured from a value that is 0 on any seed, it is in per cent of the"
         " mean of all the values compared."
     )
-    rows = [list(claim) for claim in judge_claims(experiment)]
+    rows = [[claim.text, claim.verdict, claim.effect, claim.detail] for claim in claims]
     header = ["Claim", "Verdict", "Effect (%)", "Detail"]
     return Table("claims", claims_title(experiment), note, header, rows)
 

@@ -1,5 +1,7 @@
 """Verdicts from paired effects: holds, fails or undecided."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -24,34 +26,58 @@ class Claim(NamedTuple):
     verdict: str
     effect: Estimate
     detail: str
+    tests: int = 0
+    """The number of statistical tests behind the verdict."""
+    judge_among: Callable[[int], "Claim"] | None = None
+    """Judges the claim again, corrected for a larger number of tests."""
+
+    def among(self, tests: int) -> "Claim":
+        """The claim as a part of a family with this many tests."""
+        return self.judge_among(tests)._replace(text=self.text) if self.judge_among else self
 
 
-def judge(text: str, effects: pd.DataFrame, detail: str = "") -> Claim:
-    """Judge an effect given per seed and point.
+def as_family(claims: Sequence[Claim]) -> list[Claim]:
+    """Correct the claims for all their tests, so that the chance of any false verdict is 5%."""
+    tests = sum(claim.tests for claim in claims)
+    return [claim.among(tests) for claim in claims]
+
+
+def judge(text: str, effects: pd.DataFrame, detail: str = "", family: int = 0) -> Claim:
+    """Judge an effect given per seed and point, with Bonferroni's correction for `family` tests.
 
     The verdict is that of its mean over the points, but a clear reversal at any one point fails
-    a claim that is made for all of them.
+    a claim that is made for all of them. The default family is the claim's own tests.
     """
-    pooled = estimate(over_points(effects))
-    at_point = {
-        str(point): VERDICTS[estimate(effects[point], effects.shape[1]).sign] for point in effects
-    }
-    verdict = FAILS if FAILS in at_point.values() else VERDICTS[pooled.sign]
-    if len(at_point) > 1:
-        groups = [
-            f"{kind} at "
-            + ", ".join(point.rpartition("=")[2] for point in at_point if at_point[point] == kind)
-            for kind in (HOLDS, UNDECIDED, FAILS)
-            if kind in at_point.values()
-        ]
-        detail = "; ".join(filter(None, [detail, *groups]))
-    return Claim(text, verdict, pooled, detail)
+    points, means = effects.shape[1], over_points(effects)
+    tests = points + 1 if points > 1 else 1
+    family = max(family, tests)
+    at_point = {str(point): VERDICTS[estimate(effects[point], family).sign] for point in effects}
+    verdict = FAILS if FAILS in at_point.values() else VERDICTS[estimate(means, family).sign]
+    groups = [
+        f"{kind} at "
+        + ", ".join(point.rpartition("=")[2] for point in at_point if at_point[point] == kind)
+        for kind in (HOLDS, UNDECIDED, FAILS)
+        if kind in at_point.values() and points > 1
+    ]
+    words = "; ".join(filter(None, [detail, *groups]))
+    return Claim(
+        text, verdict, estimate(means), words, tests, partial(judge, text, effects, detail)
+    )
+
+
+def combined(claims: list[Claim], rule: Callable[[list[Claim]], Claim]) -> Claim:
+    """One claim that `rule` makes from several. It counts the tests of them all."""
+    return rule(claims)._replace(
+        tests=sum(claim.tests for claim in claims),
+        judge_among=lambda tests: combined([claim.among(tests) for claim in claims], rule),
+    )
 
 
 def weakest(claims: list[Claim]) -> Claim:
     """The weakest of several comparisons, which decides a claim against several algorithms."""
     order = (FAILS, UNDECIDED, HOLDS)
-    return min(claims, key=lambda claim: (order.index(claim.verdict), claim.effect.mean))
+    least = partial(min, key=lambda claim: (order.index(claim.verdict), claim.effect.mean))
+    return combined(claims, least)
 
 
 def paper_approaches(experiment: Experiment) -> list[str]:

@@ -7,10 +7,14 @@ To add a table, write a function that yields its header and then its rows, and l
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import groupby, product
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
+from jc5a.bench.analysis import percent_above
+from jc5a.bench.report.verdicts import as_family, judge
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = (ROOT / "README.md", ROOT / "docs" / "results.md")
@@ -105,16 +109,27 @@ def _claims(sweep: str) -> dict[str, Row]:
 
 
 def _lowest_delay() -> Table:
+    """This table joins three experiments, so its verdicts are corrected for its own tests."""
+    episodes = pd.DataFrame(_read("paper/paper_episodes"))
+    rivals = ("psca", "ebcc", "ppo", "ddpg", "dutc", "su", "ao", "lc")
+    units = {"isds": "ISDs", "uav_cpu_ghz": "GHz", "uav_cache": "services"}
+    claims = []
+    for rival, (sweep, key) in product(rivals, zip(_SWEEPS, units, strict=True)):
+        rows = episodes[episodes["experiment"] == sweep]
+        acd_s = rows.assign(point=rows[key].map("{:g}".format)).pivot(
+            index="seed", columns=["algorithm", "point"], values="acd_s"
+        )
+        effects = percent_above(pd.DataFrame(acd_s[rival]), pd.DataFrame(acd_s["jc5a"]))
+        claims.append(judge(rival, effects))
     yield ["Baseline", *_SWEEPS.values()]
-    sweeps = [_claims(sweep) for sweep in _SWEEPS]
-    for rival in ("P-SCA", "EBCC", "PJO (PPO)", "DJO (DDPG)", "DUTC", "SU", "AO", "LC"):
+    for rival, own in groupby(as_family(claims), lambda claim: claim.text):
         cells = []
-        for claims, unit in zip(sweeps, ("ISDs", "GHz", "services"), strict=True):
-            row = claims[f"J-C5A has a lower ACD than {rival}"]
-            points = re.search("fails at ([^;]+)", row["Detail"])
-            verdict = f"**fails** at {points[1]} {unit}" if points else row["Verdict"]
-            cells.append(f"{verdict} ({_interval(row, 'Effect (%)', '+')})")
-        yield [rival, *cells]
+        for claim, unit in zip(own, units.values(), strict=True):
+            points = re.search("fails at ([^;]+)", claim.detail)
+            verdict = f"**fails** at {points[1]} {unit}" if points else claim.verdict
+            effect = {"effect": claim.effect.mean, "effect_half_width": claim.effect.half_width}
+            cells.append(f"{verdict} ({_interval(effect, 'effect', '+')})")
+        yield [_name({"algorithm": rival}), *cells]
 
 
 def _aschr() -> Table:

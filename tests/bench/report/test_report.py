@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from jc5a import bench
 from jc5a.bench.analysis import Experiment
@@ -15,7 +16,8 @@ from jc5a.bench.analysis.statistics import estimate
 from jc5a.bench.figures import panels
 from jc5a.bench.report.claims import judge, judge_claims
 from jc5a.bench.report.formats import Table, latex_text, show
-from jc5a.bench.report.tables import ranking
+from jc5a.bench.report.tables import _claims, ranking
+from jc5a.bench.report.verdicts import as_family, weakest
 from jc5a.bench.storage import ExperimentEntry
 from tests.support import DATA, TINY, settings_of
 
@@ -68,6 +70,19 @@ def test_a_reversal_at_one_point_fails_a_claim_for_all():
     assert judge("", pd.DataFrame({"a": 9 + NOISE, "b": 1 + NOISE})).verdict == "holds"
     assert judge("", pd.DataFrame({"a": 9 + NOISE, "b": -1 + NOISE})).verdict == "fails"
     assert judge("", pd.DataFrame({"a": NOISE, "b": 0 * NOISE})).verdict == "undecided"
+
+
+def test_verdicts_are_corrected_for_all_tests_of_a_table():
+    effects = pd.DataFrame({"a": [-1.0, -1.2, -0.7, -1.4]})
+    allowed = int(0.05 / stats.ttest_1samp(effects["a"], 0).pvalue)
+    claim = judge("", effects)
+    assert {each.verdict for each in as_family([claim] * allowed)} == {"fails"}
+    assert {each.verdict for each in as_family([claim] * (allowed + 1))} == {"undecided"}
+    (several,) = as_family([weakest([claim] * (allowed + 1))])
+    assert (several.verdict, several.effect) == ("undecided", claim.effect)
+    # Each of ACD, APR and "LC is worst" has a test at both points, and one of their mean.
+    made = experiment("isds", {"jc5a": {2: 1, 8: 1}, "lc": {2: 3, 8: 3}})
+    assert "the 9 tests" in _claims(made).note
 
 
 def test_claims_follow_the_data():
