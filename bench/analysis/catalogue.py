@@ -21,6 +21,11 @@ class Quantity(NamedTuple):
     against: str | None = None
     """An algorithm to take in the reference's place."""
 
+    @property
+    def subject(self) -> str:
+        """Its short name, without a unit."""
+        return self.short or self.label.partition(" (")[0]
+
 
 OPTIMAL, HELD_LEVEL = "optimal", "jc5a_2d"
 """The names of optimal placement, and of J-C5A at a fixed altitude."""

@@ -53,6 +53,13 @@ def shown_quantities(experiment: Experiment) -> list[Quantity]:
     return [offered[name] for name in experiment.view.metrics or names if name in offered]
 
 
+def chosen_metrics(experiment: Experiment, paired: bool = False) -> list[Quantity]:
+    """The metrics that the user chose. Without `paired`, a difference stands for its metric."""
+    offered = quantities(experiment.rows.columns)
+    chosen = [offered[name] for name in experiment.view.metrics if name in offered]
+    return chosen if paired else list(dict.fromkeys(offered[each.column] for each in chosen))
+
+
 def shows_optimal(experiment: Experiment) -> bool:
     """Whether both the algorithm `optimal` and another algorithm are shown."""
     optimal = set(experiment.named(OPTIMAL))

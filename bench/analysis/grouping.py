@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from jc5a.bench.analysis.experiment import Experiment, describe
+from jc5a.bench.analysis.label_text import split_mathematics
 from jc5a.bench.analysis.variants import find_variants, is_setting, plain, variant_styles
 from jc5a.bench.analysis.view import View
 from jc5a.bench.config import Roles, Styles
@@ -57,6 +58,8 @@ def arrange(
     rows = rows.drop_duplicates(["algorithm", "point", "seed"]).reset_index(drop=True)
     episodes = episodes.assign(label=[own[name].label for name in episodes["algorithm"]])
     styles = {**own, **looks}
+    for style in styles.values() if view.math else ():
+        split_mathematics(style.label)  # Refuses bad mathematics before anything is written.
     return Experiment(entry, axes, rows, records, styles, roles, variants, view, episodes)
 
 

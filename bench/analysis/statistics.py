@@ -24,6 +24,11 @@ class Estimate(NamedTuple):
         """1 or -1 if the interval is clear of zero, else 0."""
         return int(np.sign(self.mean)) if abs(self.mean) > self.half_width + TIE else 0
 
+    @property
+    def is_zero(self) -> bool:
+        """Whether every seed gave 0, apart from rounding."""
+        return abs(self.mean) + self.half_width < TIE
+
 
 def estimate(values: ArrayLike, comparisons: int = 1) -> Estimate:
     """Estimate a mean from one value per seed, ignoring NaN.
@@ -40,6 +45,43 @@ def estimate(values: ArrayLike, comparisons: int = 1) -> Estimate:
     spread = math.hypot(*(known - known.mean()))  # The squares of huge costs would overflow.
     half_width = quantile * spread / math.sqrt(len(known) * (len(known) - 1))
     return Estimate(float(known.mean()), float(half_width), len(known))
+
+
+def _standard_error(found: Estimate) -> float:
+    from scipy.special import stdtrit
+
+    return found.half_width / float(stdtrit(found.seeds - 1, (1 + CONFIDENCE) / 2))
+
+
+def p_value(difference: Estimate) -> float:
+    """The two-sided p-value of Student's t test that the mean is 0. It is NaN below two seeds."""
+    from scipy.special import stdtr
+
+    if difference.is_zero or difference.half_width == 0:
+        return float(difference.is_zero)
+    t = difference.mean / _standard_error(difference)
+    return float(2 * stdtr(difference.seeds - 1, -abs(t)))
+
+
+def holm(p_values: ArrayLike) -> list[float]:
+    """The p-values with Holm's correction. NaN stays NaN, and does not count as a test."""
+    given = np.array(p_values, dtype=np.float64)
+    order = np.argsort(given)[: np.isfinite(given).sum()]
+    given[order] = np.maximum.accumulate(given[order] * np.arange(len(order), 0, -1))
+    return list(map(float, np.minimum(given, 1)))
+
+
+def seeds_needed(difference: Estimate, comparisons: int) -> float:
+    """About how many seeds show a difference of this size and spread, four times out of five.
+
+    The result is infinite if 1,000 seeds are not enough.
+    """
+    from scipy.special import stdtrit
+
+    seeds = np.arange(difference.seeds + 1, 1001)
+    errors = _standard_error(difference) * np.sqrt(difference.seeds / seeds)
+    margins = stdtrit(seeds - 1, 1 - (1 - CONFIDENCE) / 2 / comparisons) + stdtrit(seeds - 1, 0.8)
+    return float(min(seeds[margins * errors <= abs(difference.mean)], default=math.inf))
 
 
 def share_interval(count: int, trials: int, comparisons: int = 1) -> tuple[float, float]:

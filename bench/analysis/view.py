@@ -18,6 +18,7 @@ def _listed(value: Any) -> Any:
 
 
 _Names = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+_Plot = Literal["lines", "bars", "delay_parts", "energy_parts", "paths", "paths_3d"]
 _Scale = Literal["auto", "linear", "log"]
 
 
@@ -36,6 +37,11 @@ class View(Model):
     style: _Names = ()
     inset: bool = True
     caption: bool = True
+    plot: Annotated[tuple[_Plot, ...], BeforeValidator(_listed)] = ()
+    columns: _Names = ()
+    best: Literal["lowest", "highest"] | None = None
+    test: _Names = ()
+    math: bool = False
 
     @property
     def is_plain(self) -> bool:
@@ -48,9 +54,15 @@ class View(Model):
         return style.overlaid(Style(label=self.labels.get(name, "")))
 
 
-def parse_settings(lines: Sequence[str], also: Sequence[str] = ()) -> tuple[View, dict[str, str]]:
-    """A view from `key=value` lines, and the values of the keys in `also`. Text stays as typed."""
+def parse_settings(
+    lines: Sequence[str], also: Sequence[str] = (), groups: Sequence[str] = ()
+) -> tuple[View, dict[str, str]]:
+    """A view from `key=value` lines, and the values of the keys in `also`. Text stays as typed.
+
+    Each of `groups` allows keys such as `GROUP.NAME`, whose values are returned too.
+    """
     data: dict[str, Any] = {"labels": {}, "styles": {}}
+    others: dict[str, str] = {}
     for line in lines:
         key, equals, value = line.lstrip("+").partition("=")
         if not (equals and value):
@@ -58,6 +70,11 @@ def parse_settings(lines: Sequence[str], also: Sequence[str] = ()) -> tuple[View
         # cmd.exe passes single quotes on.
         value = re.sub(r"""^(['"])(.+)\1$""", r"\2", value)
         group, _, name = key.partition(".")
+        if group in groups and name:
+            others[key] = value
+            continue
+        if group in groups and group not in also:
+            raise InputError(f"{key}: write {group}.NAME=VALUE")
         known = [*View.model_fields, *also]
         if group not in known or (name and group not in ("labels", "styles")):
             hint = suggestion(group, known) or f"; choose from {', '.join(known)}"
@@ -74,5 +91,5 @@ def parse_settings(lines: Sequence[str], also: Sequence[str] = ()) -> tuple[View
             )
         else:
             data[key] = value
-    others = {key: data.pop(key) for key in also if key in data}
+    others |= {key: data.pop(key) for key in also if key in data}
     return View.parse(data), others

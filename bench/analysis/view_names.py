@@ -26,11 +26,12 @@ def checked(view: View, manifest: Manifest, columns: Sequence[str], published: S
         # `add=mine.Greedy` goes by Greedy in the tables.
         head, at, settings = word.partition("@")
         brief = re.split(r"[.:]", head)[-1] + at + settings
-        return _look_up(
+        return look_up(
             key, brief if word not in algorithms and brief in names else word, algorithms
         )
 
     metrics = {word: each.name for word, each in quantities(columns).items()}
+    of_ranking = metrics | {"wins": "wins", "episodes": "episodes"}
     swept = {key: name for entry in manifest.experiments for key, name in columns_of(entry).items()}
     axes = {word: swept[key] for key, word in short_keys(swept).items()}
     axes |= {name: name for name in swept.values()} | swept
@@ -43,13 +44,16 @@ def checked(view: View, manifest: Manifest, columns: Sequence[str], published: S
             "labels": {algorithm("labels", word): text for word, text in view.labels.items()},
             "styles": {algorithm("styles", word): each for word, each in view.styles.items()},
             "reference": reference,
-            "metrics": tuple({_look_up("metrics", word, metrics): None for word in view.metrics}),
-            "x": view.x and _look_up("x", view.x, axes),
+            "metrics": tuple({look_up("metrics", word, metrics): None for word in view.metrics}),
+            "columns": tuple({look_up("columns", word, of_ranking): None for word in view.columns}),
+            "test": tuple(algorithm("test", word) for word in view.test),
+            "x": view.x and look_up("x", view.x, axes),
         }
     )
 
 
-def _look_up(key: str, word: str, meanings: Mapping[str, str]) -> str:
+def look_up(key: str, word: str, meanings: Mapping[str, str]) -> str:
+    """What a word in the setting `key` means. An unknown word gets an error with a hint."""
     if word in meanings:
         return meanings[word]
     choices = (name for name in dict.fromkeys(meanings.values()) if not name.startswith("paired_"))
