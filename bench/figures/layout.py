@@ -1,10 +1,10 @@
 """A figure's frame: its legend above the panels, and its caption below."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib as mpl
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -12,12 +12,14 @@ from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 
-from jc5a.bench.analysis import OVERRUN_MARK, Experiment, label_of
-from jc5a.bench.figures.style import DPI, line_style
+from jc5a.bench.analysis import OVERRUN_MARK, Experiment, View, label_of, wrap
+from jc5a.bench.figures.style import line_style
 
 Entries = Sequence[tuple[Artist, str]]
 """What a legend shows."""
 
+_LEAST_IN = 0.6
+"""The least height of the panels. A figure grows if its legend and caption leave less."""
 _BARS = {
     "interval": "Bars: 95% intervals over {} seeds.",
     "minmax": "Bars: minimum to maximum over {} seeds.",
@@ -26,10 +28,23 @@ _BARS = {
 
 
 def new_figure(width_in: float, height_in: float) -> Figure:
-    """A figure for panels of this size. `frame` makes room for the rest."""
-    figure = Figure(figsize=(width_in, height_in), dpi=DPI)
+    """A figure for panels of this size. `frame` makes room for the rest.
+
+    A size from the user's style file replaces this size, and includes the legend and the caption.
+    """
+    figure = Figure(figsize=_chosen_size_in() or (width_in, height_in))
     FigureCanvasAgg(figure)
     return figure
+
+
+def _chosen_size_in() -> tuple[float, float] | None:
+    width_in, height_in = mpl.rcParams["figure.figsize"]
+    return (width_in, height_in) if width_in else None
+
+
+def label_style(view: View) -> dict[str, Any]:
+    """The keywords for a text with a user's label. They hold whatever the Matplotlib style is."""
+    return {"parse_math": view.math, "usetex": False}
 
 
 def legend_entries(experiment: Experiment, names: Sequence[str]) -> Entries:
@@ -40,12 +55,14 @@ def legend_entries(experiment: Experiment, names: Sequence[str]) -> Entries:
     ]
 
 
-def add_legend(owner: Figure | Axes, entries: Entries, **options: Any) -> Legend:
-    """A legend whose labels are plain text, whatever they hold."""
+def add_legend(
+    owner: Figure | Axes, entries: Entries, math: bool = False, **options: Any
+) -> Legend:
+    """A legend whose labels are plain text, except for `$...$` if `math` is set."""
     legend = owner.legend([handle for handle, _ in entries], ["-"] * len(entries), **options)
     # Set afterwards, since Matplotlib would drop a label that starts with an underscore.
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=textwrap.fill(label, 48), parse_math=False)
+        text.set(text=wrap(label, 48), parse_math=math, usetex=False)
     return legend
 
 
@@ -69,15 +86,16 @@ def caption(experiment: Experiment, names: Sequence[str], more: Sequence[str] = 
 
 def frame(figure: Figure, entries: Entries = (), note: str = "") -> Figure:
     """Lay the panels out, and grow the figure by its legend and caption."""
-    width_in, height_in = figure.get_size_inches()
-    above_in = _top_legend(figure, entries).get_window_extent().height / DPI if entries else 0.0
+    (width_in, height_in), dpi = figure.get_size_inches(), figure.dpi
+    above_in = _top_legend(figure, entries).get_window_extent().height / dpi if entries else 0.0
     below_in = 0.0
     if note:
-        lines = textwrap.fill(note, int(width_in * 18))
+        lines = wrap(note, int(width_in * 18))
         text = figure.text(0.5, 0.03 / height_in, lines, ha="center", va="bottom", fontsize=7)
         text.set_alpha(0.75)
-        below_in = text.get_window_extent().height / DPI + 0.08
-    height_in += above_in + below_in
+        below_in = text.get_window_extent().height / dpi + 0.08
+    panels_in = _LEAST_IN if _chosen_size_in() else height_in
+    height_in = max(height_in, panels_in + (above_in + below_in))
     figure.set_size_inches(width_in, height_in)
     panels = (0, below_in / height_in, 1, 1 - above_in / height_in)
     for _ in range(3):  # Resized axes may get other ticks, whose labels need other room.
@@ -101,6 +119,7 @@ def _top_legend(figure: Figure, entries: Entries) -> Legend:
         legend = add_legend(
             figure,
             entries,
+            mpl.rcParams["text.parse_math"],
             loc="upper center",
             ncols=columns,
             columnspacing=0.9,

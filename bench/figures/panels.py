@@ -1,7 +1,6 @@
 """Drawing one metric of a sweep, with its bars and its holes."""
 
 import math
-import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,8 +16,10 @@ from jc5a.bench.analysis import (
     Quantity,
     estimate,
     label_of,
+    wrap,
 )
 from jc5a.bench.config import BEYOND_THE_PAPER, CONTROLS
+from jc5a.bench.figures.layout import label_style
 from jc5a.bench.figures.scales import abscissa, log_axis, set_abscissa, signed_log_axis
 from jc5a.bench.figures.style import line_style
 from jc5a.bench.formatting import HUGE
@@ -51,12 +52,11 @@ def panel_of(experiment: Experiment, shown: Quantity) -> Panel:
     if not against:
         raise InputError(f"metrics: {shown.name} needs the algorithm '{shown.against}' in the run")
     reference = label_of(experiment, against[0]).removesuffix(f" {OVERRUN_MARK}")
-    what = shown.short or shown.label.partition(" (")[0]
     in_percent = experiment.in_percent(shown.column)
     factor = 1.0 if in_percent else shown.factor
     return Panel(
         shown.name,
-        f"{what} above {reference}, paired ({experiment.paired_unit(shown)})",
+        f"{shown.subject} above {reference}, paired ({experiment.paired_unit(shown)})",
         lambda each, who: factor * each.paired(who, shown.column, shown.against),
         in_percent,
     )
@@ -149,7 +149,7 @@ def draw_lines(axes: Axes, experiment: Experiment, panel: Panel, x_scale: str = 
         means.append(mean)
     chosen = experiment.view.x_scale
     set_abscissa(axes, x, x_scale if chosen == "auto" else chosen)
-    axes.set_ylabel(textwrap.fill(panel.label, 34), parse_math=False)
+    axes.set_ylabel(wrap(panel.label, 34), **label_style(experiment.view))
     return np.ravel(means)
 
 
@@ -163,9 +163,9 @@ def _draw_dots(axes: Axes, experiment: Experiment, panel: Panel) -> Floats:
         axes.errorbar(mean, [at], label=labels[at], **look)
         means.append(mean)
     axes.set_yticks(
-        range(len(names)), [textwrap.fill(each, 26) for each in labels], parse_math=False
+        range(len(names)), [wrap(each, 26) for each in labels], **label_style(experiment.view)
     )
     axes.set_ylim(len(names) - 0.4, -0.6)
-    axes.set_xlabel(textwrap.fill(panel.label, 32), parse_math=False)
+    axes.set_xlabel(wrap(panel.label, 32), **label_style(experiment.view))
     axes.locator_params(axis="x", nbins=4)
     return np.ravel(means)

@@ -20,6 +20,7 @@ from jc5a.bench.analysis import (
 )
 from jc5a.bench.figures import panels
 from jc5a.bench.figures.backlogs import draw_backlogs
+from jc5a.bench.figures.bars import parts_figures
 from jc5a.bench.figures.board import draw_board
 from jc5a.bench.figures.fronts import draw_fronts
 from jc5a.bench.figures.labels import axis_label
@@ -36,13 +37,13 @@ from jc5a.bench.figures.style import (
     line_style,
     render,
 )
-from jc5a.bench.figures.sweep import draw_sweep
+from jc5a.bench.figures.sweep import draw_grouped_bars, draw_sweep
 
 
 def render_experiment(experiment: Experiment, stem: str) -> tuple[dict[str, bytes], dict[str, str]]:
     """An experiment's figures by file name, and the captions of those that the report shows."""
     files, captions = dict[str, bytes](), dict[str, str]()
-    with house_style(experiment.view.style):
+    with house_style(experiment.view.style, experiment.view.math):
         for suffix, figure, words in draw_experiment(experiment):
             files |= {f"{stem}{suffix}.{kind}": data for kind, data in render(figure).items()}
             captions |= {} if words is None else {f"{stem}{suffix}.png": words}
@@ -51,6 +52,10 @@ def render_experiment(experiment: Experiment, stem: str) -> tuple[dict[str, byte
 
 def draw_experiment(experiment: Experiment) -> Iterator[Drawing]:
     """An experiment's own kind of figure if its results allow it, or else the sweep panels."""
+    if experiment.view.plot:
+        for kind in dict.fromkeys(experiment.view.plot) if len(experiment.ok) else ():
+            yield from _chosen_plot(experiment, kind)
+        return
     board, own_panels = board_of(experiment), experiment.view.metrics and experiment.algorithms
     if board and board.shown and not own_panels:
         yield Drawing("", draw_board(board), "")
@@ -77,6 +82,17 @@ def draw_experiment(experiment: Experiment) -> Iterator[Drawing]:
             yield Drawing(f"_{index}" if title else "", figure, title)
     else:
         yield from draw_sweep(experiment)
+
+
+def _chosen_plot(experiment: Experiment, kind: str) -> Iterator[Drawing]:
+    if kind == "lines":
+        yield from draw_sweep(experiment)
+    elif kind == "bars":
+        yield from draw_grouped_bars(experiment)
+    elif kind.endswith("_parts"):
+        yield from parts_figures(experiment, kind.removesuffix("_parts"))
+    elif figure := draw_paths(experiment, in_3d=kind == "paths_3d"):
+        yield Drawing(f"_{kind}", figure, "")
 
 
 def _mean_curve(curves: list[list[float]]) -> np.ndarray:

@@ -35,6 +35,7 @@ CURVE_LOOKS = (
 
 _RC: dict[Any, Any] = {
     "font.size": 8,
+    "hatch.linewidth": 0.4,
     "axes.titlesize": 8,
     "legend.fontsize": 7.5,
     "legend.frameon": False,
@@ -48,11 +49,13 @@ _RC: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
 }
+# A size of 0 lets each figure choose its own. Only a user's file overrides these keys.
+_SIZE: dict[Any, Any] = {"figure.figsize": (0, 0), "figure.dpi": DPI, "savefig.dpi": "figure"}
+_LIMITS = {"figure.figsize": (1, 30), "figure.dpi": (30, 1200), "savefig.dpi": (30, 1200)}
 _WHATEVER_THE_STYLE: dict[Any, Any] = {
     "figure.constrained_layout.use": False,
     "figure.autolayout": False,
     "pdf.fonttype": 42,
-    "text.parse_math": False,  # A user's label stays text, dollar signs and all.
     "text.usetex": False,
     "axes.formatter.use_mathtext": False,
 }
@@ -71,12 +74,21 @@ class Drawing(NamedTuple):
     caption: str | None
 
 
+def file_suffix(index: int, point: str) -> str:
+    """The part of a file's name that tells one point of a sweep from the others."""
+    return f"_{index}_" + re.sub(r"[^\w=.-]+", "_", point)[-60:] if point else ""
+
+
 @contextmanager
-def house_style(sheets: Sequence[str] = ()) -> Iterator[None]:
+def house_style(sheets: Sequence[str] = (), math: bool = False) -> Iterator[None]:
     """Apply our style and then the user's style sheets. Global settings are restored afterwards."""
     installed = {font.name for font in fontManager.ttflist}
     fonts = {"font.family": ["sans-serif", *(name for name in _CJK_FONTS if name in installed)]}
-    layers = ["default", _RC, fonts, *map(_style_sheet, sheets), _WHATEVER_THE_STYLE]
+    chosen = list(map(_style_sheet, sheets))
+    files = [sheet for sheet in chosen if not isinstance(sheet, str)]
+    size = _SIZE | {key: sheet[key] for sheet in files for key in _SIZE if key in sheet}
+    # Without `math`, a user's label stays text, dollar signs and all.
+    layers = ["default", _RC, fonts, *chosen, size, _WHATEVER_THE_STYLE, {"text.parse_math": math}]
     with mpl.style.context(layers), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing|.*[_ ]layout not applied")
         yield
@@ -102,6 +114,10 @@ def _style_sheet(name: str) -> Any:
                 sheet.update({match[1]: match[2].strip().strip('"')})
             except (KeyError, ValueError) as error:
                 raise InputError(f"style: {name}, line {number}: {error.args[0]}") from None
+    for key, (least, most) in _LIMITS.items():
+        values = np.ravel(sheet.get(key, [])).tolist()
+        if not all(each == "figure" or least <= each <= most for each in values):
+            raise InputError(f"style: {name}: {key} should be between {least} and {most}")
     return sheet
 
 
@@ -139,7 +155,7 @@ def render(figure: Figure) -> dict[str, bytes]:
     files = {}
     for suffix, metadata in (("png", None), ("pdf", {"CreationDate": None})):
         buffer = io.BytesIO()
-        figure.savefig(buffer, format=suffix, dpi=DPI, metadata=metadata)
+        figure.savefig(buffer, format=suffix, metadata=metadata)
         files[suffix] = buffer.getvalue()
         figure.set_layout_engine(None)  # Laying out again would take as long as drawing.
     return files

@@ -1,7 +1,6 @@
 """The panels of a sweep over any key: together, and one by one."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from string import ascii_lowercase
@@ -12,17 +11,20 @@ from jc5a.bench.analysis import (
     PAPERS_PANELS,
     Experiment,
     along,
+    chosen_metrics,
     label_of,
     proof_note,
+    quantities,
     shown_quantities,
     shown_x,
     slices,
 )
+from jc5a.bench.figures.bars import bars_figure
 from jc5a.bench.figures.episode_panels import draw_slots
 from jc5a.bench.figures.inset import add_inset
 from jc5a.bench.figures.layout import caption, frame, legend_entries, new_figure
 from jc5a.bench.figures.panels import Panel, draw_panel, drawn, panel_of
-from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, Drawing
+from jc5a.bench.figures.style import COLUMN_IN, PAGE_IN, Drawing, file_suffix
 
 _ROW_IN = 0.2
 
@@ -31,7 +33,7 @@ def draw_sweep(experiment: Experiment) -> Iterator[Drawing]:
     """All panels at page width, then each alone at column width, as a paper takes them."""
     view, wanted, x = experiment.view, shown_quantities(experiment), shown_x(experiment)
     for index, (title, part) in enumerate(slices(along(experiment, x), x) if wanted else ()):
-        suffix = f"_{index}_" + re.sub(r"[^\w=.-]+", "_", title)[-60:] if title else ""
+        suffix = file_suffix(index, title)
         panels = [panel_of(part, each) for each in wanted]
         alone = len(drawn(part)) == 1 and drawn(part) == [part.reference] and not view.metrics
         if alone and not part.axes:
@@ -41,6 +43,15 @@ def draw_sweep(experiment: Experiment) -> Iterator[Drawing]:
             yield Drawing(suffix, _overview(part, together, title), title)
         for panel in panels if part.entry.axes or view.metrics else ():
             yield Drawing(f"{suffix}_{panel.name}", _single(part, panel), None)
+
+
+def draw_grouped_bars(experiment: Experiment) -> Iterator[Drawing]:
+    """A figure of bars for each metric that the user chose, or else for the cost."""
+    wanted = chosen_metrics(experiment, paired=True) or [quantities([])["cost"]]
+    x = shown_x(experiment)
+    for index, (title, part) in enumerate(slices(along(experiment, x), x)):
+        for shown in wanted:
+            yield bars_figure(part, panel_of(part, shown), file_suffix(index, title), title)
 
 
 def _overview(experiment: Experiment, panels: Sequence[Panel], title: str) -> Figure:

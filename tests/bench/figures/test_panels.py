@@ -3,8 +3,10 @@
 import matplotlib as mpl
 import numpy as np
 import pytest
+from matplotlib.image import imread
 from matplotlib.text import Text
 
+from jc5a import bench
 from jc5a.bench.config import Style, style_for, told_apart
 from jc5a.bench.figures import draw_experiment
 from jc5a.bench.figures.labels import SCENARIO_LABELS, axis_label
@@ -18,7 +20,7 @@ ISDS = {"scenario.isds": [10, 20]}
 
 def drawings(folder, *settings):
     experiment = experiment_of(folder, *settings)
-    with house_style(experiment.view.style):
+    with house_style(experiment.view.style, experiment.view.math):
         figures = {each.suffix: each.figure for each in draw_experiment(experiment)}
         for figure in figures.values():
             figure.draw_without_rendering()
@@ -98,7 +100,25 @@ def test_variants_are_curves_unless_their_setting_is_the_x_axis(tmp_path):
 def test_crowded_curves_get_an_inset(tmp_path):
     store_run(tmp_path, {"jc5a": 1, "psca": 1.01, "su": 1.02, "lc": 9}, ISDS, seeds=1)
     (inset,) = drawings(tmp_path, "metrics=acd")["_acd"].axes[0].child_axes
-    assert np.ravel([line.get_ydata() for line in inset.lines]) == pytest.approx([0.5, 0.505, 0.51])
+    assert np.array([line.get_xydata() for line in inset.lines]) == pytest.approx(
+        np.array([[[10, level], [20, level]] for level in (0.5, 0.505, 0.51)])
+    )
+    (left, right), (bottom, top) = inset.get_xlim(), inset.get_ylim()
+    assert 10 < left < 20 < right < 30
+    assert 0.49 < bottom < 0.5 < 0.51 < top < 0.52
+
+
+def test_a_style_file_sets_the_size_and_the_resolution(tmp_path):
+    store_run(tmp_path / "run", {"jc5a": 1, "lc": 2}, ISDS)
+    sheet = tmp_path / "paper.mplstyle"
+    sheet.write_text("figure.figsize: 3, 2\nsavefig.dpi: 150\n")
+    out = bench.redraw(tmp_path / "run", f"style={sheet}", "metrics=cost", "plot=lines,bars")
+    assert {imread(path).shape[:2] for path in out.glob("*.png")} == {(300, 450)}
+    assert b"/MediaBox [ 0 0 216 144 ]" in (out / "made_cost.pdf").read_bytes()
+    assert drawings(tmp_path / "run", "metrics=cost", "style=classic")[""].get_figwidth() == 3.5
+    sheet.write_text("figure.figsize: -3, 2\n")
+    with pytest.raises(InputError, match=r"figure\.figsize should be between"):
+        bench.redraw(tmp_path / "run", f"style={sheet}")
 
 
 def test_every_scenario_key_has_a_label():
