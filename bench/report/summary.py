@@ -14,6 +14,7 @@ from jc5a.bench.analysis import (
 from jc5a.bench.formatting import counted
 from jc5a.bench.report import board_tables
 from jc5a.bench.report.formats import Table
+from jc5a.bench.report.significance import significance, tested
 from jc5a.bench.report.tables import main_table
 from jc5a.bench.terminal import say, show, show_table
 
@@ -25,9 +26,16 @@ def print_results(results: Results) -> None:
         if experiment.algorithms and (board is None or board.mismatches):
             table = main_table(experiment)
             show_table(experiment.entry.name, table.header, table.text_rows())
+            if table.name == "ranking" and (points := len(experiment.points)) > 1:
+                keys = " and ".join(experiment.axes)
+                show(f"The ranking averages over the {points} points of the sweep of {keys}.\n")
         if board and board.shown:
             _print_with_note(board_tables.profile(board))
             _print_with_note(board_tables.standings(board, narrow=True))
+        # Several own algorithms would fill the screen, so their table is only in the report.
+        wanted = experiment.view.test or (board is None and len(tested(experiment)) == 1)
+        if wanted and (table := significance(experiment)).rows:
+            _print_with_note(table)
     episodes, unfinished = results.distinct(), results.unfinished()
     if any((each.ok["overruns"] > 0).any() for each in results.shown()):
         show(f"{OVERRUN_MARK} Overran an energy budget; see the column overruns.")

@@ -1,6 +1,7 @@
 """An experiment's tables."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ from jc5a.bench.formatting import counted
 from jc5a.bench.report import board_tables, study_tables
 from jc5a.bench.report.claims import claims_title, judge_claims
 from jc5a.bench.report.formats import Table
+from jc5a.bench.report.significance import significance
+from jc5a.bench.report.sweep_table import sweep_tables
 from jc5a.bench.storage import OWN_PREFIX, SITE_NAMES, EpisodeRecord
 from jc5a.envs import DELAY_PARTS
 from jc5a.envs.model import SITE_KINDS
@@ -40,6 +43,7 @@ _PER_POINT = (
     "decide_ms",
     "peak_mb",
 )
+_HEADINGS = {"cost": "Cost (s)", "acd": "ACD (s)", "apr": "APR (GHz)", "gap": "Certified gap (%)"}
 
 
 def _mean(experiment: Experiment, name: str, metric: str, factor: float = 1.0) -> Estimate:
@@ -54,50 +58,55 @@ def _extra_metrics(experiment: Experiment) -> list[str]:
     return [column for column in experiment.rows.columns if column.startswith(OWN_PREFIX)]
 
 
+def _ranking_column(experiment: Experiment, key: str, names: list[str]) -> tuple[str, list[Any]]:
+    """The heading and the cells of one column of the ranking."""
+    if key == "wins":
+        costs = [over_points(experiment.paired(name, "cost_s")) for name in names]
+        return "Seeds won", [
+            "" if name == experiment.reference else f"{(cost < -TIE).sum()} of {cost.count()}"
+            for name, cost in zip(names, costs, strict=True)
+        ]
+    if key == "episodes":
+        finished = (experiment.rows_of(name)["status"] == "ok" for name in names)
+        return "Episodes ok", [f"{each.sum()} of {len(each)}" for each in finished]
+    if key == "energy":
+        return "UAV energy (J)", [_plain_mean(experiment, name, "uav_energy_j") for name in names]
+    shown = quantities(experiment.rows.columns)[key]
+    if not shown.paired:
+        heading = _HEADINGS.get(key, shown.label)
+        return heading, [_mean(experiment, name, shown.column, shown.factor) for name in names]
+    against = experiment.styles[(experiment.named(shown.against) or [experiment.reference])[0]]
+    factor = 1.0 if experiment.in_percent(shown.column) else shown.factor
+    return f"{shown.subject} vs {against.label} ({experiment.paired_unit(shown)})", [
+        estimate(factor * over_points(experiment.paired(name, shown.column, shown.against)))
+        for name in names
+    ]
+
+
 def ranking(experiment: Experiment) -> Table:
     """The algorithms by their cost against the reference's, in pairs."""
-    reference, certified = experiment.reference, "gap" in experiment.rows
-    against = experiment.styles[reference].label
-    extra = _extra_metrics(experiment)
-    rows: list[list[Any]] = []
-    for name in experiment.algorithms:
-        cost, acd = (over_points(experiment.paired(name, metric)) for metric in ("cost_s", "acd_s"))
-        own = experiment.rows_of(name)
-        rows.append(
-            [
-                experiment.style(name).label,
-                _mean(experiment, name, "cost_s"),
-                estimate(cost),
-                "" if name == reference else f"{(cost < -TIE).sum()} of {cost.count()}",
-                _mean(experiment, name, "acd_s"),
-                estimate(acd),
-                *([_mean(experiment, name, "gap", 100.0)] if certified else []),
-                _plain_mean(experiment, name, "uav_energy_j"),
-                *(_mean(experiment, name, column) for column in extra),
-                f"{(own['status'] == 'ok').sum()} of {len(own)}",
-            ]
-        )
-    rows.sort(key=lambda row: math.inf if math.isnan(row[2].mean) else row[2].mean)
-    offered = quantities([])
-    header = [
-        "Algorithm",
-        "Cost (s)",
-        f"Cost vs {against} ({experiment.paired_unit(offered['cost'])})",
-        "Seeds won",
-        "ACD (s)",
-        f"ACD vs {against} ({experiment.paired_unit(offered['acd'])})",
-    ]
-    header += [*(["Certified gap (%)"] if certified else []), "UAV energy (J)"]
-    ours = (*header, "Episodes ok")
-    header += [each if (name := each.removeprefix(OWN_PREFIX)) in ours else name for each in extra]
-    header.append("Episodes ok")
+
+    def cost(name: str) -> float:
+        mean = estimate(over_points(experiment.paired(name, "cost_s"))).mean
+        return math.inf if math.isnan(mean) else mean
+
+    names = sorted(experiment.algorithms, key=cost)
+    against = experiment.styles[experiment.reference].label
+    usual = ("cost", "paired_cost", "wins", "acd", "paired", "gap", "energy")
+    keys = experiment.view.columns or (*usual, *_extra_metrics(experiment), "episodes")
+    offered = {*quantities(experiment.rows.columns), "wins", "episodes"}
+    columns = {"Algorithm": [experiment.style(name).label for name in names]}
+    for key in filter(offered.__contains__, keys):
+        heading, cells = _ranking_column(experiment, key, names)
+        columns[key if heading in columns else heading] = cells
+    header, rows = list(columns), [list(row) for row in zip(*columns.values(), strict=True)]
     note = (
         "Each value is a mean over the points of the sweep, with its 95% confidence interval over "
         "the seeds. ACD is the average completion delay of a task. Differences compare episodes "
         "with the same seed and point. An algorithm wins a seed if its cost is below the cost of "
         f"{against}. Energy is the total of all UAVs in one slot."
     )
-    if certified:
+    if _HEADINGS["gap"] in header:
         note += (
             " The certified gap is the cost above a lower bound. The bound uses the UAV positions"
             " that the algorithm chose and the caches that it had. So the gap covers placement and"
@@ -185,7 +194,8 @@ def experiment_tables(experiment: Experiment) -> list[Table]:
             board_tables.by_scenario(board),
             board_tables.profile(board),
         ]
-    return [table for table in tables if table.rows]
+    tables.append(significance(experiment))
+    return [replace(table, math=experiment.view.math) for table in tables if table.rows]
 
 
 def _own_tables(experiment: Experiment) -> list[Table]:
@@ -200,7 +210,7 @@ def _own_tables(experiment: Experiment) -> list[Table]:
         tables.insert(0, study_tables.gaps(experiment))
     else:
         tables.insert(1, study_tables.left_to_gain(experiment))
-    return tables
+    return [*tables, *sweep_tables(experiment)]
 
 
 def per_point(experiment: Experiment) -> pd.DataFrame:

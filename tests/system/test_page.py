@@ -120,7 +120,7 @@ def test_every_table_compiles_alone_and_by_input(folder, tmp_path):
     (tmp_path / "all.tex").write_text(
         f"\\documentclass{{article}}\\begin{{document}}{inputs}\\end{{document}}"
     )
-    assert len(tables) == 4
+    assert len(tables) == 5
     for path in (*tables, tmp_path / "all.tex"):
         words = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", path]
         done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, errors="replace")
