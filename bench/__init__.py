@@ -3,8 +3,9 @@
 `compare` runs algorithms on the same seeds and stores the results in an output folder. The other
 functions read that folder and run no algorithm:
 
-- `load`, `load_slots`, `load_delays` and `load_paths` return pandas tables.
-- `plot_metric`, `plot_slots`, `plot_delays` and `plot_paths` draw on Matplotlib axes.
+- `load`, `load_slots`, `load_delays`, `load_paths` and `load_table` return pandas tables.
+- `plot_metric`, `plot_bars`, `plot_parts`, `plot_slots`, `plot_delays` and `plot_paths` draw on
+  Matplotlib axes. `plot_training` does the same for the logs of training runs.
 - `list_runs` lists the runs in the folder, and `redraw` writes the report of a run again.
 
 These functions use three terms. A *run* is one `jc5a` command or one call of `compare`. A *point*
@@ -27,10 +28,14 @@ if TYPE_CHECKING:
         load_delays,
         load_paths,
         load_slots,
+        load_table,
+        plot_bars,
         plot_delays,
         plot_metric,
+        plot_parts,
         plot_paths,
         plot_slots,
+        plot_training,
         redraw,
     )
 
@@ -42,10 +47,14 @@ __all__ = [
     "load_delays",
     "load_paths",
     "load_slots",
+    "load_table",
+    "plot_bars",
     "plot_delays",
     "plot_metric",
+    "plot_parts",
     "plot_paths",
     "plot_slots",
+    "plot_training",
     "redraw",
 ]
 

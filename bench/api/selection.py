@@ -1,12 +1,40 @@
 """Choosing episodes by the values of their columns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from jc5a.bench.analysis import plain
+from jc5a.bench.analysis import Experiment, View, load_results, narrowed, plain
+from jc5a.bench.storage import open_run
 from jc5a.envs.common import InputError, brief, suggestion
+
+
+def chosen_experiment(
+    folder: str | Path, run: str | None, keys: Mapping[str, Any], known: Collection[str]
+) -> Experiment:
+    """The experiment that the filters select. There must be exactly one.
+
+    The keys in `known` are settings of the view. The other keys are filters.
+    """
+    settings = {key: value for key, value in keys.items() if key in known}
+    where = {key: value for key, value in keys.items() if key not in known}
+    if "algorithm" in where:  # Not a filter: a paired plot also needs the reference algorithm.
+        settings["algorithms"] = where.pop("algorithm")
+    results = load_results(*open_run(folder, run), View.parse(settings))
+    kept, start, found = matching(results.episodes(), where, known).to_numpy(), 0, []
+    for each in results.experiments:
+        own, start = kept[start : start + len(each.episodes)], start + len(each.episodes)
+        if own.any() and len((part := narrowed(each, each.episodes[own])).ok):
+            found.append(replace(part, published=each.published))
+    if not found:
+        raise InputError(f"{folder}: none of these episodes has finished; load() shows why")
+    if len(found) > 1:
+        names = ", ".join(each.entry.name for each in found)
+        raise InputError(f"experiment: the run has several; choose one of {names}")
+    return found[0]
 
 
 def matching(

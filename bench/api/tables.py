@@ -10,16 +10,19 @@ import pandas as pd
 from jc5a.bench import report
 from jc5a.bench.analysis import (
     columns_of,
+    is_training,
     load_results,
     paths_table,
     slots_table,
     task_delays_table,
 )
-from jc5a.bench.api.selection import matching
+from jc5a.bench.api.selection import chosen_experiment, matching
+from jc5a.bench.api.training import redraw_training
 from jc5a.bench.storage import EpisodeRecord, open_run
 from jc5a.envs import InputError
 
 _WHICH_EPISODE = ("experiment", "algorithm", "label", "seed", "isds", "uavs")
+_TABLE_SETTINGS = ("algorithms", "labels", "reference", "metrics", "x", "bars", "columns", "test")
 
 
 def list_runs(folder: str | Path) -> pd.DataFrame:
@@ -143,13 +146,48 @@ def load_paths(folder: str | Path, run: str | None = None, **where: Any) -> pd.D
     return _joined_tables(paths_table, folder, run, where)
 
 
+def load_table(
+    folder: str | Path, name: str = "ranking", *, run: str | None = None, **keys: Any
+) -> pd.DataFrame:
+    """Load one table of the report, at full precision. `redraw` writes it as LaTeX.
+
+    Args:
+        folder: The output folder of the run, which the run had as `out`.
+        name: The table. `"ranking"` orders the algorithms by cost. `"significance"` tests your
+            algorithm against each rival. `"sweep"` has one metric, with a row per algorithm and a
+            column per swept value. The manual's page on the report lists the other tables.
+        run: The name of a run in that folder, as `list_runs` shows it. The default is the last run.
+        **keys: Settings and filters. The settings are `algorithms`, `labels`, `reference`,
+            `metrics`, `x`, `bars`, `columns` and `test`. They work as in `jc5a report`, for example
+            `test="ils"` or `metrics="acd"`. Any other keyword is a filter as for `load`.
+
+    Returns:
+        The rows of the table's CSV file. A value with an interval takes two columns. The name of
+        the second column ends in `95% half-width`.
+
+    Raises:
+        InputError: If the folder has no such run, if a keyword is not valid, if the filters do not
+            select finished episodes of exactly one experiment, or if that experiment has no such
+            table.
+    """
+    keys = {"metrics": "cost", **keys} if name == "sweep" else keys
+    tables = report.experiment_tables(chosen_experiment(folder, run, keys, _TABLE_SETTINGS))
+    found = [each for each in tables if name in (each.name, each.name.partition("_")[0])]
+    if len(found) != 1:
+        hint = "; or name an algorithm in test" if name == "significance" else ""
+        names = ", ".join(each.name for each in found or tables)
+        raise InputError(f"name: choose one of the tables {names}{hint}")
+    return found[0].to_frame()
+
+
 def redraw(folder: str | Path, *settings: str, run: str | None = None) -> Path:
     """Write the tables, figures and report of a run again, from its stored episodes.
 
     This function does the same as the command `jc5a report`.
 
     Args:
-        folder: The output folder of the run, which the run had as `out`.
+        folder: The output folder of the run, which the run had as `out`. If the folder holds
+            training logs instead, the function draws their training curves.
         *settings: Settings of `jc5a report` in the form `"key=value"`. Examples are
             `"algorithms=jc5a,su"`, `"bars=minmax"` and `"out=paper/figures"`.
         run: The name of a run in that folder, as `list_runs` shows it. The default is the last run.
@@ -161,7 +199,10 @@ def redraw(folder: str | Path, *settings: str, run: str | None = None) -> Path:
         InputError: If the folder has no such run, if a setting is not valid, or if the output
             folder cannot be written.
     """
-    return report.redraw(folder, [*settings, *([f"run={run}"] if run else [])]).folders[-1]
+    lines = [*settings, *([f"run={run}"] if run else [])]
+    if is_training(folder):
+        return redraw_training(folder, lines)
+    return report.redraw(folder, lines).folders[-1]
 
 
 def _joined_tables(

@@ -98,14 +98,27 @@ keys:
   reference=NAME       the algorithm that the others are compared with
   metrics=A,B          the panels to draw: acd apr aschr cost late energy paired
                        paired_cost, or any metric of episodes.csv
+                       (a sweep also gets a table of each, with the best values in bold)
+  plot=A,B             the figures to draw: lines bars delay_parts energy_parts paths paths_3d
+  columns=A,B          the columns of the ranking: any metrics, wins and episodes
+  best=highest         which value is bold: highest or lowest
+  test=NAME            the algorithm to test against each rival (default: your own)
+  math=true            read $...$ in a label as mathematics
   x=KEY                the swept key on the x axis
   scale=, x_scale=     the scale of the metric and of the x axis: auto, linear or log
   bars=KIND            the error bars: interval (95% confidence), minmax or none
-  style=NAME           a Matplotlib style, or a style file
-  inset=false          leave out the magnified insets
-  caption=false        leave out the captions
+  style=NAME           a Matplotlib style, or a style file, which can set size and resolution
+  caption=false        leave out the captions; inset=false leaves out the magnified insets
   run=NAME             an earlier run in DIR; `jc5a runs DIR` lists the names
-  out=FOLDER           write the files to this folder instead of DIR""",
+  out=FOLDER           write the files to this folder instead of DIR
+
+If DIR holds logs from `jc5a train` or monitor.csv files, the command draws training curves:
+  jc5a report results/train baselines=jc5a,su
+  baselines=A,B        run these algorithms on the validation episodes, for horizontal lines
+  baselines=FOLDER     draw each algorithm of that run as a horizontal line
+  baselines.NAME=VALUE draw one horizontal line at this value
+  agents.NAME=A,B      the logs of one agent, as paths inside DIR
+  smooth=N             average a monitor.csv over N episodes (default: 10)""",
     "runs": """List the runs that are stored in an output folder.
 
 examples:

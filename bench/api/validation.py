@@ -1,0 +1,64 @@
+"""Baselines for a training curve, scored on the very episodes that validated the agents."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from jc5a.algorithms.rl import TrainSettings
+from jc5a.bench.analysis import TrainingLog
+from jc5a.bench.config import Composer, expand
+from jc5a.bench.run.worker import build_algorithm, seeded
+from jc5a.bench.storage import episode_metrics, slot_metrics
+from jc5a.bench.terminal import say
+from jc5a.envs import Episode, InputError, Scenario
+from jc5a.envs.common import MAX_JSON_BYTES
+from jc5a.envs.inputs import read_bytes
+
+_INSTEAD = "give the baselines as a run's folder or as numbers"
+
+
+def validation_episodes(names: Sequence[str], logs: Sequence[TrainingLog]) -> pd.DataFrame:
+    """Run these algorithms on the validation episodes of the logs. Returns a row per episode."""
+    first, *others = (_validation_of(log) for log in logs)
+    if any(other != first for other in others):
+        raise InputError(f"baselines: the agents had different validation episodes; {_INSTEAD}")
+    rows = []
+    for cell in expand(Composer(), [f"algorithm={','.join(names)}"]).cells:
+        label = re.split(r"[.:]", cell.algorithm)[-1]  # `mine.Greedy` goes by Greedy.
+        say(f"Running {label} on the {len(first)} validation episodes.")
+        for scenario, seed in first:
+            algorithm = seeded(partial(build_algorithm, cell.settings.algorithm), seed)
+            episode, series = Episode(scenario, seed, "validation"), defaultdict[str, Any](list)
+            while not episode.done:
+                slot, decision = episode.slot, algorithm.decide(episode.slot.copy())
+                for name, value in slot_metrics(slot, decision, episode.advance(decision)).items():
+                    series[name].append(value)
+            rows.append({"algorithm": label, **episode_metrics(series)})
+    return pd.DataFrame(rows)
+
+
+def _validation_of(log: TrainingLog) -> list[tuple[Scenario, int]]:
+    """The scenario and the seed of each episode on which `jc5a train` validated."""
+    path = Path(log.source).with_name("weights.json")
+    if log.is_monitor or not path.exists():
+        raise InputError(
+            f"baselines: there is no such folder, and {log.source} has no {path.name} from "
+            f"`jc5a train` that says which episodes an algorithm should run; {_INSTEAD}"
+        )
+    try:
+        config = json.loads(read_bytes(path, MAX_JSON_BYTES))["config"]
+        train, scenario = TrainSettings.parse(config["train"]), Scenario.parse(config["scenario"])
+    except (InputError, LookupError, TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"{path}: has no valid config from `jc5a train`: {error}") from None
+    if scenario.parts:
+        raise InputError(f"{path}: names your own classes, and a report loads no code; {_INSTEAD}")
+    one_size = scenario.isds or scenario.positions or scenario.tasks or train.policy == "mlp"
+    sized = (Scenario.parse(dict(scenario) | {"isds": isds}) for isds in dict.fromkeys(train.isds))
+    scenarios = [scenario] if one_size else sized
+    return [(each, seed) for each in scenarios for seed in range(train.validation_seeds)]
