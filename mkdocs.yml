@@ -77,9 +77,10 @@ extra:
           [The guide to figures](../figures.md) has examples.
         sections:
           Load results:
-            jc5a.bench: [list_runs, load, load_slots, load_delays, load_paths]
+            jc5a.bench: [list_runs, load, load_slots, load_delays, load_paths, load_table]
           Draw figures:
-            jc5a.bench: [plot_metric, plot_slots, plot_delays, plot_paths, redraw]
+            jc5a.bench:
+              [plot_metric, plot_bars, plot_parts, plot_slots, plot_delays, plot_paths, plot_training, redraw]
       slots:
         title: Slots, decisions and the referee
         intro: >-

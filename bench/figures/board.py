@@ -1,6 +1,5 @@
 """The leaderboard: its performance profile, beside the costs that give the places."""
 
-import textwrap
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from jc5a.bench.analysis import Board, estimate, label_of, over_points
-from jc5a.bench.figures.layout import caption, frame, new_figure
+from jc5a.bench.analysis import Board, estimate, label_of, over_points, wrap
+from jc5a.bench.figures.layout import caption, frame, label_style, new_figure
 from jc5a.bench.figures.panels import bar_style
 from jc5a.bench.figures.scales import signed_log_axis
 from jc5a.bench.figures.style import PAGE_IN, line_style
@@ -60,7 +59,7 @@ def _draw_profile(axes: Axes, board: Board) -> None:
 def _draw_costs(axes: Axes, board: Board) -> None:
     joined, labels = board.joined, []
     for at, standing in enumerate(board.shown):
-        labels.append(textwrap.fill(label_of(joined, standing.name), 26))
+        labels.append(wrap(label_of(joined, standing.name), 26))
         if standing.place is None:
             continue
         percent = over_points(joined.paired(standing.name, "cost_s"))
@@ -73,11 +72,11 @@ def _draw_costs(axes: Axes, board: Board) -> None:
         look = _look(board, standing.name) | bar_style(np.maximum(reach, 0)[:, None], "x")
         look["linestyle"] = "none"
         axes.errorbar([mean], [at], **look)
-    axes.set_yticks(range(len(labels)), labels, parse_math=False)
+    axes.set_yticks(range(len(labels)), labels, **label_style(joined.view))
     for text, standing in zip(axes.get_yticklabels(), board.shown, strict=True):
         text.set_fontweight("bold" if standing.name in board.entrants else "normal")
     axes.set_ylim(len(labels) - 0.4, -0.6)
     words = f"Cost above {label_of(joined, joined.reference)}, paired (%)"
-    axes.set_xlabel(textwrap.fill(words, 32), parse_math=False)
+    axes.set_xlabel(wrap(words, 32), **label_style(joined.view))
     if joined.view.scale != "linear":
         signed_log_axis(axes, 1.0, "x")

@@ -33,7 +33,7 @@ def draw_paths(experiment: Experiment, in_3d: bool = False) -> Figure | None:
     beside += [_draw_homes] * any(each.replay and each.replay.homes for each in records)
     beside = [] if in_3d else beside
     cells = 1 + len(beside)
-    columns = cells if beside else min(len(rows), 2 if len(rows) <= 4 else 3)
+    columns = cells if beside else min(len(rows), 2 if len(rows) <= 4 or in_3d else 3)
     lines = math.ceil(cells * len(rows) / columns)
     width_in, projection = COLUMN_IN if columns == 1 else PAGE_IN, "3d" if in_3d else None
     figure = new_figure(width_in, lines * width_in / columns)
