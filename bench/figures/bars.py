@@ -39,7 +39,7 @@ _PARTS = {
         "relay_s": ("relay", "#D55E00"),
         "backhaul_s": ("backhaul", "#009E73"),
         "fetch_s": ("service fetch", "#CC79A7"),
-        "cpu_s": ("edge computing", "#E69F00"),
+        "cpu_s": ("computing on a UAV or the MBS", "#E69F00"),
         "waiting_s": ("waiting", "#56B4E9"),
     },
     "energy": {
@@ -89,6 +89,8 @@ def draw_bars(axes: Axes, experiment: Experiment, panel: Panel) -> Entries:
         log_axis(axes, "y", means)
     elif panel.in_percent and experiment.view.scale == "auto":
         signed_log_axis(axes, 1.0)
+    elif means and min(means) >= 0:
+        axes.set_ylim(bottom=0)  # A wide interval would lift the bars off the x axis.
     return entries if x else []
 
 
@@ -129,6 +131,8 @@ def draw_parts(axes: Axes, experiment: Experiment, whole: str) -> Entries:
         beside = axes.secondary_yaxis("right")
         beside.set_yticks(rows, sums, fontsize="small")
         beside.tick_params(length=0)
+        heading = " + ".join(label for _, label in entries)
+        axes.text(1.02, 1, heading, transform=axes.transAxes, fontsize="small", va="bottom")
         beside.spines["right"].set_visible(False)
     return entries
 

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
@@ -55,7 +56,8 @@ def draw_paths(experiment: Experiment, in_3d: bool = False) -> Figure | None:
             each.set(zlim=(0, top_m))
     shown = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in figure.axes)
     handles = {label: handle for entries in shown for handle, label in entries}
-    note = "Each UAV has one colour in all panels." if beside else ""
+    handles["UAV path"] = Line2D([], [], color="0.2", linewidth=0.9)  # The paths differ in colour.
+    note = "Each UAV has one colour in all panels." if beside or in_3d else ""
     return frame(figure, [(handle, label) for label, handle in handles.items()], note)
 
 
@@ -88,13 +90,17 @@ def draw_map(axes: Axes, record: EpisodeRecord, colour: str | None) -> None:
 
 
 def _draw_zones(axes: Axes, replay: Replay) -> None:
-    """Draw each no-fly zone as a disc. On 3D axes, draw its outline on the ground."""
+    """Draw each no-fly zone as a disc. On 3D axes, draw it as a cylinder."""
     for index, zone in enumerate(replay.no_fly or ()):
         label = None if index else "no-fly zone"
         if axes.name == "3d":
-            turn = np.linspace(0, 2 * np.pi, 100)
-            edge_m = zone.xy_m + zone.radius_m * np.column_stack([np.cos(turn), np.sin(turn)])
-            axes.plot(*edge_m.T, "--", color="0.3", linewidth=0.8, label=label)
+            turn, z_m = np.meshgrid(np.linspace(0, 2 * np.pi, 40), cast(Any, axes).get_zlim())
+            x_m, y_m = (
+                zone.xy_m[0] + zone.radius_m * np.cos(turn),
+                zone.xy_m[1] + zone.radius_m * np.sin(turn),
+            )
+            cast(Any, axes).plot_surface(x_m, y_m, z_m, color="0.6", alpha=0.25, shade=False)
+            axes.plot(x_m[0], y_m[0], "--", color="0.3", linewidth=0.8, label=label)
         else:
             look: dict[str, Any] = {"facecolor": "0.9", "edgecolor": "0.5", "linewidth": 0.6}
             axes.add_patch(Circle(zone.xy_m, zone.radius_m, label=label, zorder=0.8, **look))

@@ -8,6 +8,8 @@ from jc5a.envs.flight.fallback import FORMS, NOBODY, simulate
 from jc5a.envs.flight.moves import remaining_way_m
 from jc5a.envs.model import TOLERANCE, Slot, mission_faults
 
+_MORE_TIME = "raise scenario.slots or scenario.max_speed_mps"
+
 
 def check_mission(first: Slot) -> None:
     """Raise `InputError` if the first slot's end points or no-fly zones cannot be kept."""
@@ -15,7 +17,8 @@ def check_mission(first: Slot) -> None:
     range_m = slots * first.reach_m
     for key, end_xy_m in (("no_fly", None), ("uav_end", uavs.end_xy_m)):
         if faults := mission_faults(uavs.xy_m, end_xy_m, first.flight, first.area_m, range_m):
-            raise InputError(f"scenario.{key}: {faults[0]}")
+            advice = f"; {_MORE_TIME}" if "can fly only" in faults[0] else ""
+            raise InputError(f"scenario.{key}: {faults[0]}{advice}")
     if uavs.end_xy_m is None:
         return
     air = airspace_of(first)
@@ -28,7 +31,7 @@ def check_mission(first: Slot) -> None:
         if way_m > range_m * (1 + TOLERANCE):
             raise InputError(
                 f"scenario.uav_end: UAV {uav} must fly {way_m:.7g} m round the no-fly zones, "
-                f"but can fly only {range_m:g} m before the episode ends"
+                f"but can fly only {range_m:g} m before the episode ends; {_MORE_TIME}"
             )
         least_j = slots * energy_j(air, max(way_m / slots, air.cheapest))
         if uavs.battery_j is not None and least_j > uavs.battery_j[uav] * (1 + TOLERANCE):
@@ -41,5 +44,5 @@ def check_mission(first: Slot) -> None:
     if NOBODY not in failed:
         raise InputError(
             f"scenario.uav_end: jc5a finds no flight that takes UAV {failed[0]} past the other "
-            "UAVs and the no-fly zones in time; allow more slots or a higher speed"
+            f"UAVs and the no-fly zones in time; {_MORE_TIME}"
         )

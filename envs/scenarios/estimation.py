@@ -26,9 +26,9 @@ class Estimator(Protocol):
 
         Returns:
             A changed copy of the slot, made with `dataclasses.replace`. You may change `fading`,
-            `radio`, the backlogs, the ISDs' positions, and the tasks' sizes, cycles and deadlines.
-            Do not change what the rules depend on, such as the UAVs' positions or which ISDs have
-            a task.
+            `radio`, the backlogs, the ISDs' positions, and the tasks' `bits`, `cycles_per_bit` and
+            `deadline_s`. Do not change what the rules depend on, such as the UAVs' positions or
+            which ISDs have a task.
         """
 
 
