@@ -181,6 +181,50 @@ def _device_energy() -> Table:
         yield [uses[row["algorithm"]], *cells, _number(row["isd_energy_j"], 3)]
 
 
+def _mission() -> Table:
+    yield ["Algorithm", "Cost vs J-C5A (%)", "ACD (s)", *_OUTCOMES[1:]]
+    rows = _read("mission_speed/mission_speed", "max_speed_mps == 50")
+    for row in sorted(rows, key=lambda row: row["paired_cost_percent"]):
+        cells = [_interval(row, "paired_cost_percent", "+"), _interval(row, "acd_s")]
+        cells += [_number(100 * row["miss_ratio"], 1), _number(row["uav_energy_j"])]
+        yield [_name(row), *cells]
+
+
+_ERRORS = {
+    "channel_error": ("channel_error_db", "Channel, {:g} dB"),
+    "cycles_error": ("cycles_error", "Cycles, {:g}"),
+}
+
+
+def _margin() -> Table:
+    measures = ("Cost (s)", "Late tasks (%)")
+    yield [
+        "Error",
+        *(f"{each}, {with_it} margin" for each in measures for with_it in ("no", "with")),
+    ]
+    for name, (key, label) in _ERRORS.items():
+        runs = (_read(f"{each}/{each}", "algorithm == 'jc5a'") for each in (name, f"{name}_margin"))
+        for pair in zip(*runs, strict=True):
+            late = [_number(100 * row["miss_ratio"], 1) for row in pair]
+            yield [label.format(pair[0][key]), *(_number(row["cost_s"], 1) for row in pair), *late]
+
+
+def _robustness() -> Table:
+    columns = {
+        "No error": ("channel_error", "channel_error_db == 0"),
+        "Channel, 3 dB": ("channel_error", "channel_error_db == 3"),
+        "Channel, 6 dB": ("channel_error", "channel_error_db == 6"),
+        "Cycles, 0.2": ("cycles_error", "cycles_error == 0.2"),
+        "Cycles, 0.4": ("cycles_error", "cycles_error == 0.4"),
+    }
+    yield ["Baseline", *columns]
+    found = (
+        _read(f"{name}/{name}", f"{at} and algorithm != 'jc5a'") for name, at in columns.values()
+    )
+    for rows in sorted(zip(*found, strict=True), key=lambda rows: rows[0]["paired_cost_percent"]):
+        yield [_name(rows[0]), *(_interval(row, "paired_cost_percent", "+") for row in rows)]
+
+
 def _leaderboard() -> Table:
     cost = "Cost above the first (%)"
     yield ["Place", "Algorithm", cost, *_OUTCOMES[1:], "Overruns", "Decision (ms)"]
@@ -278,6 +322,9 @@ TABLES: dict[str, Callable[[], Table]] = {
     "queues": _queues,
     "splitting": _splitting,
     "device_energy": _device_energy,
+    "mission": _mission,
+    "margin": _margin,
+    "robustness": _robustness,
     "leaderboard": _leaderboard,
     "gaps": _gaps,
     "reach": _reach,
