@@ -16,7 +16,7 @@ def is_present(tracks: Tracks, devices: Ints, slot: float | np.ndarray) -> Bools
 def presence_notes(
     scenario: Scenario, positions: Positions, trace: Trace | None, start: float, slots: int
 ) -> tuple[str, ...]:
-    """Say how many ISDs are present on average, unless all are present in every slot."""
+    """Say how many ISDs are present on average. Warn if most are absent but can have tasks."""
     tracks, devices = positions.tracks, positions.rows
     assert tracks
     first, last = tracks.slots(devices)
@@ -24,13 +24,14 @@ def presence_notes(
     if (covered == slots).all():
         return ()
     note = (
-        f"{scenario.positions}: on average, {covered.sum() / slots:.3g} of its "
-        f"{counted(len(devices), 'ISD')} are present, between the first and last row of their track"
+        f"on average, {covered.sum() / slots:.3g} of its {counted(len(devices), 'ISD')} "
+        "are present, between the first and last row of their track"
     )
     if scenario.isd_presence == "always":
+        lead = "warning: " if 2 * covered.mean() < slots else ""
         advice = "to give tasks only to those present, set scenario.isd_presence=during_track"
-        return (f"{note}; the others can have tasks too; {advice}",)
-    note += "; only those have tasks"
+        return (f"{scenario.positions}: {lead}{note}; the others can have tasks too; {advice}",)
+    note = f"{scenario.positions}: {note}; only those have tasks"
     if trace is None:
         return (note,)
     in_episode = (trace.slot >= 0) & (trace.slot < slots)

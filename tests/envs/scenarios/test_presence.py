@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from jc5a.algorithms import AllLocal
-from jc5a.envs import Episode, InputError, Scenario
+from jc5a.envs import Episode, InputError, InputWarning, Scenario
 from jc5a.envs.scenarios import lay_out
 from tests.support import DATA
 
@@ -35,6 +35,16 @@ def test_by_default_a_note_says_how_many_are_present():
     assert len(tasks(positions=TRACKS)) == 33
     assert "on average, 0.818 of its 3 ISDs are present" in notes(positions=TRACKS)
     assert "scenario.isd_presence=during_track" in notes(positions=TRACKS)
+
+
+def test_python_warns_if_most_isds_are_absent(tmp_path):
+    (path := tmp_path / "tracks.csv").write_bytes(TRACKS.read_bytes())
+    with pytest.warns(InputWarning, match="on average, 0.818 of its 3 ISDs are present"):
+        Episode(Scenario(positions=path), 0)
+    assert "warning" not in notes(**DURING)
+    path.write_text("id,slot,x,y\na,0,0,0\na,3,9,0\nb,2,50,50\nb,3,60,50\n")
+    assert ": on average, 1.5 of its 2 ISDs" in notes(positions=path)
+    assert "warning" not in notes(positions=path)
 
 
 @pytest.mark.parametrize("arrivals", [None, Everyone])
