@@ -9,8 +9,7 @@ import numpy as np
 
 from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints, counted
 from jc5a.envs.inputs.columns import Role
-from jc5a.envs.inputs.ids_and_times import headed, in_form, time_form
-from jc5a.envs.inputs.sources import Sources
+from jc5a.envs.inputs.ids_and_times import headed, in_form
 from jc5a.envs.inputs.table import RowsError, Table
 from jc5a.envs.inputs.table_errors import ignored, likely_columns, needs_unit
 from jc5a.envs.inputs.units import TIME
@@ -38,29 +37,23 @@ def choose_clock(table: Table) -> str:
         or ("time" not in table and likely_columns(table, ["slot"]))
     )
     table.leave_out("time" if by_slot else "slot")
-    table.joined = _date_and_hour(table, table.places["time"]) if "time" in table else []
+    _join_date_and_hour(table)
     return "slot" if by_slot else "time"
 
 
-def _date_and_hour(table: Table, at: int) -> list[int]:
-    """The columns of the date and of the time of day, if column `at` is one of such a pair."""
-    form = time_form(table, at)
-    if form == "date" and len(hours := in_form(table, "hour")) == 1:
-        return [at, *hours]
-    dates = headed(table, "date", ignored(table)) or in_form(table, "date")
-    return [*dates, at] if form == "hour" and len(dates) == 1 else []
+def _join_date_and_hour(table: Table) -> None:
+    """Join the only column of dates to the only one of times of day, unless a third is the time."""
+    own, others = [table.places["time"]] if "time" in table else [], ignored(table)
+    named = headed(table, "date", others) if own else []
+    dates = in_form(table, "date", own) or named or in_form(table, "date", others)
+    hours = in_form(table, "hour", own) or in_form(table, "hour", others)
+    if len(dates) == len(hours) == 1 and dates != hours and set(own) <= {*dates, *hours}:
+        table.join(*dates, *hours)
 
 
-def time_texts(table: Table) -> list[str]:
-    """Each row's time as it is written. A date and a time of day in two columns are joined."""
-    if not table.joined:
-        return list(map(str, table.cells("time")))
-    pairs = zip(*map(table.labels, table.joined), strict=True)
-    return [f"{date.removesuffix('00:00:00').rstrip('T ')} {hour}" for date, hour in pairs]
-
-
-def read_clock(table: Table, clock: str, scenario: Sources) -> Floats:
-    """Each row's time, in slots from the zero of the table's own clock."""
+def read_clock(table: Table, clock: str) -> None:
+    """Fill in `table.times`, in slots from the zero of the table's own clock."""
+    scenario = table.scenario
     if not np.isnan(table.times).any():
         time = table.times
     elif clock == "slot":
@@ -71,27 +64,16 @@ def read_clock(table: Table, clock: str, scenario: Sources) -> Floats:
         cause = f"is not a whole slot number; for times, set {as_time}, such as s or ms"
         table.refuse(clock, time % 1 > 0, cause)
     elif not needs_unit(table, clock):
-        time = np.array([_moment_s(text) for text in time_texts(table)]) / scenario.slot_s
+        time = np.array([_moment_s(str(cell)) for cell in table.cells(clock)]) / scenario.slot_s
     else:
         time = table.amounts(clock) / scenario.slot_s
     table.times = time
     cause = "is neither a number nor like 2026-01-31 12:00:00; use one of these forms for all times"
-    joined = "is part of {!r}, which " * bool(table.joined)
-    table.reject(clock, np.isnan(time), lambda row: joined.format(time_texts(table)[row]) + cause)
+    table.reject(clock, np.isnan(time), cause)
     if not scenario.starts_late:
         table.reject(clock, time < 0, "is negative; shift the column so that it starts at 0")
     too_far = np.abs(time - origin(time.min())) > 2**53
     table.refuse(clock, too_far, "is too far from the start; check the unit")
-    return time
-
-
-def first_time(table: Table, clock: str) -> str:
-    """The time of the first row, as text for the user."""
-    if clock == "slot":
-        return f"slot {table.numbers(clock)[0]:.0f}"
-    if needs_unit(table, clock):
-        return f"time {table.amounts(clock)[0]:.15g} s"
-    return f"time {time_texts(table)[0]}"
 
 
 def _nudged(time: Any) -> Any:
@@ -109,14 +91,12 @@ def origin(earliest: float) -> float:
     return slot_of(earliest) if slot_of(earliest) >= MAX_SLOTS else 0.0
 
 
-def arrivals(
-    table: Table, clock: str, slot_s: float, track_times: Floats | None, notes: list[str]
-) -> tuple[Floats, float, float]:
+def arrivals(table: Table, clock: str, track_times: Floats | None) -> tuple[Floats, float, float]:
     """Each task's arrival in slots, and the time of slot 0 on the table's and the tracks' clock.
 
     `track_times` holds the times of the tracks, if there are any.
     """
-    time = table.times
+    time, slot_s = table.times, table.scenario.slot_s
     zero = tracks_zero = origin(time.min())
     earliest = "task"
     if track_times is not None:
@@ -126,21 +106,22 @@ def arrivals(
             zero = tracks_zero = min(zero, tracks_zero)
             earliest = "task or position"
         else:
-            notes.append(
-                f"warning: its times are {gap * slot_s:.3g} s away from those of the tracks, so "
+            table.warn(
+                f"its times are {gap * slot_s:.3g} s away from those of the tracks, so "
                 "each table counts from its own start; to align them, write both on one clock"
             )
     if zero:
-        notes.append(f"its clock does not start near 0, so slot 0 holds the earliest {earliest}")
+        table.notes.append(f"its clock is far from 0, so slot 0 holds the earliest {earliest}")
     arrival = _nudged(time) - zero
     table.refuse(clock, arrival > 2**53, "is too far from the start; check the unit")
     return arrival, zero, tracks_zero
 
 
-def refuse_too_long(path: object, slots: int, starts_late: bool, needs_cut: bool) -> None:
-    """Refuse an episode with too many slots, and name the settings that would shorten it."""
+def refuse_too_long(path: object, slots: int, start: float, first: float, last: float) -> None:
+    """Refuse an episode with too many slots. The table's rows span the slots `first` to `last`."""
     if slots > MAX_SLOTS:
-        settings = [START_THERE] * starts_late + [f"scenario.slots={MAX_SLOTS}"] * needs_cut
+        settings = [START_THERE] * (first > start)
+        settings += [f"scenario.slots={MAX_SLOTS}"] * (last - first >= MAX_SLOTS)
         raise InputError(
             f"{path}: spans {slots} slots, over the limit of {MAX_SLOTS}; "
             f"check its time unit, or set {' '.join(settings)}"
@@ -161,11 +142,9 @@ def _moment_s(text: str) -> float:
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
 
 
-def one_task_per_slot(
-    table: Table, arrival: Floats, device: Ints | None, isds: int, defer: bool, notes: list[str]
-) -> Ints:
+def one_task_per_slot(table: Table, arrival: Floats, device: Ints | None, isds: int) -> Ints:
     """The slot of each task. A second task for one ISD and slot is refused or deferred."""
-    slot = np.floor(arrival).astype(np.int64)
+    slot, defer = np.floor(arrival).astype(np.int64), table.scenario.task_clash == "defer"
     last: dict[int, int] = {}
     rival = np.full(len(table), -1)
     for turn, row in enumerate(np.argsort(arrival, kind="stable").tolist()):
@@ -191,19 +170,16 @@ def one_task_per_slot(
     if moved := int(np.count_nonzero(rival >= 0)):
         if not defer:
             raise RowsError(table, rival >= 0, explain, droppable=False)
-        notes.append(
-            f"deferred to a later slot, because the device was busy: {counted(moved, 'task')}"
-        )
+        table.notes.append(f"deferred, because the device was busy: {counted(moved, 'task')}")
     return slot
 
 
-def fit_to_episode(
-    table: Table, slot: Ints, present: Bools, scenario: Sources, notes: list[str]
-) -> tuple[Ints, int, int]:
+def fit_to_episode(table: Table, slot: Ints, present: Bools) -> tuple[Ints, int, int]:
     """Return each task's slot in the episode, the start slot, and the number of slots from it.
 
     `present` marks the tasks whose devices are kept.
     """
+    scenario, notes = table.scenario, table.notes
     if not present.any():
         raise InputError(
             f"{table.path}: the run would have no task, since all devices with tasks were dropped; "
@@ -218,7 +194,7 @@ def fit_to_episode(
             f"{last} and the run takes {counted(max(slots, 0), 'slot')} from slot {start}; "
             f"start at the first task with {START_THERE}"
         )
-    refuse_too_long(table.path, slots, first > start, last - first >= MAX_SLOTS)
+    refuse_too_long(table.path, slots, start, first, last)
     notes.append(
         f"{counted(len(slot), 'task')} in slots {slot.min()} to {last}, "
         f"which span {(last + 1 - slot.min()) * scenario.slot_s:g} s"

@@ -49,7 +49,7 @@ def refuse_degree_headers(table: Table) -> None:
         )
 
 
-def read_metres(table: Table, notes: list[str]) -> Floats:
+def read_metres(table: Table) -> Floats:
     """Each row's x and y, unless they look like degrees."""
     points = np.column_stack([table.amounts("x"), table.amounts("y")])
     span_m, largest = np.ptp(points, axis=0).max(), np.abs(points).max(axis=0)
@@ -69,7 +69,7 @@ def read_metres(table: Table, notes: list[str]) -> Floats:
             "if they are metres, set scenario.position_units.x=m scenario.position_units.y=m"
         )
     if sure or suspect:
-        notes.append(f"warning: {cause}, so they may be degrees; {_degrees_advice(table, largest)}")
+        table.warn(f"{cause}, so they may be degrees; {_degrees_advice(table, largest)}")
     return points
 
 
@@ -117,10 +117,11 @@ def _axes(geographic: bool) -> tuple[str, str]:
     return ("latitude", "longitude") if geographic else ("x_m", "y_m")
 
 
-def too_wide(points: Floats, xy_m: Floats, geographic: bool) -> list[str]:
-    """A warning if the points spread further than a cluster of UAVs can serve."""
+def warn_if_too_wide(table: Table, points: Floats, xy_m: Floats) -> None:
+    """Warn if the points spread further than a cluster of UAVs can serve."""
     if (span_m := float(np.ptp(xy_m, axis=0).max())) <= _WIDE_M:
-        return []
+        return
+    geographic = "latitude" in table
     centre = points[squared_lengths(xy_m - np.median(xy_m, axis=0)).argmin()]
     halves, digits = np.full(2, _OFFERED_WINDOW_M / 2), 4 if geographic else 0
     if geographic:
@@ -129,10 +130,10 @@ def too_wide(points: Floats, xy_m: Floats, geographic: bool) -> list[str]:
         f"scenario.window.{axis}=[{middle - half:.{digits}f},{middle + half:.{digits}f}]"
         for axis, middle, half in zip(_axes(geographic), centre, halves, strict=True)
     )
-    return [
-        f"warning: the ISDs spread over {span_m / 1e3:.0f} km, far beyond a UAV's reach; "
+    table.warn(
+        f"the ISDs spread over {span_m / 1e3:.0f} km, far beyond a UAV's reach; "
         f"take one site with scenario.window, such as {window}"
-    ]
+    )
 
 
 def project(degrees: Floats, around: Floats) -> Floats:
@@ -147,26 +148,23 @@ def project(degrees: Floats, around: Floats) -> Floats:
     return np.column_stack(projection(degrees[:, 1].tolist(), degrees[:, 0].tolist()))
 
 
-def drop_outliers(
-    table: Table, points: Floats, kept: Bools, geographic: bool, refuse: bool
-) -> list[str]:
+def drop_outliers(table: Table, points: Floats, kept: Bools) -> None:
     """Clear `kept` for the points that lie far from the others, or raise an error for them."""
+    geographic = "latitude" in table
     xy_m = project(points, around=points[kept]) if geographic else points
     distance_m = np.sqrt(squared_lengths(xy_m - np.median(xy_m[kept], axis=0)))
     limit_m = max(_OUTLIER_M, _OUTLIER_MEDIAN_DISTANCES * float(np.median(distance_m[kept])))
     far = np.flatnonzero(kept & ~(distance_m <= limit_m))
     if not len(far):
-        return []
+        return
     named = listed([f"{table.line(row)} ({distance_m[row] / 1e3:.0f} km)" for row in far.tolist()])
-    if (
-        geographic
-        and (squared_lengths(project(points[far, ::-1], points[kept])) < limit_m**2).any()
-    ):
+    swapped_m = project(points[far, ::-1], points[kept]) if geographic else np.empty((0, 2))
+    if (squared_lengths(swapped_m) < limit_m**2).any():
         named += "; some have latitude and longitude swapped"
-    if refuse:
+    if table.scenario.outliers == "refuse":
         raise InputError(
             f"{table.path}: outliers far from the other points: {named}; drop them with "
             "scenario.outliers=drop or scenario.window, or pass scenario.outliers=keep"
         )
     kept[far] = False
-    return [f"dropped outliers: {named}"]
+    table.notes.append(f"dropped outliers: {named}")

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from jc5a.envs.common import brief, counted
-from jc5a.envs.inputs.cells import filled_width, is_blank
+from jc5a.envs.inputs.cells import as_text, filled_width, is_blank
 from jc5a.envs.inputs.columns import plain
 from jc5a.envs.inputs.ids_and_times import headed, time_form, varying
 from jc5a.envs.inputs.numbers import reads_either_way
@@ -19,25 +19,29 @@ from jc5a.envs.inputs.units import ANGLE
 _MOST_IGNORED = 50
 
 
-def account(table: Table, drawn_from: Mapping[str, str], first_row: Iterable[str]) -> list[str]:
-    """Describe the file's format, its columns, the drawn values and the first row.
+def account(table: Table, drawn_from: Mapping[str, str]) -> tuple[str, ...]:
+    """Describe the file's format, its columns, the drawn values and the first row. Add its notes.
 
     `drawn_from` names the source of the values for each optional role that the table lacks.
     """
     used = ", ".join(f"{role} = {_column(table, role)}" for role in table.places)
     left = listed([table.title(at) for at in ignored(table)], _MOST_IGNORED)
-    return [
+    roles = sorted(table.places, key=table.places.__getitem__)
+    first = [_first_cell(table, role) for role in roles if not is_blank(table.cells(role)[0])]
+    notes = [
         f"{counted(len(table), 'row')} ({_form(table)})",
-        *filter(None, [table.encoding_doubt()]),
+        table.encoding_doubt(),
         f"columns used: {used}; ignored: {left or 'none'}",
-        *_drawn(table, drawn_from),
+        _drawn(table, drawn_from),
         *offers(table, drawn_from),
         *_ignored_dates(table),
         *_assumed_units(table),
-        *_points_in_doubt(table),
-        *_short_rows(table),
-        f"first row ({table.line(0)}): {', '.join(first_row)}",
+        _points_in_doubt(table),
+        _short_rows(table),
+        f"first row ({table.line(0)}): {', '.join(first)}",
+        *table.notes,
     ]
+    return tuple(f"{table.path}: {note}" for note in notes if note)
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:
@@ -45,20 +49,19 @@ def listed(items: Sequence[str], most: int = 5) -> str:
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if items[most:] else "")
 
 
-def near_matches(names: Iterable[str], noun: str) -> list[str]:
-    """A warning if names differ only in case, accents, spacing, punctuation or leading zeros."""
+def warn_of_near_matches(table: Table, names: Iterable[str], noun: str) -> None:
+    """Warn if names differ only in case, accents, spacing, punctuation or leading zeros."""
     groups = defaultdict(list)
     for name in dict.fromkeys(names):
         # Marks between digits stay, since 1.11 and 11.1 are different addresses.
         letters = re.sub(r"(?<!\d)_|_(?!\d)", "", plain(name))
         groups[re.sub(r"(?<!\d)0+(?=\d)", "", letters) or name].append(name)
     alike = [" and ".join(map(brief, group[:3])) for group in groups.values() if len(group) > 1]
-    if not alike:
-        return []
-    return [
-        f"warning: names that nearly match count as different {noun}s: {listed(alike)}; "
-        f"if they mean the same {noun}, spell them the same way"
-    ]
+    if alike:
+        table.warn(
+            f"names that nearly match count as different {noun}s: {listed(alike)}; "
+            f"if they mean the same {noun}, spell them the same way"
+        )
 
 
 def _form(table: Table) -> str:
@@ -74,11 +77,21 @@ def _form(table: Table) -> str:
 
 def _column(table: Table, role: str) -> str:
     at = table.places[role]
-    places = table.joined if at in table.joined else [at]
-    title = "column " * (not table.header[at]) + " with ".join(map(table.title, places))
+    title = "column " * (not table.header[at]) + table.title(at)
     if needs_unit(table, role):
         return f"{title} in {table.unit(role).name}"
     return f"{title} as dates" if role == "time" else title
+
+
+def _first_cell(table: Table, role: str) -> str:
+    """A role's value in the first row. An amount is in SI units, which reveals a wrong unit."""
+    quantity = table.columns.roles[role].quantity
+    if not quantity or not needs_unit(table, role):
+        text = as_text(table.cells(role)[0])
+        return f"{role} {text if role == 'slot' else brief(text)}"
+    unit = table.unit(role)
+    value = unit.to_si(table.numbers(role, blanks=True)[:1])[0]
+    return f"{role} {value:.15g} {quantity.si}" + " per bit" * (unit.kind == "per_bit")
 
 
 def _ignored_dates(table: Table) -> Iterator[str]:
@@ -111,7 +124,7 @@ def _assumed_units(table: Table) -> Iterator[str]:
             )
 
 
-def _points_in_doubt(table: Table) -> list[str]:
+def _points_in_doubt(table: Table) -> str:
     """A note if a cell such as 1.500 was read as a fraction, but might mean 1500."""
     for role in () if table.decimal_mark else table.places:
         if table.columns.roles[role].quantity is ANGLE or not needs_unit(table, role):
@@ -120,29 +133,29 @@ def _points_in_doubt(table: Table) -> list[str]:
             if isinstance(cell, str) and "." in cell and reads_either_way(cell):
                 # A count of bits or cycles is seldom under a thousand, or a fraction.
                 counts = table.unit(role).name in ("bits", "bytes", "cycles", "Hz")
-                return [
+                return (
                     f"{'warning: ' * counts}the point of {cell} in column "
                     f"{table.title(table.places[role])} is taken as a decimal point; if it marks "
                     "thousands, set scenario.decimal_mark=comma"
-                ]
-    return []
+                )
+    return ""
 
 
-def _short_rows(table: Table) -> list[str]:
+def _short_rows(table: Table) -> str:
     longest = max(map(len, table.rows))
     if not table.sheet.delimiter or longest >= filled_width(table.header):
-        return []
-    return [
+        return ""
+    return (
         f"warning: no row reaches column {table.title(longest)}; "
         "if the rows lack a different column, remove that column from the header"
-    ]
+    )
 
 
-def _drawn(table: Table, drawn_from: Mapping[str, str]) -> list[str]:
+def _drawn(table: Table, drawn_from: Mapping[str, str]) -> str:
     parts = []
     for role, source in drawn_from.items():
-        blanks = sum(map(is_blank, table.cells(role))) if role in table else len(table)
-        if blanks:
-            where = f" in {counted(blanks, 'blank cell')}" if role in table else ""
-            parts.append(f"{role}{where} ({source})")
-    return [f"drawn instead: {', '.join(parts)}"] if parts else []
+        if role not in table:
+            parts.append(f"{role} ({source})")
+        elif blanks := sum(map(is_blank, table.cells(role))):
+            parts.append(f"{role} in {counted(blanks, 'blank cell')} ({source})")
+    return f"drawn instead: {', '.join(parts)}" if parts else ""

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
 from pathlib import Path
@@ -19,6 +19,7 @@ from jc5a.envs.inputs.cells import (
     is_comment,
     is_number,
 )
+from jc5a.envs.inputs.columns import Columns
 
 SEARCH_ROWS = 50
 _COMMENT_LEAD = re.compile(r"(#+|%+|//)\s*((columns?|fields?|format)\s*:\s*)?", re.IGNORECASE)
@@ -74,25 +75,20 @@ class _Header:
     commented: bool
 
 
-def choose(
-    readings: list[Reading],
-    count_known: Callable[[list[str]], int],
-    mapped: Collection[str],
-    path: Path,
-) -> Sheet:
+def choose(readings: list[Reading], columns: Columns, path: Path) -> Sheet:
     """Choose the header: the early row with most known columns, or the text above the data."""
     readings = [reading for reading in readings if reading.head]
     if not readings:
         raise InputError(f"{path}: holds no table")
     headers = [_header(reading, row) for reading in readings for row in reading.head]
-    known = [(count, each) for each in headers if (count := count_known(each.names)) > 1]
+    known = [(count, each) for each in headers if (count := columns.count_known(each.names)) > 1]
     if known:
         count, header = max(known, key=lambda pair: _rank(*pair))
         rivals = {each.reading for other, each in known if other == count}
     else:
         reading = max(readings, key=_tidiness)
-        rivals = {each for each in readings if each.width() > 1 and mapped}
-        header = _by_shape(reading, mapped)
+        rivals = {each for each in readings if each.width() > 1 and columns.mapped}
+        header = _by_shape(reading, columns.mapped.values())
     if not header.reading.delimiter and len(rivals) > 1:
         raise InputError(
             f"{path}: several sheets hold such a table; save the right sheet as its own file"
@@ -173,12 +169,8 @@ def _tidiness(reading: Reading) -> tuple[float, ...]:
     """A wrong delimiter splits nothing, or leaves the right one inside the cells."""
     cells = [cell for _, cells in reading.data() for cell in cells[:MAX_COLUMNS] if cell != ""]
     if not cells:
-        return (
-            False,
-            0,
-            0,
-            max(len(cells) for _, cells in reading.head) * (reading.delimiter != SPACES),
-        )
+        widest = max(len(cells) for _, cells in reading.head)
+        return False, 0, 0, widest * (reading.delimiter != SPACES)
     untidy = sum(not is_number(cell) and bool(re.search(r"[,;\t|]", str(cell))) for cell in cells)
     return reading.width() > 1, 1 - untidy / len(cells), reading.numbers() / len(cells), 0
 

@@ -43,9 +43,9 @@ def time_form(table: Table, at: int) -> str:
     return "moment" if commonest == "date" and forms["moment"] else commonest
 
 
-def in_form(table: Table, form: str) -> list[int]:
-    """The ignored columns that have this `time_form`."""
-    return [at for at in ignored(table)[:_MOST_COLUMNS] if time_form(table, at) == form]
+def in_form(table: Table, form: str, places: list[int]) -> list[int]:
+    """Those of the columns that have this `time_form`."""
+    return [at for at in places[:_MOST_COLUMNS] if time_form(table, at) == form]
 
 
 def varying(table: Table) -> list[int]:
@@ -54,9 +54,8 @@ def varying(table: Table) -> list[int]:
 
 
 def time_columns(table: Table) -> list[int]:
-    """The ignored columns that look like times. A date beside a time of day is part of it."""
-    dates = in_form(table, "date") if in_form(table, "hour") else []
-    places = [at for at in varying(table) if at not in dates]
+    """The ignored columns that look like times."""
+    places = varying(table)
     named = headed(table, rf"{CLOCK_HEADER}|.*\b(time|timestamp|datetime|frame)\b.*", places)
     return [at for at in places if at in named or time_form(table, at)]
 

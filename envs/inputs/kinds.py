@@ -38,9 +38,7 @@ def _evidence(
     path: Path, columns: Columns, scenario: Sources, telling: tuple[str, ...]
 ) -> tuple[bool, bool, int]:
     """Score a kind: a role unique to it is found, such a role is likely, the number of roles."""
-    header = find_table(
-        path, columns.count_known, columns.mapped.values(), scenario.encoding
-    ).header
+    header = find_table(path, columns, scenario.encoding).header
     found = columns.matches(header).keys() - (() if "size" in telling else CLOCK_ROLES)
     likely = any(columns.roles[role].resembles(name) for role in telling for name in header)
     return not found.isdisjoint(telling), likely or bool(columns.mapped), len(found)

@@ -18,11 +18,11 @@ from jc5a.envs.common import (
     suggestion,
 )
 from jc5a.envs.inputs.cells import is_blank, is_number
-from jc5a.envs.inputs.description import listed, near_matches
+from jc5a.envs.inputs.description import listed, warn_of_near_matches
 from jc5a.envs.inputs.ids_and_times import MOVER_HEADER, headed, label_columns
 from jc5a.envs.inputs.numbers import parse_number
 from jc5a.envs.inputs.positions import Positions
-from jc5a.envs.inputs.sources import PAPER_ISDS, Sources
+from jc5a.envs.inputs.sources import PAPER_ISDS
 from jc5a.envs.inputs.table import Table
 from jc5a.envs.inputs.table_errors import ignored, likely_columns, resembling
 
@@ -30,76 +30,70 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _DEVICES_AS_NAMES = "scenario.device_ids=names"
 
 
-def read_devices(
-    table: Table, scenario: Sources, positions: Positions | None, notes: list[str]
-) -> tuple[Ints | None, int]:
+def read_devices(table: Table, positions: Positions | None) -> tuple[Ints | None, int]:
     """Each task's device, as a row of the positions table or an ISD's number, and the ISD count."""
-    isds = scenario.isds or (len(positions.rows) if positions else None)
+    isds = table.scenario.isds or (len(positions.rows) if positions else None)
     if "device" not in table:
         if not positions:
-            notes.append(f"its tasks go to {counted(isds or PAPER_ISDS, 'ISD')}")
-        notes += _unread_devices(table, positions)
+            table.notes.append(f"its tasks go to {counted(isds or PAPER_ISDS, 'ISD')}")
+        table.notes += _unread_devices(table, positions)
         return None, isds or PAPER_ISDS
-    names = table.texts("device")
-    _refuse_errors(table, "device", names)
-    cause = (
-        "is blank; fill it in, or draw all devices at random with scenario.task_columns.device=none"
-    )
-    table.reject("device", np.array([not name for name in names]), cause)
-    if positions:
-        device = _in_positions(table, names, scenario, positions, notes)
-    else:
-        device = _on_their_own(table, names, scenario, notes)
+    names = _names(table, "device")
+    cause = "is blank; fill it in, or draw all devices with scenario.task_columns.device=none"
+    table.reject("device", table.where("device", lambda name: not name), cause)
+    device = _in_positions(table, names, positions) if positions else _on_their_own(table, names)
     if positions and (dropped := int((~np.isin(device, positions.rows)).sum())):
-        notes.append(
-            f"left out: {counted(dropped, 'task')} of outliers or of devices outside the window"
-        )
+        table.notes.append(f"left out: {counted(dropped, 'task')} of ISDs that were dropped")
     if positions and isds != len(positions.rows):
-        notes.append("the tasks of devices outside each seed's sample are left out")
+        table.notes.append("the tasks of devices outside each seed's sample are left out")
     return device, isds or int(device.max()) + 1
 
 
-def read_services(table: Table, scenario: Sources, notes: list[str]) -> Floats:
+def read_services(table: Table) -> Floats:
     """Each task's service, or NaN. Names are numbered by popularity, as drawn services are."""
     if "service" not in table:
         return np.full(len(table), np.nan)
-    names = table.texts("service")
-    _refuse_errors(table, "service", names)
+    names, services = _names(table, "service"), table.scenario.services
     uses = Counter(name for name in names if not is_blank(name))
-    numeric = {name for name in uses if is_number(name)}
-    if scenario.service_ids == "numbers" or (scenario.service_ids is None and numeric):
-        return _numbered_services(table, scenario.services, names, uses.keys() - numeric)
-    if len(uses) > scenario.services:
-        advice = f"set scenario.services={len(uses)}"
+    kind = table.scenario.service_ids or ("numbers" if any(map(is_number, uses)) else "names")
+    if kind == "numbers":
+        advice = "take them all as names with scenario.service_ids=names"
+        if all(name.isdecimal() and len(name) < 9 for name in uses):
+            advice = f"{_more_services(max(map(int, uses), default=0) + 1)}, or {advice}"
+        cause = f"is outside the library of services 0 to {services - 1}; {advice}"
+        return _indices(table, "service", services, cause)
+    if len(uses) > services:
         raise InputError(
-            f"{table.path}: names {len(uses)} services, but the library holds {scenario.services}; "
-            + (advice if len(uses) <= MAX_SERVICES else f"the limit is {MAX_SERVICES}")
+            f"{table.path}: names {len(uses)} services, but the library holds {services}; "
+            f"{_more_services(len(uses))}"
         )
     index = {name: number for number, (name, _) in enumerate(uses.most_common())}
-    if index:
-        numbered = listed([f"{brief(name)} is {number}" for name, number in index.items()])
-        notes.append(f"{counted(len(index), 'service')} by name, the most used first: {numbered}")
-        notes += near_matches(index, "service")
+    if numbered := listed([f"{brief(name)} is {number}" for name, number in index.items()]):
+        table.notes.append(f"{counted(len(index), 'service')}, the most used first: {numbered}")
+    warn_of_near_matches(table, index, "service")
     return np.array([index.get(name, np.nan) for name in names], dtype=np.float64)
 
 
-def _numbered_services(table: Table, services: int, names: list[str], words: set[str]) -> Floats:
-    as_names = "take them all as names with scenario.service_ids=names"
-    among = np.array([name in words for name in names])
-    table.refuse("service", among, f"is not a number; correct it, or {as_names}")
-    service = table.numbers("service", blanks=True)
-    unusable = (service < 0) | (service >= MAX_SERVICES) | (service % 1 > 0)
-    needed = np.nanmax(service, initial=0) + 1
-    advice = as_names if unusable.any() else f"set scenario.services={needed:.0f}, or {as_names}"
-    cause = f"is outside the library of services 0 to {services - 1}; {advice}"
-    table.refuse("service", unusable | (service >= services), cause)
-    return service
+def _more_services(needed: int) -> str:
+    if needed > MAX_SERVICES:
+        return f"keep the services below the limit of {MAX_SERVICES}"
+    return f"set scenario.services={needed}"
 
 
-def _refuse_errors(table: Table, role: str, names: list[str]) -> None:
-    errors = {name for name in set(names) if _SPREADSHEET_ERROR.fullmatch(name)}
-    faulty = np.array([name in errors for name in names])
-    table.reject(role, faulty, "is a spreadsheet error; correct the cell")
+def _names(table: Table, role: str) -> list[str]:
+    errors = table.where(role, _SPREADSHEET_ERROR.fullmatch)
+    table.reject(role, errors, "is a spreadsheet error; correct the cell")
+    return table.texts(role)
+
+
+def _indices(table: Table, role: str, count: int, cause: str) -> Floats:
+    """A column of whole numbers from 0 that are below `count`. A blank service is NaN."""
+    table.refuse(
+        role, table.where(role, lambda name: not is_number(name) and not is_blank(name)), cause
+    )
+    numbers = table.numbers(role, blanks=role == "service")
+    table.refuse(role, (numbers < 0) | (numbers >= count) | (numbers % 1 > 0), cause)
+    return numbers
 
 
 def _unread_devices(table: Table, positions: Positions | None) -> Iterator[str]:
@@ -118,15 +112,12 @@ def _unread_devices(table: Table, positions: Positions | None) -> Iterator[str]:
         )
 
 
-def _in_positions(
-    table: Table, names: list[str], scenario: Sources, positions: Positions, notes: list[str]
-) -> Ints:
+def _in_positions(table: Table, names: list[str], positions: Positions) -> Ints:
     """Find the devices among the ids, or in a column like `user_id`, or else count the rows."""
     places = positions.table
     assert places is not None
-    unused = (
-        [] if positions.tracks or places.columns.headers.get("id") else label_columns(places, False)
-    )
+    settled = positions.tracks or places.columns.headers.get("id")
+    unused = [] if settled else label_columns(places, repeated=False)
     rows = {at: _rows_of(names, places.labels(at)) for at in unused}
     named = headed(places, MOVER_HEADER, unused)
     suspects = [at for at in named if (rows[at] >= 0).all()]
@@ -134,13 +125,13 @@ def _in_positions(
         device = _by_id(table, names, positions.ids, places)
     elif len(suspects) == 1:
         device = rows[suspects[0]]
-        notes.append(f"its devices are the ids in {places.titles(suspects)} of {places.path}")
+        table.notes.append(f"its devices are the ids in {places.titles(suspects)} of {places.path}")
     else:
-        device = _by_row(table, names, scenario, places, notes)
+        device = _by_row(table, names, places)
         suspects = [at for at in unused if (np.any if at in named else np.all)(rows[at] >= 0)]
     if suspects := [at for at in suspects if (rows[at] != device).any()]:
-        notes.append(
-            f"warning: {places.titles(suspects)} of {places.path} is ignored, but would give these "
+        table.warn(
+            f"{places.titles(suspects)} of {places.path} is ignored, but would give these "
             f"tasks to other ISDs; {_id_advice(places)}"
         )
     return device
@@ -161,11 +152,8 @@ def _rows_of(names: list[str], ids: list[str]) -> Ints:
 def _by_id(table: Table, names: list[str], ids: list[str], places: Table) -> Ints:
     def cause(row: int) -> str:
         near = suggestion(names[row], ids[:MAX_ISDS]) or "; add it there"
-        doubts = [
-            f"in {each.path}, {doubt}"
-            for each in (places, table)
-            if (doubt := each.encoding_doubt())
-        ]
+        assumed = [each for each in (places, table) if each.encoding_doubt()]
+        doubts = [f"in {each.path}, {each.encoding_doubt()}" for each in assumed]
         return "; ".join([f"is not an id in {places.path}{near}", *doubts])
 
     device = _rows_of(names, ids)
@@ -173,64 +161,53 @@ def _by_id(table: Table, names: list[str], ids: list[str], places: Table) -> Int
     return device
 
 
-def _by_row(
-    table: Table, names: list[str], scenario: Sources, places: Table, notes: list[str]
-) -> Ints:
+def _by_row(table: Table, names: list[str], places: Table) -> Ints:
     """Devices of a positions table that has no ids."""
-    rows, distinct = len(places), set(names)
-    if scenario.device_ids == "names":
-        if len(distinct) != rows:
+    rows, distinct, advice = len(places), len(set(names)), _id_advice(places)
+    if table.scenario.device_ids == "names":
+        if distinct != rows:
             raise InputError(
-                f"{table.path}: names {counted(len(distinct), 'device')}, which cannot be paired "
-                f"in order with the {counted(rows, 'row')} of "
-                f"{scenario.positions}; {_id_advice(places)}"
+                f"{table.path}: names {counted(distinct, 'device')}, which cannot be paired "
+                f"in order with the {counted(rows, 'row')} of {places.path}; {advice}"
             )
-        notes.append(f"its devices, in sorted order, are the rows of {scenario.positions}")
+        table.notes.append(f"its devices, in sorted order, are the rows of {places.path}")
         return _ranks(names)
-    advice = _id_advice(places)
-    if len(distinct) == rows:
+    if distinct == rows:
         advice += f"; if its rows are these devices in sorted order, set {_DEVICES_AS_NAMES}"
-    device = _numbers(table, names, rows, advice)
-    notes.append(f"its devices are the rows of {scenario.positions}, counted from 0")
-    return device
+    table.notes.append(f"its devices are the rows of {places.path}, counted from 0")
+    return _numbers(table, rows, advice)
 
 
-def _on_their_own(table: Table, names: list[str], scenario: Sources, notes: list[str]) -> Ints:
+def _on_their_own(table: Table, names: list[str]) -> Ints:
     """Read devices without a positions table. Small numbers are ISD indices; the rest are names."""
     values = [parse_number(name, ".") for name in set(names)]
     small = all(value is not None and value < MAX_ISDS for value in values)
-    most = scenario.isds or MAX_ISDS
-    if scenario.device_ids == "numbers" or (scenario.device_ids is None and small):
-        advice = f"take them as names with {_DEVICES_AS_NAMES}"
-        advice = advice if len(values) <= most else "set scenario.isds=null to fit the trace"
-        device = _numbers(table, names, most, advice)
-        used, isds = len(np.unique(device)), scenario.isds or int(device.max()) + 1
-        notes.append(f"{counted(used, 'device')} by number, in {counted(isds, 'ISD')}")
-        if used <= device.max():
-            notes.append(
-                f"warning: ISDs are numbered from 0, so {device.max() + 1 - used} of those up to "
-                f"{device.max()} never have a task; for one ISD per device, set {_DEVICES_AS_NAMES}"
-            )
-        return device
-    if len(values) > most:
+    kind = table.scenario.device_ids or ("numbers" if small else "names")
+    most = table.scenario.isds or MAX_ISDS
+    if len(values) > most and kind == "names":
         advice = "set scenario.isds=null" if len(values) <= MAX_ISDS else "keep a part of the trace"
         raise InputError(
             f"{table.path}: names {len(values)} devices, "
             f"for at most {counted(most, 'ISD')}; {advice}"
         )
-    isds = scenario.isds or len(values)
-    notes.append(f"{counted(len(values), 'device')} by name, in {counted(isds, 'ISD')}")
-    notes += near_matches(names, "ISD")
-    return _ranks(names)
+    setting = _DEVICES_AS_NAMES if len(values) <= most else "scenario.isds=null"
+    device = _ranks(names) if kind == "names" else _numbers(table, most, f"set {setting}")
+    used, needed = len(np.unique(device)), int(device.max()) + 1
+    isds = counted(table.scenario.isds or needed, "ISD")
+    table.notes.append(f"{counted(used, 'device')} by {kind.removesuffix('s')}, in {isds}")
+    if kind == "names":
+        warn_of_near_matches(table, names, "ISD")
+    elif used < needed:
+        table.warn(
+            f"ISDs are numbered from 0, so {needed - used} of those up to {needed - 1} never "
+            f"have a task; for one ISD per device, set {_DEVICES_AS_NAMES}"
+        )
+    return device
 
 
-def _numbers(table: Table, names: list[str], count: int, advice: str) -> Ints:
+def _numbers(table: Table, count: int, advice: str) -> Ints:
     cause = f"is not among the {counted(count, 'ISD')}, numbered from 0; {advice}"
-    words = {name for name in set(names) if not is_number(name)}
-    table.refuse("device", np.array([name in words for name in names]), cause)
-    numbers = table.numbers("device")
-    table.refuse("device", (numbers < 0) | (numbers >= count) | (numbers % 1 > 0), cause)
-    return numbers.astype(np.int64)
+    return _indices(table, "device", count, cause).astype(np.int64)
 
 
 def _ranks(names: list[str]) -> Ints:

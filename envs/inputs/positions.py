@@ -5,12 +5,12 @@ from itertools import compress
 
 import numpy as np
 
-from jc5a.envs.common import MAX_ISDS, Floats, InputError, Ints, brief, counted
+from jc5a.envs.common import MAX_ISDS, Floats, InputError, Ints, counted
 from jc5a.envs.inputs import coordinates, track_columns
 from jc5a.envs.inputs.cells import is_blank
-from jc5a.envs.inputs.clock import CLOCK_ROLES, first_time, read_clock
+from jc5a.envs.inputs.clock import CLOCK_ROLES, read_clock
 from jc5a.envs.inputs.columns import Columns, Role, plain
-from jc5a.envs.inputs.description import account, near_matches
+from jc5a.envs.inputs.description import account, warn_of_near_matches
 from jc5a.envs.inputs.ids_and_times import DEVICE_WORDS
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
@@ -55,10 +55,10 @@ class Positions:
     tracks: Tracks | None
     table: Table | None
 
-    def judged(self, scenario: Sources, start: float | None) -> "Positions":
+    def judged(self, start: float | None) -> "Positions":
         """Refuse or count the unusable rows. An episode on tracks begins in the slot `start`."""
         assert self.table is not None
-        return replace(self, notes=self.notes + judge(self.table, scenario, start), table=None)
+        return replace(self, notes=self.notes + judge(self.table, start), table=None)
 
 
 def position_columns(scenario: Sources) -> Columns:
@@ -69,52 +69,45 @@ def position_columns(scenario: Sources) -> Columns:
 
 def read_positions(scenario: Sources) -> Positions:
     """Read `scenario.positions`, and apply its window. Call `judged` on the result."""
-    notes: list[str] = []
     table = Table(scenario.positions or "", position_columns(scenario), scenario)
-    table = _without_empty_steps(table, notes)
-    clock = track_columns.clock_of_tracks(table, scenario)
+    table = _without_empty_steps(table)
+    clock = track_columns.clock_of_tracks(table)
     geographic = _is_geographic(table)
     if not geographic:
         coordinates.refuse_degree_headers(table)
         if "latitude" in table:
-            notes.append("has both metres and degrees; using the metres")
+            table.notes.append("has both metres and degrees; using the metres")
     table.leave_out(*(_METRES if geographic else _DEGREES))
-    axes = _DEGREES if geographic else _METRES
+    needed = [*(_DEGREES if geographic else _METRES), *filter(None, [clock])]
 
     def read(usable: Table) -> Positions:
-        require(usable, [*axes, *filter(None, [clock])], "x and y, or latitude and longitude")
-        return _read(usable, table, scenario, clock, [*notes])
+        require(usable, needed, "x and y, or latitude and longitude")
+        return _read(usable, table, clock)
 
-    return read_usable(table, scenario, read)
+    return read_usable(table, read)
 
 
-def _read(
-    table: Table, whole: Table, scenario: Sources, clock: str | None, notes: list[str]
-) -> Positions:
+def _read(table: Table, whole: Table, clock: str | None) -> Positions:
     """Read `table`, which holds the usable rows of `whole`."""
-    geographic = "latitude" in table
+    scenario, geographic = table.scenario, "latitude" in table
     if clock:
-        read_clock(table, clock, scenario)
-    points = (
-        coordinates.read_degrees(table) if geographic else coordinates.read_metres(table, notes)
-    )
+        read_clock(table, clock)
+    points = coordinates.read_degrees(table) if geographic else coordinates.read_metres(table)
     table.in_area = coordinates.in_window(scenario, points, geographic)
     given = [role for role in _DRAWN_FROM if role in table and needs_unit(table, role)]
     per_device = {role: table.positive(role, blanks=True) for role in given}
-    first_row = _first_row(table, clock, points[0], per_device)
 
-    kept = table.in_area.copy() if clock else track_columns.one_row_per_id(table, scenario, notes)
+    kept = table.in_area.copy() if clock else track_columns.one_row_per_id(table)
     kept[kept] = coordinates.in_window(scenario, points[kept], geographic)
     if clock and not kept.all():
-        notes.append(f"outside the window: {counted(int((~kept).sum()), 'row')}, left out")
+        table.notes.append(f"outside the window: {counted(int((~kept).sum()), 'row')}, left out")
     if scenario.outliers != "keep":
-        refuse = scenario.outliers == "refuse"
-        notes += coordinates.drop_outliers(table, points, kept, geographic, refuse)
+        coordinates.drop_outliers(table, points, kept)
     xy_m = points[kept]
     if geographic:
         xy_m = coordinates.project(xy_m, around=xy_m)
         xy_m -= xy_m.min(axis=0)
-    notes += coordinates.too_wide(points[kept], xy_m, geographic)
+    coordinates.warn_if_too_wide(table, points[kept], xy_m)
 
     ids, rows, tracks = table.texts("id") if "id" in table else None, np.flatnonzero(kept), None
     if clock:
@@ -122,33 +115,21 @@ def _read(
         tracks = read_tracks(table, clock, device, kept, xy_m)
         rows, firsts = np.unique(tracks.device, return_index=True)
         xy_m = tracks.xy_m[firsts]
-        for role, values in per_device.items():
-            per_device[role] = per_track(table, role, values, device, notes)
-        notes += describe(tracks, ids, scenario.slot_s)
-        notes += () if "id" in table else track_columns.unread_ids(table)
+        per_device = {role: per_track(table, role, per_device[role], device) for role in given}
+        table.notes += describe(tracks, ids, scenario.slot_s)
+        table.notes += () if "id" in table else track_columns.unread_ids(table)
     _check_count(scenario, len(rows))
     per_device = {role: values[rows] for role, values in per_device.items()}
     if not ids:
         rows = table.index[rows]  # A trace may count the rows, so a dropped row keeps its number.
-    table_rows, noun = len(ids or whole), "track" if clock else "row"
-    notes = [
-        *account(table, _DRAWN_FROM, first_row),
-        *near_matches(ids or (), "ISD"),
-        *notes,
-        f"using {scenario.isds or len(rows)} of its {counted(table_rows, noun)} as ISDs",
-    ]
-    return Positions(
-        xy_m=xy_m,
-        rows=rows,
-        ids=ids,
-        per_device=per_device,
-        notes=tuple(f"{table.path}: {note}" for note in notes),
-        tracks=tracks,
-        table=table if ids else whole,
-    )
+    warn_of_near_matches(table, ids or (), "ISD")
+    available = counted(len(ids or whole), "track" if clock else "row")
+    table.notes.append(f"using {scenario.isds or len(rows)} of its {available} as ISDs")
+    notes = account(table, _DRAWN_FROM)
+    return Positions(xy_m, rows, ids, per_device, notes, tracks, table if ids else whole)
 
 
-def _without_empty_steps(table: Table, notes: list[str]) -> Table:
+def _without_empty_steps(table: Table) -> Table:
     """Skip the rows with a time but no id and no position. SUMO writes one for an empty road."""
     roles = [role for role in ("id", *_METRES, *_DEGREES) if role in table]
     empty = np.full(len(table), len(roles) > 1 and ("time" in table or "slot" in table))
@@ -160,7 +141,7 @@ def _without_empty_steps(table: Table, notes: list[str]) -> Table:
     note = f"skipped: {counted(len(steps), 'empty step')}, with no id and no position"
     if filled := [at for at in ignored(steps) if not all(map(is_blank, steps.column(at)))]:
         note = f"warning: {note}; their values in {steps.titles(filled)} are ignored"
-    notes.append(note)
+    table.notes.append(note)
     table = table.without(empty)
     table.index = np.arange(len(table))
     return table
@@ -193,16 +174,3 @@ def _check_count(scenario: Sources, count: int) -> None:
             f"{scenario.positions}: {count} ISDs, over the limit of {MAX_ISDS}; "
             "take a sample with scenario.isds, or set scenario.window"
         )
-
-
-def _first_row(
-    table: Table, clock: str | None, point: Floats, per_device: dict[str, Floats]
-) -> list[str]:
-    parts = [f"id {brief(table.texts('id')[0])}"] if "id" in table else []
-    parts += [first_time(table, clock)] if clock else []
-    axes, unit = (_METRES, "m") if "x" in table else (_DEGREES, "degrees")
-    parts += [f"{axis} {value:.10g} {unit}" for axis, value in zip(axes, point, strict=True)]
-    for role, values in per_device.items():
-        if (quantity := ROLES[role].quantity) and not np.isnan(values[0]):
-            parts.append(f"{role} {values[0]:g} {quantity.si}")
-    return parts

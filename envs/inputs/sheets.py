@@ -2,13 +2,14 @@
 
 import csv
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from jc5a.envs.common import MAX_TABLE_BYTES, MAX_TABLE_ROWS, InputError
 from jc5a.envs.inputs import bonnmotion
 from jc5a.envs.inputs.cells import SPACES, Cell, Row, Sheet, filled_width
+from jc5a.envs.inputs.columns import Columns
 from jc5a.envs.inputs.formats import ZIP_MARK, binary_format, is_json, not_a_table, text_format
 from jc5a.envs.inputs.geojson import read_geojson
 from jc5a.envs.inputs.headers import SEARCH_ROWS, Reading, choose
@@ -19,25 +20,17 @@ _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", SPAC
 _GEOLIFE_HEADER = ("latitude", "longitude", "zero", "altitude_ft", "days", "date", "time")
 
 
-def find_table(
-    path: Path,
-    count_known: Callable[[list[str]], int],
-    mapped: Collection[str] = (),
-    encoding: str | None = None,
-) -> Sheet:
-    """The table in a file. `count_known` says how many columns it recognises in a header.
-
-    `mapped` holds the column names that the user gave.
-    """
+def find_table(path: Path, columns: Columns, encoding: str | None) -> Sheet:
+    """The table in a file. The names in `columns` help to find its header and its encoding."""
     content = read_bytes(path, MAX_TABLE_BYTES)
     if name := binary_format(content, path):
         raise not_a_table(path, name)
     if content.startswith(ZIP_MARK):
         sheets = worksheets(content, path).items()
         readings = [Reading("", f"sheet {title!r}", rows) for title, rows in sheets]
-        return choose(readings, count_known, mapped, path)
+        return choose(readings, columns, path)
 
-    text, code_page = decode(content, path, encoding, mapped)
+    text, code_page = decode(content, path, encoding, columns.mapped.values())
     if name := text_format(text):
         raise not_a_table(path, name)
     if is_json(text):
@@ -54,7 +47,7 @@ def find_table(
         Reading(mark, f"split at {name}", _delimited(text, mark, path))
         for mark, name in _DELIMITERS.items()
     ]
-    return replace(choose(readings, count_known, mapped, path), code_page=code_page)
+    return replace(choose(readings, columns, path), code_page=code_page)
 
 
 def too_many_rows(path: object) -> InputError:

@@ -64,22 +64,24 @@ class Table:
 
     `places` maps each role in use to its column index. `index` holds each row's place in the whole
     table. The readers fill in `times` and `in_area`, which show the rows that an episode can use.
-    `joined` holds the two columns of a date and its time of day.
+    They also add `notes` for the user. `joined` maps a column to the one that was joined to it.
     """
 
     def __init__(self, source: str | Frame, columns: Columns, scenario: Sources) -> None:
-        self.path, self.columns = source if isinstance(source, Frame) else Path(source), columns
-        known = columns.count_known, columns.mapped.values(), scenario.encoding
-        self.sheet = (
-            source.sheet() if isinstance(source, Frame) else find_table(Path(source), *known)
-        )
+        self.path = source if isinstance(source, Frame) else Path(source)
+        self.columns, self.scenario = columns, scenario
+        if isinstance(self.path, Frame):
+            self.sheet = self.path.sheet()
+        else:
+            self.sheet = find_table(self.path, columns, scenario.encoding)
         self.header, self.meanings = self.sheet.header, meanings(self.sheet.header)
         self.matches = columns.matches(self.header)
         self.places = {role: places[0] for role, places in self.matches.items()}
         self.lines: list[int] = []
         self.comment_lines: list[int] = []
         self.rows: list[list[Cell]] = []
-        self.joined: list[int] = []
+        self.joined: dict[int, int] = {}
+        self.notes: list[str] = []
         self.faults: list[RowsError] = []
         self._cells: dict[int, list[Cell]] = {}
         self._numbers: dict[str, Floats] = {}
@@ -102,6 +104,15 @@ class Table:
     def use(self, role: str, at: int) -> None:
         """Give a role to a column that its header does not name."""
         self.matches[role], self.places[role] = [at], at
+
+    def join(self, date_at: int, hour_at: int) -> None:
+        """Make one column of a date and a time of day. The column of the times stays in use."""
+        kept, other = (
+            (date_at, hour_at) if self.places.get("time") == date_at else (hour_at, date_at)
+        )
+        dates = (date.removesuffix("00:00:00").rstrip("T ") for date in self.labels(date_at))
+        self._cells[kept] = list(map("{} {}".format, dates, self.labels(hour_at)))
+        self.joined[kept] = other
 
     def leave_out(self, *roles: str) -> None:
         """Ignore these roles' columns, because others do their job."""
@@ -139,6 +150,12 @@ class Table:
         """A role's column as names."""
         return self.labels(self.places[role])
 
+    def where(self, role: str, test: Callable[[str], object]) -> Bools:
+        """The rows whose name in a role's column passes a test."""
+        names = self.texts(role)
+        passed = set(filter(test, set(names)))
+        return np.array([name in passed for name in names])
+
     def certain_unit(self, role: str) -> Unit | None:
         """A column's unit, if the config or its header gives it."""
         unit = self.columns.unit(role, self.meanings[self.places[role]], self.path)
@@ -156,15 +173,13 @@ class Table:
         """A column's numbers as written. Blank cells are NaN, if allowed."""
         cells = self.cells(role)
         if role not in self._numbers:
-            parsed = [self._parse(role, row, cell) for row, cell in enumerate(cells)]
+            parsed = [self._parse(role, cell) for cell in cells]
             self._numbers[role] = np.array(parsed, dtype=np.float64)
         values = self._numbers[role]
         if (missing := np.isnan(values)).any():
             blank = np.array([is_blank(cell) for cell in cells])
             other_mark = missing & [is_number(cell) for cell in cells]
-            mark = "comma" if self.decimal_mark == "," else "point"
-            cause = f"is not a number with this table's decimal {mark}; use one mark throughout"
-            self.refuse(role, other_mark, cause)
+            self.refuse(role, other_mark, lambda row: _mark_advice(cells[row], self.decimal_mark))
             self.reject(role, missing & ~(blank & blanks), lambda row: _why_no_number(cells[row]))
         self.reject(role, np.abs(values) > LARGEST, "is too large")
         return values
@@ -180,7 +195,9 @@ class Table:
         """Raise for the faulty cells of a column, if there are any."""
 
         def explain(row: int) -> str:
-            return str(self.fault(role, row, cause if isinstance(cause, str) else cause(row)))
+            column, cell = self.title(self.places[role]), brief(self.cells(role)[row])
+            why = cause if isinstance(cause, str) else cause(row)
+            return f"{self.path}: {self.line(row)}, column {column}: {cell} {why}"
 
         if faulty.any():
             raise RowsError(self, faulty, explain, droppable)
@@ -207,10 +224,9 @@ class Table:
         extreme = (values > LARGEST) | ((values > 0) & (values < SMALLEST))
         self.refuse(role, extreme, "is too large or too small to compute with; check the unit")
 
-    def fault(self, role: str, row: int, cause: str) -> InputError:
-        """An error about one cell."""
-        column, cell = self.title(self.places[role]), self.cells(role)[row]
-        return InputError(f"{self.path}: {self.line(row)}, column {column}: {brief(cell)} {cause}")
+    def warn(self, doubt: str) -> None:
+        """Add a note that also reaches Python's `warnings`."""
+        self.notes.append(f"warning: {doubt}")
 
     def line(self, row: int) -> str:
         """Where a row stands in the file, such as 'line 3'."""
@@ -218,7 +234,8 @@ class Table:
 
     def title(self, at: int) -> str:
         """A column as messages name it: its header in quotes, or else its number."""
-        return repr(self.header[at][:200]) if self.header[at] else str(at + 1)
+        title = repr(self.header[at][:200]) if self.header[at] else str(at + 1)
+        return f"{title} with {self.title(self.joined[at])}" if at in self.joined else title
 
     def titles(self, places: list[int]) -> str:
         """Some columns as alternatives, such as "column 'a' or 'b'"."""
@@ -301,7 +318,7 @@ class Table:
         whole, denominator = Decimal(text).as_integer_ratio()
         return str(whole) if denominator == 1 else cell
 
-    def _parse(self, role: str, row: int, text: Cell) -> float | None:
+    def _parse(self, role: str, text: Cell) -> float | None:
         if not isinstance(text, str):
             return text
         if role in ("latitude", "longitude"):
@@ -309,13 +326,19 @@ class Table:
             return parse_number(text.rstrip("\u00b0").replace(",", "."), ".")
         usual_point = "." in text and self.sheet.delimiter != ";"
         if self.decimal_mark is None and reads_either_way(text) and not usual_point:
-            fraction, thousands = ("comma", "point") if "," in text else ("point", "comma")
-            cause = (
-                f"could be a fraction or thousands; set scenario.decimal_mark={fraction} for a "
-                f"fraction, or scenario.decimal_mark={thousands} for thousands"
-            )
-            raise self.fault(role, row, cause)
+            return None
         return parse_number(text, self.decimal_mark or ".")
+
+
+def _mark_advice(cell: Cell, decimal_mark: str | None) -> str:
+    """Why a cell that is a number with some decimal mark was not read."""
+    if decimal_mark:
+        return f"is not a number with this table's decimal mark '{decimal_mark}'; use only one mark"
+    fraction, thousands = ("comma", "point") if "," in str(cell) else ("point", "comma")
+    return (
+        f"could be a fraction or thousands; set scenario.decimal_mark={fraction} for a "
+        f"fraction, or scenario.decimal_mark={thousands} for thousands"
+    )
 
 
 def _why_no_number(cell: Cell) -> str:

@@ -69,7 +69,7 @@ def needs_unit(table: Table, role: str) -> bool:
 
 def ignored(table: Table) -> list[int]:
     """The columns that have no role, except for empty columns without a header."""
-    used = {*table.places.values(), *table.joined}
+    used = {*table.places.values(), *table.joined.values()}
     filled = {
         at for cells in table.rows[:_SAMPLE_ROWS] for at, cell in enumerate(cells) if cell != ""
     }

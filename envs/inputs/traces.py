@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from jc5a.envs.common import Floats, Ints, brief
-from jc5a.envs.inputs.cells import as_text, is_blank
+from jc5a.envs.common import Floats, Ints
 from jc5a.envs.inputs.clock import (
     CLOCK_ROLES,
     arrivals,
     choose_clock,
-    first_time,
     fit_to_episode,
     one_task_per_slot,
     read_clock,
@@ -45,6 +43,12 @@ ROLES = {
     ),
     "service": Role(("service", "service_id"), likely="service|svc|app|application"),
     "deadline": DEADLINE,
+}
+_DRAWN_FROM = {
+    "device": "at random",
+    "cycles": "cycles per bit from scenario.cycles_per_bit",
+    "service": "scenario.zipf_exponent",
+    "deadline": "scenario.deadline_s",
 }
 _FEWEST_USUAL_CYCLES_PER_BIT = 0.01
 
@@ -107,42 +111,29 @@ def read_trace(scenario: Sources, positions: Positions | None) -> Trace:
     """Read `scenario.tasks`. Its notes count every task that is moved or left out."""
     table = Table(scenario.tasks or "", task_columns(scenario), scenario)
     clock = choose_clock(table)
-    trace, start = read_usable(
-        table, scenario, lambda usable: _read(usable, clock, scenario, positions)
-    )
-    return replace(trace, notes=trace.notes + judge(table, scenario, start))
+    trace, start = read_usable(table, lambda usable: _read(usable, clock, positions))
+    return replace(trace, notes=trace.notes + judge(table, start))
 
 
-def _read(
-    table: Table, clock: str, scenario: Sources, positions: Positions | None
-) -> tuple[Trace, float]:
+def _read(table: Table, clock: str, positions: Positions | None) -> tuple[Trace, float]:
     """Return the trace, and the first slot of the episode on the table's own clock."""
     require(table, (clock, "size"), "a slot or time, and a size", spare=("cycles",))
-    notes: list[str] = []
-    read_clock(table, clock, scenario)
-    bits, cycles_per_bit, deadline_s = _amounts(table, notes)
-    service = read_services(table, scenario, notes)
-    device, isds = read_devices(table, scenario, positions, notes)
+    read_clock(table, clock)
+    bits, cycles_per_bit, deadline_s = _amounts(table)
+    service = read_services(table)
+    device, isds = read_devices(table, positions)
     track_times = positions.tracks.time if positions and positions.tracks else None
-    arrival, own_zero, zero = arrivals(table, clock, scenario.slot_s, track_times, notes)
-    slot = one_task_per_slot(table, arrival, device, isds, scenario.task_clash == "defer", notes)
+    arrival, own_zero, zero = arrivals(table, clock, track_times)
+    slot = one_task_per_slot(table, arrival, device, isds)
     present = np.ones(len(table), dtype=bool)
     if positions and device is not None:
         present = np.isin(device, positions.rows)
-    slot, start, slots = fit_to_episode(table, slot, present, scenario, notes)
+    slot, start, slots = fit_to_episode(table, slot, present)
 
-    own_deadlines = positions and "deadline" in positions.per_device
-    drawn_from = {
-        "device": "at random",
-        "cycles": "cycles per bit from scenario.cycles_per_bit",
-        "service": "scenario.zipf_exponent",
-        "deadline": f"its ISD's, from {scenario.positions}"
-        if own_deadlines
-        else "scenario.deadline_s",
-    }
-    first_row = _first_row(table, clock, bits[0], cycles_per_bit[0], deadline_s[0])
+    drawn_from = dict(_DRAWN_FROM)
+    if positions and "deadline" in positions.per_device:
+        drawn_from["deadline"] = f"its ISD's, from {table.scenario.positions}"
     order = np.argsort(slot, kind="stable")
-    notes = [*account(table, drawn_from, first_row), *notes]
     trace = Trace(
         slot=slot[order],
         device=None if device is None else device[order],
@@ -153,12 +144,12 @@ def _read(
         isds=isds,
         slots=slots,
         start=zero + start,
-        notes=tuple(f"{table.path}: {note}" for note in notes),
+        notes=account(table, drawn_from),
     )
     return trace, own_zero + start
 
 
-def _amounts(table: Table, notes: list[str]) -> tuple[Floats, Floats, Floats]:
+def _amounts(table: Table) -> tuple[Floats, Floats, Floats]:
     """Each task's bits, cycles per bit and deadline."""
     bits = table.positive("size")
     cycles_per_bit = deadline_s = np.full(len(table), np.nan)
@@ -167,23 +158,11 @@ def _amounts(table: Table, notes: list[str]) -> tuple[Floats, Floats, Floats]:
         cycles_per_bit = cycles if table.unit("cycles").kind == "per_bit" else cycles / bits
         table.refuse_unworkable("cycles", cycles_per_bit)
         if (median := np.median(cycles_per_bit)) < _FEWEST_USUAL_CYCLES_PER_BIT:
-            notes.append(
-                f"warning: a typical task has only {median:.2g} cycles per bit; if the cycles are "
+            table.warn(
+                f"a typical task has only {median:.2g} cycles per bit; if the cycles are "
                 "in millions or per bit, say so with scenario.task_units.cycles"
             )
+        table.notes.append(f"the median of the cycles per bit is {median:.4g}")
     if "deadline" in table and needs_unit(table, "deadline"):
         deadline_s = table.positive("deadline", blanks=True)
     return bits, cycles_per_bit, deadline_s
-
-
-def _first_row(
-    table: Table, clock: str, bits: float, cycles_per_bit: float, deadline_s: float
-) -> list[str]:
-    parts = [first_time(table, clock)]
-    for role in ("device", "service"):
-        if role in table and not is_blank(cell := table.cells(role)[0]):
-            parts.append(f"{role} {brief(as_text(cell))}")
-    parts.append(f"{bits:g} bits")
-    if not np.isnan(cycles_per_bit):
-        parts.append(f"{bits * cycles_per_bit:g} cycles ({cycles_per_bit:g} per bit)")
-    return parts if np.isnan(deadline_s) else [*parts, f"deadline {deadline_s:g} s"]

@@ -9,7 +9,6 @@ from jc5a.envs.inputs import ids_and_times as looks
 from jc5a.envs.inputs.cells import is_blank, is_number
 from jc5a.envs.inputs.clock import CLOCK_ROLES, choose_clock
 from jc5a.envs.inputs.columns import NO_COLUMN
-from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
 from jc5a.envs.inputs.table_errors import first_rows, ignored
 from jc5a.envs.inputs.tracks import HOLD_STILL
@@ -17,38 +16,34 @@ from jc5a.envs.inputs.tracks import HOLD_STILL
 _KEY = "scenario.position_columns"
 
 
-def clock_of_tracks(table: Table, scenario: Sources) -> str | None:
+def clock_of_tracks(table: Table) -> str | None:
     """The role that gives the times, if the ISDs move along tracks.
 
     A column of dates and a column such as `user_id` get their roles here, if they have no rival.
     """
     headers = table.columns.headers
     mapped = table.sheet.one_track or not table.columns.mapped.keys().isdisjoint(CLOCK_ROLES)
-    if not (mapped or "time" in table or "slot" in table or headers.get("time")):
-        hours = looks.in_form(table, "hour") if looks.in_form(table, "date") else []
-        if len(dated := looks.in_form(table, "moment") + hours) == 1:
-            table.use("time", dated[0])
+    unnamed = not (mapped or "time" in table or "slot" in table or headers.get("time"))
     clock = choose_clock(table)
-    timed = clock in table.columns.mapped
-    if clock in table:
-        timed = any(len(set(table.column(at))) > 1 for at in [table.places[clock], *table.joined])
+    if unnamed and len(dated := looks.in_form(table, "moment", ignored(table))) == 1:
+        table.use(clock := "time", *dated)
+    timed = len(set(table.cells(clock))) > 1 if clock in table else clock in table.columns.mapped
     named = looks.headed(table, looks.ID_HEADER, ignored(table))
     lacks_id = "id" not in table and not headers.get("id")
     if timed and lacks_id and len(named) == 1 and looks.repeats(table, named[0]):
         table.use("id", named[0])
     moves = looks.repeats(table, table.places["id"]) if "id" in table else mapped
-    if headers.get("id") == NO_COLUMN and clock in table and not table.joined:
+    if headers.get("id") == NO_COLUMN and clock in table:
         moves = moves and not looks.repeats(table, table.places[clock])
-    if timed and moves and scenario.repeated_ids != "first":
+    if timed and moves and table.scenario.repeated_ids != "first":
         return clock
     table.leave_out(clock)
-    table.joined = []
     return None
 
 
-def one_row_per_id(table: Table, scenario: Sources, notes: list[str]) -> Bools:
+def one_row_per_id(table: Table) -> Bools:
     """Mark the first row of each device. Refuse a repeated id, unless the scenario allows it."""
-    kept, take_first = np.ones(len(table), dtype=bool), scenario.repeated_ids == "first"
+    kept, take_first = np.ones(len(table), dtype=bool), table.scenario.repeated_ids == "first"
     candidates = [table.places["id"]] if "id" in table else []
     clocks = looks.headed(table, looks.CLOCK_HEADER, looks.varying(table))
     if clocks and not candidates and not _told_still(table):
@@ -61,11 +56,10 @@ def one_row_per_id(table: Table, scenario: Sources, notes: list[str]) -> Bools:
                 raise _repeated(table, at, name, (first, row))
             kept[row] &= first == row
     if not kept.all():
-        notes.append(
-            f"each id stays at its first row; {counted(int((~kept).sum()), 'row')} left out"
-        )
+        left_out = counted(int((~kept).sum()), "row")
+        table.notes.append(f"each id stays at its first row; {left_out} left out")
     elif not _told_still(table):
-        notes += _unread_tracks(table)
+        table.notes += _unread_tracks(table)
     return kept
 
 

@@ -6,16 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from jc5a.envs.common import (
-    MAX_SLOTS,
-    Bools,
-    Floats,
-    InputError,
-    Ints,
-    brief,
-    counted,
-    squared_lengths,
-)
+from jc5a.envs.common import Bools, Floats, InputError, Ints, brief, counted
 from jc5a.envs.inputs.clock import START_THERE, origin, refuse_too_long, slot_of
 from jc5a.envs.inputs.description import listed
 from jc5a.envs.inputs.sources import Sources
@@ -59,7 +50,7 @@ def number_devices(table: Table) -> tuple[list[str], Ints]:
         return ["0"], np.zeros(len(table), dtype=np.int64)
     names, numbers = table.texts("id"), dict[str, int]()
     cause = "is blank; every row of a track needs its device's id"
-    table.reject("id", np.array([not name for name in names]), cause)
+    table.reject("id", table.where("id", lambda name: not name), cause)
     device = np.array([numbers.setdefault(name, len(numbers)) for name in names])
     return list(numbers), device
 
@@ -91,15 +82,15 @@ def read_tracks(table: Table, clock: str, device: Ints, kept: Bools, xy_m: Float
     return Tracks(device[rows[~again]], time[rows[~again]], xy_m[~again])
 
 
-def per_track(table: Table, role: str, values: Floats, device: Ints, notes: list[str]) -> Floats:
+def per_track(table: Table, role: str, values: Floats, device: Ints) -> Floats:
     """Each device's first value that is not blank, or NaN."""
     given = np.flatnonzero(~np.isnan(values))
     owners, firsts = np.unique(device[given], return_index=True)
     own = np.full(device.max() + 1, np.nan)
     own[owners] = values[given[firsts]]
     if len(other := given[values[given] != own[device[given]]]):
-        notes.append(
-            f"warning: column {table.title(table.places[role])} changes along a track "
+        table.warn(
+            f"column {table.title(table.places[role])} changes along a track "
             f"({table.line(other[0])}), but each ISD keeps its first value"
         )
     return own
@@ -108,7 +99,7 @@ def per_track(table: Table, role: str, values: Floats, device: Ints, notes: list
 def describe(tracks: Tracks, ids: list[str], slot_s: float) -> Iterator[str]:
     """Notes on the tracks. Duration and speed reveal a wrong unit; lone rows, a misspelt id."""
     segments = np.flatnonzero(np.diff(tracks.device) == 0)
-    length_m = np.sqrt(squared_lengths(tracks.xy_m[segments + 1] - tracks.xy_m[segments]))
+    length_m = np.hypot(*np.diff(tracks.xy_m, axis=0)[segments].T)
     with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
         speed_mps = length_m / (np.diff(tracks.time)[segments] * slot_s)
     yield (
@@ -134,16 +125,13 @@ def schedule(
         start = earliest if scenario.start_slot == "first" else zero + scenario.start_slot
         slots = int(latest + 1 - start)
         if zero:
-            notes.append("its clock does not start near 0, so slot 0 holds the earliest position")
+            notes.append("its clock is far from 0, so slot 0 holds the earliest position")
         if slots < 1:
             raise InputError(
                 f"scenario.start_slot: {scenario.start_slot}, but the tracks of "
                 f"{scenario.positions} end in slot {latest - zero:.0f}; set {START_THERE}"
             )
-        length = scenario.slots or slots
-        refuse_too_long(
-            scenario.positions, length, earliest > start, latest - earliest >= MAX_SLOTS
-        )
+        refuse_too_long(scenario.positions, scenario.slots or slots, start, earliest, latest)
     first, last, length = earliest - start, latest - start, scenario.slots or slots
     notes.append(f"its positions are in the episode's slots {first:.0f} to {last:.0f}")
     if first >= length or last < 0:

@@ -6,18 +6,19 @@ from typing import TypeVar
 
 from jc5a.envs.common import InputError, counted
 from jc5a.envs.inputs.clock import slot_of
-from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import RowsError, Table
 
 Result = TypeVar("Result")
 
 
-def read_usable(table: Table, scenario: Sources, read: Callable[[Table], Result]) -> Result:
+def read_usable(table: Table, read: Callable[[Table], Result]) -> Result:
     """Call `read`, and call it again without the rows that it refuses, until it succeeds.
 
     The refusals collect in `table.faults`. Call `judge` once the episode's window is known.
     """
+    notes = table.notes
     while True:
+        table.notes = [*notes]
         try:
             table.reject_misfits()
             return read(table)
@@ -25,17 +26,18 @@ def read_usable(table: Table, scenario: Sources, read: Callable[[Table], Result]
             table.faults.append(fault)
             table = table.without(fault.rows)
         except InputError:
-            judge(table, scenario)  # A missing row may be the cause of this error.
+            judge(table)  # A missing row may be the cause of this error.
             raise
         if not len(table):
             raise InputError(str(min(table.faults, key=lambda fault: fault.droppable)))
 
 
-def judge(table: Table, scenario: Sources, start: float | None = None) -> tuple[str, ...]:
+def judge(table: Table, start: float | None = None) -> tuple[str, ...]:
     """Raise for the faulty rows that matter, unless they may be dropped. Return notes on them.
 
     `start` is the episode's first slot on the table's own clock, if the table has a clock.
     """
+    scenario = table.scenario
     low = start if start is not None and scenario.starts_late else -math.inf
     high = start + scenario.slots if start is not None and scenario.slots else math.inf
     causes, inside, outside = [], 0, 0

@@ -128,7 +128,7 @@ def _lay_out(
             )
     positions = read_positions(scenario) if scenario.positions else None
     if positions and not positions.tracks:
-        positions.judged(scenario, None)  # Its unusable rows may cause the errors of the trace.
+        positions.judged(None)  # Its unusable rows may cause the errors of the trace.
     trace = read_trace(scenario, positions) if scenario.tasks else None
     slots, tracks_start, tracks_notes = (
         trace.slots if trace else PAPER_SLOTS,
@@ -147,7 +147,7 @@ def _lay_out(
             "set scenario.isd_presence=always"
         )
     if positions:
-        positions = positions.judged(scenario, tracks_start if positions.tracks else None)
+        positions = positions.judged(tracks_start if positions.tracks else None)
     origin_m, area_m = _frame(scenario, positions)
 
     given_starts = scenario.uav_xy_m

@@ -26,7 +26,8 @@ def test_columns_used_ignored_and_drawn_are_named():
     said = notes("tasks", path)
     assert "deadline = 'deadline_msec' in ms; ignored: 'user_id', 'service_type'" in said
     assert "drawn instead: device (at random), service (scenario.zipf_exponent)" in said
-    assert "slot 0, 1e+06 bits, 4e+08 cycles (400 per bit), deadline 0.05 s" in said
+    assert "slot 0, size 1000000 bits, cycles 400000000 cycles, deadline 0.05 s" in said
+    assert "the median of the cycles per bit is 400" in said
     assert "2 tasks in slots 0 to 1, which span 2 s" in said
     followed = tasks(path, *hints(said)[0])
     assert followed.tolist() == [[0, 0, 1e6, 4e8, 3, 0.05], [1, 0, 2e6, 8e8, 3, 0.05]]

@@ -30,7 +30,8 @@ def test_python_gives_the_warning_once(saved, start, name, words):
         Episode(Scenario(positions=path, uavs=2), 1)
     (message,) = [str(each.message) for each in caught if each.category is InputWarning]
     assert words in message
-    assert message.replace(": ", ": warning: ", 1) in notes("positions", path)
+    printed = [line for line in notes("positions", path).splitlines() if ": warning: " in line]
+    assert [line.replace(": ", ": warning: ", 1) for line in message.splitlines()] == printed
 
 
 def test_a_warning_that_is_an_error_is_raised_every_time(saved):
