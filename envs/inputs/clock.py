@@ -9,9 +9,9 @@ import numpy as np
 
 from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints, counted
 from jc5a.envs.inputs.columns import Role
-from jc5a.envs.inputs.ids_and_times import headed, in_form
+from jc5a.envs.inputs.ignored_columns import headed, in_form, likely_columns
 from jc5a.envs.inputs.table import RowsError, Table
-from jc5a.envs.inputs.table_errors import ignored, likely_columns, needs_unit
+from jc5a.envs.inputs.table_errors import advice
 from jc5a.envs.inputs.units import TIME
 
 CLOCK_ROLES = {
@@ -43,7 +43,7 @@ def choose_clock(table: Table) -> str:
 
 def _join_date_and_hour(table: Table) -> None:
     """Join the only column of dates to the only one of times of day, unless a third is the time."""
-    own, others = [table.places["time"]] if "time" in table else [], ignored(table)
+    own, others = [table.places["time"]] if "time" in table else [], table.ignored()
     named = headed(table, "date", others) if own else []
     dates = in_form(table, "date", own) or named or in_form(table, "date", others)
     hours = in_form(table, "hour", own) or in_form(table, "hour", others)
@@ -58,18 +58,15 @@ def read_clock(table: Table, clock: str) -> None:
         time = table.times
     elif clock == "slot":
         time = table.numbers(clock)
-        as_time = (
-            f"{table.mapping('time', table.places[clock])} {table.columns.key}_units.time=UNIT"
-        )
-        cause = f"is not a whole slot number; for times, set {as_time}, such as s or ms"
-        table.refuse(clock, time % 1 > 0, cause)
-    elif not needs_unit(table, clock):
+        cause, as_time = "is not a whole slot number; for times, ", {"time": [table.places[clock]]}
+        table.refuse(clock, time % 1 > 0, lambda _: cause + advice(table, as_time))
+    elif not table.needs_unit(clock):
         time = np.array([_moment_s(str(cell)) for cell in table.cells(clock)]) / scenario.slot_s
     else:
         time = table.amounts(clock) / scenario.slot_s
     table.times = time
-    cause = "is neither a number nor like 2026-01-31 12:00:00; use one of these forms for all times"
-    table.reject(clock, np.isnan(time), cause)
+    forms = "is neither a number nor like 2026-01-31 12:00:00; use one of these forms for all times"
+    table.reject(clock, np.isnan(time), forms)
     if not scenario.starts_late:
         table.reject(clock, time < 0, "is negative; shift the column so that it starts at 0")
     too_far = np.abs(time - origin(time.min())) > 2**53

@@ -9,11 +9,9 @@ from functools import cached_property, lru_cache
 from jc5a.envs.common import InputError, brief, command_line, suggestion
 from jc5a.envs.inputs.cells import MAX_COLUMNS, is_number
 from jc5a.envs.inputs.header_units import Phrase, read_header, read_stated, words_of
-from jc5a.envs.inputs.units import Quantity, Unit
+from jc5a.envs.inputs.units import ANGLE, Quantity, Unit
 
 NO_COLUMN = "none"
-# Text that a shell or Hydra's override syntax would change.
-_UNSAFE_IN_A_COMMAND = re.compile(r"""["$`\\!%]|^(['\[]|choice\(|glob\(|null$|none$)""")
 
 
 @lru_cache(maxsize=4096)
@@ -76,6 +74,16 @@ class Role:
             or (len(phrase.units) == 1 and phrase.name in self.stems)
         )
 
+    def unit_choices(self, header: str) -> list[str]:
+        """The units to offer for a column, each as one word."""
+        assert self.quantity
+        quantity, phrase = self.quantity, self.phrase(header)
+        scaled = [
+            quantity.unit(base).times(phrase.scale) for base in quantity.bases if phrase.scale
+        ]
+        names = [unit.name.replace(" ", "") for unit in scaled or phrase.units]
+        return names or [*quantity.usual, *quantity.rarer]
+
     def resembles(self, header: str) -> bool:
         """Whether a header that is not accepted may still mean this role."""
         return bool(self.likely and re.search(rf"\b({self.likely})\b", " ".join(words_of(header))))
@@ -137,46 +145,25 @@ class Columns:
         if not (text := self.units.get(name)):
             if role.implied and (not header or role.is_named(header)):
                 return role.quantity.unit(role.implied)
-            return phrase.units[0] if len(phrase.units) == 1 else None
+            # Any other scale of degrees soon passes 90, and is refused.
+            default = ANGLE.unit("degrees") if role.quantity is ANGLE else None
+            return phrase.units[0] if len(phrase.units) == 1 else default
         if (stated := read_stated(text, role.quantity)) is None:
             raise InputError(
                 f"{key}: {brief(text)} is not one of {', '.join(role.quantity.usual)}, "
                 f"nor a multiple such as 1e3{role.quantity.si}"
             )
         if _contradicts(phrase, stated, role.quantity):
-            choices = " or ".join(f"{key}={unit}" for unit in self.unit_choices(name, header))
+            choices = " or ".join(f"{key}={unit}" for unit in role.unit_choices(header))
             raise InputError(
                 f"{key}: says {stated.name}, but {path} has {header!r}; "
                 f"set {choices}, or correct the header"
             )
         return stated
 
-    def unit_choices(self, name: str, header: str) -> list[str]:
-        """The units to offer for a column, each as one word."""
-        role = self.roles[name]
-        assert role.quantity
-        phrase = role.phrase(header)
-        units = phrase.units
-        if phrase.scale:
-            units = tuple(
-                role.quantity.unit(each).times(phrase.scale) for each in role.quantity.bases
-            )
-        return [unit.name.replace(" ", "") for unit in units] or [
-            *role.quantity.usual,
-            *role.quantity.rarer,
-        ]
-
-    def mapping(self, name: str, header: list[str], at: int) -> str:
-        """The setting that gives a role this column: by header if a shell can pass it on."""
-        text = header[at]
-        by_name = (
-            header.count(text) == 1
-            and 0 < len(text) <= 60
-            and text.isascii()
-            and text.isprintable()
-            and not _UNSAFE_IN_A_COMMAND.search(text)
-        )
-        return command_line([f"{self.key}_columns.{name}={text if by_name else at + 1}"])
+    def setting(self, name: str, column: str = NO_COLUMN) -> str:
+        """The setting that gives a role a column, or else none."""
+        return command_line([f"{self.key}_columns.{name}={column}"])
 
 
 def _numbered(own: str, width: int) -> list[int]:

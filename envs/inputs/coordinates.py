@@ -7,9 +7,9 @@ import numpy as np
 from jc5a.envs.common import Bools, Floats, InputError, command_line, squared_lengths
 from jc5a.envs.inputs.description import listed
 from jc5a.envs.inputs.header_units import read_header
+from jc5a.envs.inputs.ignored_columns import likely_columns
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.inputs.table_errors import likely_columns
 from jc5a.envs.inputs.units import ANGLE
 
 # An outlier is beyond both of these from the median point.
@@ -91,7 +91,7 @@ def _degrees_advice(table: Table, largest: Floats) -> str:
 
 
 def _as_degrees(table: Table, latitude_at: int, longitude_at: int) -> str:
-    return f"{table.mapping('latitude', latitude_at)} {table.mapping('longitude', longitude_at)}"
+    return f"{table.setting('latitude', latitude_at)} {table.setting('longitude', longitude_at)}"
 
 
 def in_window(scenario: Sources, points: Floats, geographic: bool) -> Bools:

@@ -10,10 +10,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from jc5a.envs.common import brief, counted
 from jc5a.envs.inputs.cells import as_text, filled_width, is_blank
 from jc5a.envs.inputs.columns import plain
-from jc5a.envs.inputs.ids_and_times import headed, time_form, varying
+from jc5a.envs.inputs.ignored_columns import headed, in_form, varying
 from jc5a.envs.inputs.numbers import reads_either_way
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.inputs.table_errors import ignored, needs_unit, offers
 from jc5a.envs.inputs.units import ANGLE
 
 _MOST_IGNORED = 50
@@ -25,7 +24,7 @@ def account(table: Table, drawn_from: Mapping[str, str]) -> tuple[str, ...]:
     `drawn_from` names the source of the values for each optional role that the table lacks.
     """
     used = ", ".join(f"{role} = {_column(table, role)}" for role in table.places)
-    left = listed([table.title(at) for at in ignored(table)], _MOST_IGNORED)
+    left = listed([table.title(at) for at in table.ignored()], _MOST_IGNORED)
     roles = sorted(table.places, key=table.places.__getitem__)
     first = [_first_cell(table, role) for role in roles if not is_blank(table.cells(role)[0])]
     notes = [
@@ -33,8 +32,7 @@ def account(table: Table, drawn_from: Mapping[str, str]) -> tuple[str, ...]:
         table.encoding_doubt(),
         f"columns used: {used}; ignored: {left or 'none'}",
         _drawn(table, drawn_from),
-        *offers(table, drawn_from),
-        *_ignored_dates(table),
+        _ignored_dates(table),
         *_assumed_units(table),
         _points_in_doubt(table),
         _short_rows(table),
@@ -78,7 +76,7 @@ def _form(table: Table) -> str:
 def _column(table: Table, role: str) -> str:
     at = table.places[role]
     title = "column " * (not table.header[at]) + table.title(at)
-    if needs_unit(table, role):
+    if table.needs_unit(role):
         return f"{title} in {table.unit(role).name}"
     return f"{title} as dates" if role == "time" else title
 
@@ -86,7 +84,7 @@ def _column(table: Table, role: str) -> str:
 def _first_cell(table: Table, role: str) -> str:
     """A role's value in the first row. An amount is in SI units, which reveals a wrong unit."""
     quantity = table.columns.roles[role].quantity
-    if not quantity or not needs_unit(table, role):
+    if not quantity or not table.needs_unit(role):
         text = as_text(table.cells(role)[0])
         return f"{role} {text if role == 'slot' else brief(text)}"
     unit = table.unit(role)
@@ -94,16 +92,17 @@ def _first_cell(table: Table, role: str) -> str:
     return f"{role} {value:.15g} {quantity.si}" + " per bit" * (unit.kind == "per_bit")
 
 
-def _ignored_dates(table: Table) -> Iterator[str]:
+def _ignored_dates(table: Table) -> str:
     """A warning if the times stay within one day, while an ignored column changes the date."""
-    if "time" in table and needs_unit(table, "time") and table.amounts("time").max() <= 86_400:
-        places = varying(table)
-        dates = [at for at in places if time_form(table, at) == "date"]
-        if dates := dates or headed(table, "date|day", places):
-            yield (
-                f"warning: {table.titles(dates)} looks like a date, but is ignored; "
-                "if the times start again on each day, add the days to the times"
-            )
+    if not table.times.max() * table.scenario.slot_s <= 86_400:  # Still ISDs have NaN.
+        return ""
+    places = varying(table)
+    if not (dates := in_form(table, "date", places) or headed(table, "date|day", places)):
+        return ""
+    return (
+        f"warning: {table.titles(dates)} looks like a date, but is ignored; "
+        "if the times start again on each day, add the days to the times"
+    )
 
 
 def _assumed_units(table: Table) -> Iterator[str]:
@@ -127,7 +126,7 @@ def _assumed_units(table: Table) -> Iterator[str]:
 def _points_in_doubt(table: Table) -> str:
     """A note if a cell such as 1.500 was read as a fraction, but might mean 1500."""
     for role in () if table.decimal_mark else table.places:
-        if table.columns.roles[role].quantity is ANGLE or not needs_unit(table, role):
+        if table.columns.roles[role].quantity is ANGLE or not table.needs_unit(role):
             continue
         for cell in table.cells(role):
             if isinstance(cell, str) and "." in cell and reads_either_way(cell):

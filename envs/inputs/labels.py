@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection
 from unicodedata import normalize
 
 import numpy as np
@@ -19,12 +19,11 @@ from jc5a.envs.common import (
 )
 from jc5a.envs.inputs.cells import is_blank, is_number
 from jc5a.envs.inputs.description import listed, warn_of_near_matches
-from jc5a.envs.inputs.ids_and_times import MOVER_HEADER, headed, label_columns
+from jc5a.envs.inputs.ignored_columns import MOVER_HEADER, headed, label_columns
 from jc5a.envs.inputs.numbers import parse_number
 from jc5a.envs.inputs.positions import Positions
 from jc5a.envs.inputs.sources import PAPER_ISDS
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.inputs.table_errors import ignored, likely_columns, resembling
 
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _DEVICES_AS_NAMES = "scenario.device_ids=names"
@@ -36,7 +35,6 @@ def read_devices(table: Table, positions: Positions | None) -> tuple[Ints | None
     if "device" not in table:
         if not positions:
             table.notes.append(f"its tasks go to {counted(isds or PAPER_ISDS, 'ISD')}")
-        table.notes += _unread_devices(table, positions)
         return None, isds or PAPER_ISDS
     names = _names(table, "device")
     cause = "is blank; fill it in, or draw all devices with scenario.task_columns.device=none"
@@ -47,6 +45,16 @@ def read_devices(table: Table, positions: Positions | None) -> tuple[Ints | None
     if positions and isds != len(positions.rows):
         table.notes.append("the tasks of devices outside each seed's sample are left out")
     return device, isds or int(device.max()) + 1
+
+
+def device_columns(
+    table: Table, positions: Positions | None, taken: Collection[list[int]]
+) -> list[int]:
+    """The ignored columns whose values could be devices, except for the `taken` ones."""
+    known = set(positions.ids or ()) if positions else set()
+    of_ids = [at for at in label_columns(table, False) if known.issuperset(table.labels(at))]
+    found = [*of_ids, *label_columns(table, repeated=True)]
+    return [at for at in found if [at] not in taken]
 
 
 def read_services(table: Table) -> Floats:
@@ -96,22 +104,6 @@ def _indices(table: Table, role: str, count: int, cause: str) -> Floats:
     return numbers
 
 
-def _unread_devices(table: Table, positions: Positions | None) -> Iterator[str]:
-    """A warning if an ignored column could hold the devices, and no other note offers it."""
-    offered = likely_columns(table, ["device", "service", "deadline"])
-    if table.columns.headers.get("device") or "device" in offered:
-        return
-    known = set(positions.ids or ()) if positions else set()
-    distinct = [at for at in label_columns(table, False) if known.issuperset(table.labels(at))]
-    found = [*resembling(table, "device"), *distinct, *label_columns(table, repeated=True)]
-    if found := [at for at in dict.fromkeys(found) if at not in offered.values()]:
-        yield (
-            f"warning: the tasks go to random ISDs, but {table.titles(found)} could hold devices; "
-            f"to use a column, set {table.choice('device', [])}; "
-            "to keep them random, set scenario.task_columns.device=none"
-        )
-
-
 def _in_positions(table: Table, names: list[str], positions: Positions) -> Ints:
     """Find the devices among the ids, or in a column like `user_id`, or else count the rows."""
     places = positions.table
@@ -139,8 +131,8 @@ def _in_positions(table: Table, names: list[str], positions: Positions) -> Ints:
 
 def _id_advice(places: Table) -> str:
     """What to do if the ids of a trace's devices may be in another column of the positions."""
-    named = headed(places, MOVER_HEADER, ignored(places))
-    return f"if a column of {places.path} has their ids, set {places.choice('id', named)}"
+    named = headed(places, MOVER_HEADER, places.ignored())
+    return f"if a column of {places.path} has their ids, set {places.setting('id', *named)}"
 
 
 def _rows_of(names: list[str], ids: list[str]) -> Ints:

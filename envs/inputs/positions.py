@@ -11,10 +11,10 @@ from jc5a.envs.inputs.cells import is_blank
 from jc5a.envs.inputs.clock import CLOCK_ROLES, read_clock
 from jc5a.envs.inputs.columns import Columns, Role, plain
 from jc5a.envs.inputs.description import account, warn_of_near_matches
-from jc5a.envs.inputs.ids_and_times import DEVICE_WORDS
+from jc5a.envs.inputs.ignored_columns import DEVICE_WORDS, likely_columns, resembling
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.inputs.table_errors import ignored, likely_columns, needs_unit, require
+from jc5a.envs.inputs.table_errors import offer, require
 from jc5a.envs.inputs.tracks import Tracks, describe, number_devices, per_track, read_tracks
 from jc5a.envs.inputs.units import ANGLE, ENERGY, FREQUENCY, LENGTH, POWER, TIME
 from jc5a.envs.inputs.unusable import judge, read_usable
@@ -94,7 +94,7 @@ def _read(table: Table, whole: Table, clock: str | None) -> Positions:
         read_clock(table, clock)
     points = coordinates.read_degrees(table) if geographic else coordinates.read_metres(table)
     table.in_area = coordinates.in_window(scenario, points, geographic)
-    given = [role for role in _DRAWN_FROM if role in table and needs_unit(table, role)]
+    given = [role for role in _DRAWN_FROM if role in table and table.needs_unit(role)]
     per_device = {role: table.positive(role, blanks=True) for role in given}
 
     kept = table.in_area.copy() if clock else track_columns.one_row_per_id(table)
@@ -117,11 +117,12 @@ def _read(table: Table, whole: Table, clock: str | None) -> Positions:
         xy_m = tracks.xy_m[firsts]
         per_device = {role: per_track(table, role, per_device[role], device) for role in given}
         table.notes += describe(tracks, ids, scenario.slot_s)
-        table.notes += () if "id" in table else track_columns.unread_ids(table)
+        track_columns.warn_of_other_ids(table, device)
     _check_count(scenario, len(rows))
     per_device = {role: values[rows] for role, values in per_device.items()}
     if not ids:
         rows = table.index[rows]  # A trace may count the rows, so a dropped row keeps its number.
+    offer(table, {role: resembling(table, role) for role in _DRAWN_FROM if role not in table})
     warn_of_near_matches(table, ids or (), "ISD")
     available = counted(len(ids or whole), "track" if clock else "row")
     table.notes.append(f"using {scenario.isds or len(rows)} of its {available} as ISDs")
@@ -139,7 +140,7 @@ def _without_empty_steps(table: Table) -> Table:
         return table
     steps = table.without(~empty)
     note = f"skipped: {counted(len(steps), 'empty step')}, with no id and no position"
-    if filled := [at for at in ignored(steps) if not all(map(is_blank, steps.column(at)))]:
+    if filled := [at for at in steps.ignored() if not all(map(is_blank, steps.column(at)))]:
         note = f"warning: {note}; their values in {steps.titles(filled)} are ignored"
     table.notes.append(note)
     table = table.without(empty)

@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Callable, Collection
 from decimal import Decimal
-from itertools import compress
+from itertools import compress, islice
 from pathlib import Path
 from typing import Self
 from unicodedata import normalize
@@ -38,11 +38,15 @@ from jc5a.envs.inputs.numbers import parse_number, proven_mark, reads_either_way
 from jc5a.envs.inputs.sheets import find_table, too_many_rows
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.text import ASSUMED_CODE_PAGE
-from jc5a.envs.inputs.units import ANGLE, Unit
+from jc5a.envs.inputs.units import Unit
 
+SAMPLE_ROWS = 20
+OPTIONAL_AMOUNTS = ("cpu", "power", "budget", "deadline")
 _LABEL_ROLES = {"id", "device"}
 _NEVER_BLANK = {"x", "y", "latitude", "longitude", "slot", "time", "device", "size", "cycles"}
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
+# Short ASCII text that neither a shell nor Hydra's override syntax would change.
+_SAFE_IN_A_COMMAND = re.compile(r"""(?!.*["$`\\!%]|['\[]|choice\(|glob\(|null$|none$)[ -~]{1,60}""")
 _FLOAT = re.compile(r"-?\d{1,18}(\.\d{1,30}([eE][+-]?[01]?\d)?|[eE]\+[01]?\d)", re.ASCII)
 
 Cause = str | Callable[[int], str]
@@ -156,16 +160,27 @@ class Table:
         passed = set(filter(test, set(names)))
         return np.array([name in passed for name in names])
 
-    def certain_unit(self, role: str) -> Unit | None:
-        """A column's unit, if the config or its header gives it."""
-        unit = self.columns.unit(role, self.meanings[self.places[role]], self.path)
-        if unit is None and self.columns.roles[role].quantity is ANGLE:
-            return ANGLE.unit("degrees")  # Any other scale of them soon passes 90, and is refused.
-        return unit
+    def ignored(self) -> list[int]:
+        """The columns that have no role, except for empty columns without a header."""
+        used, top = {*self.places.values(), *self.joined.values()}, self.rows[:SAMPLE_ROWS]
+        filled = {at for cells in top for at, cell in enumerate(cells) if cell != ""}
+        return [
+            at for at, name in enumerate(self.header) if at not in used and (name or at in filled)
+        ]
+
+    def needs_unit(self, role: str, at: int | None = None) -> bool:
+        """Whether a role's column, or column `at`, holds amounts: not names, dates or blanks."""
+        cells = self.cells(role) if at is None else self.column(at)
+        if self.columns.roles[role].quantity is None or not cells:
+            return False
+        if role == "time":
+            filled = list(islice((cell for cell in cells if not is_blank(cell)), 9))
+            return 2 * sum(map(is_number, filled)) >= len(filled)
+        return role not in OPTIONAL_AMOUNTS or not all(map(is_blank, cells))
 
     def unit(self, role: str) -> Unit:
         """The unit of a column that `require` has passed."""
-        unit = self.certain_unit(role)
+        unit = self.columns.unit(role, self.meanings[self.places[role]], self.path)
         assert unit
         return unit
 
@@ -241,15 +256,13 @@ class Table:
         """Some columns as alternatives, such as "column 'a' or 'b'"."""
         return "column " + " or ".join(map(self.title, places[:5]))
 
-    def choice(self, role: str, places: list[int]) -> str:
+    def setting(self, role: str, *places: int) -> str:
         """The setting for a role's column. It has a placeholder, unless there is one candidate."""
-        if len(places) == 1:
-            return self.mapping(role, places[0])
-        return f"{self.columns.key}_columns.{role}={'HEADER' if any(self.header) else 'NUMBER'}"
-
-    def mapping(self, role: str, at: int) -> str:
-        """The setting that gives a role this column."""
-        return self.columns.mapping(role, self.header, at)
+        if len(places) != 1:
+            return self.columns.setting(role, "HEADER" if any(self.header) else "NUMBER")
+        text = self.header[places[0]]
+        by_name = self.header.count(text) == 1 and _SAFE_IN_A_COMMAND.fullmatch(text)
+        return self.columns.setting(role, text if by_name else str(places[0] + 1))
 
     def encoding_doubt(self) -> str:
         """A note for the user if the encoding was assumed, or else an empty string."""

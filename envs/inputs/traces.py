@@ -16,19 +16,19 @@ from jc5a.envs.inputs.clock import (
 )
 from jc5a.envs.inputs.columns import Columns, Role
 from jc5a.envs.inputs.description import account
-from jc5a.envs.inputs.ids_and_times import DEVICE_WORDS
-from jc5a.envs.inputs.labels import read_devices, read_services
+from jc5a.envs.inputs.ignored_columns import DEVICE_WORDS, resembling
+from jc5a.envs.inputs.labels import device_columns, read_devices, read_services
 from jc5a.envs.inputs.positions import DEADLINE, Positions
 from jc5a.envs.inputs.sources import Sources
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.inputs.table_errors import needs_unit, require
+from jc5a.envs.inputs.table_errors import offer, require
 from jc5a.envs.inputs.units import SIZE, WORK
 from jc5a.envs.inputs.unusable import judge, read_usable
 from jc5a.envs.model import Tasks
 
 ROLES = {
     **CLOCK_ROLES,
-    "device": Role(("device", "device_id", "isd"), likely=f"source|src|{DEVICE_WORDS}"),
+    "device": Role(("device", "device_id", "isd"), likely=f"source|src|uid|{DEVICE_WORDS}"),
     "size": Role(
         ("size", "task_size", "data_size", "bits", "bytes"),
         SIZE,
@@ -130,6 +130,10 @@ def _read(table: Table, clock: str, positions: Positions | None) -> tuple[Trace,
         present = np.isin(device, positions.rows)
     slot, start, slots = fit_to_episode(table, slot, present)
 
+    unread = {role: resembling(table, role) for role in _DRAWN_FROM if role not in table}
+    if "device" in unread:
+        unread["device"] = unread["device"] or device_columns(table, positions, unread.values())
+    offer(table, unread)
     drawn_from = dict(_DRAWN_FROM)
     if positions and "deadline" in positions.per_device:
         drawn_from["deadline"] = f"its ISD's, from {table.scenario.positions}"
@@ -163,6 +167,6 @@ def _amounts(table: Table) -> tuple[Floats, Floats, Floats]:
                 "in millions or per bit, say so with scenario.task_units.cycles"
             )
         table.notes.append(f"the median of the cycles per bit is {median:.4g}")
-    if "deadline" in table and needs_unit(table, "deadline"):
+    if "deadline" in table and table.needs_unit("deadline"):
         deadline_s = table.positive("deadline", blanks=True)
     return bits, cycles_per_bit, deadline_s

@@ -66,7 +66,7 @@ def read_tracks(table: Table, clock: str, device: Ints, kept: Bools, xy_m: Float
     rival[rows] = np.where((xy_m != xy_m[first]).any(axis=1), rows[first], -1)
 
     def explain(row: int) -> str:
-        name, advice = "the only track", f"for several tracks, set {table.choice('id', [])}"
+        name, advice = "the only track", f"for several tracks, set {table.setting('id')}"
         if "id" in table:
             name = brief(table.texts("id")[row])
             advice = f"give finer times, or hold each device at its first row with {HOLD_STILL}"

@@ -175,7 +175,7 @@ def test_one_track(saved):
     counted = saved("id,time_s,x,y\n1,0,10,20\n2,5,20,20\n")
     assert summary(counted, *hints(notes("positions", counted))[1]) == (1, 5, 2)
     mixed = saved("who,time_s,x,y\na,0,0,0\nb,1,90,0\na,2,5,0\n")
-    assert "column 'who' could hold ids" in notes("positions", mixed, *columns("time=time_s"))
+    assert "column 'who' could hold the id" in notes("positions", mixed, *columns("time=time_s"))
     message = refusal("positions", INPUTS / "times_without_ids.csv", *columns("time=time_s"))
     assert hints(message) == [columns("id=HEADER")]
 

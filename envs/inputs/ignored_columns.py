@@ -1,7 +1,8 @@
-"""Finds the ignored columns that look like ids or times, by their headers and their values."""
+"""Says what the ignored columns of a table may hold, by their headers and their values."""
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,12 +11,12 @@ from jc5a.envs.inputs.cells import as_text, is_blank
 from jc5a.envs.inputs.header_units import words_of
 from jc5a.envs.inputs.numbers import parse_number
 from jc5a.envs.inputs.table import Table
-from jc5a.envs.inputs.table_errors import ignored
 
 DEVICE_WORDS = "device|isd|node|user|ue|sensor|vehicle|veh|car|taxi|agent|client|machine|terminal"
 CLOCK_HEADER = r"(t|ts|slot|time|timestamp|timestep|datetime|date|step|frame|tick)\b.*"
 ID_HEADER = rf"({DEVICE_WORDS}|track|trip|trajectory|person|pedestrian) ?id"
 MOVER_HEADER = rf"{ID_HEADER}|({DEVICE_WORDS}|track|trip|name) ?(id|name|no|number)?"
+_TIME_HEADER = rf"{CLOCK_HEADER}|.*\b(time|timestamp|datetime|frame)\b.*|m?secs?|seconds|ms"
 _DATE = r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d)"
 _HOUR = r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?(Z|[+-]\d\d:?\d*|[AP]M)?"
 _FORMS = {
@@ -25,6 +26,17 @@ _FORMS = {
     "unix": r"1[1-9](?!0{7})\d{8}(\d{3}){0,3}(\.\d*)?",
 }
 _MOST_COLUMNS = 40
+
+
+def resembling(table: Table, role: str) -> list[int]:
+    """The ignored columns whose headers may be meant for a role."""
+    return [at for at in table.ignored() if table.columns.roles[role].resembles(table.header[at])]
+
+
+def likely_columns(table: Table, roles: Iterable[str]) -> dict[str, int]:
+    """For each role, the one ignored column that resembles it and no other of these."""
+    found = {role: places[0] for role in roles if len(places := resembling(table, role)) == 1}
+    return {role: at for role, at in found.items() if list(found.values()).count(at) == 1}
 
 
 def headed(table: Table, pattern: str, places: list[int]) -> list[int]:
@@ -50,13 +62,13 @@ def in_form(table: Table, form: str, places: list[int]) -> list[int]:
 
 def varying(table: Table) -> list[int]:
     """The ignored columns that hold more than one value."""
-    return [at for at in ignored(table)[:_MOST_COLUMNS] if len(set(table.column(at))) > 1]
+    return [at for at in table.ignored()[:_MOST_COLUMNS] if len(set(table.column(at))) > 1]
 
 
 def time_columns(table: Table) -> list[int]:
     """The ignored columns that look like times."""
     places = varying(table)
-    named = headed(table, rf"{CLOCK_HEADER}|.*\b(time|timestamp|datetime|frame)\b.*", places)
+    named = headed(table, _TIME_HEADER, places)
     return [at for at in places if at in named or time_form(table, at)]
 
 
@@ -77,16 +89,19 @@ def repeats(table: Table, at: int) -> bool:
     return len(set(names)) < len(names)
 
 
-def has_rising_column(table: Table, id_at: int) -> bool:
-    """Whether an ignored column rises along the rows of each id, as the times of tracks do."""
-    group = np.unique(table.labels(id_at)[:MAX_ISDS], return_inverse=True)[1]
-    order = np.argsort(group, kind="stable")
-    for values in (_values(table, at) for at in varying(table)):
+def rising(table: Table, id_at: int | None = None) -> list[int]:
+    """The ignored columns that rise, as times do, along all rows or along the rows of each id."""
+    ids = [""] * len(table) if id_at is None else table.labels(id_at)
+    group = np.unique(ids[:MAX_ISDS], return_inverse=True)[1]
+    order, found = np.argsort(group, kind="stable"), []
+    for at in varying(table):
+        values = _values(table, at)
         steps = np.diff(values[order])[np.diff(group[order]) == 0]
         serial_numbers = (np.diff(values) > 0).all() and not (values % 1).any()
-        if len(steps) > 2 and (steps > 0).all() and not serial_numbers:
-            return True
-    return False
+        # In fewer rows, a column often rises by chance.
+        if len(values) > 3 and len(steps) > 1 and (steps > 0).all() and not serial_numbers:
+            found.append(at)
+    return found
 
 
 def _values(table: Table, at: int) -> Floats:
