@@ -18,7 +18,8 @@ NO_COLUMN = "none"
 def plain(header: str) -> str:
     """A header without case, accents or punctuation: 'CPU (GHz)' is 'cpu_ghz'."""
     text = unicodedata.normalize("NFKD", header).casefold().replace("\u03bc", "u")
-    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    if not text.isascii():
+        text = "".join(letter for letter in text if not unicodedata.combining(letter))
     return re.sub(r"[\W_]+", "_", text.replace("/", " per ")).strip("_")
 
 

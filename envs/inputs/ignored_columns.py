@@ -77,16 +77,16 @@ def label_columns(table: Table, repeated: bool) -> list[int]:
     return [
         at
         for at in varying(table)
-        if repeats(table, at) == repeated
-        and not (_values(table, at) % 1 > 0).any()
+        if not (_values(table, at) % 1 > 0).any()
         and time_form(table, at) in ("", "unix")
+        and repeats(table, at) == repeated
     ]
 
 
 def repeats(table: Table, at: int) -> bool:
     """Whether a value is on several rows of a column."""
-    names = [name for name in table.labels(at) if not is_blank(name)]
-    return len(set(names)) < len(names)
+    uses = Counter(table.labels(at))
+    return any(count > 1 and not is_blank(name) for name, count in uses.items())
 
 
 def rising(table: Table, id_at: int | None = None) -> list[int]:

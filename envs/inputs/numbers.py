@@ -17,6 +17,8 @@ _FORMS = {
 
 def parse_number(text: str, decimal_mark: str) -> float | None:
     """The number that `text` spells with this decimal mark, or `None`."""
+    if text.isascii() and text.replace(decimal_mark, "", 1).isdecimal():
+        return float(text.replace(",", "."))  # Most cells are this simple, and need no pattern.
     text = text if text.isascii() else text.translate(_PLAIN_CHARACTERS)
     if not _FORMS[decimal_mark].fullmatch(text):
         return None

@@ -88,6 +88,7 @@ class Table:
         self.notes: list[str] = []
         self.faults: list[RowsError] = []
         self._cells: dict[int, list[Cell]] = {}
+        self._labels: dict[int, list[str]] = {}
         self._numbers: dict[str, Floats] = {}
         self._misfits: dict[int, str] = {}
         self._read_rows()
@@ -116,7 +117,7 @@ class Table:
         )
         dates = (date.removesuffix("00:00:00").rstrip("T ") for date in self.labels(date_at))
         self._cells[kept] = list(map("{} {}".format, dates, self.labels(hour_at)))
-        self.joined[kept] = other
+        self.joined[kept], self._labels = other, {}
 
     def leave_out(self, *roles: str) -> None:
         """Ignore these roles' columns, because others do their job."""
@@ -127,7 +128,7 @@ class Table:
         table, kept = copy.copy(self), ~dropped
         table.lines, table.rows = list(compress(self.lines, kept)), list(compress(self.rows, kept))
         table.index, table.times = self.index[kept], self.times[kept]
-        table.in_area = self.in_area[kept]
+        table.in_area, table._labels = self.in_area[kept], {}
         table._cells = {at: list(compress(cells, kept)) for at, cells in self._cells.items()}
         table._numbers = {role: values[kept] for role, values in self._numbers.items()}
         return table
@@ -144,11 +145,11 @@ class Table:
 
     def labels(self, at: int) -> list[str]:
         """Any column as names. `1.0` is `1`, and the ways to store an accent count as one."""
-        first: dict[str, str] = {}
-        names = {cell: self._label(cell) for cell in dict.fromkeys(self.column(at))}
-        for cell, name in names.items():
-            names[cell] = first.setdefault(normalize("NFC", name), name)
-        return [names[cell] for cell in self.column(at)]
+        if at not in self._labels:
+            first: dict[str, str] = {}
+            names = map(self._label, self.column(at))
+            self._labels[at] = [first.setdefault(normalize("NFC", name), name) for name in names]
+        return self._labels[at]
 
     def texts(self, role: str) -> list[str]:
         """A role's column as names."""
@@ -276,7 +277,7 @@ class Table:
     def _read_rows(self) -> None:
         delimiter, used = self.sheet.delimiter, set(self.places.values())
         for line, cells in self.sheet.rows:
-            if cells == self.header or _only_idle_formulas(cells, used):
+            if cells == self.header or (not delimiter and _only_idle_formulas(cells, used)):
                 continue
             if is_comment(cells) and not isinstance(self.path, Frame):
                 self.comment_lines.append(line)
