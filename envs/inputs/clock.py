@@ -10,7 +10,7 @@ import numpy as np
 from jc5a.envs.common import MAX_SLOTS, Bools, Floats, InputError, Ints, counted
 from jc5a.envs.inputs.columns import Role
 from jc5a.envs.inputs.ignored_columns import headed, in_form, likely_columns
-from jc5a.envs.inputs.table import RowsError, Table
+from jc5a.envs.inputs.table import Table
 from jc5a.envs.inputs.table_errors import advice
 from jc5a.envs.inputs.units import TIME
 
@@ -24,6 +24,7 @@ CLOCK_ROLES = {
     ),
 }
 START_THERE = "scenario.start_slot=first"
+FAR_FROM_ZERO = "its clock is far from 0, so slot 0 holds the earliest row on that clock"
 _YEAR_FIRST = re.compile(r"^(\d{4})[/.](\d\d?)[/.](\d\d?)\b")
 _ONE_DIGIT_HOUR = re.compile(r" (?=\d:)")
 
@@ -88,30 +89,26 @@ def origin(earliest: float) -> float:
     return slot_of(earliest) if slot_of(earliest) >= MAX_SLOTS else 0.0
 
 
-def arrivals(table: Table, clock: str, track_times: Floats | None) -> tuple[Floats, float, float]:
+def arrivals(table: Table, track_times: Floats | None) -> tuple[Floats, float, float]:
     """Each task's arrival in slots, and the time of slot 0 on the table's and the tracks' clock.
 
     `track_times` holds the times of the tracks, if there are any.
     """
     time, slot_s = table.times, table.scenario.slot_s
     zero = tracks_zero = origin(time.min())
-    earliest = "task"
     if track_times is not None:
         tracks_zero = origin(track_times.min())
         gap = max(time.min(), track_times.min()) - min(time.max(), track_times.max())
         if gap < MAX_SLOTS:
             zero = tracks_zero = min(zero, tracks_zero)
-            earliest = "task or position"
         else:
             table.warn(
                 f"its times are {gap * slot_s:.3g} s away from those of the tracks, so "
                 "each table counts from its own start; to align them, write both on one clock"
             )
     if zero:
-        table.notes.append(f"its clock is far from 0, so slot 0 holds the earliest {earliest}")
-    arrival = _nudged(time) - zero
-    table.refuse(clock, arrival > 2**53, "is too far from the start; check the unit")
-    return arrival, zero, tracks_zero
+        table.notes.append(FAR_FROM_ZERO)
+    return _nudged(time) - zero, zero, tracks_zero
 
 
 def refuse_too_long(path: object, slots: int, start: float, first: float, last: float) -> None:
@@ -125,15 +122,11 @@ def refuse_too_long(path: object, slots: int, start: float, first: float, last: 
         )
 
 
-def _iso_date(date: re.Match[str]) -> str:
-    return f"{date[1]}-{date[2]:0>2}-{date[3]:0>2}"
-
-
 def _moment_s(text: str) -> float:
     """A date as a Unix time, or NaN."""
-    padded = _ONE_DIGIT_HOUR.sub(" 0", _YEAR_FIRST.sub(_iso_date, text))
+    dated = _YEAR_FIRST.sub(lambda date: "{}-{:0>2}-{:0>2}".format(*date.groups()), text)
     try:
-        moment = datetime.fromisoformat(padded.removesuffix(" UTC"))
+        moment = datetime.fromisoformat(_ONE_DIGIT_HOUR.sub(" 0", dated).removesuffix(" UTC"))
     except ValueError:
         return math.nan
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
@@ -153,20 +146,15 @@ def one_task_per_slot(table: Table, arrival: Floats, device: Ints | None, isds: 
         last[owner] = row
 
     def explain(row: int) -> str:
-        lines = f"{table.sheet.row_word}s {table.lines[rival[row]]} and {table.lines[row]}"
-        clash = (
-            f"with {table.line(row)}, there are more tasks than the {counted(isds, 'ISD')}"
-            if device is None
-            else f"{lines} give one device two tasks"
-        )
-        return (
-            f"{table.path}: {clash} in slot {slot[row]}; scenario.task_clash=defer "
-            "moves the later one to the next free slot"
-        )
+        clash = f"{table.line(rival[row])} and {table.line(row)} give one device two tasks"
+        if device is None:
+            clash = f"with {table.line(row)}, there are more tasks than the {counted(isds, 'ISD')}"
+        advice = "scenario.task_clash=defer moves the later one to the next free slot"
+        return f"{clash} in slot {slot[row]}; {advice}"
 
-    if moved := int(np.count_nonzero(rival >= 0)):
-        if not defer:
-            raise RowsError(table, rival >= 0, explain, droppable=False)
+    if not defer:
+        table.refuse_rows(rival >= 0, explain, droppable=False)
+    elif moved := int(np.count_nonzero(rival >= 0)):
         table.notes.append(f"deferred, because the device was busy: {counted(moved, 'task')}")
     return slot
 
@@ -201,12 +189,10 @@ def fit_to_episode(table: Table, slot: Ints, present: Bools) -> tuple[Ints, int,
             f"{'warning: ' * (first > start + 1)}the first task is in slot {first}, after "
             f"{counted(first - start, 'empty slot')}; to start there, set {START_THERE}"
         )
-    if start:
-        early = int((slot < start).sum())
-        left_out = f", which leaves out {counted(early, 'earlier task')}" if early else ""
-        notes.append(f"the episode starts at its slot {start}{left_out}")
-    if late := int((slot - start >= slots).sum()):
-        notes.append(f"left out: {counted(late, 'task')} after slot {start + slots - 1}")
-    elif empty := start + slots - 1 - last:
-        notes.append(f"the episode goes on for {counted(empty, 'empty slot')} after the last task")
+    early, late = int((slot < start).sum()), int((slot - start >= slots).sum())
+    if start or scenario.slots:
+        notes.append(
+            f"the episode starts at its slot {start} and ends with slot {start + slots - 1}, which "
+            f"leaves out {counted(early, 'earlier task')} and {counted(late, 'later task')}"
+        )
     return slot - start, start, last + 1 - start

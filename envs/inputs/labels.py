@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
 from unicodedata import normalize
 
 import numpy as np
@@ -47,14 +46,11 @@ def read_devices(table: Table, positions: Positions | None) -> tuple[Ints | None
     return device, isds or int(device.max()) + 1
 
 
-def device_columns(
-    table: Table, positions: Positions | None, taken: Collection[list[int]]
-) -> list[int]:
-    """The ignored columns whose values could be devices, except for the `taken` ones."""
+def device_columns(table: Table, positions: Positions | None) -> list[int]:
+    """The ignored columns whose values could be devices: ids of the positions, or repeated ones."""
     known = set(positions.ids or ()) if positions else set()
     of_ids = [at for at in label_columns(table, False) if known.issuperset(table.labels(at))]
-    found = [*of_ids, *label_columns(table, repeated=True)]
-    return [at for at in found if [at] not in taken]
+    return [*of_ids, *label_columns(table, repeated=True)]
 
 
 def read_services(table: Table) -> Floats:
@@ -96,9 +92,8 @@ def _names(table: Table, role: str) -> list[str]:
 
 def _indices(table: Table, role: str, count: int, cause: str) -> Floats:
     """A column of whole numbers from 0 that are below `count`. A blank service is NaN."""
-    table.refuse(
-        role, table.where(role, lambda name: not is_number(name) and not is_blank(name)), cause
-    )
+    words = table.where(role, lambda name: not is_number(name) and not is_blank(name))
+    table.refuse(role, words, cause)
     numbers = table.numbers(role, blanks=role == "service")
     table.refuse(role, (numbers < 0) | (numbers >= count) | (numbers % 1 > 0), cause)
     return numbers

@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Callable, Collection
+from dataclasses import dataclass
 from decimal import Decimal
 from itertools import compress, islice
 from pathlib import Path
@@ -17,7 +18,6 @@ from jc5a.envs.common import (
     SMALLEST,
     Bools,
     Floats,
-    InputError,
     brief,
     counted,
 )
@@ -47,20 +47,24 @@ _NEVER_BLANK = {"x", "y", "latitude", "longitude", "slot", "time", "device", "si
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
 # Short ASCII text that neither a shell nor Hydra's override syntax would change.
 _SAFE_IN_A_COMMAND = re.compile(r"""(?!.*["$`\\!%]|['\[]|choice\(|glob\(|null$|none$)[ -~]{1,60}""")
+_EXTRA_CELLS = {
+    SPACES: ", and put names that hold a space in double quotes",
+    ",": " or, with decimal commas, use semicolons",
+}
 _FLOAT = re.compile(r"-?\d{1,18}(\.\d{1,30}([eE][+-]?[01]?\d)?|[eE]\+[01]?\d)", re.ASCII)
 
 Cause = str | Callable[[int], str]
 """What is wrong with a cell, or a function that says so for a given row."""
 
 
-class RowsError(InputError):
+@dataclass(eq=False)
+class RowsError(Exception):
     """Some `rows` of a table are faulty. They are `droppable` unless a setting may be the cause."""
 
-    def __init__(
-        self, table: "Table", rows: Bools, explain: Callable[[int], str], droppable: bool
-    ) -> None:
-        super().__init__(explain(int(rows.argmax())))
-        self.table, self.rows, self.explain, self.droppable = table, rows, explain, droppable
+    table: "Table"
+    rows: Bools
+    explain: Callable[[int], str]
+    droppable: bool
 
 
 class Table:
@@ -112,12 +116,10 @@ class Table:
 
     def join(self, date_at: int, hour_at: int) -> None:
         """Make one column of a date and a time of day. The column of the times stays in use."""
-        kept, other = (
-            (date_at, hour_at) if self.places.get("time") == date_at else (hour_at, date_at)
-        )
+        kept = self.places.get("time", hour_at)
         dates = (date.removesuffix("00:00:00").rstrip("T ") for date in self.labels(date_at))
         self._cells[kept] = list(map("{} {}".format, dates, self.labels(hour_at)))
-        self.joined[kept], self._labels = other, {}
+        self.joined[kept], self._labels = hour_at if kept == date_at else date_at, {}
 
     def leave_out(self, *roles: str) -> None:
         """Ignore these roles' columns, because others do their job."""
@@ -165,9 +167,8 @@ class Table:
         """The columns that have no role, except for empty columns without a header."""
         used, top = {*self.places.values(), *self.joined.values()}, self.rows[:SAMPLE_ROWS]
         filled = {at for cells in top for at, cell in enumerate(cells) if cell != ""}
-        return [
-            at for at, name in enumerate(self.header) if at not in used and (name or at in filled)
-        ]
+        unused = (at for at in range(len(self.header)) if at not in used)
+        return [at for at in unused if self.header[at] or at in filled]
 
     def needs_unit(self, role: str, at: int | None = None) -> bool:
         """Whether a role's column, or column `at`, holds amounts: not names, dates or blanks."""
@@ -207,16 +208,20 @@ class Table:
             self.refuse(role, np.abs(written) > 150, f"is not a plausible power in {unit.name}")
         return unit.to_si(written)
 
+    def refuse_rows(self, faulty: Bools, why: Callable[[int], str], droppable: bool = True) -> None:
+        """Raise for the faulty rows, if there are any. `read_usable` catches the error."""
+        if faulty.any():
+            raise RowsError(self, faulty, why, droppable)
+
     def refuse(self, role: str, faulty: Bools, cause: Cause, droppable: bool = False) -> None:
         """Raise for the faulty cells of a column, if there are any."""
 
         def explain(row: int) -> str:
             column, cell = self.title(self.places[role]), brief(self.cells(role)[row])
             why = cause if isinstance(cause, str) else cause(row)
-            return f"{self.path}: {self.line(row)}, column {column}: {cell} {why}"
+            return f"{self.line(row)}, column {column}: {cell} {why}"
 
-        if faulty.any():
-            raise RowsError(self, faulty, explain, droppable)
+        self.refuse_rows(faulty, explain, droppable)
 
     def reject(self, role: str, faulty: Bools, cause: Cause) -> None:
         """Raise for faulty cells whose rows the user may drop."""
@@ -224,8 +229,8 @@ class Table:
 
     def reject_misfits(self) -> None:
         """Raise for the rows that do not fit the header, and for rows of totals."""
-        if (faulty := np.isin(self.lines, list(self._misfits))).any():
-            raise RowsError(self, faulty, lambda row: self._misfits[self.lines[row]], True)
+        faulty = np.isin(self.lines, list(self._misfits))
+        self.refuse_rows(faulty, lambda row: f"{self.line(row)} {self._misfits[self.lines[row]]}")
 
     def positive(self, role: str, blanks: bool = False) -> Floats:
         """A column's amounts, which must be above 0. Only a budget may be 0."""
@@ -283,10 +288,9 @@ class Table:
                 self.comment_lines.append(line)
                 continue
             if _SUMMARY.fullmatch(str(cells[0])):
-                cause = f"is a '{cells[0]}' row, not data; remove it"
-                self._misfits[line] = f"{self.path}: {self.sheet.row_word} {line} {cause}"
+                self._misfits[line] = f"is a '{cells[0]}' row, not data; remove it"
             elif delimiter and filled_width(cells) > len(self.header):
-                self._misfits[line] = self._misfit(line, cells)
+                self._misfits[line] = self._misfit(cells)
             if len(self.lines) == MAX_TABLE_ROWS:
                 raise too_many_rows(self.path)
             self.lines.append(line)
@@ -297,7 +301,7 @@ class Table:
             for line, cells in zip(self.lines, self.rows, strict=True):
                 short = len(cells) < len(self.header)
                 if short and not (full and self._lacks_only_its_end(cells, full, needed)):
-                    self._misfits.setdefault(line, self._misfit(line, cells))
+                    self._misfits.setdefault(line, self._misfit(cells))
 
     def _lacks_only_its_end(self, cells: list[Cell], full: list[Cell], needed: set[int]) -> bool:
         """Whether a short row, split at spaces, is certain to lack only its last cells."""
@@ -305,23 +309,15 @@ class Table:
         remark = not any(map(is_number, full[len(cells) :])) and is_number(cells[-1])
         return needed.issuperset(range(len(cells))) or (kinds_agree and remark)
 
-    def _misfit(self, line: int, cells: list[Cell]) -> str:
+    def _misfit(self, cells: list[Cell]) -> str:
+        advice = "give every column a header" + _EXTRA_CELLS.get(self.sheet.delimiter, "")
         if len(cells) < len(self.header):
             advice = (
                 "the row is shorter than the header, so its columns are not certain; write each "
                 "header as one word and NA in each blank cell, or separate cells by commas"
             )
-        elif self.sheet.delimiter == SPACES:
-            advice = "give every column a header, and put names that hold a space in double quotes"
-        elif self.sheet.delimiter == ",":
-            advice = "give every column a header or, with decimal commas, use semicolons"
-        else:
-            advice = "give every column a header"
         against = "under {} headers" if any(self.header) else "where others have {}"
-        return (
-            f"{self.path}: line {line} has {counted(len(cells), 'cell')} "
-            f"{against.format(len(self.header))}; {advice}"
-        )
+        return f"has {counted(len(cells), 'cell')} {against.format(len(self.header))}; {advice}"
 
     def _label(self, cell: Cell) -> str:
         if not isinstance(cell, str):

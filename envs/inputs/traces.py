@@ -123,7 +123,7 @@ def _read(table: Table, clock: str, positions: Positions | None) -> tuple[Trace,
     service = read_services(table)
     device, isds = read_devices(table, positions)
     track_times = positions.tracks.time if positions and positions.tracks else None
-    arrival, own_zero, zero = arrivals(table, clock, track_times)
+    arrival, own_zero, zero = arrivals(table, track_times)
     slot = one_task_per_slot(table, arrival, device, isds)
     present = np.ones(len(table), dtype=bool)
     if positions and device is not None:
@@ -131,8 +131,9 @@ def _read(table: Table, clock: str, positions: Positions | None) -> tuple[Trace,
     slot, start, slots = fit_to_episode(table, slot, present)
 
     unread = {role: resembling(table, role) for role in _DRAWN_FROM if role not in table}
-    if "device" in unread:
-        unread["device"] = unread["device"] or device_columns(table, positions, unread.values())
+    if unread.get("device") == []:
+        by_values = device_columns(table, positions)
+        unread["device"] = [at for at in by_values if [at] not in unread.values()]
     offer(table, unread)
     drawn_from = dict(_DRAWN_FROM)
     if positions and "deadline" in positions.per_device:

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from jc5a.envs.common import Bools, Floats, InputError, Ints, brief, counted
-from jc5a.envs.inputs.clock import START_THERE, origin, refuse_too_long, slot_of
+from jc5a.envs.inputs.clock import FAR_FROM_ZERO, START_THERE, origin, refuse_too_long, slot_of
 from jc5a.envs.inputs.description import listed
 from jc5a.envs.inputs.sources import Sources
-from jc5a.envs.inputs.table import RowsError, Table
+from jc5a.envs.inputs.table import Table
 
 HOLD_STILL = "scenario.repeated_ids=first"
 
@@ -70,15 +70,12 @@ def read_tracks(table: Table, clock: str, device: Ints, kept: Bools, xy_m: Float
         if "id" in table:
             name = brief(table.texts("id")[row])
             advice = f"give finer times, or hold each device at its first row with {HOLD_STILL}"
-        return (
-            f"{table.path}: {table.line(rival[row])} and {table.line(row)} put {name} "
-            f"in two places at one {clock}; {advice}"
-        )
+        lines = f"{table.line(rival[row])} and {table.line(row)}"
+        return f"{lines} put {name} in two places at one {clock}; {advice}"
 
-    if (rival >= 0).any():
-        # Without ids, many such rows mean several devices, and dropping rows would mix them.
-        droppable = "id" in table or table.sheet.one_track or (rival >= 0).mean() < 0.1
-        raise RowsError(table, rival >= 0, explain, bool(droppable))
+    # Without ids, many such rows mean several devices, and dropping rows would mix them.
+    droppable = "id" in table or table.sheet.one_track or (rival >= 0).mean() < 0.1
+    table.refuse_rows(rival >= 0, explain, bool(droppable))
     return Tracks(device[rows[~again]], time[rows[~again]], xy_m[~again])
 
 
@@ -125,7 +122,7 @@ def schedule(
         start = earliest if scenario.start_slot == "first" else zero + scenario.start_slot
         slots = int(latest + 1 - start)
         if zero:
-            notes.append("its clock is far from 0, so slot 0 holds the earliest position")
+            notes.append(FAR_FROM_ZERO)
         if slots < 1:
             raise InputError(
                 f"scenario.start_slot: {scenario.start_slot}, but the tracks of "
@@ -138,5 +135,7 @@ def schedule(
         advice = "the trace should cover the same time" if traced else f"set {START_THERE}"
         notes.append(f"warning: no ISD moves during the episode; {advice}")
     elif first > 1 and not traced:
-        notes.append(f"warning: no ISD moves until then; to start there, set {START_THERE}")
+        notes.append(
+            f"warning: no ISD moves before slot {first:.0f}; to start there, set {START_THERE}"
+        )
     return start, slots, tuple(f"{scenario.positions}: {note}" for note in notes)

@@ -29,7 +29,8 @@ def read_usable(table: Table, read: Callable[[Table], Result]) -> Result:
             judge(table)  # A missing row may be the cause of this error.
             raise
         if not len(table):
-            raise InputError(str(min(table.faults, key=lambda fault: fault.droppable)))
+            worst = min(table.faults, key=lambda fault: fault.droppable)
+            raise InputError(f"{table.path}: {worst.explain(int(worst.rows.argmax()))}")
 
 
 def judge(table: Table, start: float | None = None) -> tuple[str, ...]:
@@ -47,17 +48,17 @@ def judge(table: Table, start: float | None = None) -> tuple[str, ...]:
         if matters.any():
             causes.append(fault.explain(int(matters.argmax())))
             if not fault.droppable:
-                raise InputError(causes[-1]) from None
+                raise InputError(f"{table.path}: {causes[-1]}") from None
         inside += int(matters.sum())
         outside += int((fault.rows & ~matters).sum())
     if inside and scenario.unusable_rows == "refuse":
         raise InputError(
-            f"{causes[0]}; to drop the table's {counted(inside, 'unusable row')}, "
+            f"{table.path}: {causes[0]}; to drop the table's {counted(inside, 'unusable row')}, "
             "set scenario.unusable_rows=drop"
         ) from None
     notes = []
     if inside:
-        first = causes[0].removeprefix(f"{table.path}: ").partition("; ")[0]
+        first = causes[0].partition("; ")[0]
         notes.append(f"dropped: {counted(inside, 'unusable row')}, such as {first}")
     if outside:
         notes.append(f"left out: {counted(outside, 'unusable row')} outside the episode")

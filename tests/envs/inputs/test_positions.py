@@ -125,6 +125,12 @@ def test_columns_used_ignored_and_drawn_are_named():
     assert followed.tx_w == pytest.approx([0.1, 0.1])
 
 
+def test_no_column_is_suggested_among_rivals(saved):
+    said = notes("positions", saved("x,y,cpu_min_ghz,cpu_peak_ghz\n0,0,1,2\n"))
+    assert "warning: column 'cpu_min_ghz' or 'cpu_peak_ghz' could hold the cpu" in said
+    assert hints(said)[0][0] == "scenario.position_columns.cpu=HEADER"
+
+
 def test_a_sweep_repeats_no_line_but_the_one_that_it_changes():
     sweep = [Scenario(positions=INPUTS / "cpu_freq.csv", isds=n, uav_cache=n) for n in (1, 2)]
     first, second = (set(lay_out(scenario).notes) for scenario in sweep)

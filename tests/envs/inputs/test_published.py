@@ -103,6 +103,8 @@ def test_ids_written_as_floats(saved):
     places = f"scenario.positions={INPUTS / 'savetxt_tracks.txt'}"
     found = tasks(INPUTS / "tasks_for_1_and_2.csv", places, *columns("x=3 y=4 id=2 slot=1"))
     assert found[:, [ISD, BITS]].tolist() == [[0, 1e6], [1, 2e6]]
+    said = notes("positions", INPUTS / "savetxt_tracks.txt", *columns("x=3 y=4 id=2 slot=1"))
+    assert "first row (line 1): slot 0, id '1', x 10 m, y 20 m" in said
     assert summary(saved("id;slot;x;y\n1,0;0;0,5;0\n1;2;100,5;0\n")) == (1, 2, 50)
     assert len(isds(saved("id,x,y\n1.1,0,0\n1.10,9,9\n7,5,5\n007,50,50\n7e0,3,3\n"))) == 5
 
@@ -153,6 +155,9 @@ def test_row_numbers_do_not_hide_tracks():
         ROW_IDS.replace("trajectory_id,time_s", "k,z"),
         "wer,wann,x,y\na,1583049600,0,0\nb,1583049601,90,0\na,1583049602,5,0\n",
         "vehicle_id,x,y\na,0,0\na,5,0\nb,90,90\n",
+        "obj,z,x,y\n1,0,0,0\n1,5,50,0\n2,0,90,90\n2,5,95,90\n",
+        "zeit,x,y\n0.0,0,0\n0.5,50,0\n1.0,100,0\n1.5,150,1\n",
+        "who,sec,x,y\na,0,0,0\nb,1,100,0\na,2,20,0\n",
     ],
 )
 def test_ids_and_times_are_recognised_by_their_values(saved, content):
@@ -169,6 +174,21 @@ def test_ids_and_times_are_recognised_by_their_values(saved, content):
 )
 def test_still_devices_get_no_warning(saved, content):
     assert "warning" not in notes("positions", saved(content))
+
+
+def test_a_second_id_that_changes_along_a_track(saved):
+    path = saved("id,user,time_s,x,y\n7,a,0,0,0\n7,b,1,500,0\n7,a,2,4,0\n7,b,3,506,0\n")
+    by_user, as_now = hints(notes("positions", path))
+    assert summary(path, *by_user) == (2, 3, 3)
+    assert "warning" not in notes("positions", path, *by_user) + notes("positions", path, *as_now)
+    owners = saved("id,user,slot,x,y\n1,a,0,0,0\n1,a,1,5,0\n2,b,0,90,0\n2,b,1,95,0\n")
+    assert "warning" not in notes("positions", owners)
+
+
+def test_slots_that_start_again_on_each_day(saved):
+    trace = "date,slot,bits\n2020-03-01,0,8\n2020-03-01,1,8\n2020-03-02,{},8\n"
+    assert "warning: column 'date' looks like a date" in notes("tasks", saved(trace.format(0)))
+    assert "warning" not in notes("tasks", saved(trace.format(2)))
 
 
 def test_one_track(saved):

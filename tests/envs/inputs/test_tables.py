@@ -185,7 +185,7 @@ def test_clock_times_count_from_the_first_task(load, times):
 
 def test_a_clash_loses_no_task(load):
     content = TRACE + "0,0,4000,4000\n1,0,5000,5000\n"
-    with pytest.raises(InputError, match="lines 2 and 5 give one device two tasks in slot 0"):
+    with pytest.raises(InputError, match="line 2 and line 5 give one device two tasks in slot 0"):
         load("tasks", content)
     assert [each.bits[0] for each in all_tasks(load("tasks", content, task_clash="defer"))] == [
         1000,
@@ -194,7 +194,9 @@ def test_a_clash_loses_no_task(load):
     ]
     assert "the device was busy: 2 tasks" in " ".join(lay_out(load.scenario).notes)
     load("tasks", TRACE, slots=1)
-    assert "left out: 1 task after slot 0" in " ".join(lay_out(load.scenario).notes)
+    assert "slot 0, which leaves out 0 earlier tasks and 1 later task" in " ".join(
+        lay_out(load.scenario).notes
+    )
 
 
 def test_more_tasks_than_isds_spill_into_the_next_slot(load):
