@@ -84,7 +84,10 @@ def read_positions(scenario: Sources) -> Positions:
         require(usable, needed, "x and y, or latitude and longitude")
         return _read(usable, table, clock)
 
-    return read_usable(table, read)
+    positions = read_usable(table, read)
+    if not (clock and (scenario.starts_late or scenario.slots)):
+        judge(table)  # No row can be outside the episode, so the refusal need not wait.
+    return positions
 
 
 def _read(table: Table, whole: Table, clock: str | None) -> Positions:

@@ -127,14 +127,9 @@ def _lay_out(
                 f"but scenario.uavs is {scenario.uavs}; give one position per UAV"
             )
     positions = read_positions(scenario) if scenario.positions else None
-    if positions and not positions.tracks:
-        positions.judged(None)  # Its unusable rows may cause the errors of the trace.
     trace = read_trace(scenario, positions) if scenario.tasks else None
-    slots, tracks_start, tracks_notes = (
-        trace.slots if trace else PAPER_SLOTS,
-        0.0,
-        tuple[str, ...](),
-    )
+    slots = trace.slots if trace else PAPER_SLOTS
+    tracks_start, tracks_notes = 0.0, tuple[str, ...]()
     if positions and positions.tracks:
         traced = (trace.start, trace.slots) if trace else None
         tracks_start, slots, tracks_notes = schedule(positions.tracks, scenario, traced)

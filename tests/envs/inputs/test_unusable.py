@@ -2,6 +2,8 @@
 
 import pytest
 
+from jc5a.envs import InputError, Scenario
+from jc5a.envs.inputs import read_positions
 from tests.envs.inputs.reading import INPUTS, hints, isds, notes, refusal, tasks
 
 DROP = "scenario.unusable_rows=drop"
@@ -85,3 +87,8 @@ def test_rows_of_tracks(saved, row):
 def test_rows_outside_the_area_are_not_judged(saved):
     path = saved("x,y,cpu_ghz\n0,0,1\n900,0,-1\n")
     assert len(isds(path, "scenario.window.x_m=[0,500]")) == 1
+
+
+def test_the_reader_of_tracks_refuses_by_itself(saved):
+    with pytest.raises(InputError, match="1 unusable row"):
+        read_positions(Scenario(positions=saved(WALK + "a,20,,0")))
