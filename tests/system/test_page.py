@@ -126,3 +126,11 @@ def test_every_table_compiles_alone_and_by_input(folder, tmp_path):
         done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, errors="replace")
         assert done.returncode == 0, done.stdout
         assert (tmp_path / f"{path.stem}.pdf").exists()
+
+
+def test_the_replay_shows_the_zones_the_starts_and_the_ends(page, tmp_path):
+    bench.compare("algorithm=lc", "scenario=mission", "seeds=1", f"out={tmp_path}")
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.locator("#replay-map .zone").get_attribute("r") == "180"
+    assert page.locator("#replay-map .start").count() == 4
+    assert {each.get_attribute("cx") for each in page.locator("#replay-map .end").all()} == {"950"}

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from jc5a import bench
 from jc5a.bench.storage import PackedArray
+from jc5a.envs.model import Zone
 from tests.bench.made import store_run
 from tests.support import DATA
 
@@ -34,3 +35,17 @@ def test_markers_do_not_hide_a_path(tmp_path):
     for marker in (line(axes, "start"), line(axes, "end")):
         assert not len(marker.get_facecolor())
         assert marker.get_zorder() < line(axes, "UAV path").get_zorder()
+
+
+def test_a_map_shows_the_no_fly_zones(tmp_path):
+    def with_zone(record, *_):
+        zones = [Zone(xy_m=(50, 60), radius_m=7)]
+        replay = record.replay.model_copy(update={"no_fly": zones})
+        return {"replay": replay, "uav_altitude_m": PackedArray.pack([[100]] * 3)}
+
+    store_run(tmp_path, {"lc": 1}, edit=with_zone)
+    disc = line(bench.plot_paths(tmp_path, Figure().subplots()), "no-fly zone")
+    assert (disc.center, disc.radius) == ((50, 60), 7)
+    axes = bench.plot_paths(tmp_path, Figure().add_subplot(projection="3d"))
+    x_m, y_m, _ = line(axes, "no-fly zone").get_data_3d()
+    assert np.allclose(np.hypot(x_m - 50, y_m - 60), 7)

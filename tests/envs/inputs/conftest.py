@@ -1,6 +1,9 @@
 import itertools
+import warnings
 
 import pytest
+
+from jc5a.envs import InputWarning
 
 
 @pytest.fixture
@@ -14,3 +17,10 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture(autouse=True)
+def _without_input_warnings():
+    """Many tables here are doubtful on purpose. A test of a warning catches it itself."""
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        yield
