@@ -1,6 +1,6 @@
 """Placements that search among integer solutions, without a relaxation."""
 
-from jc5a.algorithms.placement.search.base import RouteSearch
+from jc5a.algorithms.placement.search.base import RouteSearch, route_table
 from jc5a.algorithms.placement.search.game import BestResponse
 from jc5a.algorithms.placement.search.greedy import Greedy
 from jc5a.algorithms.placement.search.ils import IteratedLocalSearch
@@ -13,4 +13,5 @@ __all__ = [
     "IteratedLocalSearch",
     "ParticleSwarm",
     "RouteSearch",
+    "route_table",
 ]

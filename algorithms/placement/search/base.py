@@ -56,19 +56,27 @@ class RouteSearch(ABC):
             also holds each task's home UAV.
         """
         slot, choices = planner.slot, planner.choices
-        options = build_options(
-            slot,
-            uav_xy_m,
-            self.neighbours,
-            allow_local=choices is None or choices.fractions is None,
-            altitude_m=planner.altitude_m,
-            homes=self.homes,
-            choices=choices,
-        )
+        allow_local = choices is None or choices.fractions is None
+        options = route_table(planner, uav_xy_m, self.neighbours, self.homes, allow_local)
         start = None if best is None else route_indices(options, best.routes)
         plan = planner(uav_xy_m, options.routes(self._choose(planner, uav_xy_m, options, start)))
         plan = repair(planner, options, plan, effort=Effort(_REPAIR_WORK / len(slot.isds)))
         return plan.routes if slot.association == "free" else plan.sites
+
+
+def route_table(
+    planner: Planner,
+    uav_xy_m: Floats,
+    neighbours: int | None = None,
+    homes: int | None = None,
+    allow_local: bool = True,
+) -> Options:
+    """`build_options` for a planner. With fixed homes, it reuses the planner's tables and links."""
+    if planner.slot.association != "free":
+        return planner.options(uav_xy_m, neighbours, allow_local)
+    return build_options(
+        planner.slot, uav_xy_m, neighbours, allow_local, planner.altitude_m, homes, planner.choices
+    )
 
 
 def route_indices(options: Options, routes: Routes) -> Ints:

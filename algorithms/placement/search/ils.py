@@ -1,6 +1,7 @@
 """Iterated local search over sites, with optimal shares. It is not from the paper."""
 
 import math
+from functools import cache
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -8,12 +9,12 @@ from pydantic import Field
 
 from jc5a.algorithms.allocation import OptimalShares, ascend, new_dual, sweep_tasks
 from jc5a.algorithms.core import (
-    AT_HOME,
     HOMES,
     ISD_SETTINGS,
     Options,
     Planner,
     Routes,
+    build_options,
     part,
     responds,
     sample_slot,
@@ -21,10 +22,10 @@ from jc5a.algorithms.core import (
 from jc5a.algorithms.jit import kernel, lean_kernel
 from jc5a.algorithms.placement.relaxed import Bsumm
 from jc5a.algorithms.placement.search import moves
-from jc5a.algorithms.placement.search.base import RouteSearch, by_local_cost, route_indices
+from jc5a.algorithms.placement.search.base import RouteSearch, route_indices
 from jc5a.algorithms.placement.search.descent import MEMORY_SLOTS, MIN_GAIN, Memory, descend, polish
 from jc5a.algorithms.placement.search.moves import NOWHERE, Search
-from jc5a.algorithms.placement.search.packing import energy_is_tight, repack
+from jc5a.algorithms.placement.search.oscillation import oscillate, scarcity
 from jc5a.algorithms.placement.search.pairs import new_shortlist
 from jc5a.algorithms.placement.search.perturbations import (
     ACCEPTANCE,
@@ -41,8 +42,6 @@ _LARGE_ISDS = 200
 # Trying pairs of moves takes quadratic time. Above this size, only the first and last local minima
 # get them. Above `_LARGE_ISDS`, none does.
 _PAIRED_ISDS = 64
-_REPACK_EVERY = 25
-_REPACK_NODES = 50_000
 # These are in units of a task's mean cost. The temperatures say roughly how much worse an accepted
 # placement may be. Only a minimum within the window of the best one gets pairs of moves.
 _TEMPERATURE, _TEMPERATURE_UNPAIRED, _PAIR_WINDOW = 0.5, 0.15, 3.0
@@ -59,8 +58,9 @@ _MOST_EFFORT_STILL = 4.0
 _RESTART_EFFORT = 0.4
 # Above this multiple of the paper's size, effort falls.
 _FULL_EFFORT_SIZE = 2
-# More perturbations are needed without pairs of moves, or when caches or energy are scarce.
+# More perturbations are needed without pairs of moves, or when caches are small.
 _UNPAIRED_EFFORT = _SCARCITY_EFFORT = 2.5
+_STEPS_PER_KICK = 25_000
 
 
 @part
@@ -69,12 +69,13 @@ class IteratedLocalSearch(RouteSearch):
 
     The search moves one or two tasks at a time until no move lowers the cost. It then forces a few
     tasks to other sites, which is called a perturbation, and searches again. The result is the best
-    placement found. This placement is not from the paper.
+    placement found. If energy or cache places are scarce, the last perturbation is a simulated
+    annealing that may overfill servers on its way. This placement is not from the paper.
 
     Attributes:
         kicks: The number of perturbations in a slot of the paper's size (30 ISDs). The number is
-            scaled for other sizes, and raised when caches or energy are scarce. It counts steps,
-            not seconds, so results repeat on any machine.
+            scaled for other sizes, and raised when caches are small. The length of the annealing is
+            proportional to it. It counts steps, not seconds, so results repeat on any machine.
         neighbours: How many other UAVs a task may be relayed to. The nearest ones are used.
         homes: How many UAVs a task may upload to under free association. The fastest ones are used.
     """
@@ -95,11 +96,12 @@ class IteratedLocalSearch(RouteSearch):
         self._rng, self._restarts = np.random.default_rng(seed), 0
 
     def warm_up(self, slot: Slot) -> None:
-        """Load the compiled code that only large slots need, so that loading is not timed.
+        """Load the compiled code that only some slots need, so that loading is not timed.
 
         Args:
             slot: A slot of the size that will be solved.
         """
+        _load_oscillation()
         if len(slot.isds) > _PAIRED_ISDS:
             sample = sample_slot()
             Bsumm().place(Planner(sample, OptimalShares()), sample.uavs.xy_m, None)
@@ -115,13 +117,24 @@ class IteratedLocalSearch(RouteSearch):
             sites = Bsumm(neighbours=self.neighbours).place(whole, uav_xy_m, None)
             start, self._restarts = route_indices(options, Routes(sites, options.home)), 1
         effort = search_effort(tasks, slot.reach_m > 0, self._restarts)
+        kicks = self.kicks * effort
         if tasks > _PAIRED_ISDS:
-            effort *= _UNPAIRED_EFFORT
-        elif 2 * options.cache_size.sum() < slot.tasks.present.sum() or (
-            start is None and options.server_j[:, AT_HOME].sum() > options.spare_j.sum()
-        ):
-            effort *= _SCARCITY_EFFORT
-        perturbations = int(self.kicks * effort)
+            kicks *= _UNPAIRED_EFFORT
+        elif 2 * options.cache_size.sum() < slot.tasks.present.sum():
+            kicks *= _SCARCITY_EFFORT
+        best, scarce = self._iterate(options, start, int(kicks))
+        if not (self.kicks and scarce) or slot.partial_offloading or tasks > _LARGE_ISDS:
+            return best
+        # A slot with few tasks has few placements, and a restart begins from a good one.
+        steps = scarce * self.kicks * _STEPS_PER_KICK * min(tasks / PAPER_ISDS, 1.0) ** 3
+        steps *= _RESTART_EFFORT if self._restarts else 1.0
+        found = self._iterate(options, oscillate(options, best, int(steps), self._rng), 0)[0]
+        plans = [planner(uav_xy_m, options.routes(each)) for each in (found, best)]
+        return found if plans[0].beats(plans[1]) else best
+
+    def _iterate(
+        self, options: Options, start: Ints | None, perturbations: int
+    ) -> tuple[Ints, float]:
         memory = Memory(
             codes=self._rng.integers(2**62, size=options.site.shape),
             placement=np.full(MEMORY_SLOTS, -1),
@@ -131,7 +144,14 @@ class IteratedLocalSearch(RouteSearch):
         )
         draws = self._rng.random((perturbations, DRAWS_PER_PERTURBATION))
         first = options.fallback if start is None else start
-        return _search(options, first, start is None, by_local_cost(options), memory, draws)
+        return _search(options, first, start is None, memory, draws)
+
+
+@cache
+def _load_oscillation() -> None:
+    sample = sample_slot()
+    options = build_options(sample, sample.uavs.xy_m)
+    oscillate(options, options.fallback, 0, np.random.default_rng(0))
 
 
 def search_effort(tasks: int, flying: bool, restarts: int) -> float:
@@ -155,8 +175,9 @@ def search_effort(tasks: int, flying: bool, restarts: int) -> float:
 
 @kernel
 def _search(
-    options: Options, start: Ints, construct: bool, order: Ints, memory: Memory, draws: Floats
-) -> Ints:
+    options: Options, start: Ints, construct: bool, memory: Memory, draws: Floats
+) -> tuple[Ints, float]:
+    """Return the best routes, and the `scarcity` at the first local minimum."""
     tasks, uavs = len(start), len(options.cache_size)
     search, scratch, saved = (
         moves.new_search(options, start),
@@ -173,6 +194,7 @@ def _search(
     cost_s = moves.settle(options, search, math.inf, False)
     best, best_s, before = search.route.copy(), cost_s, search.route.copy()
     moves.store_routes(options, search, best)
+    scarce = scarcity(options, search, cost_s)
     temperature = (
         (_TEMPERATURE if paired else _TEMPERATURE_UNPAIRED)
         * min(PAPER_ISDS / tasks, 1.0) ** 2
@@ -184,12 +206,7 @@ def _search(
         for task in range(tasks):
             before[task] = search.route[task]
         moves.copy_multipliers(search.dual, saved)
-        if iteration % _REPACK_EVERY == _REPACK_EVERY // 2 and energy_is_tight(
-            options, search, cost_s
-        ):
-            nodes = _REPACK_NODES * PAPER_ISDS // max(tasks, PAPER_ISDS)
-            repack(options, search, order, draws[iteration], best_s, nodes)
-        elif paired and iteration % 2:
+        if paired and iteration % 2:
             shake(options, search, draws[iteration])
             _construct(options, search, _REPAIR_PASSES)
         else:
@@ -222,7 +239,7 @@ def _search(
                     moves.assign(options, search, task, before[task], 1.0)
             moves.copy_multipliers(saved, search.dual)
     if tasks > _LARGE_ISDS:
-        return best
+        return best, scarce
     for task in range(tasks):
         moves.assign(options, search, task, best[task], 1.0)
     if not paired:
@@ -238,7 +255,7 @@ def _search(
     # A rough cost may have hidden a last move.
     if descend(options, search, scratch, memory, frozen, 0, False) < best_s:
         moves.store_routes(options, search, best)
-    return best
+    return best, scarce
 
 
 @lean_kernel
