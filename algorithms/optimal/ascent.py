@@ -71,45 +71,76 @@ def maximise_dual(
 @lean_kernel
 def _fill_hessian(options: Options, node: Node, temperature_s: float) -> None:
     """Fill `node.hessian` with the negated Hessian of the smoothed dual."""
-    hessian, mean, size = node.hessian, node.scratch, len(node.price)
+    hessian, mean, size, tasks = node.hessian, node.scratch, len(node.price), len(node.allowed)
     for row in range(size):
         for other in range(size):
             hessian[row, other] = 0.0
         hessian[row, row], mean[row] = 2.0 * (row < node.energy_row), 0.0
-    for task in range(len(node.allowed)):
+    for group in range(tasks if node.points.size else 0, len(node.least_s)):
+        task, chance = group, 1.0
+        if node.points.size:
+            task = group % tasks
+            chance = node.points[options.home[task], group // tasks - 1]["fraction"]
         fractional = False
-        for at in range(node.first[task], node.first[task + 1]):
+        for at in range(node.first[group], node.first[group + 1] if chance > 0.0 else 0):
             fraction = node.fraction[at]
             if fraction == 0.0 or node.route[at] == AT_ISD:
                 continue
-            _add_route_curvature(options, node, task, at)
+            _add_route_curvature(options, node, task, at, chance * fraction)
             if fraction < 1.0:
                 fractional = True
                 rows, derivatives = route_gradient(options, node, task, at)
                 for entry in range(len(rows)):
                     if derivatives[entry] != 0.0:
                         mean[rows[entry]] += fraction * derivatives[entry]
-                        weight = fraction * derivatives[entry] / temperature_s
+                        weight = chance * fraction * derivatives[entry] / temperature_s
                         for other in range(len(rows)):
                             hessian[rows[entry], rows[other]] += weight * derivatives[other]
         if fractional:
             # The softmin adds the covariance of the routes' gradients, divided by the temperature.
-            count = 0
-            for row in range(size):
-                node.rows[count] = row
-                count += mean[row] != 0.0
-            for entry in range(count):
-                weight = mean[node.rows[entry]] / temperature_s
-                for other in range(count):
-                    hessian[node.rows[entry], node.rows[other]] -= weight * mean[node.rows[other]]
-            for entry in range(count):
-                mean[node.rows[entry]] = 0.0
+            _add_outer_product(node, -chance / temperature_s)
+    if node.points.size:
+        _add_point_covariance(node, temperature_s)
 
 
 @inline_kernel
-def _add_route_curvature(options: Options, node: Node, task: int, at: int) -> None:
+def _add_outer_product(node: Node, factor: float) -> None:
+    """Add a multiple of the outer product of `node.scratch` with itself, and clear that vector."""
+    vector, rows, count = node.scratch, node.rows, 0
+    for row in range(len(vector)):
+        rows[count] = row
+        count += vector[row] != 0.0
+    for entry in range(count):
+        weight = factor * vector[rows[entry]]
+        for other in range(count):
+            node.hessian[rows[entry], rows[other]] += weight * vector[rows[other]]
+    for entry in range(count):
+        vector[rows[entry]] = 0.0
+
+
+@lean_kernel
+def _add_point_covariance(node: Node, temperature_s: float) -> None:
+    """Add the curvature of each UAV's softmin over its points."""
+    uavs, points, size = node.point_gradient.shape
+    mean = node.step  # The Newton step is computed only afterwards.
+    for uav in range(uavs):
+        for row in range(size):
+            mean[row] = 0.0
+            for index in range(points):
+                fraction = node.points[uav, index]["fraction"]
+                mean[row] += fraction * node.point_gradient[uav, index, row]
+        for index in range(points):
+            fraction = node.points[uav, index]["fraction"]
+            if 0.0 < fraction < 1.0:
+                for row in range(size):
+                    node.scratch[row] = node.point_gradient[uav, index, row] - mean[row]
+                _add_outer_product(node, fraction / temperature_s)
+
+
+@inline_kernel
+def _add_route_curvature(options: Options, node: Node, task: int, at: int, fraction: float) -> None:
     """Add the curvature that arises because a route's weights depend on the prices."""
-    route, fraction, hessian = node.route[at], node.fraction[at], node.hessian
+    route, hessian = node.route[at], node.hessian
     home = options.pool[task, route, UP]
     hop = options.pool[task, route, HOP]
     run = options.pool[task, route, RUN]

@@ -1,17 +1,22 @@
 """A lower bound on a slot's cost, from a branch and bound that stops early."""
 
 import math
-from dataclasses import replace
 
-from jc5a.algorithms.core import Deadline, IsdChoices
-from jc5a.algorithms.optimal.candidates import every_option
+from jc5a.algorithms.allocation import OptimalShares
+from jc5a.algorithms.core import Deadline, IsdChoices, Planner
+from jc5a.algorithms.optimal.candidates import choice_count, every_option, with_tolerance
+from jc5a.algorithms.optimal.curves import check_flight_provable
+from jc5a.algorithms.optimal.flight_proof import FlightProof, first_plan
 from jc5a.algorithms.optimal.tree import Tree
+from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.envs import Slot, straight_flight
 from jc5a.envs.common import Floats
 from jc5a.envs.model import TOLERANCE
 
 # The limit on nodes times table entries. Unlike a time limit, it is the same on every machine.
-_EFFORT = 300_000
+_EFFORT, _FLYING_EFFORT = 300_000, 720_000
+# The effort is this many times higher if an energy budget binds.
+_PACKING_EFFORT = 4
 
 
 def lower_bound_s(
@@ -19,13 +24,15 @@ def lower_bound_s(
     uav_xy_m: Floats | None = None,
     budgets: bool = True,
     uav_altitude_m: Floats | None = None,
+    *,
+    flight: bool = False,
 ) -> float:
-    """Compute a lower bound on the cost of a slot at given UAV positions.
+    """Compute a lower bound on the cost of a slot, at given UAV positions or over all flights.
 
     No decision that meets the energy budgets costs less at these positions. The bound covers the
     sites, the homes and the shares, starting from the slot's caches. A decision with other UAV
-    positions may cost less. The search does a fixed amount of work, so its result does not depend
-    on the machine's speed.
+    positions may cost less, unless you set `flight`. The search does a fixed amount of work, so its
+    result does not depend on the machine's speed.
 
     Args:
         slot: The slot to bound.
@@ -34,12 +41,15 @@ def lower_bound_s(
         budgets: With `False`, the bound also holds for decisions that exceed a budget.
         uav_altitude_m: The altitudes that the UAVs fly to, in metres. Shape `(uavs,)`. `None` keeps
             the slot's altitudes.
+        flight: With `True`, the bound holds for every legal move of the UAVs. Do not pass positions
+            or altitudes then.
 
     Returns:
         The bound on `cost_s`, in seconds.
 
     Raises:
-        InputError: If the slot's tasks have more than 15 million routes in total.
+        InputError: If the slot's tasks have more than 15 million routes in total. With `flight`,
+            also if you give positions, or if the slot's channel has its own `gain`.
 
     Examples:
         >>> from jc5a.algorithms import AllLocal, lower_bound_s
@@ -49,24 +59,38 @@ def lower_bound_s(
         >>> bool(0 < lower_bound_s(slot) < cost_s)
         True
     """
+    if flight:
+        check_flight_provable(slot, uav_xy_m, uav_altitude_m)
+        if slot.reach_m or slot.climb_m:
+            return _flying_bound_s(slot if budgets else with_tolerance(slot, budgets))
     uav_xy_m = straight_flight(slot) if uav_xy_m is None else uav_xy_m
-    options = every_option(_with_tolerance(slot, budgets), uav_xy_m, uav_altitude_m, IsdChoices())
+    slot = with_tolerance(slot, budgets)
+    planner = Planner(slot, OptimalShares(), IsdChoices()).at(uav_altitude_m)
+    options = every_option(planner, uav_xy_m)
     # The referee lets a pool's shares sum to slightly more than 1.
     options = options._replace(root_s=options.root_s / math.sqrt(1 + TOLERANCE))
-    nodes = _EFFORT // options.site.size
-    # Fewer nodes than tasks would hardly raise the root's bound.
-    tree = Tree(options, nodes if nodes >= len(slot.isds) else 0, Deadline())
-    for _routes, leaf_s in tree.leaves():
+    nodes = _node_limit(slot, _EFFORT)
+    tree = Tree(options, _PACKING_EFFORT * nodes, Deadline())
+    if nodes and tree.energy_binds and not (slot.partial_offloading or slot.power_control):
+        # The knapsack bound needs a good cutoff to aim at.
+        plan = planner(uav_xy_m, IteratedLocalSearch().place(planner, uav_xy_m, None))
+        tree.lower_cutoff(plan.merit[1] - options.flight_s)
+        nodes *= _PACKING_EFFORT
+    for _routes, leaf_s in tree.leaves(nodes):
         tree.lower_cutoff(leaf_s)
     return tree.bound_s + options.flight_s
 
 
-def _with_tolerance(slot: Slot, budgets: bool) -> Slot:
-    """The slot with the budgets that the referee really enforces, or with none."""
-    factor, extra_j = 1 + 1.001 * TOLERANCE, 0.0 if budgets else 1e18
-    return replace(
-        slot,
-        isds=replace(slot.isds, budget_j=slot.isds.budget_j * factor + extra_j),
-        uavs=replace(slot.uavs, budget_j=slot.uavs.limit_j * factor + extra_j, battery_j=None),
-        mbs=slot.mbs.model_copy(update={"budget_j": slot.mbs.budget_j * factor + extra_j}),
-    )
+def _flying_bound_s(slot: Slot) -> float:
+    planner, nodes = Planner(slot, OptimalShares(), IsdChoices()), _node_limit(slot, _FLYING_EFFORT)
+    proof = FlightProof(planner, first_plan(planner), nodes, Deadline())
+    if nodes:
+        proof.search_locally(IteratedLocalSearch())
+    proof.search()
+    return proof.bound_s
+
+
+def _node_limit(slot: Slot, effort: int) -> int:
+    """Fewer nodes than tasks would hardly raise the root's bound, so a large slot gets none."""
+    nodes = effort // choice_count(slot)
+    return nodes if nodes >= len(slot.isds) else 0

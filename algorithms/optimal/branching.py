@@ -4,14 +4,15 @@ import math
 
 from jc5a.algorithms.core import AT_ISD, RUN, Options
 from jc5a.algorithms.jit import inline_kernel, lean_kernel
+from jc5a.algorithms.optimal.lagrangian import copy_of, group_of, route_cost, summarise_points
 from jc5a.algorithms.optimal.node import Node
 
 NONE = -1
 _SEVERAL = -2
 # Added to every route's fraction, so that a branch exists even if the fractions are all 0 or 1.
 _LEAST_FRACTION = 1e-3
-# The estimated duality gap of a fractional task, relative to what it pays for energy and cache.
-_PRICE_GAP = 0.3
+# The estimated duality gap of a fractional task, relative to what it pays for a cache.
+_CACHE_GAP = 0.3
 _FRACTION, _GAP, _ROUTES = range(3)
 
 
@@ -74,6 +75,9 @@ def fix_by_reduced_cost(
     Return the stronger bound, and the sum of the fractions of the removed routes.
     """
     tasks, open_load = len(node.allowed), node.scratch
+    if node.points.size:
+        bound_s -= summarise_points(options, node)
+        _weigh_best_case(options, node)
     for pool in range(node.energy_row):
         open_load[pool] = node.price[pool]
     for task in range(tasks):
@@ -88,7 +92,7 @@ def fix_by_reduced_cost(
                 )
             node.min_load[task, stage] = allocation_weight
             open_load[pool] -= allocation_weight
-    least_s, removed = node.gain_s, 0.0
+    least_s, removed = node.least_s, 0.0
     for task in range(tasks):
         before_s = least_s[task] = math.inf
         for at in range(node.first[task], node.first[task + 1]):
@@ -101,13 +105,41 @@ def fix_by_reduced_cost(
                 excess -= max(open_load[options.pool[task, node.route[at], stage]], 0.0)
                 node.cost_s[at] += max(excess, 0.0) ** 2
             least_s[task] = min(least_s[task], node.cost_s[at])
-        bound_s += least_s[task] - before_s
+        bound_s += 0.0 if node.points.size else least_s[task] - before_s
+    if node.points.size:
+        bound_s += _charge_points(options, node)
     for task in range(tasks):
         for at in range(node.first[task], node.first[task + 1]):
             if bound_s + (node.cost_s[at] - least_s[task]) >= cutoff_s:
                 node.allowed[task, node.route[at]] = False
                 removed += node.fraction[at]
     return bound_s, removed
+
+
+@lean_kernel
+def _weigh_best_case(options: Options, node: Node) -> None:
+    """Give the first list of routes the weights of its own times, and costs of 0.
+
+    No position in the regions has shorter times, so none has lower weights or loads.
+    """
+    for task in range(len(node.allowed)):
+        for at in range(node.first[task], node.first[task + 1]):
+            route_cost(options, node, task, at)
+            node.cost_s[at] = 0.0
+
+
+@lean_kernel
+def _charge_points(options: Options, node: Node) -> float:
+    """Add the costs of the first list to the lists of all points. Return `summarise_points`."""
+    for task in range(len(node.allowed)):
+        node.least_s[task] = 0.0
+        for point in range(node.points.shape[1]):
+            least_s = math.inf
+            for at in range(node.first[task], node.first[task + 1]):
+                node.cost_s[copy_of(node, at, point)] += node.cost_s[at]
+                least_s = min(least_s, node.cost_s[copy_of(node, at, point)])
+            node.least_s[group_of(node, task, point)] = least_s
+    return summarise_points(options, node)
 
 
 @inline_kernel
@@ -117,11 +149,11 @@ def _allocation_weight(options: Options, node: Node, task: int, at: int, stage: 
 
 
 @lean_kernel
-def choose_branch(options: Options, node: Node) -> tuple[int, int, float]:
+def choose_branch(options: Options, node: Node) -> tuple[int, int, float, float]:
     """Choose the task and pool with the largest estimated duality gap.
 
-    Return the task, the pool, and the fraction of the task that uses the pool. The task is `NONE`
-    if every task has only one route left.
+    Return the task, the pool, the fraction of the task that uses the pool, and the estimated gap.
+    The task is `NONE` if every task has only one route left.
     """
     usage, uavs = node.usage, len(options.cache_size)
     chosen, most_s = (NONE, NONE, 0.0), -1.0
@@ -142,9 +174,9 @@ def choose_branch(options: Options, node: Node) -> tuple[int, int, float]:
                 gap_s = _allocation_weight(options, node, task, at, stage) ** 2
                 if stage == RUN:
                     energy_price = node.price[node.energy_row + server]
-                    gap_s += _PRICE_GAP * energy_price * options.server_j[task, route]
+                    gap_s += energy_price * options.server_j[task, route]
                     if server < uavs and node.cache_split[task, server] > 0.0:
-                        gap_s += _PRICE_GAP * node.price[node.cache_row + server]
+                        gap_s += _CACHE_GAP * node.price[node.cache_row + server]
                 usage[_FRACTION, pool] += fraction
                 usage[_GAP, pool] += fraction * gap_s
                 usage[_ROUTES, pool] += 1.0
@@ -158,7 +190,7 @@ def choose_branch(options: Options, node: Node) -> tuple[int, int, float]:
                     worst_s, worst = pool_s, pool
         if worst != NONE and not task_gap_s <= most_s:
             most_s, chosen = task_gap_s, (task, worst, usage[_FRACTION, worst] / total)
-    return chosen
+    return chosen[0], chosen[1], chosen[2], most_s
 
 
 @lean_kernel

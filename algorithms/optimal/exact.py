@@ -1,4 +1,4 @@
-"""The proven optimum of a slot at given UAV positions."""
+"""The proven optimum of a slot, at given UAV positions or over all flights."""
 
 import importlib.util
 import time
@@ -24,6 +24,8 @@ from jc5a.algorithms.core import (
     sample_slot,
 )
 from jc5a.algorithms.optimal.candidates import check_provable, choice_count
+from jc5a.algorithms.optimal.curves import check_flight_provable
+from jc5a.algorithms.optimal.flight_proof import FlightProof, first_plan, load_flight_search
 from jc5a.algorithms.optimal.proof import Proof, Verdict
 from jc5a.algorithms.optimal.tree import load_tree
 from jc5a.algorithms.pacing import EvenPacing
@@ -52,8 +54,8 @@ class ExactResult:
     bound_s: float
     """A lower bound, in seconds, on the cost of any decision within budget at these positions.
 
-    It holds for every `status`. It is infinite if the search proved that no decision meets the
-    budgets.
+    With `flight=True`, it holds at all the positions that the UAVs can reach. It holds for every
+    `status`. It is infinite if the search proved that no decision meets the budgets.
     """
     optimal: bool
     """Whether `status` is `"optimal"`."""
@@ -68,7 +70,8 @@ class ExactResult:
     - `"inaccurate"`: the search finished, but the decision's cost is not within 1e-4 of `bound_s`
       when it is computed again.
     - `"relaxed"`: the search finished, but its bound leaves out a cost or a limit that matters
-      here. This happens with partial offloading or power control. The decision is a local optimum.
+      here. This happens with partial offloading or power control. With `flight=True`, it also
+      happens if UAVs can climb, or if their best positions break a rule such as the separation.
     """
     nodes: int = 0
     """The number of branch-and-bound nodes that were solved."""
@@ -82,11 +85,12 @@ def solve_exact(
     *,
     solver: Solver = "tree",
     node_limit: int | None = None,
+    flight: bool = False,
 ) -> ExactResult:
-    """Find the optimal sites, homes, caches and shares of one slot at fixed UAV positions.
+    """Find the optimal sites, homes, caches and shares of one slot, and optionally the flight.
 
-    The function does not optimise the flight, and it ignores later slots. A large slot or a tight
-    energy budget can make the search long, so consider setting a limit.
+    The UAV positions are fixed unless you set `flight`. The function ignores later slots. Flight, a
+    large slot or a tight energy budget can make the search long, so consider setting a limit.
 
     Args:
         slot: The slot to solve.
@@ -99,13 +103,16 @@ def solve_exact(
         solver: `"tree"` is the built-in branch and bound. `"scip"` is a much slower, independent
             check, which needs the `exact` extra.
         node_limit: The largest number of nodes to solve, or `None` for no limit.
+        flight: With `True`, the solver also chooses where the UAVs fly, and the bound holds for
+            every legal move. Do not pass positions or altitudes then.
 
     Returns:
         The best decision found, a lower bound, and whether the decision is proven optimal.
 
     Raises:
         InputError: If `solver` or `node_limit` is invalid, the slot is too large for the solver, or
-            SCIP is needed and not installed.
+            SCIP is needed and not installed. With `flight`, also if you give positions, choose
+            SCIP, or use a channel that has its own `gain`.
         SolverError: If SCIP fails.
 
     Examples:
@@ -117,7 +124,14 @@ def solve_exact(
         'optimal'
         >>> round(float(evaluate(slot, result.decision).cost_s / result.bound_s), 3)
         1.0
+        >>> flying = solve_exact(slot, time_limit_s=10, flight=True)
+        >>> bool(flying.bound_s <= evaluate(slot, flying.decision).cost_s < result.bound_s)
+        True
     """
+    if flight and solver == "scip":
+        raise InputError("solver=scip does not cover flight; use solver=tree")
+    if flight:
+        check_flight_provable(slot, uav_xy_m, uav_altitude_m)
     _check(slot, solver)
     if node_limit is not None and node_limit < 1:
         raise InputError(f"node_limit: should be at least 1, not {node_limit}")
@@ -129,8 +143,11 @@ def solve_exact(
         verdict = solve_by_scip(planner, uav_xy_m, node_limit, Deadline(time_limit_s))
     else:
         _load_kernels()
+        if flight:
+            load_flight_search()
         IteratedLocalSearch().warm_up(slot)
-        verdict = _solve_by_tree(planner, uav_xy_m, node_limit, Deadline(time_limit_s))
+        fixed_m = None if flight else uav_xy_m
+        verdict = _solve_by_tree(planner, fixed_m, node_limit, Deadline(time_limit_s))
     plan, bound_s, status, nodes = verdict
     decision = plan.decision(slot, next_caches(slot, plan.sites))
     bound_s = bound_s if plan.overrun_j else min(bound_s, plan.cost_s)
@@ -138,13 +155,19 @@ def solve_exact(
 
 
 def _solve_by_tree(
-    planner: Planner, uav_xy_m: Floats, node_limit: int | None, deadline: Deadline
+    planner: Planner, uav_xy_m: Floats | None, node_limit: int | None, deadline: Deadline
 ) -> Verdict:
+    """Alternate the tree and local search. Without positions, the tree also chooses the flight."""
     started_s = time.monotonic()
-    descended = IteratedLocalSearch(kicks=0).place(planner, uav_xy_m, None)
-    longest_s = time.monotonic() - started_s
-    proof = Proof(planner, uav_xy_m, node_limit, deadline)
-    proof.offer(descended)
+    if uav_xy_m is None:
+        plan = first_plan(planner)
+        longest_s = time.monotonic() - started_s
+        proof: Proof = FlightProof(planner, plan, node_limit, deadline)
+    else:
+        descended = IteratedLocalSearch(kicks=0).place(planner, uav_xy_m, None)
+        longest_s = time.monotonic() - started_s
+        proof = Proof(planner, uav_xy_m, node_limit, deadline)
+        proof.offer(descended)
     for round_index in range(_ROUNDS):
         proof.search(2**round_index * _FIRST_ROUND_EFFORT // choice_count(planner.slot))
         unproven = round_index == 0 and proof.verdict().status == "relaxed"
@@ -152,7 +175,7 @@ def _solve_by_tree(
             break
         started_s, search = time.monotonic(), IteratedLocalSearch(kicks=_KICKS_PER_ROUND)
         search.reset(round_index)
-        proof.offer(search.place(planner, uav_xy_m, proof.plan))
+        proof.search_locally(search)
         longest_s = max(longest_s, time.monotonic() - started_s)
     proof.search()
     return proof.verdict()

@@ -47,7 +47,7 @@ def solve_by_scip(
     planner: Planner, uav_xy_m: Floats, node_limit: int | None, deadline: Deadline
 ) -> Verdict:
     """Solve with hard budgets. If that is infeasible, solve again with a penalty on overruns."""
-    options = every_option(planner.slot, uav_xy_m, planner.altitude_m, planner.choices)
+    options = every_option(planner, uav_xy_m)
     fallback = planner(uav_xy_m, options.sites(options.fallback))
     solving = Deadline(deadline.left_s * (1 - _REPAIR_RATIO)) if fallback.overrun_j else deadline
     answer = within_budget = solve_integer_program(options, False, solving.left_s, node_limit)

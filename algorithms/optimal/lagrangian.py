@@ -9,6 +9,9 @@ For a pool, `node.price` holds the square root `p` of the multiplier. A stage th
 `root_weight ** 2` is the weight of one second in that stage: 1, plus the stage's energy price, plus
 the multipliers of the task's deadline and upload limit.
 
+If the UAVs fly, each UAV also chooses the point at which its own flight and its home tasks cost
+least together. `regions` explains why a few points are enough for a bound on all positions.
+
 By weak duality, the value is a lower bound at any prices. Poor prices can therefore slow a proof
 down, but they cannot make it wrong. docs/kernels.md gives the formulas.
 """
@@ -18,6 +21,7 @@ import math
 from jc5a.algorithms.core import AT_ISD, HOP, RUN, UP, Options, balance, with_energy_price
 from jc5a.algorithms.jit import inline_kernel, lean_kernel
 from jc5a.algorithms.optimal.node import Node
+from jc5a.envs.common import Floats
 
 # A route gets no fraction if it costs this many temperatures more than the task's cheapest route.
 _SOFTMIN_RANGE = 12.0
@@ -28,12 +32,19 @@ _WEIGHT_STEPS = 8
 def list_routes(node: Node) -> None:
     """List the allowed routes task by task, so that other kernels can skip the removed ones."""
     (tasks, routes), count = node.allowed.shape, 0
-    for task in range(tasks):
-        for route in range(routes):
-            if node.allowed[task, route]:
-                node.route[count] = route
-                count += 1
-        node.first[task + 1] = count
+    for copy in range(1 + node.points.shape[1]):
+        for task in range(tasks):
+            for route in range(routes):
+                if node.allowed[task, route]:
+                    node.route[count] = route if route == AT_ISD else route + copy * routes
+                    count += 1
+            node.first[copy * tasks + task + 1] = count
+
+
+@inline_kernel
+def group_of(node: Node, task: int, point: int) -> int:
+    """The index of the routes that a task has if its home UAV is at the given point."""
+    return (1 + point) * len(node.allowed) + task
 
 
 @lean_kernel
@@ -50,29 +61,133 @@ def dual_value(options: Options, node: Node, temperature_s: float) -> tuple[floa
         pool, price = row < node.energy_row, node.price[row]
         bound_s -= price * (price if pool else node.supply[row])
         node.gradient[row] = -2.0 * price if pool else -node.supply[row]
+    if node.points.size:
+        least_s, smooth_s, mixing_cost_s = _choose_points(options, node, temperature_s)
+        return bound_s + least_s, bound_s + smooth_s, mixing_cost_s
     for task in range(len(node.allowed)):
-        first, last, least_s = node.first[task], node.first[task + 1], math.inf
-        for at in range(first, last):
-            node.cost_s[at] = _route_cost(options, node, task, at)
-            least_s = min(least_s, node.cost_s[at])
-        bound_s += least_s
-        total = 0.0
-        for at in range(first, last):
-            excess = (node.cost_s[at] - least_s) / temperature_s
-            weight = 1.0 if excess == 0.0 else math.exp(-excess) if excess < _SOFTMIN_RANGE else 0.0
-            node.fraction[at] = weight
-            total += weight
-        if total > 1.0:
-            smoothing_s += temperature_s * math.log(total)
-        for at in range(first, last):
-            if node.fraction[at] > 0.0:
-                fraction = node.fraction[at] = node.fraction[at] / total
-                mixing_cost_s += fraction * (node.cost_s[at] - least_s)
-                if node.route[at] != AT_ISD:
-                    rows, derivatives = route_gradient(options, node, task, at)
-                    for entry in range(len(rows)):
-                        node.gradient[rows[entry]] += fraction * derivatives[entry]
+        smoothing_s += _choose_route(options, node, task, task, temperature_s)
+        mixing_cost_s += _add_gradient(options, node, task, task, node.gradient)
+        bound_s += node.least_s[task]
     return bound_s, bound_s - smoothing_s, mixing_cost_s
+
+
+@inline_kernel
+def _choose_route(
+    options: Options, node: Node, task: int, group: int, temperature_s: float
+) -> float:
+    """Fill a group's costs and fractions. Return how far its softmin is below its minimum."""
+    first, last, least_s, total = node.first[group], node.first[group + 1], math.inf, 0.0
+    for at in range(first, last):
+        node.cost_s[at] = route_cost(options, node, task, at)
+        least_s = min(least_s, node.cost_s[at])
+    node.least_s[group] = least_s
+    for at in range(first, last):
+        node.fraction[at] = _softmin_weight((node.cost_s[at] - least_s) / temperature_s)
+        total += node.fraction[at]
+    if not total > 1.0:
+        return 0.0
+    for at in range(first, last):
+        node.fraction[at] /= total
+    return temperature_s * math.log(total)
+
+
+@inline_kernel
+def _softmin_weight(excess: float) -> float:
+    return 1.0 if excess == 0.0 else math.exp(-excess) if excess < _SOFTMIN_RANGE else 0.0
+
+
+@inline_kernel
+def _add_gradient(options: Options, node: Node, task: int, group: int, gradient: Floats) -> float:
+    """Add the gradient of a group's softmin to `gradient`. Return the group's mixing cost."""
+    mixing_cost_s = 0.0
+    for at in range(node.first[group], node.first[group + 1]):
+        fraction = node.fraction[at]
+        if fraction > 0.0:
+            mixing_cost_s += fraction * (node.cost_s[at] - node.least_s[group])
+            if node.route[at] != AT_ISD:
+                rows, derivatives = route_gradient(options, node, task, at)
+                for entry in range(len(rows)):
+                    gradient[rows[entry]] += fraction * derivatives[entry]
+    return mixing_cost_s
+
+
+@lean_kernel
+def _choose_points(
+    options: Options, node: Node, temperature_s: float
+) -> tuple[float, float, float]:
+    """The tasks' part of `dual_value` if the UAVs fly. Each UAV takes a softmin over its points."""
+    uavs, points = node.points.shape
+    for uav in range(uavs):
+        for index in range(points):
+            point, energy = node.points[uav, index], node.energy_row + uav
+            point["smooth_s"] = point["flight_s"] + node.price[energy] * point["flight_j"]
+            point["mixing_cost_s"] = 0.0
+            for row in range(len(node.price)):
+                node.point_gradient[uav, index, row] = point["flight_j"] if row == energy else 0.0
+    for task in range(len(node.allowed)):
+        uav = options.home[task]
+        for index in range(points):
+            point, group = node.points[uav, index], group_of(node, task, index)
+            smoothing_s = _choose_route(options, node, task, group, temperature_s)
+            point["smooth_s"] += node.least_s[group] - smoothing_s
+            gradient = node.point_gradient[uav, index]
+            point["mixing_cost_s"] += _add_gradient(options, node, task, group, gradient)
+    smooth_s = 0.0
+    for uav in range(uavs):
+        least_s, total = math.inf, 0.0
+        for point in node.points[uav]:
+            least_s = min(least_s, point["smooth_s"])
+        for point in node.points[uav]:
+            point["fraction"] = _softmin_weight((point["smooth_s"] - least_s) / temperature_s)
+            total += point["fraction"]
+        smooth_s += least_s - temperature_s * math.log(total)
+        for index in range(points):
+            point = node.points[uav, index]
+            point["fraction"] /= total
+            for row in range(len(node.price)):
+                node.gradient[row] += point["fraction"] * node.point_gradient[uav, index, row]
+    bound_s, mixing_cost_s = summarise_points(options, node), 0.0
+    for uav in range(uavs):
+        for point in node.points[uav]:
+            mixing_cost_s += point["fraction"] * (point["excess_s"] + point["mixing_cost_s"])
+    return bound_s, smooth_s, mixing_cost_s
+
+
+@lean_kernel
+def summarise_points(options: Options, node: Node) -> float:
+    """Return the sum of the costs of the UAVs' cheapest points, and fill each point's `excess_s`.
+
+    The first list of routes receives each route's overall fraction and its reduced cost.
+    """
+    tasks, (uavs, points), bound_s = len(node.allowed), node.points.shape, 0.0
+    for uav in range(uavs):
+        price, least_s = node.price[node.energy_row + uav], math.inf
+        for point in node.points[uav]:
+            point["excess_s"] = point["flight_s"] + price * point["flight_j"]
+        for task in range(tasks):
+            for index in range(points if options.home[task] == uav else 0):
+                node.points[uav, index]["excess_s"] += node.least_s[group_of(node, task, index)]
+        for point in node.points[uav]:
+            least_s = min(least_s, point["excess_s"])
+        for point in node.points[uav]:
+            point["excess_s"] -= least_s
+        bound_s += least_s
+    for task in range(tasks):
+        for at in range(node.first[task], node.first[task + 1]):
+            reduced_s, fraction = math.inf, 0.0
+            for index in range(points):
+                point, copy = node.points[options.home[task], index], copy_of(node, at, index)
+                above_s = node.cost_s[copy] - node.least_s[group_of(node, task, index)]
+                reduced_s = min(reduced_s, point["excess_s"] + above_s)
+                fraction += point["fraction"] * node.fraction[copy]
+            node.cost_s[at], node.fraction[at] = reduced_s, fraction
+    return bound_s
+
+
+@inline_kernel
+def copy_of(node: Node, at: int, point: int) -> int:
+    """The place of a route of the first list in the list of the given point."""
+    return int(at + (1 + point) * node.first[len(node.allowed)])
 
 
 @inline_kernel
@@ -103,7 +218,7 @@ def route_gradient(
 
 
 @inline_kernel
-def _route_cost(options: Options, node: Node, task: int, at: int) -> float:
+def route_cost(options: Options, node: Node, task: int, at: int) -> float:
     """A task's Lagrangian cost on one route, maximised over the task's own multipliers.
 
     The bound stays valid if this maximisation is inexact.

@@ -6,7 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from jc5a.algorithms.core import AT_ISD, Options, pool_count
+from jc5a.algorithms.jit import Records, records
 from jc5a.envs.common import Bools, Floats, Ints
+
+POINT = records("x_m y_m flight_j flight_s excess_s smooth_s mixing_cost_s fraction")
+"""One corner of the grid that covers a UAV's region. See `regions`.
+
+`flight_j` and `flight_s` are the energy of flying there and its cost, above those of the cheapest
+move. `excess_s` is how much higher the Lagrangian is at this point than at the UAV's best point.
+"""
+ASCENT = records("value best slope step scale")
+"""One multiplier of the bound in `knapsack`: the price of a pool, or the reward of a task."""
+ITEM = records("gain_s joules rate", "task", "tried packed")
+"""One task in the knapsack of one server."""
 
 
 class Node(NamedTuple):
@@ -16,7 +28,7 @@ class Node(NamedTuple):
     come first, then the servers' energy budgets, then the caches' sizes.
 
     An open node stores only `flags` and `numbers`. `allowed` and `cached` are views of `flags`.
-    `price` and `cache_split` are views of `numbers`.
+    `price`, `cache_split` and `region` are views of `numbers`.
     """
 
     flags: Bools
@@ -32,6 +44,10 @@ class Node(NamedTuple):
 
     The fractions of the tasks of one service sum to at most 1.
     """
+    region: Floats
+    """The shortest and longest move of each UAV, and its least and greatest heading."""
+    points: Records
+    """The `POINT` records. Shape `(uavs, points)`, with no points if the positions are fixed."""
 
     energy_row: int
     """The first row of the energy budgets, which is also the number of pools."""
@@ -51,15 +67,20 @@ class Node(NamedTuple):
     """The allowed routes in one list. The routes of a task start at `first[task]`.
 
     `cost_s`, `fraction` and `root_weight` have the same order. The kernels call this index `at`.
+    If the UAVs fly, the list is repeated for each point, with the times at that point. The routes
+    of one task at one point form a *group*. The first list then summarises all the points.
     """
     first: Ints
     cost_s: Floats
     fraction: Floats
     """Each route's softmin probability. Together they are a fractional placement."""
     root_weight: Floats
+    least_s: Floats
+    """The cost of each group's cheapest route."""
 
     gradient: Floats
     """The gradient of the smoothed dual. The fields below are work arrays."""
+    point_gradient: Floats
     hessian: Floats
     step: Floats
     start: Floats
@@ -72,17 +93,21 @@ class Node(NamedTuple):
     usage: Floats
     only_server: Ints
     parent_flags: Bools
+    server_at: Ints
+    ascent: Records
+    items: Records
 
 
-def root_node(options: Options) -> Node:
+def root_node(options: Options, points: int = 0) -> Node:
     """Create the root node, with every allowed route and a first guess of the prices."""
     (tasks, routes), uavs = options.site.shape, len(options.cache_size)
     services, listed = int(options.service.max()) + 1, int(options.allowed.sum())
+    listed, groups = listed * (1 + points), tasks * (1 + points)
     energy_row = pool_count(uavs)
     cache_row = energy_row + uavs + 2
     rows = cache_row + uavs
     flags = np.concatenate([options.allowed.ravel(), np.zeros(uavs * services, dtype=bool)])
-    numbers = np.zeros(rows + tasks * uavs)
+    numbers = np.zeros(rows + tasks * uavs + (4 * uavs if points else 0))
     local_s = options.fixed_s[:, AT_ISD]
     numbers[: energy_row - 1] = math.sqrt(local_s.sum() / energy_row / 4)
     task_s = max(float(local_s.sum()) / max(int(np.count_nonzero(local_s)), 1), 1e-9) / 4
@@ -95,7 +120,9 @@ def root_node(options: Options) -> Node:
         allowed=flags[: tasks * routes].reshape(tasks, routes),
         cached=flags[tasks * routes :].reshape(uavs, services),
         price=numbers[:rows],
-        cache_split=numbers[rows:].reshape(tasks, uavs),
+        cache_split=numbers[rows : rows + tasks * uavs].reshape(tasks, uavs),
+        region=numbers[rows + tasks * uavs :].reshape(-1, 4),
+        points=np.zeros((uavs, points), POINT),
         energy_row=energy_row,
         cache_row=cache_row,
         max_root_weight=math.sqrt(1 + options.deadline_weight),
@@ -104,11 +131,13 @@ def root_node(options: Options) -> Node:
         users=np.argsort(options.service, kind="stable"),
         first_user=np.append(0, np.bincount(options.service).cumsum()),
         route=np.zeros(listed, dtype=np.int64),
-        first=np.zeros(tasks + 1, dtype=np.int64),
+        first=np.zeros(groups + 1, dtype=np.int64),
         cost_s=np.zeros(listed),
         fraction=np.zeros(listed),
         root_weight=np.zeros((listed, 3)),
+        least_s=np.zeros(groups),
         gradient=np.zeros(rows),
+        point_gradient=np.zeros((uavs, points, rows)),
         hessian=np.zeros((rows, rows)),
         step=np.zeros(rows),
         start=np.zeros(rows),
@@ -121,4 +150,7 @@ def root_node(options: Options) -> Node:
         usage=np.zeros((3, energy_row)),
         only_server=np.zeros(tasks, dtype=np.int64),
         parent_flags=flags.copy(),
+        server_at=np.zeros((tasks, uavs + 2), dtype=np.int64),
+        ascent=np.zeros(energy_row + tasks, ASCENT),
+        items=np.zeros(tasks, ITEM),
     )

@@ -8,6 +8,7 @@ import numpy as np
 from jc5a.algorithms.core import SLACK, Deadline, Plan, Planner, Routes, within_caches
 from jc5a.algorithms.optimal.candidates import every_option
 from jc5a.algorithms.optimal.tree import Tree
+from jc5a.algorithms.placement.search import IteratedLocalSearch
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import flight_j
 
@@ -34,7 +35,7 @@ class Proof:
         self, planner: Planner, uav_xy_m: Floats, node_limit: int | None, deadline: Deadline
     ) -> None:
         self._planner, self._deadline, slot = planner, deadline, planner.slot
-        self._options = options = every_option(slot, uav_xy_m, planner.altitude_m, planner.choices)
+        self._options = options = every_option(planner, uav_xy_m)
         self._relaxed = planner.choices is not None and (
             slot.partial_offloading or slot.power_control
         )
@@ -63,6 +64,16 @@ class Proof:
         given_up = self._tree.nodes >= _OVER_BUDGET_NODES and self._proven_over_budget()
         return self._tree.finished or self._tree.at_limit or given_up
 
+    @property
+    def bound_s(self) -> float:
+        """A lower bound on the cost of every decision within budget."""
+        return self._tree.bound_s + self._constant_s
+
+    def search_locally(self, search: IteratedLocalSearch) -> None:
+        """Offer what a local search finds from the incumbent."""
+        planner = self._planner.at(self.plan.uav_altitude_m)
+        self.offer(search.place(planner, self.plan.uav_xy_m, self.plan))
+
     def offer(self, placement: Ints | Routes) -> None:
         """Make a placement the incumbent if it is better and fits the caches."""
         plan = self._planner(self.plan.uav_xy_m, placement)
@@ -75,14 +86,13 @@ class Proof:
         tree = self._tree
         while tree.nodes < until_node and not self.stopped:
             for routes, leaf_s in tree.leaves(min(tree.nodes + _OVER_BUDGET_NODES, until_node)):
-                self.offer(self._options.routes(routes))
+                self._visit(routes)
                 if self._relaxed:  # No plan may be as cheap as this leaf, so the bound ends here.
                     tree.lower_cutoff(leaf_s)
 
     def verdict(self) -> Verdict:
         """Return the incumbent, the bound and the status so far."""
-        plan, tree = self.plan, self._tree
-        bound_s = tree.bound_s + self._constant_s
+        plan, tree, bound_s = self.plan, self._tree, self.bound_s
         if not tree.finished:
             limit: Status = "time limit" if self._deadline.passed else "node limit"
             return Verdict(
@@ -95,9 +105,8 @@ class Proof:
             return Verdict(plan, math.inf, "over budget", tree.nodes)
         return Verdict(plan, bound_s, "optimal" if proven else "inaccurate", tree.nodes)
 
+    def _visit(self, chosen: Ints) -> None:
+        self.offer(self._options.routes(chosen))
+
     def _proven_over_budget(self) -> bool:
-        plan = self.plan
-        return (
-            plan.overrun_j > 0
-            and self._tree.bound_s + self._constant_s > _OVER_BUDGET_RATIO * plan.cost_s
-        )
+        return self.plan.overrun_j > 0 and self.bound_s > _OVER_BUDGET_RATIO * self.plan.cost_s

@@ -1,9 +1,9 @@
 # Not from the paper. It works like ils, but it proves that each placement is optimal at the UAV
-# positions that the trajectory step chose.
+# positions that the trajectory step chose. That step starts with a short search over all flights.
 defaults:
   - placement: branch_and_bound
   - allocation: optimal
-  - trajectory: sca
+  - trajectory: global_sca
   - eviction: demand
   - pacing: lookahead
   - pricing: null
