@@ -2,7 +2,7 @@ seeds: 10            # a number of seeds (3 means the seeds 0, 1 and 2), or a li
 out: null            # the output folder; null: results/<experiment>
 add: []              # algorithms to run in addition to those of the experiment
 reference: null      # the algorithm that the others are compared with; null: J-C5A, or else the first
-certify: false       # also compute a lower bound on each slot's cost, and the gap to that bound
+certify: false       # true: a lower bound at the chosen UAV positions; flight: also one over all moves
 extra_metrics: {}    # your own metrics, as NAME: module.Class; each adds a column own_NAME
 export: false        # write every slot and decision under out/export
 debug: false         # run your own algorithm in this process, where a debugger can stop it

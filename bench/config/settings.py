@@ -3,7 +3,14 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, TypeAdapter, ValidationError, field_serializer, field_validator
+from pydantic import (
+    Field,
+    TypeAdapter,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_serializer,
+    field_validator,
+)
 
 from jc5a.bench.config.styles import Style
 from jc5a.envs import Scenario
@@ -48,7 +55,7 @@ class Settings(Model):
     out: str | None
     add: tuple[str, ...]
     reference: str | None
-    certify: bool
+    certify: bool | Literal["flight"]
     extra_metrics: dict[str, Any]
     export: bool
     debug: bool
@@ -65,6 +72,14 @@ class Settings(Model):
     scenario: Scenario
     algorithm: dict[str, Any]
     train: dict[str, Any] | None = None
+
+    @field_validator("certify", mode="wrap")
+    @classmethod
+    def _kind_of_bound(cls, value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return validate(value)
+        except ValidationError:
+            raise ValueError("should be false, true or flight") from None
 
     @field_validator("extra_metrics", mode="before")
     @classmethod

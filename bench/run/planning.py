@@ -252,7 +252,7 @@ class _JobMaker:
         about = job.classes | (
             {"algorithm": None} if question == "components" else {"state": state}
         )
-        name = digest([question, about, job.scenario.model_dump(mode="json")])
+        name = digest([question, about, job.scenario.model_dump(mode="json"), job.certify])
         if name not in self._answers:
             try:
                 here = job.built_in or job.debug

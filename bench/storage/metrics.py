@@ -103,9 +103,10 @@ def episode_metrics(series: Series) -> dict[str, float]:
     for name in (name for name in series if name.startswith(OWN_PREFIX)):
         known = [value for value in series[name] if not math.isnan(value)]
         row[name] = _ratio(math.fsum(known), len(known))
-    if "bound_s" in total:
-        row["bound_s"] = total["bound_s"] / slots
-        row["gap"] = _ratio(total["cost_s"], total["bound_s"]) - 1
+    for kind in ("", "flight_"):
+        if f"{kind}bound_s" in total:
+            row[f"{kind}bound_s"] = total[f"{kind}bound_s"] / slots
+            row[f"{kind}gap"] = _ratio(total["cost_s"], total[f"{kind}bound_s"]) - 1
     if "decide_ms" in series:
         warm_ms = series["decide_ms"][1:] or series["decide_ms"]
         row["decide_ms"] = float(np.median(warm_ms))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from jc5a.bench.run.jobs.python_objects import LiveAlgorithm
 from jc5a.bench.run.jobs.targets import is_built_in
@@ -21,7 +21,7 @@ class Job:
     live: LiveAlgorithm | None
     """The algorithm, where it was given as a Python object."""
     scenario: Scenario
-    certify: bool
+    certify: bool | Literal["flight"]
     measure_memory: bool
     timeout_s: float
     out: Path

@@ -7,7 +7,7 @@ import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -76,11 +76,18 @@ def bound_s(slot: Slot, decision: Decision, outcome: Outcome) -> float:
     return lower_bound_s(slot, decision.uav_xy_m, not outcome.over_budget, altitude_m)
 
 
+def flight_bound_s(slot: Slot, outcome: Outcome) -> float:
+    """A lower bound on the cost of any decision, wherever the UAVs fly in this slot."""
+    from jc5a.algorithms import lower_bound_s
+
+    return lower_bound_s(slot, budgets=not outcome.over_budget, flight=True)
+
+
 def play(
     algorithm: Any,
     episode: Episode,
     played: Played,
-    certify: bool = False,
+    certify: bool | Literal["flight"] = False,
     export_to: Path | None = None,
     on_deciding: Callable[[bool], None] = lambda deciding: None,
     extra_metrics: ExtraMetrics | None = None,
@@ -105,6 +112,8 @@ def play(
         metrics = slot_metrics(slot, decision, outcome) | {"decide_ms": elapsed_ms}
         if certify:
             metrics["bound_s"] = bound_s(slot, decision, outcome)
+        if certify == "flight":
+            metrics["flight_bound_s"] = flight_bound_s(slot, outcome)
         if extra_metrics:
             metrics |= extra_metrics(slot, decision, outcome)
         for name, value in metrics.items():

@@ -59,6 +59,10 @@ def _check(job: Job) -> dict[str, Any]:
     """Call the algorithm's `check`, `cautions` and `input_files`."""
     algorithm, messages = build_algorithm(job.algorithm, job.live), []
     ignored: list[str] = []
+    if job.certify == "flight":
+        from jc5a.algorithms.optimal import check_flight_provable
+
+        check_flight_provable(quiet_episode(job.scenario, 0).slot)
     mission = job.scenario.uav_end or job.scenario.no_fly  # An episode checks its mission.
     if mission or any(hasattr(algorithm, name) for name in ("check", "cautions", "handles")):
         slot = quiet_episode(job.scenario, 0).slot

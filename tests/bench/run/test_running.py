@@ -90,6 +90,24 @@ def wait_for(condition):
         time.sleep(0.1)
 
 
+def test_certify_flight_charges_a_hovering_algorithm_for_not_flying(bench_here):
+    words = ("algorithm=su,optimal", "seeds=2", "scenario.slots=1", "scenario.isds=8", "out=here")
+    assert bench_here(*words, "certify=flight")[0] == 0
+    table = pd.read_csv("here/episodes.csv").groupby("algorithm")
+    assert (table["flight_bound_s"].mean() < table["bound_s"].mean()).all()
+    assert table["flight_gap"].min()["su"] > table["gap"].max()["su"] + 0.01
+    assert 0 < table["flight_gap"].max()["optimal"] < 1e-3
+    code, _, err = bench_here(*words, "certify=flying")
+    assert (code, "should be false, true or flight" in err) == (2, True)
+
+
+def test_certify_flight_refuses_an_own_gain_before_any_job_starts(bench_here):
+    Path("flat_gain.py").write_text("class Flat:\n    def gain(self, paths): return 1e-10\n")
+    words = ("algorithm=lc", *TINY, "scenario.channel=flat_gain.Flat", "certify=flight")
+    code, _, err = bench_here(*words)
+    assert (code, "has its own gain" in err, "jobs to run" in err) == (2, True, False)
+
+
 def test_a_sweep_writes_what_it_promises(bench_here):
     code, out, err = bench_here(
         "+experiment=isd_sweep", *TINY, "scenario.isds=3,5", "certify=true", "export=true"
