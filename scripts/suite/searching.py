@@ -19,10 +19,9 @@ from jc5a.algorithms import (
 )
 from jc5a.bench.suite import MARGIN
 from jc5a.envs import Decision, Slot, fly, next_caches
-from scripts.suite.relaxing import relaxed
 
 # Of the time. The rest goes to local search.
-_BOUNDING = 0.3
+_BOUNDING = 0.7
 _STILL_KICKS, _FLYING_KICKS, _SIZES_OF_KICK = 3000, 20, (0.003, 0.03, 0.3, 1.0)
 _FINE_FLIGHT = Sca(tolerance_s=1e-6, max_steps=60, max_halvings=6)
 
@@ -31,7 +30,7 @@ def search(slot: Slot, known: Decision, seconds: float, seed: int) -> tuple[Deci
     """A decision no worse than the known one, and a bound that holds wherever the UAVs fly."""
     ends_s = time.monotonic() + seconds
     planner, rng = Planner(slot, OptimalShares()), np.random.default_rng(seed)
-    proof = solve_exact(relaxed(slot), time_limit_s=_BOUNDING * seconds)
+    proof = solve_exact(slot, time_limit_s=_BOUNDING * seconds, flight=True)
     plans = [_replanned(planner, known), _replanned(planner, proof.decision)]
     for placement in (Bsumm(), PenaltySca(), IteratedLocalSearch()):
         plans.append(Alternating(placement=placement).plan(slot))

@@ -3,31 +3,19 @@
 import shutil
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from jc5a.algorithms import AllLocal, Alternating, IteratedLocalSearch, solve_exact
+from jc5a.algorithms.core import Deadline
+from jc5a.algorithms.optimal.curves import flying_tables
+from jc5a.algorithms.optimal.tree import Tree
 from jc5a.bench.suite import Suite
-from jc5a.envs import InputError, evaluate, fly, read_decision, write_decision
-from jc5a.envs.model import flight_j, link_rates
+from jc5a.envs import InputError, evaluate, read_decision, write_decision
 from scripts.suite.__main__ import main
 from scripts.suite.ledger import add_slot, offer, open_suite, raise_bound
 from scripts.suite.recipes import RECIPES
-from scripts.suite.relaxing import relaxed
 from scripts.suite.searching import search
 from tests.support import brute_force_s, first_slot
-
-FLYING = [
-    {},
-    {"uav_energy_weight": 0.1, "uav_budget_j": 150.0},
-    {"channel": "urban", "altitude_range_m": (50, 300), "association": "free"},
-    {
-        "path_loss_exponent": 2.3,
-        "altitude_range_m": (20, 300),
-        "altitude_m": 30,
-        "area_m": (200, 200),
-    },
-]
 
 
 @pytest.fixture
@@ -51,20 +39,6 @@ def test_the_recipes_are_those_of_the_shipped_slots():
     assert list(RECIPES) == list(Suite().records)
 
 
-@pytest.mark.parametrize("keys", FLYING)
-def test_no_flight_has_a_faster_link_or_spends_less_than_the_relaxed_slot(keys):
-    slot, rng = first_slot(isds=6, **keys), np.random.default_rng(0)
-    easy = relaxed(slot)
-    best, least_j = link_rates(easy, easy.uavs.xy_m), flight_j(easy, easy.uavs.xy_m)
-    assert least_j == pytest.approx(126.0, abs=0.1)
-    for _ in range(100):
-        step_m = rng.normal(0, rng.choice([8, 100]), (4, 2))
-        xy_m, altitude_m = fly(slot, step_m, rng.normal(0, 20, 4))
-        assert (flight_j(slot, xy_m, altitude_m) >= least_j).all()
-        for rates_bps, best_bps in zip(link_rates(slot, xy_m, altitude_m), best, strict=True):
-            assert (rates_bps <= best_bps).all()
-
-
 def test_the_bound_holds_for_a_flight_that_beats_the_optimum_at_rest():
     slot = first_slot(isds=6)
     decision, bound_s = search(slot, AllLocal().decide(slot), seconds=0.1, seed=0)
@@ -77,7 +51,9 @@ def test_the_bound_allows_for_the_referees_tolerance():
     slot = first_slot(isds=4, uavs=2, max_speed_mps=0)
     best = solve_exact(slot).decision
     stretched_s = evaluate(slot, replace(best, shares=best.shares * (1 + 0.999e-6))).cost_s
-    assert stretched_s * (1 - 1e-4) < brute_force_s(relaxed(slot)) < stretched_s
+    options = flying_tables(slot, None, slot.uavs.xy_m, 1e-4)[0]
+    least_s = min(leaf_s for _, leaf_s in Tree(options, None, Deadline()).leaves())
+    assert stretched_s * (1 - 1e-4) < least_s < stretched_s
 
 
 def test_a_slot_is_drawn_again_until_its_budgets_can_be_met_and_then_never(tmp_path):
