@@ -45,19 +45,20 @@ def draw(kind: str, seed: int) -> Slot:
 
 
 def measure(slot: Slot, flight: bool, time_limit_s: float) -> dict[str, float]:
-    """The gaps in per cent and the CPU times. ILS is measured against the solver's bound."""
+    """The gaps in per cent and the CPU times. ILS and `certify` are held to the best cost."""
     result, exact_s = _timed(lambda: solve_exact(slot, time_limit_s=time_limit_s, flight=flight))
     decision, ils_s = _timed(lambda: Alternating(placement=IteratedLocalSearch()).decide(slot))
     bound_s, certify_s = _timed(lambda: lower_bound_s(slot, flight=flight))
-    cost_s = evaluate(slot, result.decision).cost_s
+    cost_s, ils_cost_s = (evaluate(slot, each).cost_s for each in (result.decision, decision))
+    best_s = min(cost_s, ils_cost_s)
     return {
         "proven": result.optimal,
         "proven in 1 s": result.optimal and exact_s <= 1,
         "exact (%)": 100 * (cost_s / result.bound_s - 1),
         "exact (s)": exact_s,
-        "ils (%)": 100 * (evaluate(slot, decision).cost_s / result.bound_s - 1),
+        "ils (%)": 100 * (ils_cost_s / best_s - 1),
         "ils (s)": ils_s,
-        "certify (%)": 100 * (cost_s / bound_s - 1),
+        "certify (%)": 100 * (best_s / bound_s - 1),
         "certify (s)": certify_s,
     }
 

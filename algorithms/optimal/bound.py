@@ -5,7 +5,7 @@ import math
 from jc5a.algorithms.allocation import OptimalShares
 from jc5a.algorithms.core import Deadline, IsdChoices, Planner
 from jc5a.algorithms.optimal.candidates import choice_count, every_option, with_tolerance
-from jc5a.algorithms.optimal.curves import check_flight_provable
+from jc5a.algorithms.optimal.curves import check_flight_provable, table_copies
 from jc5a.algorithms.optimal.flight_proof import FlightProof, first_plan
 from jc5a.algorithms.optimal.tree import Tree
 from jc5a.algorithms.placement.search import IteratedLocalSearch
@@ -14,7 +14,7 @@ from jc5a.envs.common import Floats
 from jc5a.envs.model import TOLERANCE
 
 # The limit on nodes times table entries. Unlike a time limit, it is the same on every machine.
-_EFFORT, _FLYING_EFFORT = 300_000, 720_000
+_EFFORT, _FLYING_EFFORT = 300_000, 15_840_000
 # The effort is this many times higher if an energy budget binds.
 _PACKING_EFFORT = 4
 
@@ -82,7 +82,8 @@ def lower_bound_s(
 
 
 def _flying_bound_s(slot: Slot) -> float:
-    planner, nodes = Planner(slot, OptimalShares(), IsdChoices()), _node_limit(slot, _FLYING_EFFORT)
+    planner = Planner(slot, OptimalShares(), IsdChoices())
+    nodes = _node_limit(slot, _FLYING_EFFORT // table_copies(slot))
     proof = FlightProof(planner, first_plan(planner), nodes, Deadline())
     if nodes:
         proof.search_locally(IteratedLocalSearch())

@@ -18,13 +18,14 @@ from jc5a.envs import Fading, InputError, Slot
 from jc5a.envs.common import Floats, Ints
 from jc5a.envs.model import TOLERANCE, Link, Propulsion, backhaul, propulsion_w, relay, uplink
 
-_RINGS, _SECTORS = 2, 6
-_POINTS = (_RINGS + 1) * (_SECTORS + 1)
+_SECTORS = 6
+# Flight energy bends more sharply than a link's time, so a price on that energy needs more rings.
+_RINGS, _PRICED_RINGS = 2, 10
 _SEGMENTS = 128
 # A link's curve is made from this many steps, divided by the search's relative tolerance. A large
 # slot gets fewer, so that the steps of all its links are at most the second number.
 _STEPS_TIMES_TOLERANCE, _MOST_STEPS = 2.0, 2_000_000
-_FLIGHT_STEPS_PER_SEGMENT = 256
+_FLIGHT_STEPS_TIMES_TOLERANCE = 20.0
 # The referee lets shares sum to slightly more than 1. The further tenth covers rounding errors, and
 # the micrometre that it allows to a UAV that cannot move.
 _SPEED_UP = 1 + 1.1 * TOLERANCE
@@ -40,7 +41,16 @@ def check_flight_provable(slot: Slot, *positions_m: Floats | None) -> None:
             "which could be higher between any two positions that a search tries. Use a bound at "
             "fixed positions instead (certify=true, or flight=False)"
         )
-    check_provable(slot, 1 + _POINTS if slot.reach_m else 1)
+    check_provable(slot, table_copies(slot))
+
+
+def table_copies(slot: Slot) -> int:
+    """The number of route tables in a search over flights: the best case, and one per point."""
+    return 1 + (_rings(slot) + 1) * (_SECTORS + 1) if slot.reach_m else 1
+
+
+def _rings(slot: Slot) -> int:
+    return _PRICED_RINGS if slot.uavs.energy_weight.any() else _RINGS
 
 
 def flying_tables(
@@ -55,7 +65,7 @@ def flying_tables(
     check_flight_provable(slot)
     slot, uavs = with_tolerance(slot, budgets=True), len(slot.uavs)
     reach_m = slot.reach_m and slot.reach_m + TOLERANCE * max(slot.reach_m, 1.0)
-    flight_j = _flight_curve(slot, reach_m)
+    flight_j = _flight_curve(slot, reach_m, tolerance)
     least_j = max(float(flight_j.min()), 0.0)
     best_case = Planner(_best_case(slot, reach_m, least_j), OptimalShares(), choices)
     options = every_option(best_case, slot.uavs.xy_m)
@@ -74,10 +84,11 @@ def flying_tables(
         heading_rad + np.pi,
     ]
     links, far_uav, per_bit_s, link_of = _link_curves(slot, options, reach_m, tolerance)
+    points, rings = table_copies(slot) - 1, _rings(slot)
     flights = Flights(
         start_m=slot.uavs.xy_m,
         whole=np.column_stack(whole),
-        rings=_RINGS,
+        rings=rings,
         sectors=_SECTORS,
         tolerance=tolerance,
         bits=slot.tasks.bits,
@@ -88,14 +99,14 @@ def flying_tables(
         far_uav=far_uav,
         per_bit_s=per_bit_s / _SPEED_UP,
         link_of=link_of,
-        link_s=np.zeros((len(links), _POINTS)),
-        cells=np.zeros((uavs, _RINGS * _SECTORS + 1), DISC),
+        link_s=np.zeros((len(links), points)),
+        cells=np.zeros((uavs, rings * _SECTORS + 1), DISC),
         xy_m=slot.uavs.xy_m.copy(),
         error_s=np.zeros(uavs),
         halved=np.zeros(4),
     )
     copies: dict[str, Any] = {
-        name: np.concatenate([getattr(options, name)] * (1 + _POINTS), axis=1)
+        name: np.concatenate([getattr(options, name)] * (1 + points), axis=1)
         for name in ("root_s", "pool", "fixed_s", "server", "server_j", "fixed_cost_s")
     }
     return options._replace(**copies), flights, overrun_j
@@ -114,9 +125,10 @@ def _curve_below(least: Floats) -> Floats:
     return lowered
 
 
-def _flight_curve(slot: Slot, reach_m: float) -> Floats:
+def _flight_curve(slot: Slot, reach_m: float, tolerance: float) -> Floats:
     """A curve below the energy of a move. Induced power falls with speed, and the rest rises."""
-    speed_mps = np.linspace(0.0, reach_m / slot.slot_s, _SEGMENTS * _FLIGHT_STEPS_PER_SEGMENT + 1)
+    steps = _SEGMENTS * int(_FLIGHT_STEPS_TIMES_TOLERANCE / tolerance / _SEGMENTS)
+    speed_mps = np.linspace(0.0, reach_m / slot.slot_s, steps + 1)
     rotor = slot.flight.propulsion
     rising_w = propulsion_w(rotor.model_copy(update={"induced_w_s_per_m": 0.0}), speed_mps)
     falling_w = propulsion_w(rotor, speed_mps) - rising_w
