@@ -15,7 +15,7 @@ from jc5a.algorithms.optimal.regions import shrink_regions, tabulate_regions
 from jc5a.envs import InputError, evaluate, fly
 from jc5a.envs.model import flight_j, whole_pool_s
 from scripts.check_flight_bound import check, unaided_bound_s
-from tests.support import first_slot, with_uavs
+from tests.support import configured, first_slot, with_uavs
 
 KINDS = [
     {},
@@ -196,3 +196,13 @@ def test_scip_is_refused():
 def test_global_sca_is_plain_sca_with_a_channel_that_it_cannot_bound():
     slot = replace(first_slot(isds=3), channel=Flat())
     assert np.array_equal(GlobalSca().start(slot), Sca().start(slot))
+
+
+def test_optimal_finds_the_joint_optimum_where_sca_alone_misses_it():
+    slot = first_slot(139, isds=6)
+    searched_s, alone_s = (
+        evaluate(slot, configured("optimal", *overrides).decide(slot)).cost_s
+        for overrides in ((), ("algorithm/trajectory=sca",))
+    )
+    bound_s = lower_bound_s(slot, flight=True)
+    assert searched_s < 1.001 * bound_s < 0.997 * alone_s
