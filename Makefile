@@ -42,6 +42,7 @@ figures: setup-test
 	$(BENCH) +experiment=robustness
 	$(BENCH) +experiment=reach hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=optimality hydra.launcher.n_jobs=1
+	$(BENCH) +experiment=flight_gap hydra.launcher.n_jobs=1
 	$(BENCH) +experiment=scale hydra.launcher.n_jobs=1
 	$(BIN)/python -m scripts.publish leaderboard
 	$(BIN)/python -m scripts.publish figures

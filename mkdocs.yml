@@ -143,7 +143,7 @@ extra:
           Choose the shares (allocation):
             jc5a.algorithms: [OptimalShares, EqualShares]
           Move the UAVs (trajectory):
-            jc5a.algorithms: [Sca, Hover]
+            jc5a.algorithms: [Sca, GlobalSca, Hover]
           Update the caches (eviction):
             jc5a.algorithms: [Lru, LeastDemanded]
           Spend the batteries (pacing):

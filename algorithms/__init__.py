@@ -21,7 +21,14 @@ from jc5a.algorithms.core import (
     fit_caches,
 )
 from jc5a.algorithms.eviction import LeastDemanded, Lru
-from jc5a.algorithms.optimal import BranchAndBound, Exact, ExactResult, lower_bound_s, solve_exact
+from jc5a.algorithms.optimal import (
+    BranchAndBound,
+    Exact,
+    ExactResult,
+    GlobalSca,
+    lower_bound_s,
+    solve_exact,
+)
 from jc5a.algorithms.pacing import EvenPacing, Lookahead, Lyapunov
 from jc5a.algorithms.placement.relaxed import Bsumm, PenaltySca
 from jc5a.algorithms.placement.search import (
@@ -55,6 +62,7 @@ __all__ = [
     "ExpectedDelay",
     "FleetPolicy",
     "Genetic",
+    "GlobalSca",
     "Greedy",
     "Hover",
     "IsdChoices",

@@ -58,8 +58,10 @@ _KNOWN = (
     Quantity("rehomed", "rehomed_ratio", "Tasks given another home (%)", 100.0),
     Quantity("offloaded", "offloaded_fraction", "Mean fraction offloaded (%)", 100.0),
     Quantity("hits", "hit_ratio", "Cache hits (%)", 100.0),
-    Quantity("gap", "gap", "Cost above the lower bound (%)", 100.0, "Gap"),
-    Quantity("bound", "bound_s", "Lower bound (s per slot)"),
+    Quantity("gap", "gap", "Gap at the chosen positions (%)", 100.0, "Gap"),
+    Quantity("bound", "bound_s", "Lower bound at the chosen positions (s per slot)"),
+    Quantity("flight_gap", "flight_gap", "Gap over all flights (%)", 100.0),
+    Quantity("flight_bound", "flight_bound_s", "Lower bound over all flights (s per slot)"),
     Quantity("time", "decide_ms", "Decision time (ms)"),
     Quantity("slowest", "slowest_decide_ms", "Slowest decision (ms)"),
     Quantity("memory", "peak_mb", "Peak memory of the worker (MB)", short="Memory"),
@@ -77,7 +79,7 @@ _KNOWN = (
 
 
 _OFTEN_ZERO = (
-    *("aschr", "gap", "overruns", "info_queue_j", "offloaded_fraction"),
+    *("aschr", "gap", "flight_gap", "overruns", "info_queue_j", "offloaded_fraction"),
     *("mbs_energy_j", "energy_cost_s", "battery_left_j"),
     *("waiting_s", "mean_backlog_s", "largest_backlog_s", "backlog_grows"),
     *(f"{stage}_s" for stage in DELAY_PARTS),

@@ -228,6 +228,7 @@ def optimality_gaps(experiment: Experiment) -> tuple[str, dict[str, pd.DataFrame
         gaps = {name: percent_above(cost, best) for name, cost in costs.items()}
         has_zero = (best == 0).to_numpy().any()
         return "proven optimum" + (", over the mean cost" if has_zero else ""), gaps
-    return "lower bound", {
-        name: 100 * experiment.by_seed(name, "gap") for name in experiment.algorithms
-    }
+    against, column = "lower bound", "gap"
+    if "flight_gap" in experiment.rows:
+        against, column = "bound over all flights", "flight_gap"
+    return against, {name: 100 * experiment.by_seed(name, column) for name in experiment.algorithms}

@@ -42,7 +42,9 @@ def print_results(results: Results) -> None:
     for note in filter(None, dict.fromkeys(map(proof_note, results.shown()))):
         show(note)
     if "gap" in episodes:
-        show("The certified gap covers placement and shares, not the flight path.")
+        show("The gap at the chosen positions covers placement and shares, not the flight path.")
+        if "flight_gap" in episodes:
+            show("The gap over all flights also covers every move within each slot.")
         if (episodes["gap"] > LARGE_GAP).any():
             show(LOOSE_BOUND_NOTE)
     if warned := len(results.solver_warnings()):

@@ -40,10 +40,11 @@ _PER_POINT = (
     "hit_ratio",
     "miss_ratio",
     "gap",
+    "flight_gap",
     "decide_ms",
     "peak_mb",
 )
-_HEADINGS = {"cost": "Cost (s)", "acd": "ACD (s)", "apr": "APR (GHz)", "gap": "Certified gap (%)"}
+_HEADINGS = {"cost": "Cost (s)", "acd": "ACD (s)", "apr": "APR (GHz)"}
 
 
 def _mean(experiment: Experiment, name: str, metric: str, factor: float = 1.0) -> Estimate:
@@ -74,6 +75,8 @@ def _ranking_column(experiment: Experiment, key: str, names: list[str]) -> tuple
     shown = quantities(experiment.rows.columns)[key]
     if not shown.paired:
         heading = _HEADINGS.get(key, shown.label)
+        if key == "gap" and "flight_gap" not in experiment.rows:
+            heading = "Certified gap (%)"  # Users' scripts read this released heading.
         return heading, [_mean(experiment, name, shown.column, shown.factor) for name in names]
     against = experiment.styles[(experiment.named(shown.against) or [experiment.reference])[0]]
     factor = 1.0 if experiment.in_percent(shown.column) else shown.factor
@@ -92,7 +95,7 @@ def ranking(experiment: Experiment) -> Table:
 
     names = sorted(experiment.algorithms, key=cost)
     against = experiment.styles[experiment.reference].label
-    usual = ("cost", "paired_cost", "wins", "acd", "paired", "gap", "energy")
+    usual = ("cost", "paired_cost", "wins", "acd", "paired", "gap", "flight_gap", "energy")
     keys = experiment.view.columns or (*usual, *_extra_metrics(experiment), "episodes")
     offered = {*quantities(experiment.rows.columns), "wins", "episodes"}
     columns = {"Algorithm": [experiment.style(name).label for name in names]}
@@ -106,12 +109,14 @@ def ranking(experiment: Experiment) -> Table:
         "with the same seed and point. An algorithm wins a seed if its cost is below the cost of "
         f"{against}. Energy is the total of all UAVs in one slot."
     )
-    if _HEADINGS["gap"] in header:
+    gaps = {"gap", "flight_gap"}.intersection(keys, experiment.rows.columns)
+    if gaps:
         note += (
-            " The certified gap is the cost above a lower bound. The bound uses the UAV positions"
-            " that the algorithm chose and the caches that it had. So the gap covers placement and"
-            " shares, not the flight path."
+            " A certified gap is the cost above a lower bound, for the caches that the algorithm "
+            "had. At the chosen positions, it covers placement and shares, not the flight path."
         )
+    if "flight_gap" in gaps:
+        note += " The gap over all flights also covers every move that the UAVs could have made."
     if has_queues(experiment.ok):
         note = f"{note} {proof_note(experiment)}".rstrip()
     return Table("ranking", "Ranking", note, header, rows)

@@ -29,6 +29,7 @@ _RUNS = (
     "paper",
     "sensitivity",
     "optimality",
+    "flight_gap",
     "scale",
     "dynamic",
     "energy",

@@ -242,6 +242,13 @@ def _gaps() -> Table:
             yield [_name(row), _interval(row, "Mean gap (%)") or "0", *cells]
 
 
+def _flight_gaps() -> Table:
+    yield ["Algorithm", "Mean gap over all flights (%)", "Worst gap (%)", "Decision (ms)"]
+    for row in sorted(_read("flight_gap/flight_gap_gaps"), key=lambda row: row["Mean gap (%)"]):
+        cells = [_number(row["Worst gap (%)"], 2), _milliseconds(row)]
+        yield [_name(row), _interval(row, "Mean gap (%)"), *cells]
+
+
 def _reach() -> Table:
     kinds = ("fixed", "free")
     columns = ("Proven, {} association", "Median time (ms)")
@@ -258,7 +265,7 @@ def _reach() -> Table:
 
 def _scale() -> Table:
     times = ["Typical decision (ms)", "Slowest decision (ms)", "Typical decision at 100 ISDs (ms)"]
-    yield ["Algorithm", *times, "Memory (MB)", "Certified gap (%)"]
+    yield ["Algorithm", *times, "Memory (MB)", "Gap at chosen positions (%)"]
     for row in _read("scale/scale", "isds == 1000"):
         same = f"algorithm == '{row['algorithm']}' and isds =="
         slowest = max(
@@ -327,6 +334,7 @@ TABLES: dict[str, Callable[[], Table]] = {
     "robustness": _robustness,
     "leaderboard": _leaderboard,
     "gaps": _gaps,
+    "flight_gaps": _flight_gaps,
     "reach": _reach,
     "scale": _scale,
     "agents": _agents,
