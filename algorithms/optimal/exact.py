@@ -233,6 +233,7 @@ class Exact:
 
     def __post_init__(self) -> None:
         self._placement = _ExactPlacement(self)
+        self._estimated = False
         self._loop = Alternating(
             placement=self._placement,
             trajectory=_HoverIfAffordable(),
@@ -294,6 +295,7 @@ class Exact:
             SolverWarning: If the decision is not proven optimal.
         """
         decision, result = self._loop.decide(slot), self._placement.result
+        self._estimated = slot.estimated
         if not result.optimal:
             message = f"exact: not proven optimal ({result.status}); bound {result.bound_s:.6g} s"
             warnings.warn(message, SolverWarning, stacklevel=2)
@@ -304,9 +306,12 @@ class Exact:
 
         Returns:
             `proven_ratio` (1 if the decision is proven optimal, and otherwise 0), `solver_bound_s`
-            (the lower bound in seconds) and `nodes` (the number of nodes solved).
+            (the lower bound in seconds) and `nodes` (the number of nodes solved). For an estimated
+            slot, the first two are left out, because they do not hold for the true slot.
         """
         result = self._placement.result
+        if self._estimated:
+            return {"nodes": float(result.nodes)}
         return {
             "proven_ratio": float(result.optimal),
             "solver_bound_s": result.bound_s,

@@ -48,3 +48,13 @@ def test_a_return_to_the_start_costs_jc5a_little():
         for end in (None, "start")
     )
     assert returning_s == pytest.approx(free_s, rel=0.015)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 4, 5])
+def test_the_search_over_all_flights_obeys_a_mission_and_bounds_its_decisions(seed):
+    episode, algorithm = Episode(random_mission(seed), 0), configured("jc5a")
+    while episode.slot.slots_left > 2:
+        episode.advance(algorithm.decide(episode.slot))
+    result = solve_exact(slot := episode.slot, node_limit=30, flight=True)
+    for decision in (result.decision, algorithm.decide(slot)):
+        assert result.bound_s <= evaluate(slot, decision).cost_s

@@ -8,7 +8,7 @@ import pytest
 
 from examples.outdated import PreviousChannel
 from examples.rician import Rician
-from jc5a.algorithms import AllLocal, Alternating
+from jc5a.algorithms import AllLocal, Alternating, Exact
 from jc5a.bench.run.worker.episode_loop import play
 from jc5a.bench.run.worker.recording import Played
 from jc5a.envs import Episode, InputError, Scenario, evaluate, read_slot
@@ -111,3 +111,10 @@ def test_an_estimate_must_not_change_the_rules(change, cause):
 
     with pytest.raises(InputError, match=rf"scenario.estimator: .*Wrong.estimate {cause}"):
         first_slot(estimator=Wrong)
+
+
+def test_exact_reports_no_proof_for_an_estimate():
+    exact, slot = Exact(), first_slot(isds=4, **ERRORS)
+    exact.decide(slot)
+    assert list(exact.diagnostics()) == ["nodes"]
+    assert "estimate" in exact.cautions(slot)[0]
