@@ -13,7 +13,7 @@ from jc5a.algorithms.rl.credit import RequestRate, eviction_gain_s
 from jc5a.algorithms.rl.turns import COLUMNS, LIMIT, OUTPUTS, Decides, Manner, Turns
 from jc5a.envs import InputError, Scenario
 from jc5a.envs.common import Floats, Model, NonNegative, Positive, brief
-from jc5a.envs.rl import Vector, checked_split, chosen_scenario, slot_info, start_episode
+from jc5a.envs.rl import Vector, checked_split, chosen_scenario, ending, slot_info, start_episode
 from jc5a.envs.scenarios import ScenarioLike, Split, as_scenario
 
 _MOST_EMPTY_EPISODES = 100
@@ -55,8 +55,8 @@ class RowsEnv(gymnasium.Env[Vector, Vector]):
     the action. Each reward measures its own step, so a discount factor of 0 works well.
 
     **Start and end.** An episode starts at the first slot of a new random instance of the scenario,
-    as in `IcpsEnv`. It is truncated after the last slot, and never terminates. Slots in which the
-    agent has nothing to decide are played automatically.
+    and ends with the same flags as in `IcpsEnv`. Slots in which the agent has nothing to decide are
+    played automatically.
 
     Args:
         scenario: A `Scenario`, or anything else that `IcpsEnv` accepts as one, such as a name.
@@ -65,7 +65,7 @@ class RowsEnv(gymnasium.Env[Vector, Vector]):
         rounds: How many times each ISD acts in a slot, from 1 to 20.
         solver: The algorithm for whatever the agent does not decide. `None` means J-C5A.
         sweep: A list of values for each of some scenario keys, such as `{"isds": [10, 30]}`. Each
-            episode draws one value per key.
+            episode draws one value per key. The key `"scenario"` takes a list of whole scenarios.
         gain_scale_s: The gain in seconds above which the reward grows only logarithmically.
         action_penalty: The weight of the penalty on large actions.
         split: The set of random instances that episodes come from, as in `IcpsEnv`.
@@ -119,7 +119,7 @@ class RowsEnv(gymnasium.Env[Vector, Vector]):
             if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
                 raise InputError(f"sweep.{key}: should be a list of values, not {brief(values)}")
             for value in values:
-                as_scenario(scenario, **keys | {key: value})
+                self._scenario_at({key: value})
         self._solver = solver or Alternating()
         self.observation_space = Box(-LIMIT, LIMIT, (len(COLUMNS),), np.float32)
         self.action_space = Box(-1.0, 1.0, (OUTPUTS[decides],), np.float32)
@@ -163,7 +163,7 @@ class RowsEnv(gymnasium.Env[Vector, Vector]):
             action: An array with the shape of `action_space`.
 
         Returns:
-            The next device's observation, the reward, `terminated` (always false), `truncated` and
+            The next device's observation, the reward, `terminated`, `truncated` and
             `info`. After a slot's last step, the referee scores the decision, and `info` is the
             same as in `IcpsEnv`. After other steps `info` is empty.
 
@@ -182,7 +182,7 @@ class RowsEnv(gymnasium.Env[Vector, Vector]):
         if turns.done:
             info = slot_info(turns.slot, self.episode.advance(turns.decision()))
             turns = self._next_turns()
-        return turns.row.astype(np.float32), reward, False, self.episode.done, info
+        return turns.row.astype(np.float32), reward, *ending(self.scenario, self.episode), info
 
     def _act(self, turns: Turns, action: Floats) -> float:
         uav, gain_s = turns.uav, turns.act(action)
@@ -204,4 +204,7 @@ class RowsEnv(gymnasium.Env[Vector, Vector]):
     def _drawn_scenario(self) -> Scenario:
         draw = self.np_random.integers
         point = {key: values[int(draw(len(values)))] for key, values in self._sweep.items()}
-        return as_scenario(self._given, **self._keys | point) if point else self.scenario
+        return self._scenario_at(point) if point else self.scenario
+
+    def _scenario_at(self, point: dict[str, Any]) -> Scenario:
+        return as_scenario(**{"scenario": self._given} | self._keys | point)

@@ -36,11 +36,12 @@ def parallel_env(
     observation of `IcpsEnv`.
 
     **Reward.** The reward is minus a cost in seconds. The argument `reward` selects the cost.
-    Each agent's `info` holds the entries of `IcpsEnv`'s `info`, and the agent's `own_cost_s`.
+    Each agent's `info` holds the entries of `IcpsEnv`'s `info`, the agent's `own_cost_s` and the
+    episode's `seed`. `reset` gives the same keys, with zeros for the totals.
 
     **Start.** `reset(seed=s)` starts episode `s` of the `split`, as in `IcpsEnv`.
 
-    **End.** All agents are truncated after the last slot. No agent ever terminates.
+    **End.** All agents end together after the last slot, with the same flags as in `IcpsEnv`.
 
     Args:
         scenario: A `Scenario`, a preset's name or a mapping of scenario keys. The default is the

@@ -13,7 +13,7 @@ from jc5a.envs.rl.action import action_length, decode
 from jc5a.envs.rl.blocks import Sizes
 from jc5a.envs.rl.extended import WiderOptions
 from jc5a.envs.rl.observation import observation_length, observe
-from jc5a.envs.rl.stepping import checked_split, chosen_scenario, slot_info, start_episode
+from jc5a.envs.rl.stepping import checked_split, chosen_scenario, ending, slot_info, start_episode
 from jc5a.envs.scenarios import Episode, ScenarioLike, Split, as_scenario
 
 Vector = NDArray[np.float32]
@@ -44,7 +44,8 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
 
     **Start.** `reset(seed=s)` starts episode `s` of the environment's `split`.
 
-    **End.** The episode is truncated after its last slot. It never terminates.
+    **End.** The last slot sets `truncated`. It also sets `terminated` if the length of the episode
+    is part of the task, as it is when the UAVs have batteries.
 
     Args:
         scenario: A `Scenario`, a preset's name or a mapping of scenario keys. The default is the
@@ -170,7 +171,7 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
             RuntimeError: If the episode is over.
         """
         info = self.advance(decision)
-        return observe(self.slot), -self.outcome.cost_s, False, self.episode.done, info
+        return observe(self.slot), -self.outcome.cost_s, *ending(self.scenario, self.episode), info
 
     def advance(self, decision: Decision) -> dict[str, Any]:
         """Take a step as `play` does, but compute no observation.

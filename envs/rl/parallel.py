@@ -12,6 +12,7 @@ from jc5a.envs.rl.blocks import flat_length
 from jc5a.envs.rl.fleet import COMMANDS, Follower, decide_for_fleet, observe_fleet
 from jc5a.envs.rl.gym_env import IcpsEnv, Vector, unit_box
 from jc5a.envs.rl.observation import observe
+from jc5a.envs.rl.stepping import NO_SLOT_INFO, ending
 from jc5a.envs.rl.uav_view import local_action_shapes, observe_flight, own_cost_s
 from jc5a.envs.scenarios import Episode
 
@@ -66,7 +67,9 @@ class FleetEnv(ParallelEnv[str, Vector, Vector]):  # type: ignore[misc]
         if self._autopilot and hasattr(self._autopilot, "reset"):
             self._autopilot.reset(info["seed"])
         self.agents = list(self.possible_agents)
-        return self._observations(), {agent: dict(info) for agent in self.agents}
+        # TorchRL needs the same keys in the `info` of `reset` and of `step`.
+        self._info = info | NO_SLOT_INFO | {"own_cost_s": 0.0}
+        return self._observations(), {agent: dict(self._info) for agent in self.agents}
 
     def step(
         self, actions: Mapping[str, Vector]
@@ -80,15 +83,16 @@ class FleetEnv(ParallelEnv[str, Vector, Vector]):  # type: ignore[misc]
             if given is None or np.shape(given) != shape:
                 raise ValueError(f"{agent} needs an action of shape {shape}, not {brief(given)}")
         decision = decide_for_fleet(slot, [actions[agent] for agent in agents], self._autopilot)
-        info = single.advance(decision)
+        info = self._info | single.advance(decision)
         own_s = dict(zip(agents, own_cost_s(slot, decision, single.outcome).tolist(), strict=True))
         costs_s = own_s if self._reward == "own" else dict.fromkeys(agents, info["cost_s"])
-        self.agents = [] if single.episode.done else agents
+        terminated, truncated = ending(single.scenario, single.episode)
+        self.agents = [] if truncated else agents
         return (
             self._observations(),
             {agent: -cost_s for agent, cost_s in costs_s.items()},
-            dict.fromkeys(agents, False),
-            dict.fromkeys(agents, single.episode.done),
+            dict.fromkeys(agents, terminated),
+            dict.fromkeys(agents, truncated),
             {agent: info | {"own_cost_s": own_s[agent]} for agent in agents},
         )
 

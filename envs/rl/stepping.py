@@ -34,6 +34,22 @@ def start_episode(
     return Episode(scenario, seed, split), {"seed": seed}
 
 
+def ending(scenario: Scenario, episode: Episode) -> tuple[bool, bool]:
+    """Return `terminated` and `truncated` after a step.
+
+    The last slot is a terminal state if the length of the episode is part of the task.
+    """
+    has_horizon = scenario.uav_mean_budget_j is not None
+    return episode.done and has_horizon, episode.done
+
+
+NO_SLOT_INFO = {
+    **dict.fromkeys(("overruns", "tasks", "late_tasks"), 0),
+    **dict.fromkeys(("cost_s", "delay_s", "isd_energy_j", "uav_energy_j", "mbs_energy_j"), 0.0),
+}
+"""The keys of `slot_info`, with zeros of the same types."""
+
+
 def slot_info(slot: Slot, outcome: Outcome) -> dict[str, Any]:
     """The referee's totals for one slot."""
     return {

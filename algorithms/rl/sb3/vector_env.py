@@ -36,6 +36,8 @@ class Player:
     ) -> None:
         self.env = IcpsEnv(scenario, split="training")
         self._settings, self._decide_at = settings, decide_at
+        self.terminated = False
+        """Whether the last slot that was played was a terminal state."""
         self.restart(np.random.default_rng(0))
 
     def restart(self, rng: np.random.Generator) -> None:
@@ -57,7 +59,7 @@ class Player:
         else:
             step = self.env.step(self._rows.action(outputs).to_vector().astype(np.float32))
         rewards = self._credit(slot) - settings.action_penalty * (outputs**2).mean(axis=1)
-        observation, _, _, truncated, _ = step
+        observation, _, self.terminated, truncated, _ = step
         self._see(observation)
         if not truncated:
             return rewards, None
@@ -114,13 +116,15 @@ class RowsVecEnv(VecEnv):
         ]
         rewards = np.concatenate([rewards for rewards, _ in played]).astype(np.float32)
         ended = np.repeat([last is not None for _, last in played], self._counts)
-        # Episodes end only by truncation, so the value of the last state still counts.
         infos: list[dict[str, Any]] = [
             {}
             if last is None
-            else {"TimeLimit.truncated": True, "terminal_observation": last[row].astype(np.float32)}
-            for (_, last), count in zip(played, self._counts, strict=True)
-            for row in range(count)
+            else {
+                "TimeLimit.truncated": not player.terminated,
+                "terminal_observation": last[row].astype(np.float32),
+            }
+            for (_, last), player in zip(played, self.players, strict=True)
+            for row in range(len(player.inputs))
         ]
         result: VecEnvStepReturn = self.reset(), rewards, ended, infos
         if self.on_step:

@@ -80,13 +80,13 @@ class FleetLearner(Learner):
         done, terminated = np.zeros((2, *rewards.shape), dtype=bool)
         for index, env in enumerate(self._envs):
             single, slot = env.single, env.single.slot
-            observations = env.step(dict(zip(env.agents, actions[index], strict=True)))[0]
+            step = env.step(dict(zip(env.agents, actions[index], strict=True)))
+            observations, _, terminations, truncations, _ = step
             assert single.decision is not None
             gain_s = flight_gain_s(slot, single.decision, single.outcome)
             rewards[index, :, 0] += settings.uav_credit_gain * gain_s
             self._seen[index] = next_seen[index] = list(observations.values())
-            # With batteries the agents observe the time left, so the last slot is terminal.
-            done[index], terminated[index] = single.episode.done, slot.slots_left == 1
+            done[index], terminated[index] = all(truncations.values()), all(terminations.values())
             if single.episode.done:
                 self._restart(index)
         self.steps += len(self._envs)

@@ -9,7 +9,7 @@ from pettingzoo.test import parallel_api_test, parallel_seed_test
 from pettingzoo.test.state_test import state_test
 from pettingzoo.utils import parallel_to_aec
 
-from jc5a.algorithms import Autopilot, FleetPolicy
+from jc5a.algorithms import Autopilot, FleetPolicy, PriceEnv, RowsEnv
 from jc5a.envs import LOCAL, MBS, Episode, IcpsEnv, InputError, Scenario, parallel_env
 from jc5a.envs.rl import FLIGHT_FEATURES
 from jc5a.envs.rl.uav_view import observe_flight, observe_locally
@@ -121,3 +121,33 @@ def test_bad_input_is_named():
         env.step({"uav_0": actions["uav_0"]})
     with pytest.raises(ValueError, match="NaN"):
         env.step(actions | {"uav_1": actions["uav_1"] * np.nan})
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_torchrl_wraps_it(kind):
+    torchrl = pytest.importorskip("torchrl.envs")
+    env = torchrl.PettingZooWrapper(parallel_env(isds=6, slots=4, **KINDS[kind]))
+    torchrl.check_env_specs(env)
+    rollout, group = env.rollout(10), next(iter(env.group_map))
+    assert len(rollout) == 4
+    if kind == "paper":
+        costs_s = rollout["next", group, "info", "cost_s"].flatten()
+        assert costs_s.tolist() == pytest.approx((-rollout["next", group, "reward"]).flatten())
+    assert len(env.rollout(10, break_when_any_done=False)) == 10
+
+
+@pytest.mark.parametrize(("battery_j", "terminal"), [(None, False), (160, True)])
+def test_the_last_slot_is_terminal_only_if_the_horizon_is_part_of_the_task(battery_j, terminal):
+    keys = {"isds": 2, "uavs": 1, "slots": 2, "uav_mean_budget_j": battery_j}
+    expected = [(False, False), (terminal, True)]
+    fleet = parallel_env(**keys)
+    fleet.reset(seed=0)
+    steps = [fleet.step(sampled(fleet)) for _ in range(2)]
+    assert [(step[2]["uav_0"], step[3]["uav_0"]) for step in steps] == expected
+    for env in (
+        IcpsEnv(**keys),
+        RowsEnv(decides="flight", **keys),
+        PriceEnv(period=1, queues=True, **keys),
+    ):
+        env.reset(seed=0)
+        assert [env.step(env.action_space.sample())[2:4] for _ in range(2)] == expected
