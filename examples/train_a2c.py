@@ -12,21 +12,9 @@ from gymnasium.wrappers import TransformReward
 from stable_baselines3 import A2C
 
 from jc5a import bench
-from jc5a.envs import Decision, Slot, decode, observe
+from jc5a.algorithms import FlatPolicy
 
 ISDS = 5
-
-
-class Trained:
-    """A wrapper that lets jc5a run a trained policy like any other algorithm."""
-
-    def __init__(self, model: A2C) -> None:
-        self.policy = model.policy
-
-    def decide(self, slot: Slot) -> Decision:
-        """Give the slot's observation to the policy, and turn its action into a decision."""
-        action, _ = self.policy.predict(observe(slot), deterministic=True)
-        return decode(slot, action)
 
 
 def main(steps: int) -> None:
@@ -39,7 +27,7 @@ def main(steps: int) -> None:
         f"scenario.isds={ISDS}",
         "seeds=3",
         "out=results/a2c",
-        algorithms={"A2C": Trained(model)},
+        algorithms={"A2C": FlatPolicy(model)},
     )
     print(episodes.groupby("algorithm")[["cost_s", "acd_s"]].mean())
 

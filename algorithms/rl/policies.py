@@ -1,5 +1,6 @@
 """Wrappers that turn trained policies into algorithms that the benchmark can score."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,25 +9,43 @@ import numpy as np
 
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import call_if_present, sample_slot
+from jc5a.algorithms.rl.prices import PricedSolver
 from jc5a.algorithms.rl.turns import COLUMNS, OUTPUTS, Decides, Manner, Turns
-from jc5a.envs import Decision, InputError, Slot
-from jc5a.envs.common import Floats, listed_files
+from jc5a.algorithms.rl.wrapping import AUTOPILOT, FLAT, FLEET, PRICES, ROWS, UserPolicy
+from jc5a.envs import Decision, InputError, Slot, decode, observe
+from jc5a.envs.common import listed_files
 from jc5a.envs.rl import Follower, decide_for_fleet, observe_fleet
 
 
-class _Adapter:
+class _Adapter(ABC):
     """Forwards an algorithm's optional methods to the solver that decides the rest."""
 
-    def __init__(self, policy: Any, rest: object) -> None:
-        # Keep only the policy, because a whole model also holds environments and a replay buffer.
-        self._policy, self._rest = getattr(policy, "policy", policy), rest
-        if not (callable(self._policy) or hasattr(self._policy, "predict")):
-            raise InputError("policy: should be a stable-baselines3 model, or a function")
+    def __init__(self, policy: Any, vec_normalize: Any, rest: object, usage: str) -> None:
+        self._act, self._rest, self._usage = UserPolicy(policy, vec_normalize), rest, usage
+        if self._act.inputs:
+            self._act.check_adapter(usage, None)
 
-    def _act(self, inputs: Any) -> Floats:
-        if hasattr(self._policy, "predict"):
-            return np.asarray(self._policy.predict(inputs, deterministic=True)[0], dtype=np.float64)
-        return np.asarray(self._policy(inputs), dtype=np.float64)
+    def decide(self, slot: Slot) -> Decision:
+        """Decide one slot with the policy's deterministic actions.
+
+        Args:
+            slot: The current slot.
+
+        Returns:
+            The decision for the slot.
+
+        Raises:
+            InputError: If the policy needs another adapter, or a scenario of another size.
+            ValueError: If an action has the wrong shape, or holds NaN or infinity.
+        """
+        try:
+            return self._decide(slot)
+        except Exception:
+            self._act.check_adapter(self._usage, slot)
+            raise
+
+    @abstractmethod
+    def _decide(self, slot: Slot) -> Decision: ...
 
     def reset(self, seed: int) -> None:
         """Start an episode by passing its seed to the solver.
@@ -37,14 +56,16 @@ class _Adapter:
         call_if_present(self._rest, "reset", seed)
 
     def check(self, slot: Slot) -> None:
-        """Check that the solver can run on a scenario.
+        """Check that the policy and the solver can run on a scenario.
 
         Args:
             slot: A slot of the scenario.
 
         Raises:
-            InputError: If a component of the solver refuses the slot.
+            InputError: If the policy does not fit the slot, or if the solver refuses the slot.
         """
+        if self._act.inputs:
+            self._act.check_adapter(self._usage, slot)
         call_if_present(self._rest, "check", slot)
 
     def cautions(self, slot: Slot) -> list[str]:
@@ -83,6 +104,27 @@ class _Adapter:
         return listed_files(self._rest)
 
 
+class FlatPolicy(_Adapter):
+    """A policy trained on the flat Gymnasium environment (`IcpsEnv`), as an algorithm.
+
+    The policy fits only scenarios with the sizes and the options that it was trained on.
+
+    Args:
+        policy: A stable-baselines3 model, or a function from an observation to an action.
+        vec_normalize: The `VecNormalize` that scaled the observations in training. `None` takes
+            it from the model's environment, if there is one. A model loaded from a file has none.
+
+    Raises:
+        InputError: If `policy` is neither a model nor a function, or if it needs another adapter.
+    """
+
+    def __init__(self, policy: Callable[[Any], Any] | object, *, vec_normalize: Any = None) -> None:
+        super().__init__(policy, vec_normalize, None, FLAT)
+
+    def _decide(self, slot: Slot) -> Decision:
+        return decode(slot, self._act(observe(slot)))
+
+
 class RowsPolicy(_Adapter):
     """A policy trained on `RowsEnv`, as an algorithm for a scenario of any size.
 
@@ -96,6 +138,8 @@ class RowsPolicy(_Adapter):
         rounds: How many times each ISD acts in a slot, from 1 to 20.
         solver: The algorithm for whatever the policy does not decide. `None` means J-C5A.
         climbs: Whether the policy may change the UAVs' altitudes.
+        vec_normalize: The `VecNormalize` that scaled the observations in training. `None` takes
+            it from the model's environment, if there is one. A model loaded from a file has none.
 
     Raises:
         InputError: If `policy` is neither a model nor a function, if its action has none of these
@@ -123,13 +167,15 @@ class RowsPolicy(_Adapter):
         rounds: int = 3,
         solver: Alternating | None = None,
         climbs: bool = True,
+        vec_normalize: Any = None,
     ) -> None:
         self._solver = solver or Alternating()
-        super().__init__(policy, self._solver)
+        super().__init__(policy, vec_normalize, self._solver, ROWS)
         if decides is None:
             length = self._act(np.eye(len(COLUMNS), dtype=np.float32)[0]).size
             decides = next((name for name in OUTPUTS if OUTPUTS[name] == length), None)
             if decides is None:
+                self._act.check_adapter(ROWS, None)
                 raise InputError(
                     f"policy: gives {length} numbers, but an action of RowsEnv must have one of "
                     f"these lengths: {OUTPUTS}"
@@ -138,18 +184,7 @@ class RowsPolicy(_Adapter):
         if decides == "everything":
             self._rest = None
 
-    def decide(self, slot: Slot) -> Decision:
-        """Decide one slot by calling the policy for each device's step.
-
-        Args:
-            slot: The current slot.
-
-        Returns:
-            The decision for the slot.
-
-        Raises:
-            ValueError: If an action has the wrong shape, or holds NaN or infinity.
-        """
+    def _decide(self, slot: Slot) -> Decision:
         turns = Turns(slot, self._manner, self._solver)
         while not turns.done:
             turns.act(self._act(turns.row.astype(np.float32)))
@@ -174,25 +209,74 @@ class FleetPolicy(_Adapter):
         policy: A stable-baselines3 model, or a function from the observations of all UAVs to their
             actions. Both arrays have one row per UAV.
         autopilot: The autopilot that the policy was trained with, or `None` if it had none.
+        vec_normalize: The `VecNormalize` that scaled the observations in training. `None` takes
+            it from the model's environment, if there is one. A model loaded from a file has none.
 
     Raises:
-        InputError: If `policy` is neither a model nor a function.
+        InputError: If `policy` is neither a model nor a function, or if it needs another adapter.
     """
 
     def __init__(
-        self, policy: Callable[[Any], Any] | object, *, autopilot: Follower | None = None
+        self,
+        policy: Callable[[Any], Any] | object,
+        *,
+        autopilot: Follower | None = None,
+        vec_normalize: Any = None,
     ) -> None:
-        super().__init__(policy, getattr(autopilot, "solver", autopilot))
+        solver = getattr(autopilot, "solver", autopilot)
+        super().__init__(policy, vec_normalize, solver, AUTOPILOT if autopilot else FLEET)
         self._autopilot = autopilot
 
-    def decide(self, slot: Slot) -> Decision:
-        """Decide one slot by letting every UAV act on its own observation.
-
-        Args:
-            slot: The current slot.
-
-        Returns:
-            The decision for the slot.
-        """
+    def _decide(self, slot: Slot) -> Decision:
         actions = self._act(observe_fleet(slot, self._autopilot))
         return decide_for_fleet(slot, actions, self._autopilot)
+
+
+class PricePolicy(_Adapter):
+    """A policy trained on `PriceEnv`, as an algorithm for a scenario of any size.
+
+    Pass the same `period` and `solver` that the policy was trained with. If queues are off, the
+    solver decides alone.
+
+    Args:
+        policy: A stable-baselines3 model, or a function from an observation to an action.
+            `PriceEnv` describes both arrays.
+        period: The number of slots for which an action holds.
+        solver: The algorithm that decides the slots. It must have no pricing. `None` means `ils`.
+        vec_normalize: The `VecNormalize` that scaled the observations in training. `None` takes
+            it from the model's environment, if there is one. A model loaded from a file has none.
+
+    Attributes:
+        solver: The solver in use.
+
+    Raises:
+        InputError: If `policy` is neither a model nor a function, if it was made for another
+            environment, or if another argument is not valid.
+    """
+
+    def __init__(
+        self,
+        policy: Callable[[Any], Any] | object,
+        *,
+        period: int = 50,
+        solver: Alternating | None = None,
+        vec_normalize: Any = None,
+    ) -> None:
+        self._priced = PricedSolver(solver, period)
+        self.solver = self._priced.solver
+        super().__init__(policy, vec_normalize, self.solver, PRICES)
+
+    def reset(self, seed: int) -> None:
+        """Forget the measured arrival rates, and pass the episode's seed to the solver.
+
+        Args:
+            seed: The seed of the episode.
+        """
+        self._priced.reset(seed)
+
+    def _decide(self, slot: Slot) -> Decision:
+        if slot.backlog_s is None:
+            return self.solver.decide(slot)
+        if self._priced.needs_action:
+            self._priced.act(self._act(self._priced.observe(slot)))
+        return self._priced.decide(slot)

@@ -5,6 +5,7 @@ import pytest
 
 from jc5a.algorithms import Agent, Alternating, Autopilot, Bsumm, FleetPolicy, Hover, RowsPolicy
 from jc5a.algorithms.rl.turns import OUTPUTS
+from jc5a.envs import InputError
 from tests.support import configured, first_slot
 
 
@@ -36,3 +37,16 @@ def test_a_placement_that_the_agent_replaces_reports_nothing(name):
     algorithm = RowsPolicy(lambda row: np.zeros(OUTPUTS["sites"]), solver=configured(name))
     algorithm.decide(first_slot(isds=6))
     assert list(algorithm.diagnostics()) == ["rounds"]
+
+
+@pytest.mark.parametrize(
+    "policy", [lambda rows: np.zeros((len(rows), 4)), lambda rows: rows @ np.zeros((18, 4))]
+)
+def test_a_function_that_lacks_its_autopilot_is_told_so(policy):
+    with pytest.raises(InputError, match=r"FleetPolicy\(model, autopilot=Autopilot\(\)\)"):
+        FleetPolicy(policy).decide(first_slot(isds=6))
+
+
+def test_a_functions_own_error_is_not_hidden():
+    with pytest.raises(ZeroDivisionError):
+        FleetPolicy(lambda rows: 1 / 0).decide(first_slot(isds=6))

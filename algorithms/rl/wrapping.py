@@ -1,0 +1,115 @@
+"""A user's policy: calling it as it was trained, and finding which adapter it needs."""
+
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jc5a.algorithms.rl.prices import PRICE_ACTIONS, PRICE_FEATURES
+from jc5a.algorithms.rl.turns import COLUMNS, OUTPUTS
+from jc5a.envs import InputError, Sizes, Slot
+from jc5a.envs.common import Floats
+from jc5a.envs.rl import COMMANDS, FLIGHT_FEATURES, WiderOptions, action_length, observe_fleet
+from jc5a.envs.rl import observation_length as flat_length
+
+FLAT, ROWS, PRICES = "FlatPolicy(model)", "RowsPolicy(model)", "PricePolicy(model)"
+FLEET, AUTOPILOT = "FleetPolicy(model)", "FleetPolicy(model, autopilot=Autopilot())"
+_ENVIRONMENTS = {
+    FLAT: "the flat Gymnasium environment",
+    ROWS: "RowsEnv",
+    PRICES: "PriceEnv",
+    FLEET: "parallel_env without an autopilot",
+    AUTOPILOT: "parallel_env with an autopilot",
+}
+
+
+class _Spaces(NamedTuple):
+    observation: tuple[int, ...]
+    action_lengths: Collection[int] | None
+    """`None` if the observation is enough to tell the environment."""
+
+
+def _spaces(slot: Slot | None) -> dict[str, _Spaces]:
+    """Each adapter's spaces. Without a slot, only those that are the same at every size."""
+    uavs = len(slot.uavs) if slot else 2
+    found = {
+        ROWS: _Spaces((len(COLUMNS),), OUTPUTS.values()),
+        PRICES: _Spaces((len(PRICE_FEATURES),), [len(PRICE_ACTIONS)]),
+        AUTOPILOT: _Spaces((uavs, len(FLIGHT_FEATURES)), [len(COMMANDS)]),
+    }
+    if slot:
+        layout = Sizes.of(slot), WiderOptions.of(slot)
+        found[FLAT] = _Spaces((flat_length(*layout),), [action_length(*layout)])
+        found[FLEET] = _Spaces(observe_fleet(slot, None).shape, None)
+    return found
+
+
+class UserPolicy:
+    """A stable-baselines3 model or a function, with the statistics of its `VecNormalize`."""
+
+    def __init__(self, policy: Any, vec_normalize: Any = None) -> None:
+        # Keep only the policy, because a whole model also holds environments and a replay buffer.
+        self._policy = getattr(policy, "policy", policy)
+        if not (callable(self._policy) or hasattr(self._policy, "predict")):
+            raise InputError("policy: should be a stable-baselines3 model, or a function")
+        if vec_normalize is None and hasattr(policy, "get_vec_normalize_env"):
+            vec_normalize = policy.get_vec_normalize_env()
+        if vec_normalize is not None and not hasattr(vec_normalize, "norm_obs"):
+            raise InputError("vec_normalize: should be a VecNormalize of stable-baselines3")
+        self._scaling = None
+        if vec_normalize is not None and vec_normalize.norm_obs:
+            self._scaling = vec_normalize.obs_rms, vec_normalize.epsilon, vec_normalize.clip_obs
+        shape = getattr(getattr(self._policy, "observation_space", None), "shape", None)
+        self.inputs: int | None = shape[-1] if shape else None
+        """The length of the observation, if the policy states it."""
+
+    def __call__(self, inputs: Any) -> Floats:
+        if self._scaling:
+            moments, epsilon, limit = self._scaling
+            scaled = (inputs - moments.mean) / np.sqrt(moments.var + epsilon)
+            inputs = scaled.clip(-limit, limit).astype(np.float32)
+        if hasattr(self._policy, "predict"):
+            return np.asarray(self._policy.predict(inputs, deterministic=True)[0], dtype=np.float64)
+        return np.asarray(self._policy(inputs), dtype=np.float64)
+
+    def adapters(self, slot: Slot | None) -> list[str]:
+        """The adapters whose spaces this policy fits. A function is tried with zeros."""
+        return [name for name, spaces in _spaces(slot).items() if self._fits(spaces)]
+
+    def _fits(self, spaces: _Spaces) -> bool:
+        if self.inputs not in (None, spaces.observation[-1]):
+            return False
+        try:
+            *rows, length = self(np.zeros(spaces.observation, np.float32)).shape
+        except Exception:
+            return False  # The policy cannot read such an observation, which is the answer.
+        if spaces.action_lengths is None:
+            return self.inputs is not None
+        return tuple(rows) == spaces.observation[:-1] and length in spaces.action_lengths
+
+    def check_adapter(self, used: str, slot: Slot | None) -> None:
+        """Raise `InputError` if the policy needs another adapter, or a scenario of another size."""
+        fitting = self.adapters(slot)
+        if used in fitting:
+            return
+        if fitting:
+            raise InputError(f"policy: does not fit {used}. {_advice(fitting)}")
+        wanted = _spaces(slot).get(used)
+        if self.inputs and wanted and self.inputs != wanted.observation[-1]:
+            cause = f"reads {self.inputs} numbers, but {used} gives it {wanted.observation[-1]}"
+            raise InputError(
+                f"policy: {cause}. {_advice([FLAT, FLEET])} Those two adapters need a scenario "
+                "with the sizes and the options of the training"
+            )
+
+
+def wrapping_advice(model: Any) -> str:
+    """Say which adapter makes a stable-baselines3 model an algorithm."""
+    return _advice(UserPolicy(model).adapters(None) or [FLAT, FLEET])
+
+
+def _advice(adapters: list[str]) -> str:
+    return " ".join(
+        f"If it was trained on {_ENVIRONMENTS[name]}, use jc5a.algorithms.{name}."
+        for name in adapters
+    )
