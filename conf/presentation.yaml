@@ -23,6 +23,10 @@ styles:
   jc5a_2d: {label: J-C5A (2D), colour: "#F08A5D", marker: ., line: dotted}
   lyapunov: {label: Lyapunov, colour: "#117733", marker: d, line: dashed}
   priced: {label: priced, colour: "#0047AB", marker: "8", line: solid}
+  ppo_priced: {label: PPO (prices), colour: "#E7298A", marker: n7, line: dashdot}
+  climb: {label: climb (control), colour: "#A6761D", marker: n8, line: dotted}
+  follow: {label: follow (control), colour: "#5E4FA2", marker: n9, line: dotted}
+  cheapest: {label: cheapest (control), colour: "#66A61E", marker: n10, line: dotted}
   exact: {label: exact, colour: "#B2182B", marker: h, line: solid}
   optimal: {label: optimal placement, colour: "#882255", marker: H, line: dashdot}
   greedy: {label: greedy, colour: "#999933", marker: X, line: dotted}

@@ -9,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jc5a.envs import Slot
 from jc5a.envs.common import Floats
 from jc5a.envs.rl import (
     ISD_FEATURES,
@@ -16,7 +17,9 @@ from jc5a.envs.rl import (
     UAV_FEATURES,
     Action,
     Observation,
+    Sizes,
     feature_columns,
+    observe,
 )
 
 # A task's times and deadline, as logarithms. The first four are also summed over a UAV's group.
@@ -50,6 +53,7 @@ _INPUT = {
 }
 ROW_INPUTS = sum(_WIDTHS.values())
 ROW_OUTPUTS = 10
+GROUP_OFFSET = _INPUT["group_offset"]
 
 # Columns of a row's output. UAV rows give other meanings to the last five.
 _LOCAL, _MBS, _HOME, _OTHER, _UP_WEIGHT, _HOP_WEIGHT, _RUN_WEIGHT = range(7)
@@ -149,6 +153,11 @@ class Rows:
         """Return the outputs that affect the decision, as one flat array."""
         isd, uav = outputs[: self.isds][self.has_task], outputs[self.isds :, VELOCITY.start :]
         return np.concatenate([isd.ravel(), uav.ravel()])
+
+
+def rows_of(slot: Slot) -> Rows:
+    """The network's inputs for a slot."""
+    return Rows(Observation.from_vector(observe(slot), Sizes.of(slot)))
 
 
 def _fill(rows: Floats, **inputs: ArrayLike) -> None:

@@ -9,5 +9,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: jc5a,jc5a_2d,psca,ebcc,su,ao,ppo,ddpg,dutc,ils,lyapunov,mappo,maddpg
+      algorithm: jc5a,jc5a_2d,psca,ebcc,su,ao,ppo,ddpg,dutc,ils,lyapunov,mappo,maddpg,climb
       scenario.isd_speed_mps: "[0,1],5,10,20"

@@ -10,5 +10,5 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      algorithm: jc5a,jc5a_2d,psca,ebcc,su,ao,ppo,ddpg,dutc,ils,lyapunov,mappo,maddpg
+      algorithm: jc5a,jc5a_2d,psca,ebcc,su,ao,ppo,ddpg,dutc,ils,lyapunov,mappo,maddpg,climb
       scenario.uav_mean_budget_j: 140,150,160,170

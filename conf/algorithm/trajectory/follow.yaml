@@ -1,0 +1,1 @@
+_target_: jc5a.algorithms.Follow
