@@ -11,6 +11,7 @@ import safetensors.numpy
 from numpy.typing import NDArray
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
+from jc5a.algorithms.rl.prices import PRICE_ACTIONS, PRICE_FEATURES, Period
 from jc5a.algorithms.rl.rows import ROW_INPUTS, ROW_OUTPUTS
 from jc5a.algorithms.rl.settings import FLEET_METHODS, Method, Policy
 from jc5a.algorithms.rl.turns import COLUMNS, OUTPUTS, Decides, Rounds
@@ -19,7 +20,7 @@ from jc5a.envs.common import Finite, Floats, Index, Model, write_atomically
 from jc5a.envs.inputs import parse_versioned, read_bytes
 from jc5a.envs.rl import COMMANDS, FLIGHT_FEATURES, WiderOptions, action_length, observation_length
 
-WEIGHTS_FORMAT = "jc5a-weights/2"
+WEIGHTS_FORMAT = "jc5a-weights/3"
 Tensors = dict[str, NDArray[Any]]
 Write = Callable[[Path, str | bytes], object]
 
@@ -35,11 +36,12 @@ class WeightsInfo(Model):
 
     format: str = WEIGHTS_FORMAT
     method: Method
-    controls: Literal["all", "sites", "flight"]
+    controls: Literal["all", "sites", "flight", "prices"]
     policy: Policy
     sizes: Sizes | None = None
     wider: WiderOptions = WiderOptions()
     rounds: Rounds | None = None
+    period: Period | None = None
     seed: Index
     steps: Index
     trained_on: dict[str, tuple[Finite, Finite]] = {}  # noqa: RUF012
@@ -53,7 +55,7 @@ class WeightsInfo(Model):
             raise ValueError(
                 f"policy: the method {self.method} cannot use the policy '{self.policy}'"
             )
-        for key, policy in (("sizes", "mlp"), ("rounds", "turns")):
+        for key, policy in (("sizes", "mlp"), ("rounds", "turns"), ("period", "prices")):
             if (getattr(self, key) is None) == (self.policy == policy):
                 raise ValueError(
                     f"{key}: must be given for the policy '{policy}', and for no other"
@@ -63,20 +65,27 @@ class WeightsInfo(Model):
     @model_serializer(mode="wrap")
     def _with_later_keys_only_if_used(self, serialise: SerializerFunctionWrapHandler) -> Any:
         used = {"wider": any(self.wider), "rounds": self.rounds, "trained_on": self.trained_on}
-        data = serialise(self)
-        if "wider" in data and not any(self.wider[4:]):
-            data["wider"] = data["wider"][:4]  # Release 1.1 reads four options.
-        return {key: value for key, value in data.items() if used.get(key, True)}
+        used["period"] = self.period
+        return {key: value for key, value in serialise(self).items() if used.get(key, True)}
+
+    @property
+    def approach(self) -> str:
+        """The name of the algorithm that these weights are for."""
+        if self.policy == "prices":
+            return "ppo_priced"
+        return "dutc" if (self.policy, self.controls) == ("shared", "flight") else self.method
 
     @property
     def decides(self) -> Decides:
         """`controls`, in the words of the config key `train.decides`."""
-        return "everything" if self.controls == "all" else self.controls
+        return self.controls if self.controls in ("sites", "flight") else "everything"
 
     def widths(self) -> tuple[int, int]:
         """How many inputs and outputs the network has."""
         if self.policy == "turns":
             return len(COLUMNS), OUTPUTS[self.decides]
+        if self.policy == "prices":
+            return len(PRICE_FEATURES), len(PRICE_ACTIONS)
         if self.policy == "fleet":
             return len(FLIGHT_FEATURES), len(COMMANDS)
         if self.sizes is None:

@@ -17,11 +17,11 @@ from jc5a.algorithms.core import (
 )
 from jc5a.algorithms.rl.actor import Actor, WeightsInfo, load_actor
 from jc5a.algorithms.rl.autopilot import Autopilot
-from jc5a.algorithms.rl.policies import FleetPolicy, RowsPolicy
-from jc5a.algorithms.rl.rows import Rows
+from jc5a.algorithms.rl.policies import FleetPolicy, PricePolicy, RowsPolicy
+from jc5a.algorithms.rl.rows import rows_of
 from jc5a.algorithms.rl.settings import APPROACHES
 from jc5a.algorithms.rl.training_range import Ranges, ranges_of_release_1, surprises
-from jc5a.envs import Decision, InputError, Observation, Sizes, Slot, decode, observe
+from jc5a.envs import Decision, InputError, Sizes, Slot, decode, observe
 from jc5a.envs.common import Floats, brief
 from jc5a.envs.rl import WiderOptions
 
@@ -41,9 +41,7 @@ class Network:
         self._approach, self._command = approach, f"jc5a train algorithm={approach}"
         self._path: Path | None = None
         self._actor = weights if isinstance(weights, Actor) else self._load(weights)
-        info = self._actor.info
-        is_pilot = (info.policy, info.controls) == ("shared", "flight")
-        if ("dutc" if is_pilot else info.method) != approach:
+        if self._actor.info.approach != approach:
             raise InputError(
                 f"{self._path}: these are not weights for {approach}. "
                 f"To train weights, run: {self._command}"
@@ -105,12 +103,10 @@ class Network:
         self._saturated = float((np.abs(outputs) >= SATURATED).mean())
 
 
-def _rows(slot: Slot) -> Rows:
-    return Rows(Observation.from_vector(observe(slot), Sizes.of(slot)))
-
-
 def _handled_options(info: WeightsInfo, solver: Alternating) -> frozenset[str]:
     """The options that an agent observes or decides, or that its solver handles for it."""
+    if info.policy == "prices":
+        return solver.handles
     if info.policy == "fleet":
         return solver.handles | ALTITUDE_CHOICE
     if info.policy != "turns":
@@ -124,16 +120,17 @@ def _handled_options(info: WeightsInfo, solver: Alternating) -> frozenset[str]:
 class Agent(Network):
     """An agent from `jc5a train` as an algorithm, such as PJO (`ppo`) or DJO (`ddpg`).
 
-    The weights record what the agent decides: everything, only the sites, or only the flight. The
-    solver `rest_by` decides the rest. The agent does not learn while it runs, and does not need
-    torch.
+    The weights record what the agent decides: everything, only the sites, only the flight, or the
+    prices on queued work. The solver `rest_by` decides the rest. The agent does not learn while it
+    runs, and does not need torch.
 
     Args:
-        approach: `"ppo"`, `"ddpg"`, `"td3"`, `"sac"`, `"mappo"` or `"maddpg"`. jc5a comes with
-            weights for all of these except `"td3"` and `"sac"`.
+        approach: `"ppo"`, `"ddpg"`, `"td3"`, `"sac"`, `"mappo"`, `"maddpg"` or `"ppo_priced"`.
+            jc5a comes with weights for all of these except `"td3"` and `"sac"`.
         weights: The path of a weights file, or of the output folder of `jc5a train`. An `Actor` in
             memory also works. `None` selects the weights that come with jc5a.
-        rest_by: The solver for whatever the agent does not decide. `None` means J-C5A.
+        rest_by: The solver for whatever the agent does not decide. `None` means J-C5A, or `ils`
+            for `"ppo_priced"`.
 
     Raises:
         InputError: If the approach is unknown, or `rest_by` is not an `Alternating`. Also if the
@@ -167,9 +164,12 @@ class Agent(Network):
         super().__init__(approach, weights)
         info = self._actor.info
         self._outputs: list[Floats] = []
-        self._policy: RowsPolicy | FleetPolicy | None = None
+        self._policy: RowsPolicy | FleetPolicy | PricePolicy | None = None
         if info.policy == "fleet":
             self._policy = FleetPolicy(self._act, autopilot=Autopilot(rest_by))
+        elif info.period:
+            self._policy = PricePolicy(self._act, period=info.period, solver=rest_by)
+            rest_by = self._policy.solver
         elif info.rounds:
             self._policy = RowsPolicy(
                 self._act,
@@ -258,7 +258,8 @@ class Agent(Network):
         if self._policy:
             self._outputs = []
             decision = self._policy.decide(slot)
-            self._note_saturation(np.array(self._outputs or [np.zeros(1)]))
+            if self._outputs or not self._actor.info.period:  # Prices hold for several slots.
+                self._note_saturation(np.array(self._outputs or [np.zeros(1)]))
             return decision
         self._check_sizes(slot)
         if self._actor.info.policy == "mlp":
@@ -266,7 +267,7 @@ class Agent(Network):
             action = self._actor(observe(slot)[:inputs].astype(np.float64))
             self._note_saturation(action)
             return decode(slot, action)
-        rows = _rows(slot)
+        rows = rows_of(slot)
         outputs = self._actor(rows.inputs)
         self._note_saturation(rows.in_use(outputs))
         return decode(slot, rows.action(outputs).to_vector())
@@ -321,7 +322,7 @@ class Pilot(Network):
         Returns:
             The UAVs' horizontal positions in metres, of shape `(uavs, 2)`.
         """
-        rows = _rows(slot)
+        rows = rows_of(slot)
         velocity = self._actor(rows.inputs[rows.isds :])
         self._note_saturation(velocity)
         return affordable_move(slot, velocity * slot.reach_m)

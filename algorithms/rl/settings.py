@@ -4,14 +4,16 @@ from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
+from jc5a.algorithms.rl.prices import Period
 from jc5a.algorithms.rl.turns import Decides, Rounds
 from jc5a.envs.common import Count, Fraction, Index, Model, NonNegative, Number, Positive, Range
 
 Method = Literal["ppo", "ddpg", "td3", "sac", "mappo", "maddpg"]
-Approach = Literal[Method, "dutc"]
-Policy = Literal["turns", "shared", "mlp", "fleet"]
+Approach = Literal[Method, "dutc", "ppo_priced"]
+Policy = Literal["turns", "shared", "mlp", "fleet", "prices"]
 APPROACHES: tuple[str, ...] = get_args(Approach)
 FLEET_METHODS = ("mappo", "maddpg")
+_ONLY_POLICY = {"dutc": "shared", "ppo_priced": "prices"} | dict.fromkeys(FLEET_METHODS, "fleet")
 
 
 class PpoSettings(Model):
@@ -50,6 +52,20 @@ class TurnSettings(Model):
     gain_scale_s: Positive
 
 
+class PriceSettings(Model):
+    """The settings of `train.policy=prices`, in which the agent sets the prices on work."""
+
+    period: Period
+    environments: Count = Field(le=4096)
+    twins: Count = Field(ge=2)
+
+    @model_validator(mode="after")
+    def _whole_groups(self) -> Self:
+        if self.environments % self.twins:
+            raise ValueError(f"twins: should divide the {self.environments} environments")
+        return self
+
+
 class TrainSettings(Model):
     """One training run. A step is one slot of one environment."""
 
@@ -61,6 +77,7 @@ class TrainSettings(Model):
     steps: Index
     evaluate_every: Count
     validation_seeds: Count
+    mix: tuple[str, ...] = ()
     isds: tuple[Count, ...] = Field(min_length=1)
     uav_cpu_ghz: Range | None
     uav_cache: Range | None
@@ -77,6 +94,7 @@ class TrainSettings(Model):
     ddpg: DdpgSettings | None = None
     sac: ReplaySettings | None = None
     turns: TurnSettings | None = None
+    prices: PriceSettings | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -90,21 +108,25 @@ class TrainSettings(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        own = {"ppo": self.ppo, "mappo": self.ppo, "sac": self.sac}.get(self.approach, self.ddpg)
-        if own is None or (self.policy == "turns" and self.turns is None):
+        own = {"ppo": self.ppo, "mappo": self.ppo, "sac": self.sac}.get(self.method, self.ddpg)
+        if own is None or not {"turns": self.turns, "prices": self.prices}.get(self.policy, True):
             raise ValueError(
                 f"{self.approach} needs the settings of its method (train.ppo, train.ddpg or "
-                "train.sac), and train.turns if the policy is turns"
+                "train.sac), and train.turns or train.prices if that is its policy"
             )
-        policies = ("fleet",) if self.approach in FLEET_METHODS else ("turns", "shared", "mlp")
-        if self.approach == "dutc":
-            policies = ("shared",)
+        only = _ONLY_POLICY.get(self.approach)
+        policies = (only,) if only else ("turns", "shared", "mlp")
         if self.policy not in policies:
             raise ValueError(f"policy: {self.approach} has only the {' or '.join(policies)} policy")
-        if self.decides != "everything" and self.policy in ("shared", "mlp"):
+        if self.decides != "everything" and self.policy in ("shared", "mlp", "prices"):
             raise ValueError(
                 f"decides: must be everything for the policy {self.policy}. "
                 "To leave some decisions to a solver, set train.policy=turns"
+            )
+        if self.policy == "prices" and (len(set(self.mix)) > 1 or self.swept):
+            raise ValueError(
+                "policy: prices trains on one scenario, so train.mix may name only one, and "
+                "the ranges such as train.uav_cpu_ghz must be null"
             )
         if self.decides != "flight" and self.policy == "fleet":
             raise ValueError(
@@ -115,7 +137,9 @@ class TrainSettings(Model):
     @property
     def method(self) -> Method:
         """How the network is trained."""
-        return "ddpg" if self.approach == "dutc" else self.approach
+        if self.approach == "dutc":
+            return "ddpg"
+        return "ppo" if self.approach == "ppo_priced" else self.approach
 
     @property
     def swept(self) -> dict[str, tuple[float, float]]:

@@ -14,11 +14,10 @@ from jc5a.envs import InputError, Scenario
 from jc5a.envs.common import Model
 from jc5a.envs.inputs import parse_versioned
 
-CHECKPOINT_FORMAT = "jc5a-checkpoint/2"
+CHECKPOINT_FORMAT = "jc5a-checkpoint/3"
 Config = dict[str, dict[str, Any]]
 Point = dict[str, float | None]
 
-_FIRST_FORMAT = "jc5a-checkpoint/1"
 _MAX_BYTES = 2**33
 _FREE_TO_CHANGE = ("steps", "tensorboard")
 
@@ -47,13 +46,14 @@ class Checkpoint(NamedTuple):
     def settings(self, asked: TrainSettings, given: Collection[str]) -> TrainSettings:
         """The settings to resume with.
 
-        A run from release 1.0 keeps the defaults of that release. `given` holds the keys that the
-        command line sets.
+        A run from an earlier release keeps the defaults of that release. `given` holds the keys
+        that the command line sets.
         """
         stored = self.progress.config.get("train", {})
-        if self.progress.format != _FIRST_FORMAT or stored.get("approach") != asked.approach:
+        if self.progress.format == CHECKPOINT_FORMAT or stored.get("approach") != asked.approach:
             return asked
         merged: dict[str, Any] = copy.deepcopy(stored) | {"steps": asked.steps}
+        merged["tensorboard"] = asked.tensorboard
         if isinstance(stored.get("steps"), int):
             merged["steps"] = max(asked.steps, stored["steps"])
         for name, value in asked.model_dump(mode="json").items():
@@ -64,11 +64,13 @@ class Checkpoint(NamedTuple):
         try:
             settings = TrainSettings.parse(merged, "train")
         except InputError as error:
-            raise InputError(f"{self.path}: is from release 1.0: {error}") from None
-        if settings.policy != asked.policy:
+            raise InputError(f"{self.path}: is from an earlier release: {error}") from None
+        kept, wanted = (each.model_dump(mode="json") for each in (settings, asked))
+        if changed := [key for key in kept if key != "steps" and kept[key] != wanted[key]]:
             say(
-                f"{self.path} is from release 1.0, so it resumes with its own settings "
-                f"(train.policy={settings.policy}). For the current defaults, choose another out."
+                f"{self.path} is from an earlier release, so it resumes with its own settings "
+                f"(train.{changed[0]}={kept[changed[0]]}). "
+                "For the current defaults, choose another out."
             )
         return settings
 
@@ -76,7 +78,7 @@ class Checkpoint(NamedTuple):
         """Raise `InputError` if the config differs from that of the checkpoint."""
         # A key that is newer than the checkpoint is treated as having its default value.
         defaults: Config = {
-            "train": {"decides": "everything"},
+            "train": {"decides": "everything", "mix": []},
             "scenario": Scenario().model_dump(mode="json"),
             "rest_by": dict.fromkeys(config.get("rest_by", ())),
         }
@@ -84,7 +86,7 @@ class Checkpoint(NamedTuple):
         for group, default in defaults.items():
             for key, stored in (default | self.progress.config.get(group, {})).items():
                 value = config.get(group, {}).get(key)
-                if key not in _FREE_TO_CHANGE and _without_nulls(stored) != _without_nulls(value):
+                if key not in _FREE_TO_CHANGE and without_nulls(stored) != without_nulls(value):
                     raise self.refusal(f"was trained with {group}.{key}={stored}, not {value}")
 
     def refusal(self, cause: str) -> InputError:
@@ -92,7 +94,8 @@ class Checkpoint(NamedTuple):
         return InputError(f"{self.path}: {cause}; choose another out, or delete that folder")
 
 
-def _without_nulls(value: Any) -> Any:
+def without_nulls(value: Any) -> Any:
+    """A config value without the keys that are null, since those mean the default."""
     if not isinstance(value, dict):
         return value
-    return {key: _without_nulls(each) for key, each in value.items() if each is not None}
+    return {key: without_nulls(each) for key, each in value.items() if each is not None}

@@ -15,8 +15,14 @@ from jc5a.algorithms.rl import TrainSettings, write_tensors
 from jc5a.bench.run.worker import build_algorithm
 from jc5a.bench.storage import SITE_NAMES, episode_metrics, slot_metrics, versions
 from jc5a.bench.terminal import write_output
-from jc5a.bench.train.checkpoints import CHECKPOINT_FORMAT, Checkpoint, Point, Progress
-from jc5a.envs import Episode, Scenario
+from jc5a.bench.train.checkpoints import (
+    CHECKPOINT_FORMAT,
+    Checkpoint,
+    Point,
+    Progress,
+    without_nulls,
+)
+from jc5a.envs import Episode, InputError, Scenario
 from jc5a.envs.common import one_line
 from jc5a.envs.scenarios import as_scenario
 
@@ -49,9 +55,8 @@ class TrainingRun:
         self._checkpoint, scenario = out / "checkpoint.safetensors", request.scenario
         earlier = Checkpoint.read(self._checkpoint) if self._checkpoint.exists() else None
         self._format = earlier.progress.format if earlier else CHECKPOINT_FORMAT
-        settings = (
-            earlier.settings(request.settings, request.given) if earlier else request.settings
-        )
+        asked = request.settings.model_copy(update={"mix": _mix(request)})
+        settings = earlier.settings(asked, request.given) if earlier else asked
         self._config = {
             "train": settings.model_dump(mode="json"),
             "scenario": scenario.model_dump(mode="json"),
@@ -60,11 +65,9 @@ class TrainingRun:
         if earlier:
             earlier.check_same(self._config)
         self.settings = settings.model_copy(update=dict.fromkeys(_fixed_keys(request)))
-        one_size = scenario.isds or scenario.positions or scenario.tasks or settings.policy == "mlp"
-        sized = [Scenario.parse(dict(scenario) | {"isds": isds}, "train") for isds in settings.isds]
-        copies = len(sized) if settings.policy == "fleet" else 1
-        scenarios = [scenario] * copies if one_size else sized
-        self._scenarios = list({each.isds: each for each in scenarios}.values())
+        mixed = [_preset(name, scenario) for name in settings.mix] or [scenario]
+        scenarios = [sized for each in mixed for sized in _at_each_size(each, settings)]
+        self._scenarios = [each for at, each in enumerate(scenarios) if each not in scenarios[:at]]
         solver = partial(build_algorithm, request.solver) if request.solver else Alternating
         self.trainer = _trainer(self.settings, scenarios, solver)
         self.curve = earlier.progress.curve if earlier else []
@@ -139,6 +142,38 @@ class TrainingRun:
     def _save_weights(self, name: str) -> None:
         actor = self.trainer.actor(command=self._command, config=self._config, versions=versions())
         actor.save(self._out / f"{name}.safetensors", write_output)
+
+
+def _mix(request: TrainingRequest) -> tuple[str, ...]:
+    """The presets to train on. A scenario that the user has chosen replaces the default mix."""
+    settings, given = request.settings, request.given
+    supported = settings.policy in ("turns", "prices")
+    if "train.mix" not in given:
+        chosen = _changed_keys(request.scenario) or "scenario" in given
+        return settings.mix if supported and not chosen else ()
+    if settings.mix and not supported:
+        raise InputError(f"train.mix: the policy {settings.policy} trains on one scenario only")
+    return settings.mix
+
+
+def _preset(name: str, chosen: Scenario) -> Scenario:
+    """A preset, with the keys in which the chosen scenario differs from the paper's."""
+    try:
+        return as_scenario(name, **_changed_keys(chosen))
+    except InputError as error:
+        raise InputError(f"train.mix: {error}") from None
+
+
+def _changed_keys(scenario: Scenario) -> dict[str, Any]:
+    paper = dict(Scenario())
+    return {key: value for key, value in scenario if without_nulls(value) != paper[key]}
+
+
+def _at_each_size(scenario: Scenario, settings: TrainSettings) -> list[Scenario]:
+    fixed = scenario.isds or scenario.positions or scenario.tasks
+    if fixed or settings.policy in ("mlp", "prices"):
+        return [scenario] * (len(settings.isds) if settings.policy == "fleet" else 1)
+    return [Scenario.parse(dict(scenario) | {"isds": isds}, "train") for isds in settings.isds]
 
 
 def _fixed_keys(request: TrainingRequest) -> list[str]:

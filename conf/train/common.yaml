@@ -1,10 +1,14 @@
 # Training settings that all agents have in common. A step is one slot of one environment.
-policy: shared              # turns, shared, mlp or fleet: see docs/learning.md
+policy: shared              # turns, shared, mlp, fleet or prices: see docs/learning.md
 decides: everything         # or sites, or flight; see algorithm.rest_by
 seed: 0
 evaluate_every: 10000       # steps between validations and checkpoints
 validation_seeds: 2         # validation episodes for each number of ISDs
 tensorboard: false          # also log to out/tensorboard
+
+# Each episode comes from one of these presets. If you choose a scenario or set a scenario key,
+# training uses only your scenario instead.
+mix: []
 
 # Training covers these ranges. If you set the scenario key of the same name, training uses your
 # value instead.

@@ -1,8 +1,8 @@
 defaults: [turns, _self_]
 
 approach: ddpg
-steps: 20000
-evaluate_every: 4000
+steps: 24000
+evaluate_every: 8000
 learning_rate: 1.0e-3
 final_learning_rate: 3.0e-5
 batch_rows: 256

@@ -2,8 +2,9 @@
 defaults: [common, _self_]
 
 policy: turns
+mix: [paper, paper, hotspots, tight_energy, tight_energy, dynamic]  # a repeat counts twice
 steps: 40000
-evaluate_every: 5000
+evaluate_every: 10000
 turns:
   rounds: 3                 # how often each ISD decides in one slot
   environments: 64

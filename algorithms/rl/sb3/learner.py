@@ -42,13 +42,17 @@ class Learner(ABC):
         self.on_slot: Callable[[int], None] = lambda steps: None
         slot, policy = Episode(scenarios[0], 0, "training").slot, settings.policy
         decides = "flight" if settings.approach == "dutc" else settings.decides
+        controls: Any = "all" if decides == "everything" else decides
+        used = [WiderOptions.of(Episode(each, 0, "training").slot) for each in scenarios]
+        wider = WiderOptions(*map(any, zip(*used, strict=True)))
         self._info = WeightsInfo(
             method=settings.method,
-            controls="all" if decides == "everything" else decides,
+            controls="prices" if policy == "prices" else controls,
             policy=policy,
             sizes=Sizes.of(slot) if policy == "mlp" else None,
-            wider=WiderOptions.of(slot) if policy in ("mlp", "turns") else WiderOptions(),
+            wider=wider if policy in ("mlp", "turns") else WiderOptions(),
             rounds=settings.turns.rounds if settings.turns and policy == "turns" else None,
+            period=settings.prices.period if settings.prices and policy == "prices" else None,
             seed=settings.seed,
             steps=0,
             trained_on=ranges_over(scenarios, settings.swept),

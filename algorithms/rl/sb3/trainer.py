@@ -11,10 +11,11 @@ from stable_baselines3.common.noise import VectorizedActionNoise
 from stable_baselines3.common.utils import set_random_seed
 
 from jc5a.algorithms.alternating import Alternating
-from jc5a.algorithms.rl import DORMANT, Tensors, TrainSettings
+from jc5a.algorithms.rl import DORMANT, PriceEnv, Tensors, TrainSettings
 from jc5a.algorithms.rl.sb3.learner import Learner, Solver, exploration
 from jc5a.algorithms.rl.sb3.site_critic import RowsSacPolicy, RowsTd3Policy
 from jc5a.algorithms.rl.sb3.turns_vector import TurnsVecEnv, rows_vec_env
+from jc5a.algorithms.rl.sb3.twins import TwinsVecEnv
 from jc5a.algorithms.rl.sb3.vector_env import Player, RowsVecEnv
 from jc5a.envs import Scenario
 from jc5a.envs.scenarios import derive_seed, stream
@@ -36,7 +37,7 @@ class _FewExplore(VectorizedActionNoise):
 
 
 class Trainer(Learner):
-    """Trains PPO, DDPG, TD3 or SAC. The scenarios may have different numbers of ISDs."""
+    """Trains PPO, DDPG, TD3 or SAC. With `turns`, each episode draws one of the scenarios."""
 
     def __init__(
         self, settings: TrainSettings, scenarios: Sequence[Scenario], solver: Solver = Alternating
@@ -82,6 +83,7 @@ class Trainer(Learner):
             state["log_entropy_weight"] = model.log_ent_coef.detach().numpy()
         if not isinstance(model, PPO) and (buffer := model.replay_buffer):
             state |= {f"buffer/{name}": getattr(buffer, name) for name in _BUFFER_ARRAYS}
+            state["buffer/timeouts"] = buffer.timeouts
             state["buffer/cursor"] = np.array([buffer.pos, buffer.full])
         return state
 
@@ -96,8 +98,8 @@ class Trainer(Learner):
         if not isinstance(model, PPO) and (buffer := model.replay_buffer):
             for name in _BUFFER_ARRAYS:
                 getattr(buffer, name)[:] = state[f"buffer/{name}"]
-            # Every episode ends by truncation, so a checkpoint stores only `dones`.
-            buffer.timeouts[:] = buffer.dones
+            # Up to release 1.1, every episode ended by truncation.
+            buffer.timeouts[:] = state.get("buffer/timeouts", buffer.dones)
             buffer.pos, buffer.full = (
                 int(state["buffer/cursor"][0]),
                 bool(state["buffer/cursor"][1]),
@@ -138,6 +140,12 @@ class Trainer(Learner):
 
     def _build_env(self, scenarios: Sequence[Scenario]) -> TurnsVecEnv | RowsVecEnv:
         settings = self._settings
+        if settings.policy == "prices" and (prices := settings.prices):
+            return TwinsVecEnv(
+                lambda: PriceEnv(scenarios[0], period=prices.period, solver=self._solver()),
+                prices.environments,
+                prices.twins,
+            )
         if settings.policy != "turns" or not settings.turns:
             decide_at = Alternating().decide_at if settings.approach == "dutc" else None
             players = [Player(scenario, settings, decide_at) for scenario in scenarios]
@@ -152,7 +160,7 @@ class Trainer(Learner):
             decides=settings.decides,
             rounds=settings.turns.rounds,
             solver=self._solver(),
-            sweep=sweep | {"isds": [scenario.isds for scenario in scenarios]},
+            sweep=sweep | {"scenario": scenarios},
             gain_scale_s=settings.turns.gain_scale_s,
             action_penalty=settings.action_penalty,
         )

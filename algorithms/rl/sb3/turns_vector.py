@@ -15,7 +15,7 @@ from jc5a.envs.scenarios import ScenarioLike
 
 
 class TurnsVecEnv(DummyVecEnv):
-    """A vector of `RowsEnv`. It calls `on_step` with each step's finished slots and seconds."""
+    """A vector environment that calls `on_step` with each step's finished slots and seconds."""
 
     on_step: Callable[[int, float], None] | None = None
 
@@ -24,7 +24,7 @@ class TurnsVecEnv(DummyVecEnv):
         started = time.perf_counter()
         result = super().step_wait()
         if self.on_step:
-            slots = sum("cost_s" in info for info in result[-1])
+            slots = sum(info.get("slots", "cost_s" in info) for info in result[-1])
             self.on_step(slots, time.perf_counter() - started)
         return result
 

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import sys
+from operator import attrgetter
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,8 @@ import pytest
 from jc5a import bench
 from jc5a.algorithms.rl.actor import read_tensors, write_tensors
 from jc5a.bench.cli import train
+from jc5a.bench.train import loop
+from jc5a.envs.scenarios import as_scenario
 from tests.support import DATA, TINY
 
 TRAIN = (
@@ -46,6 +49,12 @@ def training_stack():
         ["algorithm=ddpg", "train.policy=shared", *small_buffer("ddpg", 100)],
         ["algorithm=td3", FEW, *small_buffer("ddpg", 100)],
         ["algorithm=sac", FEW, *small_buffer("sac", 100)],
+        [
+            "algorithm=ppo_priced",
+            "scenario=busy",
+            "train.ppo.rollout_steps=1",
+            "train.prices.period=2",
+        ],
         ["algorithm=mappo", *FLEET, "train.ppo.epochs=2"],
         ["algorithm=maddpg", *FLEET, *small_buffer("ddpg", 40), "train.batch_rows=16"],
     ],
@@ -162,8 +171,8 @@ def test_speed_without_scip_is_refused_before_anything_is_timed(bench_here, monk
     assert "--no-exact" in err
 
 
-@pytest.mark.parametrize("sample", ["training-2", "training-2-fleet"])
-def test_a_checkpoint_of_format_2_resumes(bench_here, training_stack, sample):
+@pytest.mark.parametrize("sample", ["training-2", "training-2-fleet", "training-3"])
+def test_a_checkpoint_of_a_later_format_resumes(bench_here, training_stack, sample):
     pytest.importorskip("torchrl")
     shutil.copytree(DATA / "formats" / sample, "old")
     made_by = json.loads(Path("old/weights.json").read_text())["command"].replace('"', "").split()
@@ -226,3 +235,43 @@ def test_a_run_warns_of_weights_far_from_their_training(bench_here):
     warning = "ppo runs far outside what its weights were trained on: deadline weight over"
     assert (code, f"warning: {warning}" in err) == (0, True)
     assert f'<p class="alert">{warning}' in Path("far/report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ([], ["paper", "hotspots", "tight_energy", "dynamic"]),
+        (["scenario=paper"], ["paper"]),
+        (["scenario=dynamic"], ["dynamic"]),
+        (["train.policy=shared"], ["paper"]),
+        (["train.mix=[dynamic,hotspots]"], ["dynamic", "hotspots"]),
+    ],
+)
+def test_a_chosen_scenario_replaces_the_mix(
+    bench_here, training_stack, monkeypatch, words, expected
+):
+    seen = []
+
+    def stop(settings, scenarios, solver):
+        seen.extend(scenarios)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(loop, "_trainer", stop)
+    bench_here("train", "algorithm=ppo", "train.isds=[7]", *words)
+    traits = attrgetter("isds", "hotspots", "isd_budget_j", "mobility")
+    assert {*map(traits, seen)} == {traits(as_scenario(name, isds=7)) for name in expected}
+
+
+@pytest.mark.parametrize(
+    ("words", "refusal"),
+    [
+        (["algorithm=ppo", "train.mix=[papr]"], "train.mix: scenario: there is no preset"),
+        (["algorithm=dutc", "train.mix=[paper]"], "trains on one scenario only"),
+        (["algorithm=ppo_priced", "scenario=paper"], "use scenario=busy"),
+        (["algorithm=ppo_priced", "train.prices.twins=3"], "should divide the 16 environments"),
+        (["algorithm=ppo_priced", "algorithm.rest_by=priced"], "without a pricing"),
+    ],
+)
+def test_a_training_that_cannot_work_is_refused(bench_here, training_stack, words, refusal):
+    code, _, err = bench_here("train", *words)
+    assert (code, refusal in err) == (2, True)

@@ -16,6 +16,7 @@ from jc5a.envs import (
     evaluate,
     observe,
 )
+from jc5a.envs.scenarios import as_scenario
 from tests.support import EVERY_OPTION, configured, first_slot, settings_of
 
 pytest.importorskip("torch")
@@ -183,3 +184,27 @@ def test_ddpg_bootstraps_past_an_episodes_end_also_after_resuming():
     for buffer in (first.model.replay_buffer, resumed.model.replay_buffer):
         assert buffer.dones.sum() == 4 * 9
         assert not buffer.sample(200).dones.any()
+
+
+def test_ddpg_stops_at_the_end_of_a_battery_also_after_resuming():
+    wiring = ("ddpg", SHARED, "train.discount=0.9", "train.ddpg.buffer_rows=200")
+    first, resumed = (trainer(*wiring, slots=2, uav_mean_budget_j=160) for _ in range(2))
+    first.train_until(8)
+    resumed.restore(first.state(), first.steps)
+    for buffer in (first.model.replay_buffer, resumed.model.replay_buffer):
+        assert (buffer.dones.sum(), buffer.timeouts.sum()) == (4 * 9, 0)
+
+
+def test_twins_share_their_tasks_and_are_rewarded_for_costing_less_than_each_other():
+    words = ("train.prices.environments=4", "train.prices.twins=2", "train.prices.period=10")
+    settings = TrainSettings.parse(settings_of("algorithm=ppo_priced", *words).train)
+    env = Trainer(settings, [as_scenario("busy", slots=10)]).env
+    env.seed(1)
+    env.reset()
+    _, rewards, _, infos = env.step(np.outer([-1, 1, 0, 0], np.ones(9)))
+    low_s, high_s, third_s, fourth_s = (info["cost_s"] for info in infos)
+    assert low_s != high_s != third_s == fourth_s
+    saved = 50 * (high_s - low_s) / (high_s + low_s)
+    assert rewards == pytest.approx([saved, -saved, 0, 0], abs=1e-4)
+    seeds = [info["seed"] for info in env.reset_infos]
+    assert seeds[0] == seeds[1] != seeds[2] == seeds[3]
