@@ -14,6 +14,8 @@ from jc5a.envs.common import Model, write_atomically
 
 LEADERBOARD_FORMAT = "jc5a-leaderboard/1"
 LEADERBOARD_PATH = Path(__file__).with_name("leaderboard.json")
+LEADERBOARDS = ("leaderboard", "leaderboard_busy")
+"""The experiments that have published rows. Each has its own suite and its own file."""
 OPENING_SLOTS = 3
 _MAX_REASONS = 4
 
@@ -67,7 +69,11 @@ class Leaderboard(Model):
             if same := next((cell for cell, reasons in tried if not reasons), None):
                 scenarios |= {same.episodes[seed]: name for seed in pinned.draws}
                 continue
-            namesakes = [reasons for cell, reasons in tried if cell.point.get("scenario") == name]
+            namesakes = [
+                reasons
+                for cell, reasons in tried
+                if cell.point.get("scenario") == name or len(self.pins) == 1
+            ]
             for reason in min(namesakes, key=len, default=["the scenario is left out"]):
                 where.setdefault(reason, []).append(name)
         told = [f"{reason} ({', '.join(names)})" for reason, names in where.items()]
@@ -75,13 +81,19 @@ class Leaderboard(Model):
         return Match({} if told else scenarios, "; ".join(told))
 
 
-def read_leaderboard() -> Leaderboard:
+def leaderboard_path(experiment: str) -> Path:
+    """The file of an experiment's published rows. A user's own experiment gets the first suite."""
+    own_file = experiment in LEADERBOARDS[1:]
+    return LEADERBOARD_PATH.with_stem(experiment) if own_file else LEADERBOARD_PATH
+
+
+def read_leaderboard(experiment: str = LEADERBOARDS[0]) -> Leaderboard:
     """Raises `InputError`."""
-    return read_stored(LEADERBOARD_PATH, LEADERBOARD_FORMAT, Leaderboard)
+    return read_stored(leaderboard_path(experiment), LEADERBOARD_FORMAT, Leaderboard)
 
 
-def write_leaderboard(board: Leaderboard) -> None:
+def write_leaderboard(board: Leaderboard, experiment: str = LEADERBOARDS[0]) -> None:
     """Replace the shipped file. A row takes one line, so that a change reads well."""
     head = json.dumps(board.model_dump(mode="json", exclude={"rows"}), indent=1)
     rows = ",\n".join(f"  {row.model_dump_json()}" for row in board.rows)
-    write_atomically(LEADERBOARD_PATH, f'{head[:-2]},\n "rows": [\n{rows}\n ]\n}}\n')
+    write_atomically(leaderboard_path(experiment), f'{head[:-2]},\n "rows": [\n{rows}\n ]\n}}\n')

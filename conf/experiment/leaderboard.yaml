@@ -6,7 +6,7 @@ seeds: [100001, 100002, 100003, 100004, 100005, 100006, 100007, 100008]
 # The algorithms with published results. Only `python -m scripts.publish leaderboard` runs them.
 published: [
   jc5a, jc5a_2d, psca, ebcc, su, ao, lc, ppo, ddpg, dutc, mappo, maddpg, random,
-  greedy, game, ils, lyapunov, optimal,
+  greedy, game, ils, lyapunov, optimal, cheapest, follow, climb,
 ]
 hydra:
   mode: MULTIRUN

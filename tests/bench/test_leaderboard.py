@@ -25,6 +25,7 @@ published: [lc, random]
 scenario: {isds: 4, slots: 3}
 hydra: {sweeper: {params: {algorithm: "[]", scenario: "paper,hotspots"}}}
 """
+BUSY = "+experiment=leaderboard_busy"
 SMALL = ("--config-dir", "conf", "+experiment=leaderboard")
 
 
@@ -73,6 +74,26 @@ def test_the_config_the_shipped_rows_and_the_figures_agree():
     assert drawn["cost_s"].tolist() == pytest.approx([row.cost_s for row in SHIPPED.rows]), STALE
 
 
+@pytest.mark.replay
+def test_busy_has_a_suite_of_its_own_with_fresh_rows():
+    busy, sweep = read_leaderboard("leaderboard_busy"), expand(Composer(), [BUSY])
+    assert (SHIPPED.suite, list(busy.pins)) == ("bb0b2c3d", ["busy"])
+    assert list(busy.styles) == list(sweep.settings.published), STALE
+    for row in busy.rows[:: len(sweep.settings.seeds)]:
+        cost_s = sum(replayed(row, OPENING_SLOTS)["cost_s"])
+        assert cost_s == pytest.approx(row.opening_cost_s, rel=1e-6), STALE
+    row = next(row for row in busy.rows if row.algorithm == "ppo_priced")
+    assert episode_metrics(replayed(row))["cost_s"] == pytest.approx(row.cost_s, rel=1e-6), STALE
+
+
+@pytest.mark.slow
+def test_taking_a_place_on_busy(bench_here):
+    code, out, _ = bench_here(BUSY, "add=lc", "debug=true", "out=mine")
+    assert (code, "LC (this run): place 9 of 10, shared" in out) == (0, True)
+    _, _, err = bench_here(BUSY, "add=lc", "debug=true", "scenario.slots=2", "out=short")
+    assert "will not be ranked: scenario.slots is 2, not 600 (busy)" in err
+
+
 @pytest.mark.parametrize(
     ("words", "refusal"),
     [
@@ -90,8 +111,7 @@ def test_with_nothing_to_run(words, refusal):
 def small_suite(bench_here, monkeypatch):
     """The file of a suite that takes no time. Nothing is drawn."""
     path = Path("published.json").absolute()
-    for module in (leaderboard, published):
-        monkeypatch.setattr(module, "LEADERBOARD_PATH", path)
+    monkeypatch.setattr(leaderboard, "LEADERBOARD_PATH", path)
     Path("conf/experiment").mkdir(parents=True)
     Path("conf/experiment/leaderboard.yaml").write_text(SMALL_SUITE)
     monkeypatch.setattr(published, "Composer", partial(Composer, ["conf"]))
