@@ -14,6 +14,7 @@ from jc5a.bench.figures.scales import signed_log_axis
 from jc5a.bench.figures.style import PAGE_IN, line_style
 
 _LINEAR_BELOW_PERCENT = 0.1
+_CROWDED_PERCENT = 1e4
 _MARKED_SHARES = (0.2, 0.5, 0.8)
 
 
@@ -80,3 +81,5 @@ def _draw_costs(axes: Axes, board: Board) -> None:
     axes.set_xlabel(wrap(words, 32), **label_style(joined.view))
     if joined.view.scale != "linear":
         signed_log_axis(axes, 1.0, "x")
+        if axes.get_xlim()[1] > _CROWDED_PERCENT:
+            axes.tick_params(axis="x", labelrotation=45)

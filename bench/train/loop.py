@@ -119,7 +119,8 @@ class TrainingRun:
         point["cost_s"] = cost_s = float(
             np.prod([row["cost_s"] ** (1 / len(rows)) for row in rows])
         )
-        if all(cost_s < (earlier["cost_s"] or 0.0) for earlier in self.curve):
+        # The untrained network has its own file, so it must not pass for a trained one.
+        if all(cost_s < (earlier["cost_s"] or 0.0) for earlier in self.curve[1:]):
             self._save_weights("weights")
         self.curve.append(point)
         progress = Progress(format=self._format, config=self._config, curve=self.curve)

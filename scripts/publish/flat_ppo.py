@@ -5,6 +5,7 @@
 
 import argparse
 import time
+from collections.abc import Sequence
 
 import pandas as pd
 import torch
@@ -18,7 +19,7 @@ from scripts.publish.agents import paired_columns, replace_rows
 from scripts.publish.results import LEARNING, RESULTS
 
 STEPS = 300_000
-_RIVALS = ("jc5a", "lc", "ppo")
+_RIVALS = ("jc5a", "lc")
 
 
 def train(seed: int, steps: int) -> PPO:
@@ -39,13 +40,13 @@ def train(seed: int, steps: int) -> PPO:
     return model.learn(steps)
 
 
-def score(seed: int, steps: int = STEPS) -> dict[str, object]:
+def score(seed: int, steps: int = STEPS, overrides: Sequence[str] = ()) -> dict[str, object]:
     """Train with one seed, and compare the agent with its rivals on the benchmark's seeds."""
     started_s = time.process_time()
     agent = FlatPolicy(train(seed, steps))
     row: dict[str, object] = {"training_seed": seed, "steps": steps}
     row["training_cpu_s"] = time.process_time() - started_s
-    words = (f"algorithm={','.join(_RIVALS)}", f"out={RESULTS / 'flat'}")
+    words = (f"algorithm={','.join(_RIVALS)}", f"out={RESULTS / 'flat'}", *overrides)
     episodes = compare(*words, algorithms={"flat": agent})
     own = episodes[episodes["algorithm"] == "flat"]
     row |= {metric: own[metric].mean() for metric in ("cost_s", "miss_ratio", "local_ratio")}
