@@ -17,7 +17,7 @@ from tests.support import DATA, ROOT, configured, first_slot, settings_of
 SHIPPED = ROOT / "algorithms" / "rl" / "weights"
 
 
-@pytest.mark.parametrize("approach", ["ppo", "ddpg", "dutc", "mappo", "maddpg"])
+@pytest.mark.parametrize("approach", ["ppo", "ddpg", "dutc", "mappo", "maddpg", "ppo_priced"])
 def test_shipped_weights_come_from_todays_training_config(approach):
     path = SHIPPED / f"{approach}.safetensors"
     info = load_actor(path).info
@@ -35,12 +35,23 @@ def test_dutc_flies_where_its_network_says():
     assert not np.array_equal(Pilot().start(slot), slot.uavs.xy_m)
 
 
-@pytest.mark.parametrize("approach", ["ppo", "ddpg", "dutc"])
-def test_shipped_agents_act_as_before_under_the_extended_options(approach):
+@pytest.mark.parametrize("approach", ["ppo", "ddpg"])
+def test_the_agents_of_the_mix_have_learned_to_climb(approach):
+    slot = Episode(as_scenario("dynamic"), 0).slot
+    assert configured(approach).decide(slot).altitudes_in(slot).mean() > 100
+
+
+@pytest.mark.parametrize("sample", ["training-2", None])
+def test_agents_trained_without_the_extended_options_ignore_them(sample):
+    if sample:
+        path = DATA / "formats" / sample / "weights.safetensors"
+        agent = Agent(load_actor(path).info.approach, str(path))
+    else:
+        agent = configured("dutc")
     slot = first_slot(
         isds=8, uav_energy_weight=1e-9, altitude_range_m=(100, 300), association="free"
     )
-    extended, plain = (configured(approach).decide(each) for each in (slot, first_slot(isds=8)))
+    extended, plain = (agent.decide(each) for each in (slot, first_slot(isds=8)))
     assert np.array_equal(extended.uav_xy_m, plain.uav_xy_m)
     assert np.array_equal(extended.sites, plain.sites)
     assert np.array_equal(extended.homes_in(slot), slot.isds.home)
@@ -109,7 +120,9 @@ def test_shipped_fleets_climb_early_and_keep_their_batteries(approach):
         ("ppo", "paper", {"isds": 50, "uav_budget_j": 9000}, None),
         ("ppo", "paper", {"isds": 200}, "ISDs per UAV over the trained 2.5 to 12"),
         ("ddpg", "paper", {"deadline_weight": 0}, "deadline weight under the trained 10"),
-        ("ddpg", "tight_energy", {}, "ISD budget (J) under the trained 1;"),
+        ("ddpg", "tight_energy", {}, None),
+        ("ppo", "dynamic", {}, None),
+        ("dutc", "tight_energy", {}, "ISD budget (J) under the trained 1;"),
         ("dutc", "dynamic", {}, "a range of altitudes; batteries"),
         ("mappo", "dynamic", {"uav_mean_budget_j": 140}, None),
         ("maddpg", "paper", {}, "the lack of batteries"),
