@@ -49,6 +49,7 @@ figures: setup-test
 
 # Retrains the shipped weights, which are those of training seed 0. Run `make figures` after it.
 agents: setup-train
-	for seed in 0 1 2; do for agent in ppo ddpg dutc "mappo scenario=dynamic" "maddpg scenario=dynamic"; do \
+	for seed in 0 1 2; do for agent in ppo ddpg dutc ppo_priced "mappo scenario=dynamic" "maddpg scenario=dynamic"; do \
 		$(BENCH) train algorithm=$$agent train.seed=$$seed || exit 1; done; done
 	$(BIN)/python -m scripts.publish agents
+	for seed in 0 1 2; do $(BIN)/python -m scripts.publish.flat_ppo $$seed || exit 1; done

@@ -158,12 +158,14 @@ extra:
         sections:
           Environments:
             jc5a.envs: [IcpsEnv, parallel_env]
-            jc5a.algorithms: [RowsEnv, Autopilot]
+            jc5a.algorithms: [RowsEnv, PriceEnv, Autopilot]
           Observations and actions:
             jc5a.envs: [observe, Observation, decode, Action, Sizes]
             jc5a.envs.rl: [WiderObservation, OptionObservation, WiderAction, OptionAction, FLIGHT_FEATURES]
           Run a trained policy as an algorithm:
-            jc5a.algorithms: [Agent, Pilot, RowsPolicy, FleetPolicy]
+            jc5a.algorithms: [Agent, Pilot, FlatPolicy, RowsPolicy, FleetPolicy, PricePolicy]
+          Fixed rules to compare an agent with:
+            jc5a.algorithms: [Cheapest, Follow, Climb]
           Train with stable-baselines3:
             jc5a.algorithms.rl.sb3: [rows_vec_env, RowsSacPolicy, RowsTd3Policy]
 

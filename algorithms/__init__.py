@@ -39,7 +39,20 @@ from jc5a.algorithms.placement.search import (
     ParticleSwarm,
 )
 from jc5a.algorithms.pricing import DriftPlusPenalty, ExpectedDelay
-from jc5a.algorithms.rl import Agent, Autopilot, FleetPolicy, Pilot, RowsEnv, RowsPolicy
+from jc5a.algorithms.rl import (
+    Agent,
+    Autopilot,
+    Cheapest,
+    Climb,
+    FlatPolicy,
+    FleetPolicy,
+    Follow,
+    Pilot,
+    PriceEnv,
+    PricePolicy,
+    RowsEnv,
+    RowsPolicy,
+)
 from jc5a.algorithms.simple import AllLocal, RandomActions, complete
 from jc5a.algorithms.trajectory import Hover, Sca
 from jc5a.moved import moved_attribute
@@ -54,13 +67,17 @@ __all__ = [
     "BestResponse",
     "BranchAndBound",
     "Bsumm",
+    "Cheapest",
+    "Climb",
     "DriftPlusPenalty",
     "EqualShares",
     "EvenPacing",
     "Exact",
     "ExactResult",
     "ExpectedDelay",
+    "FlatPolicy",
     "FleetPolicy",
+    "Follow",
     "Genetic",
     "GlobalSca",
     "Greedy",
@@ -77,6 +94,8 @@ __all__ = [
     "Pilot",
     "Plan",
     "Planner",
+    "PriceEnv",
+    "PricePolicy",
     "RandomActions",
     "Routes",
     "RowsEnv",

@@ -18,6 +18,7 @@ weights:             # your own files from `jc5a train`, in place of the shipped
   maddpg: null
   sac: null
   td3: null
+  ppo_priced: null
 
 # For experiment files.
 figure: sweep        # the kind of figure to draw; see docs/figures.md

@@ -121,18 +121,16 @@ def load_results(
         except InputError as error:
             say(f"warning: {error}; it is damaged, and counts as missing")
     tables = [_episodes(each, manifest, records) for each in manifest.experiments]
-    ranked = any(each.figure == "leaderboard" for each in manifest.experiments)
-    published = read_leaderboard() if ranked else None
+    ranked = [each.name for each in manifest.experiments if each.figure == "leaderboard"]
+    published = {name: read_leaderboard(name) for name in ranked}
+    styles = {name: style for each in published.values() for name, style in each.styles.items()}
     columns = [name for table in tables for name in table.columns]
-    view = checked(view or View(), manifest, columns, published.styles if published else {})
+    view = checked(view or View(), manifest, columns, styles)
     experiments = [
         arrange(entry, table, records, manifest.styles, manifest.roles, view)
         for entry, table in zip(manifest.experiments, tables, strict=True)
     ]
-    experiments = [
-        replace(each, published=published) if each.entry.figure == "leaderboard" else each
-        for each in experiments
-    ]
+    experiments = [replace(each, published=published.get(each.entry.name)) for each in experiments]
     return Results(manifest, experiments, records)
 
 

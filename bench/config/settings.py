@@ -62,7 +62,9 @@ class Settings(Model):
     rerun: bool = False
     measure_memory: bool
     timeout_s: Positive = Field(le=1e6)
-    weights: dict[Literal["ppo", "ddpg", "dutc", "mappo", "maddpg", "sac", "td3"], str | None]
+    weights: dict[
+        Literal["ppo", "ddpg", "dutc", "mappo", "maddpg", "sac", "td3", "ppo_priced"], str | None
+    ]
     figure: FigureKind
     parts: tuple[str, ...]
     published: tuple[str, ...] = ()

@@ -61,8 +61,8 @@ def plan_run(
     notes = [note for cell in cells for note in lay_out(cell.settings.scenario).notes]
     names = table_names([cell.algorithm for cell in cells], live)
     ranked = {grid.name for grid in sweep.grids if grid.settings.figure == "leaderboard"}
-    published = read_leaderboard() if ranked else None
-    published_names = {name: name for name in published.styles} if published else {}
+    published = {name: read_leaderboard(name) for name in ranked}
+    published_names = {name: name for board in published.values() for name in board.styles}
     reference, roles = (
         reference_of(sweep.settings, published_names | names),
         roles_of(sweep.settings, names),
@@ -92,8 +92,8 @@ def plan_run(
                 keys = {seed: key for seed, key in job.keys.items() if key not in planned}
                 jobs.append(replace(job, keys=keys))
             planned.update(job.keys.values())
-        if published and grid.name in ranked:
-            notes += _leaderboard_notes(published, entries)
+        if grid.name in published:
+            notes += _leaderboard_notes(published[grid.name], entries)
         assumed: dict[str, Any] = {}
         for cell in grid.cells:
             for key, value in cell.settings.scenario.assumed().items():

@@ -9,10 +9,11 @@ from jc5a.bench.storage.episode import (
     Status,
 )
 from jc5a.bench.storage.leaderboard import (
-    LEADERBOARD_PATH,
+    LEADERBOARDS,
     OPENING_SLOTS,
     Leaderboard,
     PublishedRow,
+    leaderboard_path,
     read_leaderboard,
     write_leaderboard,
 )
@@ -26,7 +27,7 @@ from jc5a.bench.storage.store import Store, open_run
 
 __all__ = [
     "EPISODE_FORMAT",
-    "LEADERBOARD_PATH",
+    "LEADERBOARDS",
     "OPENING_SLOTS",
     "OWN_PREFIX",
     "SITE_NAMES",
@@ -51,6 +52,7 @@ __all__ = [
     "episode_metrics",
     "file_stem",
     "folder_lock",
+    "leaderboard_path",
     "machine",
     "open_run",
     "pin_of",

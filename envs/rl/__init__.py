@@ -21,7 +21,7 @@ from jc5a.envs.rl.observation import (
     observation_length,
     observe,
 )
-from jc5a.envs.rl.stepping import checked_split, chosen_scenario, slot_info, start_episode
+from jc5a.envs.rl.stepping import checked_split, chosen_scenario, ending, slot_info, start_episode
 from jc5a.envs.rl.uav_view import FLIGHT_FEATURES
 
 __all__ = [
@@ -47,6 +47,7 @@ __all__ = [
     "chosen_scenario",
     "decide_for_fleet",
     "decode",
+    "ending",
     "feature_columns",
     "fly",
     "move",

@@ -2,7 +2,8 @@
 
 import argparse
 
-from scripts.publish.agents import collect_agents
+from jc5a.bench.storage import LEADERBOARDS
+from scripts.publish.agents import collect_agents, collect_controls
 from scripts.publish.readme_figure import draw_readme_figure
 from scripts.publish.results import FIGURES, LEARNING, RESULTS, collect_figures, publish_leaderboard
 from scripts.publish.tables import update_tables
@@ -13,7 +14,9 @@ step = parser.parse_args().step
 if step == "agents":
     collect_agents(RESULTS, LEARNING)
 elif step == "leaderboard":
-    publish_leaderboard()
+    for name in LEADERBOARDS:
+        publish_leaderboard(name)
+    collect_controls(LEARNING)
 else:
     collect_figures()
     draw_readme_figure(FIGURES)

@@ -12,12 +12,12 @@ from jc5a.bench.figures import draw_learning, save_figure
 from jc5a.bench.report import publish
 from jc5a.bench.run import run_sweep
 from jc5a.bench.storage import (
-    LEADERBOARD_PATH,
     OPENING_SLOTS,
     Leaderboard,
     Pin,
     PublishedRow,
     Store,
+    leaderboard_path,
     pin_of,
     read_leaderboard,
     write_leaderboard,
@@ -43,42 +43,46 @@ _RUNS = (
 _TABLES = ("", "_ranking", "_claims", "_gaps", "_left", "_wider", "_reach", "_curves")
 
 
-def publish_leaderboard() -> None:
+def publish_leaderboard(name: str = "leaderboard") -> None:
     """Run the built-in algorithms on the pinned episodes, ship their rows, and draw the table."""
-    words, folder = ["+experiment=leaderboard"], RESULTS / "leaderboard"
+    words, folder = [f"+experiment={name}"], RESULTS / name
     alone = expand(Composer(), words)
     # As a plain sweep, which needs no published rows.
     words += ["figure=sweep", f"algorithm={','.join(alone.settings.published)}"]
     sweep = expand(Composer(), words)
-    pins = _pins(sweep)
+    pins = _pins(sweep, name)
     results = load_results(Store(folder), run_sweep(sweep, " ".join(["jc5a", *words]))[1])
     if len(results.unfinished()):
         sys.exit(f"{folder}: some episodes failed; see jc5a report {folder}")
     rows = []
     for row in results.episodes().to_dict("records"):
+        row.setdefault("scenario", next(iter(pins)))
         row["opening_cost_s"] = sum(results.records[row["key"]].slots["cost_s"][:OPENING_SLOTS])
-        rows.append(PublishedRow.parse({name: row[name] for name in PublishedRow.model_fields}))
+        rows.append(PublishedRow.parse({key: row[key] for key in PublishedRow.model_fields}))
     made = max((each.provenance for each in results.records.values()), key=lambda it: it.finished)
     origin = made.model_dump(include={"machine", "versions", "commit", "finished"})
-    write_leaderboard(Leaderboard(**origin, styles=results.manifest.styles, pins=pins, rows=rows))
+    board = Leaderboard(**origin, styles=results.manifest.styles, pins=pins, rows=rows)
+    write_leaderboard(board, name)
 
     files = publish(*run_sweep(alone, f"jc5a {words[0]}")).files
-    (FIGURES / "leaderboard").mkdir(parents=True, exist_ok=True)
+    (FIGURES / name).mkdir(parents=True, exist_ok=True)
     for path in files.values():
         if path.name.startswith("leaderboard") and path.suffix != ".tex":
-            shutil.copy(path, FIGURES / "leaderboard")
+            shutil.copy(path, FIGURES / name)
 
 
-def _pins(sweep: Sweep) -> dict[str, Pin]:
+def _pins(sweep: Sweep, experiment: str) -> dict[str, Pin]:
     """The shipped pins, which today's episodes must meet. Only deleting the file makes new ones."""
-    points = {cell.point["scenario"]: cell.settings for cell in sweep.cells}
+    only = experiment.removeprefix("leaderboard_")  # A single scenario is not a swept key.
+    points = {cell.point.get("scenario", only): cell.settings for cell in sweep.cells}
     pins = {name: pin_of(each.scenario, each.seeds) for name, each in points.items()}
-    shipped = read_leaderboard().pins if LEADERBOARD_PATH.exists() else pins
+    path = leaderboard_path(experiment)
+    shipped = read_leaderboard(experiment).pins if path.exists() else pins
     if pins.keys() != shipped.keys() or any(
         pin.departures(shipped[name]) or shipped[name].departures(pin) for name, pin in pins.items()
     ):
         sys.exit(
-            f"{LEADERBOARD_PATH}: today's episodes are not the pinned ones. Delete it to start "
+            f"{path}: today's episodes are not the pinned ones. Delete it to start "
             "a new suite, whose numbers will not compare with those that papers cite."
         )
     return shipped

@@ -35,6 +35,8 @@ _NAMES = {
     "lyapunov": "Lyapunov",
     "priced": "`priced`",
     "random": "random (control)",
+    "ppo_priced": "PPO (prices)",
+    "climb": "`climb` (control)",
 }
 
 
@@ -225,11 +227,12 @@ def _robustness() -> Table:
         yield [_name(rows[0]), *(_interval(row, "paired_cost_percent", "+") for row in rows)]
 
 
-def _leaderboard() -> Table:
+def _leaderboard(name: str = "leaderboard") -> Table:
     cost = "Cost above the first (%)"
     yield ["Place", "Algorithm", cost, *_OUTCOMES[1:], "Overruns", "Decision (ms)"]
-    for row in _read("leaderboard/leaderboard_standings"):
-        cells = [_interval(row, "Cost vs optimal placement (%)"), _number(row["Late (%)"], 1)]
+    for row in _read(f"{name}/{name}_standings"):
+        column = next(column for column in row if column.startswith("Cost vs"))
+        cells = [_interval(row, column), _number(row["Late (%)"], 1)]
         cells += [_number(row["UAV energy (J)"]), _number(row["Overruns"])]
         yield [str(row["Place"]), _name(row), *cells, _milliseconds(row)]
 
@@ -302,22 +305,50 @@ def _agents() -> Table:
         runs = [_read("learning/agents", f"algorithm == '{it}' and isds == {isds}") for it in names]
         cells = [_range([factor * row[column] for row in rows], decimals) for rows in runs]
         yield [f"{title} (%)", *cells]
-    minutes = [[_training_minutes(name, seed) for seed in range(3)] for name in names]
+    runs = [_read("learning/agents", f"algorithm == '{name}' and isds == 30") for name in names]
+    yield ["Training seeds", *(str(len(rows)) for rows in runs)]
+    minutes = [
+        [_training_minutes(row["algorithm"], row["training_seed"]) for row in rows] for rows in runs
+    ]
     yield ["Training time, on shared cores (min)", *map(_range, minutes)]
 
 
-def _fleets() -> Table:
-    rivals = {"jc5a": "J-C5A", "su": "SU", "untrained": "the untrained network"}
+def _by_training_seed(name: str, rivals: dict[str, str]) -> Table:
     yield [
         "Agent",
         "Training seed",
         *(f"Cost vs {it} (%)" for it in rivals.values()),
         "Training (min)",
     ]
-    for row in _read("learning/fleets"):
+    for row in _read(f"learning/{name}"):
         cells = [_interval(row, f"cost_vs_{rival}_percent", "+") for rival in rivals]
         minutes = _training_minutes(row["algorithm"], row["training_seed"])
         yield [_name(row), str(row["training_seed"]), *cells, _number(minutes)]
+
+
+def _controls() -> Table:
+    yield [
+        "Agent",
+        "Control",
+        "Scenario",
+        "Cost vs the control (%)",
+        "Cost vs J-C5A (%)",
+        "Overruns",
+    ]
+    for row in _read("learning/controls"):
+        cells = [_interval(row, f"cost_vs_{rival}_percent", "+") for rival in ("control", "jc5a")]
+        names = [_name(row), f"`{row['control']}`", f"`{row['scenario']}`"]
+        yield [*names, *cells, _number(row["overruns"])]
+
+
+def _flat() -> Table:
+    rivals = {"jc5a": "J-C5A", "lc": "LC"}
+    compared = [f"Cost vs {it} (%)" for it in rivals.values()]
+    yield ["Training seed", "Slots played", "CPU minutes", *compared, "Late tasks (%)"]
+    for row in _read("learning/flat"):
+        budget = [row["training_seed"], row["steps"], row["training_cpu_s"] / 60]
+        cells = [_interval(row, f"cost_vs_{rival}_percent", "+") for rival in rivals]
+        yield [*map(_number, budget), *cells, _number(100 * row["miss_ratio"])]
 
 
 TABLES: dict[str, Callable[[], Table]] = {
@@ -333,12 +364,18 @@ TABLES: dict[str, Callable[[], Table]] = {
     "margin": _margin,
     "robustness": _robustness,
     "leaderboard": _leaderboard,
+    "leaderboard_busy": lambda: _leaderboard("leaderboard_busy"),
     "gaps": _gaps,
     "flight_gaps": _flight_gaps,
     "reach": _reach,
     "scale": _scale,
     "agents": _agents,
-    "fleets": _fleets,
+    "fleets": lambda: _by_training_seed("fleets", {"jc5a": "J-C5A", "su": "SU"}),
+    "prices": lambda: _by_training_seed(
+        "prices", {"optimal": "the optimal placement", "priced": "`priced`"}
+    ),
+    "controls": _controls,
+    "flat": _flat,
 }
 
 

@@ -25,6 +25,7 @@ OPTIMISERS = {wiring[0] for wiring in ALGORITHMS} - {
     "random",
     "ppo",
     "ddpg",
+    "cheapest",
 }
 ONE_POINT = {"hotspots": 1, "hotspot_radius_m": 0}
 CLIMBING = {"channel": "urban", "altitude_range_m": (100, 300)}

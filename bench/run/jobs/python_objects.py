@@ -18,6 +18,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+from jc5a.algorithms.rl import wrapping_advice
 from jc5a.bench.run.jobs.fingerprint import digest
 from jc5a.bench.run.jobs.pickling import imported_by, object_digest, pickle_object
 from jc5a.bench.terminal import say
@@ -68,6 +69,9 @@ class LiveAlgorithm:
 
 def capture(name: str, algorithm: object) -> LiveAlgorithm:
     """Take a snapshot of an algorithm for the workers. Raises `InputError`."""
+    if hasattr(algorithm, "predict") and not hasattr(algorithm, "decide"):
+        advice = wrapping_advice(algorithm)
+        raise InputError(f"algorithms['{name}']: is a model, not an algorithm. {advice}")
     if not (callable(algorithm) or hasattr(algorithm, "decide")):
         raise InputError(
             f"algorithms['{name}']: should be a class, a function that returns an algorithm, "

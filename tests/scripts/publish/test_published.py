@@ -8,6 +8,7 @@ import yaml
 
 from jc5a.bench.report import publish
 from jc5a.bench.run.worker.episode_loop import Played, play, seeded
+from jc5a.bench.storage import LEADERBOARDS
 from jc5a.bench.storage.metrics import episode_metrics
 from jc5a.envs import Episode
 from scripts.publish import results as published
@@ -44,7 +45,7 @@ def test_every_experiment_is_published_under_a_name_of_its_own():
     published_names = [Path(part).name for run in published._RUNS for part in parts(run)]
     files = {path.stem for path in (ROOT / "conf" / "experiment").rglob("*.yaml")}
     assert len(set(published_names)) == len(published_names)
-    assert {*published_names, *published._RUNS, "leaderboard"} == files
+    assert {*published_names, *published._RUNS, *LEADERBOARDS} == files
 
 
 def test_each_experiment_gets_a_folder(tmp_path, monkeypatch):
