@@ -36,7 +36,7 @@ def validation_episodes(names: Sequence[str], logs: Sequence[TrainingLog]) -> pd
             algorithm = seeded(partial(build_algorithm, cell.settings.algorithm), seed)
             episode, series = Episode(scenario, seed, "validation"), defaultdict[str, Any](list)
             while not episode.done:
-                slot, decision = episode.slot, algorithm.decide(episode.slot.copy())
+                slot, decision = episode.true_slot, algorithm.decide(episode.slot.copy())
                 for name, value in slot_metrics(slot, decision, episode.advance(decision)).items():
                     series[name].append(value)
             rows.append({"algorithm": label, **episode_metrics(series)})

@@ -83,8 +83,9 @@ def draw_map(axes: Axes, record: EpisodeRecord, colour: str | None) -> None:
     # The markers are hollow and lie under the paths, so that a short path stays visible.
     look: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linewidth": 0.6}
     look |= {"depthshade": False} if axes.name == "3d" else {}
-    axes.scatter(*paths_m[0].T, marker="s", zorder=2, label="start", **look | {"s": 30})
-    axes.scatter(*paths_m[-1].T, marker="o", zorder=2, label="end", **look | {"s": 20})
+    for at, marker, size, name in ((0, "s", 30, "start"), (-1, "o", 20, "end")):
+        look |= {"marker": marker, "s": size, "label": name}
+        axes.scatter(*paths_m[at].T, zorder=2, **look)
     axes.set(xlim=(0, replay.area_m[0]), ylim=(0, replay.area_m[1]))
     axes.set(xlabel="x (m)", ylabel="y (m)")
 

@@ -100,7 +100,7 @@ class TrainingRun:
                 episode, series = Episode(scenario, seed, "validation"), defaultdict(list)
                 call_if_present(algorithm, "reset", seed)
                 while not episode.done:
-                    slot, decision = episode.slot, algorithm.decide(episode.slot)
+                    slot, decision = episode.true_slot, algorithm.decide(episode.slot)
                     for name, value in slot_metrics(
                         slot, decision, episode.advance(decision)
                     ).items():

@@ -32,6 +32,7 @@ def parallel_env(
     **Observations.** An observation is a flat `Box(-1, 1)` that starts with the UAV's
     `FLIGHT_FEATURES`. Without an autopilot, it also holds a one-hot index of the UAV, the UAV's
     own rows of `Observation`, and the rows of its home ISDs. The rows of other ISDs are zero.
+    In a mission, the UAV's rows of the blocks `end` and `zone` follow its `FLIGHT_FEATURES`.
     For a central critic, `state()` returns the `FLIGHT_FEATURES` of all UAVs, followed by the
     observation of `IcpsEnv`.
 

@@ -45,7 +45,7 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
     **Start.** `reset(seed=s)` starts episode `s` of the environment's `split`.
 
     **End.** The last slot sets `truncated`. It also sets `terminated` if the length of the episode
-    is part of the task, as it is when the UAVs have batteries.
+    is part of the task, as it is when the UAVs have batteries or end points.
 
     Args:
         scenario: A `Scenario`, a preset's name or a mapping of scenario keys. The default is the
@@ -186,7 +186,7 @@ class IcpsEnv(gymnasium.Env[Vector, Vector]):
             RuleError: If the decision breaks a rule.
             RuntimeError: If the episode is over.
         """
-        slot = self.slot
+        slot = self.episode.true_slot
         self.outcome = self.episode.advance(decision)
         self._shown, self.decision = slot, decision
         return slot_info(slot, self.outcome)

@@ -83,8 +83,10 @@ class FleetEnv(ParallelEnv[str, Vector, Vector]):  # type: ignore[misc]
             if given is None or np.shape(given) != shape:
                 raise ValueError(f"{agent} needs an action of shape {shape}, not {brief(given)}")
         decision = decide_for_fleet(slot, [actions[agent] for agent in agents], self._autopilot)
+        true_slot = single.episode.true_slot
         info = self._info | single.advance(decision)
-        own_s = dict(zip(agents, own_cost_s(slot, decision, single.outcome).tolist(), strict=True))
+        shares_s = own_cost_s(true_slot, decision, single.outcome).tolist()
+        own_s = dict(zip(agents, shares_s, strict=True))
         costs_s = own_s if self._reward == "own" else dict.fromkeys(agents, info["cost_s"])
         terminated, truncated = ending(single.scenario, single.episode)
         self.agents = [] if truncated else agents

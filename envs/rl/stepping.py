@@ -39,7 +39,7 @@ def ending(scenario: Scenario, episode: Episode) -> tuple[bool, bool]:
 
     The last slot is a terminal state if the length of the episode is part of the task.
     """
-    has_horizon = scenario.uav_mean_budget_j is not None
+    has_horizon = scenario.uav_mean_budget_j is not None or scenario.uav_end is not None
     return episode.done and has_horizon, episode.done
 
 

@@ -49,7 +49,7 @@ class Player:
 
     def play(self, outputs: Floats) -> tuple[Floats, Floats | None]:
         """Play one slot. Returns each row's reward and, if the episode ended, its last rows."""
-        slot, settings = self.env.slot, self._settings
+        slot, true_slot, settings = self.env.slot, self.env.episode.true_slot, self._settings
         if settings.policy == "mlp":
             step = self.env.step(outputs[0].astype(np.float32))
         elif self._decide_at:
@@ -58,7 +58,7 @@ class Player:
             step = self.env.play(self._decide_at(slot, uav_xy_m))
         else:
             step = self.env.step(self._rows.action(outputs).to_vector().astype(np.float32))
-        rewards = self._credit(slot) - settings.action_penalty * (outputs**2).mean(axis=1)
+        rewards = self._credit(true_slot) - settings.action_penalty * (outputs**2).mean(axis=1)
         observation, _, self.terminated, truncated, _ = step
         self._see(observation)
         if not truncated:

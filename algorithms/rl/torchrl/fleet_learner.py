@@ -2,7 +2,7 @@
 
 import time
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import torch
@@ -14,6 +14,7 @@ from jc5a.algorithms.rl import Autopilot, TrainSettings, flight_gain_s
 from jc5a.algorithms.rl.sb3 import Learner, Solver, drawn_scenario
 from jc5a.envs import Scenario, parallel_env
 from jc5a.envs.common import Floats
+from jc5a.envs.rl import Vector
 from jc5a.envs.scenarios import derive_seed, stream
 
 
@@ -79,13 +80,13 @@ class FleetLearner(Learner):
         rewards = -settings.action_penalty * (actions**2).mean(axis=-1, keepdims=True)
         done, terminated = np.zeros((2, *rewards.shape), dtype=bool)
         for index, env in enumerate(self._envs):
-            single, slot = env.single, env.single.slot
+            single, slot = env.single, env.single.episode.true_slot
             step = env.step(dict(zip(env.agents, actions[index], strict=True)))
             observations, _, terminations, truncations, _ = step
             assert single.decision is not None
             gain_s = flight_gain_s(slot, single.decision, single.outcome)
             rewards[index, :, 0] += settings.uav_credit_gain * gain_s
-            self._seen[index] = next_seen[index] = list(observations.values())
+            self._seen[index] = next_seen[index] = self._inputs_of(observations)
             done[index], terminated[index] = all(truncations.values()), all(terminations.values())
             if single.episode.done:
                 self._restart(index)
@@ -103,4 +104,8 @@ class FleetLearner(Learner):
     def _restart(self, index: int) -> None:
         env, rng = self._envs[index], self._rng
         options = {"scenario": drawn_scenario(env.single.scenario, self._settings, rng)}
-        self._seen[index] = list(env.reset(int(rng.integers(2**62)), options)[0].values())
+        self._seen[index] = self._inputs_of(env.reset(int(rng.integers(2**62)), options)[0])
+
+    def _inputs_of(self, observations: Mapping[str, Vector]) -> Vector:
+        """The network does not read the blocks of a mission, which come last."""
+        return np.array([row[: self._inputs] for row in observations.values()])

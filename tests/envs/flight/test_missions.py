@@ -194,3 +194,10 @@ def test_ends_and_zones_use_the_coordinates_of_a_table_of_positions(tmp_path):
     )
     assert (slot.area_m, slot.uavs.end_xy_m.tolist()) == ((500, 300), [[500, 100]])
     assert slot.flight.no_fly[0].xy_m == (100, 250)
+
+
+@pytest.mark.parametrize(("end", "terminated"), [("start", True), (None, False)])
+def test_the_last_slot_is_terminal_with_end_points(end, terminated):
+    env = IcpsEnv(isds=1, slots=1, uav_end=end, no_fly=ZONE)
+    env.reset(seed=0)
+    assert env.step(np.zeros(env.action_space.shape))[2:4] == (terminated, True)

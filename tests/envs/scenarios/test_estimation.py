@@ -11,7 +11,7 @@ from examples.rician import Rician
 from jc5a.algorithms import AllLocal, Alternating, Exact
 from jc5a.bench.run.worker.episode_loop import play
 from jc5a.bench.run.worker.recording import Played
-from jc5a.envs import Episode, InputError, Scenario, evaluate, read_slot
+from jc5a.envs import Episode, InputError, Scenario, evaluate, parallel_env, read_slot
 from jc5a.envs.model import link_rates
 from tests.support import first_slot, with_uavs
 
@@ -118,3 +118,15 @@ def test_exact_reports_no_proof_for_an_estimate():
     exact.decide(slot)
     assert list(exact.diagnostics()) == ["nodes"]
     assert "estimate" in exact.cautions(slot)[0]
+
+
+def test_the_uavs_own_rewards_add_up_to_the_true_cost():
+    env = parallel_env(
+        reward="own", isds=6, mbs_energy_weight=1, deadline_margin=0.5, deadline_s=0.3, **ERRORS
+    )
+    env.reset(seed=0)
+    rng = np.random.default_rng(0)
+    _, rewards, *_, infos = env.step(
+        {name: rng.uniform(-1, 1, env.action_space(name).shape) for name in env.agents}
+    )
+    assert sum(rewards.values()) == pytest.approx(-infos["uav_0"]["cost_s"])

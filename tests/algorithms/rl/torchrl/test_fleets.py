@@ -54,3 +54,12 @@ def test_a_uavs_critic_sees_all_and_moves_only_its_own_action():
     value.backward()
     assert (action.grad != 0).flatten().tolist() == [True, False, False]
     assert critic(seen, torch.tensor([[0.0], [0], [1]]))[0] != value
+
+
+def test_a_fleet_trains_in_a_mission():
+    settings = settings_of("algorithm=mappo", "train.uav_mean_budget_j=null", *QUICK["mappo"][1:])
+    mission = as_scenario(SCENARIO, uav_end="start", channel_error_db=1)
+    learner = Mappo(TrainSettings.parse(settings.train), [mission])
+    learner.train_until(20)
+    assert np.isfinite(list(learner.losses().values())).all()
+    assert learner.steps == 20
