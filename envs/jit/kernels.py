@@ -16,7 +16,7 @@ from jc5a.envs.jit.kernel_cache import Compilable
 Function = TypeVar("Function", bound=Callable[..., Any])
 Records = NDArray[np.record]
 
-COMPILING = "Compiling the solvers. This can take a minute or two. Later runs reuse the result."
+COMPILING = "Compiling the solvers. This can take a few minutes. Later runs reuse the result."
 
 _listeners: list[Callable[[], None]] = []
 
