@@ -47,7 +47,7 @@ def _draw_distance(axes: Axes, sweep: pd.DataFrame, styles: Mapping[str, Style])
         label = "ILS (ours)" if name == "ils" else styles[name].label
         colour = "0.72" if name in _BAND else styles[name].colour
         axes.barh(label, gap, xerr=error, color=colour, error_kw={"linewidth": 0.7})
-        text = f"{gap:.{2 if gap < 1 else 1 if gap < 10 else 0}f}"
+        text = f"{gap:.{2 if gap < 1 else 1 if gap < 10 else 0}f}".replace("-", "\N{MINUS SIGN}")
         axes.annotate(text, (gap + error, label), (3, 0), textcoords="offset points", va="center")
     axes.set_xscale("symlog", linthresh=1, linscale=0.6)
     axes.set_xticks([0, 1, 10, 100, 1000], ["0", "1", "10", "100", "1000"])
