@@ -51,7 +51,7 @@ _RENAMES = {
     },
     "algorithms.optimal": {"columns": "candidates"},
     "algorithms.placement.relaxed": {"crowding": "equal_share_cost"},
-    "algorithms.placement.search": {"kicks": "perturbations"},
+    "algorithms.placement.search": {"kicks": "perturbations", "packing": "oscillation"},
     "algorithms.rl": {"steering": "autopilot", "experience": "training_range"},
     "algorithms.rl.torchrl": {"playing": "fleet_learner"},
     "bench": {"commands": "cli", "stored": "api", "running": "run"},

@@ -195,6 +195,6 @@ class Episode:
             isds=isds,
             tasks=self._draws.tasks(self.index, isds.xy_m),
             index=self.index,
-            slots_left=self.slots - self.index,
+            slots_left=None if slot.slots_left is None else slot.slots_left - 1,
             backlog_s=outcome.next_backlog_s,
         )
