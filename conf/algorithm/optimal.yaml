@@ -1,9 +1,9 @@
 # Not from the paper. It works like ils, but it proves that each placement is optimal at the UAV
-# positions that the trajectory step chose. That step starts with a short search over all flights.
+# positions that the trajectory step chose. With algorithm/trajectory=global_sca, it searches all flights.
 defaults:
   - placement: branch_and_bound
   - allocation: optimal
-  - trajectory: global_sca
+  - trajectory: sca
   - eviction: demand
   - pacing: lookahead
   - pricing: null

@@ -202,7 +202,7 @@ def test_optimal_finds_the_joint_optimum_where_sca_alone_misses_it():
     slot = first_slot(139, isds=6)
     searched_s, alone_s = (
         evaluate(slot, configured("optimal", *overrides).decide(slot)).cost_s
-        for overrides in ((), ("algorithm/trajectory=sca",))
+        for overrides in (("algorithm/trajectory=global_sca",), ())
     )
     bound_s = lower_bound_s(slot, flight=True)
     assert searched_s < 1.001 * bound_s < 0.997 * alone_s
