@@ -72,7 +72,7 @@ SCENARIO_LABELS = {
     "partial_offloading": "Partial offloading",
     "cpu_scaling": "CPU frequency scaling",
     "power_control": "Power control",
-    "uav_end": "UAV end points (m)",
+    "uav_end": "UAV end points",
     "no_fly": "No-fly zones",
     "channel_error_db": "Channel estimation error (dB)",
     "cycles_error": "Error in log cycles (deviation)",

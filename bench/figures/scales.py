@@ -42,7 +42,8 @@ def abscissa(experiment: Experiment) -> Abscissa:
     if np.isfinite(places).all() and len(set(places)) == len(places):
         of_means = column in RANGES and any(isinstance(value, str) for value in values)
         return Abscissa(places, [], axis_label(column, of_means))
-    names = [text if len(text) <= 24 else f"...{text[-21:]}" for text in map(str, values)]
+    texts = ("none" if value == "null" else str(value) for value in values)
+    names = [text if len(text) <= 24 else f"...{text[-21:]}" for text in texts]
     return Abscissa(np.arange(len(values), dtype=float), names, axis_label(column))
 
 

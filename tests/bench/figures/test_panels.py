@@ -158,3 +158,9 @@ def test_a_style_sheet_is_read_and_never_fetched_or_run(tmp_path):
     ):
         with pytest.raises(InputError, match=message), house_style([str(name)]):
             pass
+
+
+def test_a_key_without_a_value_is_named_none_on_the_axis(tmp_path):
+    store_run(tmp_path, {"jc5a": 1}, {"scenario.uav_end": [None, "start"]})
+    axes = drawings(tmp_path)[""].axes[0]
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["none", "start"]
