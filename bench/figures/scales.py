@@ -99,7 +99,8 @@ def signed_log_axis(axes: Axes, linear_below: float, which: str = "y") -> None:
         # With many decades, the linear part has to grow, or its ticks would overlap.
         set_scale("symlog", linthresh=linear_below, linscale=max(0.7, decades / 12))
         # A gain never reaches the next decade, -100%. So a large gain needs ticks between decades.
-        between = (1.0, 3.0) if drawn[0] < -25 else None
+        shown_decades = np.log10(np.maximum(np.abs(drawn) / linear_below, 1)).sum()
+        between = (1.0, 3.0) if drawn[0] < -25 and shown_decades < 4 else None
         axis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=linear_below, subs=between))
         axis.set_major_formatter(FuncFormatter(_tick))
         axis.set_minor_locator(NullLocator())

@@ -3,6 +3,7 @@
 import matplotlib as mpl
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from matplotlib.text import Text
 
@@ -10,6 +11,7 @@ from jc5a import bench
 from jc5a.bench.config import Style, style_for, told_apart
 from jc5a.bench.figures import draw_experiment
 from jc5a.bench.figures.labels import SCENARIO_LABELS, axis_label
+from jc5a.bench.figures.scales import signed_log_axis
 from jc5a.bench.figures.style import house_style
 from jc5a.envs import InputError, Scenario
 from tests.bench.made import experiment_of, store_run
@@ -164,3 +166,11 @@ def test_a_key_without_a_value_is_named_none_on_the_axis(tmp_path):
     store_run(tmp_path, {"jc5a": 1}, {"scenario.uav_end": [None, "start"]})
     axes = drawings(tmp_path)[""].axes[0]
     assert [label.get_text() for label in axes.get_xticklabels()] == ["none", "start"]
+
+
+@pytest.mark.parametrize(("highest", "has_thirty"), [(2, True), (5000, False)])
+def test_a_signed_axis_has_ticks_between_decades_only_where_they_fit(highest, has_thirty):
+    axes = Figure().subplots()
+    axes.plot([-60, highest])
+    signed_log_axis(axes, 1.0)
+    assert (-30 in axes.get_yticks()) == has_thirty
