@@ -54,14 +54,15 @@ def significance(experiment: Experiment) -> Table:
             metric = f"{shown.subject} ({experiment.paired_unit(shown)})"
             rows.append([*labels, metric, estimate(difference)])
     p_values = [p_value(row[-1]) for row in rows]
+    tests = sum(map(math.isfinite, p_values))
     for row, p, corrected in zip(rows, p_values, holm(p_values), strict=True):
-        verdict = _verdict(row[-1], corrected, len(rows))
+        verdict = _verdict(row[-1], corrected, tests)
         row += [row[-1].seeds, PValue(p), PValue(corrected), verdict]
     header = ["Algorithm", "Rival", "Metric", "Difference", "Seeds", "p", "Holm's p", "Verdict"]
     note = (
         "The difference is the algorithm's value minus the rival's on the same seed, averaged over "
         "the points of the sweep. It has its 95% confidence interval. p is from a two-sided paired "
-        f"t test. Holm's p is corrected for the {counted(len(rows), 'test')} of this table. A "
+        f"t test. Holm's p is corrected for the {counted(tests, 'test')} of this table. A "
         f"verdict needs Holm's p below {_LEVEL} and at least {_FEWEST_SEEDS} seeds."
     )
     return Table("significance", "Is the difference significant?", note, header, rows)

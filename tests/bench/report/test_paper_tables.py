@@ -51,6 +51,13 @@ def test_significance_agrees_with_scipy(tmp_path):
     assert table["Verdict"][1:].tolist() == ["significantly lower", "significantly higher"]
 
 
+def test_a_rival_whose_episodes_all_failed_is_not_counted_as_a_test(tmp_path):
+    store_run(tmp_path, {"jc5a": 1.1, "su": None, "ils": 0.9, "Mine": 1}, ISDS, seeds=5)
+    table = table_of(tmp_path, "significance")
+    assert len(table.rows) == 3
+    assert "corrected for the 2 tests" in table.note
+
+
 def test_holms_correction_by_hand():
     assert holm([0.04, math.nan, 0.01, 0.03, 0.005]) == pytest.approx(
         [0.06, math.nan, 0.03, 0.06, 0.02], nan_ok=True
