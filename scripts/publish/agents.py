@@ -47,7 +47,7 @@ _MEANS = (
 def collect_agents(results: Path, figures: Path) -> None:
     """Ship training seed 0, and score every seed on benchmark seeds.
 
-    An agent that has no training under `results` keeps its weights and its published rows.
+    A training that is not under `results` keeps its weights and its published rows.
     """
     for name, trial in _TRIALS.items():
         folders = {
@@ -72,13 +72,12 @@ def collect_agents(results: Path, figures: Path) -> None:
             for isds, at_size in episodes.groupby("isds")
             for agent, seed in folders
         ]
-        replace_rows(figures / f"{name}.csv", pd.DataFrame(rows), "algorithm")
+        replace_rows(figures / f"{name}.csv", pd.DataFrame(rows), "algorithm", "training_seed")
         curves = [pd.read_csv(folder / "learning_curve.csv") for folder in folders.values()]
-        replace_rows(figures / "learning.csv", pd.concat(curves), "algorithm")
-        for agent in {agent for agent, _ in folders}:
+        replace_rows(figures / "learning.csv", pd.concat(curves), "algorithm", "seed")
+        for agent in (agent for agent, seed in folders if seed == 0):
             for suffix in ("safetensors", "json"):
-                trained = results / "train" / f"{agent}-0" / f"weights.{suffix}"
-                shutil.copy(trained, _SHIPPED / f"{agent}.{suffix}")
+                shutil.copy(folders[agent, 0] / f"weights.{suffix}", _SHIPPED / f"{agent}.{suffix}")
 
 
 def collect_controls(figures: Path) -> None:
@@ -95,12 +94,14 @@ def collect_controls(figures: Path) -> None:
     pd.DataFrame(rows).to_csv(figures / "controls.csv", index=False, float_format="%.5g")
 
 
-def replace_rows(path: Path, rows: pd.DataFrame, key: str) -> None:
-    """Write rows to a CSV file. An old row stays unless a new row has the same `key`."""
+def replace_rows(path: Path, rows: pd.DataFrame, *keys: str) -> None:
+    """Write rows to a CSV file. An old row stays unless a new row has the same `keys`."""
+    columns = list(keys)
     if path.exists():
         old = pd.read_csv(path)
-        rows = pd.concat([old[~old[key].isin(rows[key])], rows])
-    rows.sort_values(key, kind="stable").to_csv(path, index=False, float_format="%.6g")
+        replaced = old.set_index(columns).index.isin(rows.set_index(columns).index)
+        rows = pd.concat([old[~replaced], rows])
+    rows.sort_values(columns, kind="stable").to_csv(path, index=False, float_format="%.6g")
 
 
 def paired_columns(

@@ -14,6 +14,13 @@ def test_new_rows_replace_only_the_rows_with_their_key(tmp_path):
     assert pd.read_csv(path).to_numpy().tolist() == [["a", 5], ["b", 4], ["c", 3]]
 
 
+def test_a_new_training_seed_keeps_the_rows_of_the_other_seeds(tmp_path):
+    path, columns = tmp_path / "rows.csv", ["name", "seed", "x"]
+    for rows in ([["a", 0, 1], ["a", 1, 2], ["b", 1, 3]], [["a", 1, 4]]):
+        agents.replace_rows(path, pd.DataFrame(rows, columns=columns), "name", "seed")
+    assert pd.read_csv(path).to_numpy().tolist() == [["a", 0, 1], ["a", 1, 4], ["b", 1, 3]]
+
+
 def test_an_agent_is_compared_with_its_control_seed_by_seed(tmp_path, monkeypatch):
     monkeypatch.setattr(agents, "_CONTROLS", {"ppo_priced": "priced"})
     agents.collect_controls(tmp_path)
