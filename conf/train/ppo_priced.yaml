@@ -4,26 +4,26 @@ defaults: [common, _self_]
 approach: ppo_priced
 policy: prices
 mix: [busy]
-steps: 96000
-evaluate_every: 32000
+steps: 384000
+evaluate_every: 96000
 validation_seeds: 8
 uav_cpu_ghz: null
 uav_cache: null
 
 hidden: [8]
 discount: 0.95              # per action; queued work delays the tasks of later slots
-learning_rate: 3.0e-3
-final_learning_rate: 3.0e-4
+learning_rate: 8.0e-3
+final_learning_rate: 8.0e-4
 batch_rows: 48
 action_penalty: 0.0
 prices:
-  period: 50                # the number of slots for which an action holds
+  period: 200               # the number of slots for which an action holds
   environments: 16
-  twins: 4                  # this many environments play the same episodes, and are compared
+  twins: 8                  # this many environments play the same episodes, and are compared
 ppo:
-  rollout_steps: 6          # actions per environment
-  epochs: 6
+  rollout_steps: 3          # actions per environment
+  epochs: 3
   clip_range: 0.2
-  gae_lambda: 0.7
+  gae_lambda: 0.8
   entropy_weight: 0.0
-  initial_log_std: -1.2
+  initial_log_std: -1.3
