@@ -2,11 +2,9 @@
 
 import json
 import re
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -14,9 +12,9 @@ from jc5a.algorithms.rl import TrainSettings
 from jc5a.bench.analysis import TrainingLog
 from jc5a.bench.config import Composer, expand
 from jc5a.bench.run.worker import build_algorithm, seeded
-from jc5a.bench.storage import episode_metrics, slot_metrics
 from jc5a.bench.terminal import say
-from jc5a.envs import Episode, InputError, Scenario
+from jc5a.bench.train import validation_cases, validation_metrics
+from jc5a.envs import InputError, Scenario
 from jc5a.envs.common import MAX_JSON_BYTES
 from jc5a.envs.inputs import read_bytes
 
@@ -34,12 +32,8 @@ def validation_episodes(names: Sequence[str], logs: Sequence[TrainingLog]) -> pd
         say(f"Running {label} on the {len(first)} validation episodes.")
         for scenario, seed in first:
             algorithm = seeded(partial(build_algorithm, cell.settings.algorithm), seed)
-            episode, series = Episode(scenario, seed, "validation"), defaultdict[str, Any](list)
-            while not episode.done:
-                slot, decision = episode.true_slot, algorithm.decide(episode.slot.copy())
-                for name, value in slot_metrics(slot, decision, episode.advance(decision)).items():
-                    series[name].append(value)
-            rows.append({"algorithm": label, **episode_metrics(series)})
+            metrics = validation_metrics(algorithm.decide, scenario, seed)
+            rows.append({"algorithm": label, **metrics})
     return pd.DataFrame(rows)
 
 
@@ -54,11 +48,9 @@ def _validation_of(log: TrainingLog) -> list[tuple[Scenario, int]]:
     try:
         config = json.loads(read_bytes(path, MAX_JSON_BYTES))["config"]
         train, scenario = TrainSettings.parse(config["train"]), Scenario.parse(config["scenario"])
+        cases = validation_cases(train, scenario)
     except (InputError, LookupError, TypeError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: has no valid config from `jc5a train`: {error}") from None
     if scenario.parts:
         raise InputError(f"{path}: names your own classes, and a report loads no code; {_INSTEAD}")
-    one_size = scenario.isds or scenario.positions or scenario.tasks or train.policy == "mlp"
-    sized = (Scenario.parse(dict(scenario) | {"isds": isds}) for isds in dict.fromkeys(train.isds))
-    scenarios = [scenario] if one_size else sized
-    return [(each, seed) for each in scenarios for seed in range(train.validation_seeds)]
+    return cases

@@ -1,7 +1,6 @@
 """A training run. Learning alternates with a validation and a checkpoint."""
 
 import time
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -13,16 +12,16 @@ from jc5a.algorithms import Alternating
 from jc5a.algorithms.core import call_if_present
 from jc5a.algorithms.rl import TrainSettings, write_tensors
 from jc5a.bench.run.worker import build_algorithm
-from jc5a.bench.storage import SITE_NAMES, episode_metrics, slot_metrics, versions
+from jc5a.bench.storage import SITE_NAMES, versions
 from jc5a.bench.terminal import write_output
-from jc5a.bench.train.checkpoints import (
-    CHECKPOINT_FORMAT,
-    Checkpoint,
-    Point,
-    Progress,
-    without_nulls,
+from jc5a.bench.train.checkpoints import CHECKPOINT_FORMAT, Checkpoint, Point, Progress
+from jc5a.bench.train.episodes import (
+    changed_keys,
+    training_scenarios,
+    validation_cases,
+    validation_metrics,
 )
-from jc5a.envs import Episode, InputError, Scenario
+from jc5a.envs import Decision, InputError, Scenario, Slot
 from jc5a.envs.common import one_line
 from jc5a.envs.scenarios import as_scenario
 
@@ -65,9 +64,8 @@ class TrainingRun:
         if earlier:
             earlier.check_same(self._config)
         self.settings = settings.model_copy(update=dict.fromkeys(_fixed_keys(request)))
-        mixed = [_preset(name, scenario) for name in settings.mix] or [scenario]
-        scenarios = [sized for each in mixed for sized in _at_each_size(each, settings)]
-        self._scenarios = [each for at, each in enumerate(scenarios) if each not in scenarios[:at]]
+        scenarios = training_scenarios(settings, scenario)
+        self._validation = validation_cases(settings, scenario)
         solver = partial(build_algorithm, request.solver) if request.solver else Alternating
         self.trainer = _trainer(self.settings, scenarios, solver)
         self.curve = earlier.progress.curve if earlier else []
@@ -95,18 +93,15 @@ class TrainingRun:
     def _validate(self, training_s: float, environment_s: float) -> Point:
         """Score the frozen policy, keep it if it is the best so far, and write a checkpoint."""
         algorithm, rows, saturated = self.trainer.algorithm(), [], []
-        for scenario in self._scenarios:
-            for seed in range(self.settings.validation_seeds):
-                episode, series = Episode(scenario, seed, "validation"), defaultdict(list)
-                call_if_present(algorithm, "reset", seed)
-                while not episode.done:
-                    slot, decision = episode.true_slot, algorithm.decide(episode.slot)
-                    for name, value in slot_metrics(
-                        slot, decision, episode.advance(decision)
-                    ).items():
-                        series[name].append(value)
-                    saturated.append(call_if_present(algorithm, "diagnostics")["saturated_ratio"])
-                rows.append(episode_metrics(series))
+
+        def decide(slot: Slot) -> Decision:
+            decision: Decision = algorithm.decide(slot)
+            saturated.append(call_if_present(algorithm, "diagnostics")["saturated_ratio"])
+            return decision
+
+        for scenario, seed in self._validation:
+            call_if_present(algorithm, "reset", seed)
+            rows.append(validation_metrics(decide, scenario, seed))
         last = self.curve[-1] if self.curve else {}
         point: Point = {
             "steps": self.trainer.steps,
@@ -150,31 +145,11 @@ def _mix(request: TrainingRequest) -> tuple[str, ...]:
     settings, given = request.settings, request.given
     supported = settings.policy in ("turns", "prices")
     if "train.mix" not in given:
-        chosen = _changed_keys(request.scenario) or "scenario" in given
+        chosen = changed_keys(request.scenario) or "scenario" in given
         return settings.mix if supported and not chosen else ()
     if settings.mix and not supported:
         raise InputError(f"train.mix: the policy {settings.policy} trains on one scenario only")
     return settings.mix
-
-
-def _preset(name: str, chosen: Scenario) -> Scenario:
-    """A preset, with the keys in which the chosen scenario differs from the paper's."""
-    try:
-        return as_scenario(name, **_changed_keys(chosen))
-    except InputError as error:
-        raise InputError(f"train.mix: {error}") from None
-
-
-def _changed_keys(scenario: Scenario) -> dict[str, Any]:
-    paper = dict(Scenario())
-    return {key: value for key, value in scenario if without_nulls(value) != paper[key]}
-
-
-def _at_each_size(scenario: Scenario, settings: TrainSettings) -> list[Scenario]:
-    fixed = scenario.isds or scenario.positions or scenario.tasks
-    if fixed or settings.policy in ("mlp", "prices"):
-        return [scenario] * (len(settings.isds) if settings.policy == "fleet" else 1)
-    return [Scenario.parse(dict(scenario) | {"isds": isds}, "train") for isds in settings.isds]
 
 
 def _fixed_keys(request: TrainingRequest) -> list[str]:

@@ -102,14 +102,27 @@ def test_the_untrained_network_does_not_stretch_the_axis():
 
 
 @pytest.mark.slow
-def test_named_baselines_run_on_the_validation_episodes(bench_here):
+@pytest.mark.parametrize("mix", ["[]", "[paper,tight_energy,tight_energy,dynamic]"])
+def test_named_baselines_run_on_the_validation_episodes(bench_here, mix):
     """The untrained network, run as a baseline, scores what its own curve starts with."""
-    sizes = ("train.isds=[3,5]", "scenario.slots=2", "train.validation_seeds=2")
+    sizes = ("train.isds=[3,5]", "scenario.slots=2", "train.validation_seeds=2", f"train.mix={mix}")
     assert bench_here("train", "algorithm=ppo", *sizes, "train.steps=1", "out=agent")[0] == 0
     Path("untrained.py").write_text(UNTRAINED)
     _, lines = plotted("agent", baselines=["untrained.py:Untrained", "lc"])
     assert lines["Untrained"][0, 1] == pytest.approx(lines["PJO (PPO)"][0, 1])
     assert not np.isclose(lines["LC"][0, 1], lines["Untrained"][0, 1])
+
+
+def test_a_baseline_for_the_price_agent_runs_on_its_scenario_with_queues(tmp_path):
+    """The untrained agent is almost exactly `priced`, so its curve starts at that rule's line."""
+    folder = shutil.copytree(DATA / "formats/training-3", tmp_path / "agent")
+    stored = json.loads((folder / "weights.json").read_text())
+    # The same scenario, in the form that a training with the default mix stores.
+    stored["config"]["train"]["mix"] = ["busy"]
+    stored["config"]["scenario"] = {"isds": 20, "slots": 8}
+    (folder / "weights.json").write_text(json.dumps(stored))
+    _, lines = plotted(folder, baselines=["priced"], scale="linear")
+    assert lines["priced"][0, 1] == pytest.approx(lines["PPO (prices)"][0, 1], rel=1e-3)
 
 
 def test_a_training_folder_loads_no_code(tmp_path, monkeypatch):
