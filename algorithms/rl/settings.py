@@ -56,12 +56,12 @@ class PriceSettings(Model):
     """The settings of `train.policy=prices`, in which the agent sets the prices on work."""
 
     period: Period
-    environments: Count = Field(le=4096)
+    environments: Count = Field(ge=2, le=4096)
     twins: Count = Field(ge=2)
 
     @model_validator(mode="after")
     def _whole_groups(self) -> Self:
-        if self.environments % self.twins:
+        if self.environments % min(self.twins, self.environments):
             raise ValueError(f"twins: should divide the {self.environments} environments")
         return self
 

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from jc5a.algorithms.rl import Tensors, TrainSettings, read_tensors
 from jc5a.bench.terminal import say
+from jc5a.bench.version import VERSION
 from jc5a.envs import InputError, Scenario
 from jc5a.envs.common import Model
 from jc5a.envs.inputs import parse_versioned
@@ -26,6 +27,8 @@ class Progress(Model):
     """The part of a checkpoint that is not tensors."""
 
     format: str = CHECKPOINT_FORMAT
+    release: str | None = None
+    """The release that started the run. Defaults can change while the format stays the same."""
     config: Config
     curve: list[Point] = Field(min_length=1)
 
@@ -50,7 +53,7 @@ class Checkpoint(NamedTuple):
         that the command line sets.
         """
         stored = self.progress.config.get("train", {})
-        if self.progress.format == CHECKPOINT_FORMAT or stored.get("approach") != asked.approach:
+        if self.progress.release == VERSION or stored.get("approach") != asked.approach:
             return asked
         merged: dict[str, Any] = copy.deepcopy(stored) | {"steps": asked.steps}
         merged["tensorboard"] = asked.tensorboard

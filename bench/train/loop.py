@@ -14,13 +14,14 @@ from jc5a.algorithms.rl import TrainSettings, write_tensors
 from jc5a.bench.run.worker import build_algorithm
 from jc5a.bench.storage import SITE_NAMES, versions
 from jc5a.bench.terminal import write_output
-from jc5a.bench.train.checkpoints import CHECKPOINT_FORMAT, Checkpoint, Point, Progress
+from jc5a.bench.train.checkpoints import Checkpoint, Point, Progress
 from jc5a.bench.train.episodes import (
     changed_keys,
     training_scenarios,
     validation_cases,
     validation_metrics,
 )
+from jc5a.bench.version import VERSION
 from jc5a.envs import Decision, InputError, Scenario, Slot
 from jc5a.envs.common import one_line
 from jc5a.envs.scenarios import as_scenario
@@ -53,7 +54,7 @@ class TrainingRun:
         self._out, self._command = out, request.command
         self._checkpoint, scenario = out / "checkpoint.safetensors", request.scenario
         earlier = Checkpoint.read(self._checkpoint) if self._checkpoint.exists() else None
-        self._format = earlier.progress.format if earlier else CHECKPOINT_FORMAT
+        self._release = earlier.progress.release if earlier else VERSION
         asked = request.settings.model_copy(update={"mix": _mix(request)})
         settings = earlier.settings(asked, request.given) if earlier else asked
         self._config = {
@@ -118,7 +119,7 @@ class TrainingRun:
         if all(cost_s < (earlier["cost_s"] or 0.0) for earlier in self.curve[1:]):
             self._save_weights("weights")
         self.curve.append(point)
-        progress = Progress(format=self._format, config=self._config, curve=self.curve)
+        progress = Progress(release=self._release, config=self._config, curve=self.curve)
         write_tensors(
             self._checkpoint, self.trainer.state(), progress.model_dump_json(), write_output
         )

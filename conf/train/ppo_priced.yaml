@@ -19,7 +19,7 @@ action_penalty: 0.0
 prices:
   period: 200               # the number of slots for which an action holds
   environments: 16
-  twins: 8                  # this many environments play the same episodes, and are compared
+  twins: 8                  # at most this many environments play the same episodes, and are compared
 ppo:
   rollout_steps: 3          # actions per environment
   epochs: 3

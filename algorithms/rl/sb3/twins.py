@@ -25,7 +25,7 @@ class TwinsVecEnv(TurnsVecEnv):
 
     def __init__(self, make: Callable[[], gymnasium.Env[Any, Any]], count: int, twins: int) -> None:
         super().__init__([make] * count)
-        self._twins = twins
+        self._twins = min(twins, count)
 
     def seed(self, seed: int | None = None) -> Sequence[int | None]:
         """Set the seeds of the next `reset`."""

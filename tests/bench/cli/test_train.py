@@ -178,6 +178,7 @@ def test_a_checkpoint_of_a_later_format_resumes(bench_here, training_stack, samp
     made_by = json.loads(Path("old/weights.json").read_text())["command"].replace('"', "").split()
     code, _, err = bench_here(*made_by[3:], "train.steps=72", "out=old")
     assert (code, "resuming at step 64" in err) == (0, True)
+    assert bench_here(*made_by[3:], "train.steps=72", "out=old")[0] == 0  # And a second time.
 
 
 def test_a_checkpoint_that_lacks_a_tensor_is_refused(bench_here, training_stack):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from jc5a.algorithms import Agent, AllLocal, RandomActions
+from jc5a.algorithms import Agent, AllLocal, PriceEnv, RandomActions
 from jc5a.algorithms.rl import COLUMNS, Rows
 from jc5a.algorithms.rl.actor import load_actor
 from jc5a.algorithms.rl.settings import TrainSettings
@@ -26,6 +26,7 @@ import torch
 
 from jc5a.algorithms.rl.sb3.site_critic import _SiteValues
 from jc5a.algorithms.rl.sb3.trainer import Trainer
+from jc5a.algorithms.rl.sb3.twins import TwinsVecEnv
 
 SHARED = "train.policy=shared"
 
@@ -193,6 +194,11 @@ def test_ddpg_stops_at_the_end_of_a_battery_also_after_resuming():
     resumed.restore(first.state(), first.steps)
     for buffer in (first.model.replay_buffer, resumed.model.replay_buffer):
         assert (buffer.dones.sum(), buffer.timeouts.sum()) == (4 * 9, 0)
+
+
+def test_fewer_environments_than_twins_form_one_group():
+    env = TwinsVecEnv(lambda: PriceEnv(isds=5, slots=2), count=3, twins=8)
+    assert env.seed(7) == [7, 7, 7]
 
 
 def test_twins_share_their_tasks_and_are_rewarded_for_costing_less_than_each_other():
