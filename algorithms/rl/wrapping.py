@@ -1,6 +1,6 @@
 """A user's policy: calling it as it was trained, and finding which adapter it needs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,14 @@ from jc5a.algorithms.rl.prices import PRICE_ACTIONS, PRICE_FEATURES
 from jc5a.algorithms.rl.turns import COLUMNS, OUTPUTS
 from jc5a.envs import InputError, Sizes, Slot
 from jc5a.envs.common import Floats
-from jc5a.envs.rl import COMMANDS, FLIGHT_FEATURES, WiderOptions, action_length, observe_fleet
+from jc5a.envs.rl import (
+    COMMANDS,
+    FLIGHT_LENGTHS,
+    WiderOptions,
+    action_length,
+    observe_fleet,
+    observe_flight,
+)
 from jc5a.envs.rl import observation_length as flat_length
 
 FLAT, ROWS, PRICES = "FlatPolicy(model)", "RowsPolicy(model)", "PricePolicy(model)"
@@ -24,23 +31,26 @@ _ENVIRONMENTS = {
 
 
 class _Spaces(NamedTuple):
-    observation: tuple[int, ...]
+    observation_lengths: Sequence[int]
     action_lengths: Collection[int] | None
     """`None` if the observation is enough to tell the environment."""
+    rows: tuple[int, ...] = ()
+    """The number of UAVs, if the policy acts for all of them at once."""
 
 
 def _spaces(slot: Slot | None) -> dict[str, _Spaces]:
     """Each adapter's spaces. Without a slot, only those that are the same at every size."""
-    uavs = len(slot.uavs) if slot else 2
+    rows = (len(slot.uavs) if slot else 2,)
+    flight_lengths = [observe_flight(slot).shape[1]] if slot else FLIGHT_LENGTHS
     found = {
-        ROWS: _Spaces((len(COLUMNS),), OUTPUTS.values()),
-        PRICES: _Spaces((len(PRICE_FEATURES),), [len(PRICE_ACTIONS)]),
-        AUTOPILOT: _Spaces((uavs, len(FLIGHT_FEATURES)), [len(COMMANDS)]),
+        ROWS: _Spaces([len(COLUMNS)], OUTPUTS.values()),
+        PRICES: _Spaces([len(PRICE_FEATURES)], [len(PRICE_ACTIONS)]),
+        AUTOPILOT: _Spaces(flight_lengths, [len(COMMANDS)], rows),
     }
     if slot:
         layout = Sizes.of(slot), WiderOptions.of(slot)
-        found[FLAT] = _Spaces((flat_length(*layout),), [action_length(*layout)])
-        found[FLEET] = _Spaces(observe_fleet(slot, None).shape, None)
+        found[FLAT] = _Spaces([flat_length(*layout)], [action_length(*layout)])
+        found[FLEET] = _Spaces([observe_fleet(slot, None).shape[1]], None, rows)
     return found
 
 
@@ -74,18 +84,22 @@ class UserPolicy:
 
     def adapters(self, slot: Slot | None) -> list[str]:
         """The adapters whose spaces this policy fits. A function is tried with zeros."""
-        return [name for name, spaces in _spaces(slot).items() if self._fits(spaces)]
+        return [
+            name
+            for name, spaces in _spaces(slot).items()
+            if any(self._fits(spaces, inputs) for inputs in spaces.observation_lengths)
+        ]
 
-    def _fits(self, spaces: _Spaces) -> bool:
-        if self.inputs not in (None, spaces.observation[-1]):
+    def _fits(self, spaces: _Spaces, inputs: int) -> bool:
+        if self.inputs not in (None, inputs):
             return False
         try:
-            *rows, length = self(np.zeros(spaces.observation, np.float32)).shape
+            *rows, length = self(np.zeros((*spaces.rows, inputs), np.float32)).shape
         except Exception:
             return False  # The policy cannot read such an observation, which is the answer.
         if spaces.action_lengths is None:
             return self.inputs is not None
-        return tuple(rows) == spaces.observation[:-1] and length in spaces.action_lengths
+        return tuple(rows) == spaces.rows and length in spaces.action_lengths
 
     def check_adapter(self, used: str, slot: Slot | None) -> None:
         """Raise `InputError` if the policy needs another adapter, or a scenario of another size."""
@@ -95,10 +109,16 @@ class UserPolicy:
         if fitting:
             raise InputError(f"policy: does not fit {used}. {_advice(fitting)}")
         wanted = _spaces(slot).get(used)
-        if self.inputs and wanted and self.inputs != wanted.observation[-1]:
-            cause = f"reads {self.inputs} numbers, but {used} gives it {wanted.observation[-1]}"
+        if self.inputs and wanted and self.inputs not in wanted.observation_lengths:
+            given = wanted.observation_lengths[0]
+            cause = f"policy: reads {self.inputs} numbers, but {used} gives it {given}."
+            if self.inputs in FLIGHT_LENGTHS:
+                raise InputError(
+                    f"{cause} {_advice([AUTOPILOT])} The scenario must use the same options as "
+                    "the training, because end points and no-fly zones each add numbers"
+                )
             raise InputError(
-                f"policy: {cause}. {_advice([FLAT, FLEET])} Those two adapters need a scenario "
+                f"{cause} {_advice([FLAT, FLEET])} Those two adapters need a scenario "
                 "with the sizes and the options of the training"
             )
 

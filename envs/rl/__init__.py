@@ -22,11 +22,12 @@ from jc5a.envs.rl.observation import (
     observe,
 )
 from jc5a.envs.rl.stepping import checked_split, chosen_scenario, ending, slot_info, start_episode
-from jc5a.envs.rl.uav_view import FLIGHT_FEATURES
+from jc5a.envs.rl.uav_view import FLIGHT_FEATURES, FLIGHT_LENGTHS, observe_flight
 
 __all__ = [
     "COMMANDS",
     "FLIGHT_FEATURES",
+    "FLIGHT_LENGTHS",
     "ISD_FEATURES",
     "LOG_RANGE",
     "UAV_FEATURES",
@@ -54,6 +55,7 @@ __all__ = [
     "observation_length",
     "observe",
     "observe_fleet",
+    "observe_flight",
     "parallel_env",
     "slot_info",
     "start_episode",

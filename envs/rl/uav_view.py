@@ -22,6 +22,8 @@ FLIGHT_FEATURES = (
 A UAV's *group* is the set of its home ISDs. Its *neighbour* is the nearest other UAV. A feature
 of the extended model is 0 if its option is off.
 """
+FLIGHT_LENGTHS = tuple(len(FLIGHT_FEATURES) + 4 * blocks for blocks in range(3))
+"""The lengths that a row of `observe_flight` can have. End points add 4, and so do no-fly zones."""
 
 _NEAR_M, _FAR_M, _TYPICAL_GROUP, _TYPICAL_UPLOAD_S = 200.0, 1000.0, 7.5, 2.0
 _TYPICAL_BATTERY_W, _BATTERY_RANGE_W, _LONG_SLOTS = 160.0, 40.0, 100

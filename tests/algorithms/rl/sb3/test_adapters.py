@@ -16,7 +16,7 @@ from jc5a.algorithms import (
     RowsEnv,
     RowsPolicy,
 )
-from jc5a.envs import Episode, IcpsEnv, InputError, parallel_env
+from jc5a.envs import Episode, IcpsEnv, InputError, evaluate, parallel_env
 from tests.support import first_slot
 
 pytest.importorskip("stable_baselines3")
@@ -42,8 +42,8 @@ def model_of(env):
     return model
 
 
-def fleet_model(autopilot):
-    fleet, env = parallel_env(autopilot=autopilot, **KEYS), gymnasium.Env()
+def fleet_model(autopilot, **keys):
+    fleet, env = parallel_env(autopilot=autopilot, **KEYS, **keys), gymnasium.Env()
     env.observation_space = fleet.observation_space("uav_0")
     env.action_space = fleet.action_space("uav_0")
     return model_of(env)
@@ -103,6 +103,21 @@ def test_a_raw_or_wrongly_wrapped_model_is_told_its_adapter(model, right):
         with pytest.raises(InputError, match="is a model, not an algorithm") as refusal:
             bench.compare("algorithm=lc", algorithms={"mine": raw})
         assert f"use jc5a.algorithms.{right}." in str(refusal.value)
+
+
+ZONE = {"no_fly": [{"xy_m": (500, 500), "radius_m": 50}]}
+
+
+@pytest.mark.parametrize("mission", [{"uav_end": "start"}, ZONE, {"uav_end": "start", **ZONE}])
+def test_a_model_for_the_autopilot_can_be_scored_in_its_mission(mission):
+    model, slot = fleet_model(Autopilot(), **mission), first_slot(**KEYS, **mission)
+    algorithm = FleetPolicy(model, autopilot=Autopilot())
+    algorithm.check(slot)
+    assert evaluate(slot, algorithm.decide(slot)).broken_rules == ()
+    with pytest.raises(InputError, match="end points and no-fly zones each add numbers"):
+        algorithm.check(first_slot(**KEYS))
+    with pytest.raises(InputError, match=r"use .*autopilot=Autopilot"):
+        FleetPolicy(model)
 
 
 def test_a_flat_model_at_another_size_is_refused():
