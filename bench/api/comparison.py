@@ -83,8 +83,11 @@ def compare(
     results = publish(out, manifest)
     for warning in results.warnings():
         say(f"warning: {warning}")
-    if failed := len(results.unfinished()):
-        say(f"warning: {counted(failed, 'episode')} failed. See the columns status and reason.")
+    if len(failed := results.unfinished()):
+        say(
+            f"warning: {counted(len(failed), 'episode')} failed. See the columns status and "
+            f"reason. The first reason is: {failed['reason'].iloc[0]}"
+        )
     return results.episodes()
 
 

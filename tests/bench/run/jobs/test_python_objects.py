@@ -118,3 +118,14 @@ def test_a_notebooks_dataclass_keeps_its_fields():
 
     pickled = capture("knobs", Knobs(2.0)).pickled
     assert dataclasses.asdict(pickle.loads(pickled)) == {"theta": 2.0}
+
+
+def test_the_warning_about_failed_episodes_gives_a_reason(tmp_path, capsys):
+    class Broken:
+        def decide(self, slot):
+            raise ValueError("no idea")
+
+    words = ("algorithm=[]", "seeds=2", "hydra/launcher=basic", f"out={tmp_path}")
+    episodes = bench.compare(*words, algorithms={"broken": Broken})
+    assert "no idea" in episodes["reason"][0]
+    assert f"The first reason is: {episodes['reason'][0]}" in capsys.readouterr().err
