@@ -165,7 +165,7 @@ extra:
           Run a trained policy as an algorithm:
             jc5a.algorithms: [Agent, Pilot, FlatPolicy, RowsPolicy, FleetPolicy, PricePolicy]
           Fixed rules to compare an agent with:
-            jc5a.algorithms: [Cheapest, Follow, Climb]
+            jc5a.algorithms: [Cheapest, Follow, Climb, FixedAction]
           Train with stable-baselines3:
             jc5a.algorithms.rl.sb3: [rows_vec_env, RowsSacPolicy, RowsTd3Policy]
 

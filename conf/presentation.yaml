@@ -27,6 +27,7 @@ styles:
   climb: {label: climb (control), colour: "#A6761D", marker: n8, line: dotted}
   follow: {label: follow (control), colour: "#5E4FA2", marker: n9, line: dotted}
   cheapest: {label: cheapest (control), colour: "#66A61E", marker: n10, line: dotted}
+  fixed_action: {label: fixed action (control), colour: "#7570B3", marker: n11, line: dotted}
   exact: {label: exact, colour: "#B2182B", marker: h, line: solid}
   optimal: {label: optimal placement, colour: "#882255", marker: H, line: dashdot}
   greedy: {label: greedy, colour: "#999933", marker: X, line: dotted}

@@ -6,7 +6,7 @@ In the names of this package, a row is one device's observation, and a turn is o
 from jc5a.algorithms.rl.actor import Actor, Tensors, WeightsInfo, read_tensors, write_tensors
 from jc5a.algorithms.rl.agent import Agent, Pilot
 from jc5a.algorithms.rl.autopilot import Autopilot
-from jc5a.algorithms.rl.controls import Cheapest, Climb, Follow
+from jc5a.algorithms.rl.controls import Cheapest, Climb, FixedAction, Follow
 from jc5a.algorithms.rl.credit import (
     RequestRate,
     eviction_gain_s,
@@ -32,6 +32,7 @@ __all__ = [
     "Autopilot",
     "Cheapest",
     "Climb",
+    "FixedAction",
     "FlatPolicy",
     "FleetPolicy",
     "Follow",

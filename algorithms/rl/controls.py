@@ -1,7 +1,7 @@
 """Fixed rules with the observations and the actions of the agents.
 
-An agent has gained from learning only as far as it beats its rule. `scripts/tune_controls.py` chose
-the defaults on training seeds.
+An agent has gained from learning only as far as it beats its rule. We chose the defaults on
+training seeds. `scripts/tune_controls.py` does that for `Follow` and `Cheapest`.
 """
 
 from typing import ClassVar
@@ -11,7 +11,8 @@ import numpy as np
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import ALTITUDE_CHOICE, NONE, ROUTE_COSTS, affordable_move, part
 from jc5a.algorithms.rl.autopilot import Autopilot
-from jc5a.algorithms.rl.policies import FleetPolicy, RowsPolicy
+from jc5a.algorithms.rl.policies import FleetPolicy, PricePolicy, RowsPolicy
+from jc5a.algorithms.rl.prices import PRICE_ACTIONS
 from jc5a.algorithms.rl.rows import GROUP_OFFSET, rows_of
 from jc5a.algorithms.rl.turns import COLUMNS, LIMIT, OUTPUTS, SITES
 from jc5a.envs import Slot
@@ -35,6 +36,31 @@ class Climb(FleetPolicy):
 
 def _climb(seen: Floats) -> Floats:
     return np.column_stack([seen[:, _UPLOAD_OFFSET], np.ones(len(seen)), np.zeros(len(seen))])
+
+
+_FIXED_ACTION = {
+    "uplink.factor": -0.115,
+    "shared_band.factor": -0.55,
+    "uplink.offset": 0.5,
+    "server_cpu.offset": 0.625,
+    "recent_weight": 0.3,
+}
+
+
+class FixedAction(PricePolicy):
+    """The control of `ppo_priced`: it takes the same action of `PriceEnv` in every period.
+
+    The prices still follow the backlogs and the arrival rates. Only their factors and offsets are
+    fixed. We chose the action from 13 settings, on training seeds of `scenario=busy`.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(_fixed_action)
+        self.handles = self.solver.handles
+
+
+def _fixed_action(seen: Floats) -> Floats:
+    return np.array([_FIXED_ACTION.get(name, 0.0) for name in PRICE_ACTIONS])
 
 
 @part

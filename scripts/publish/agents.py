@@ -26,7 +26,9 @@ _TRIALS = {
         ("ppo", "ddpg", "dutc"), ("jc5a", "lc", "random"), ("scenario.isds=10,30,50",)
     ),
     "fleets": _Trial(("mappo", "maddpg"), ("jc5a", "su"), ("scenario=dynamic", "seeds=8")),
-    "prices": _Trial(("ppo_priced",), ("optimal", "priced"), ("scenario=busy", "seeds=30")),
+    "prices": _Trial(
+        ("ppo_priced",), ("optimal", "priced", "fixed_action"), ("scenario=busy", "seeds=30")
+    ),
 }
 _CONTROLS = {
     "ppo": "cheapest",
@@ -34,7 +36,7 @@ _CONTROLS = {
     "dutc": "follow",
     "mappo": "climb",
     "maddpg": "climb",
-    "ppo_priced": "priced",
+    "ppo_priced": "fixed_action",
 }
 _SHIPPED = Path("algorithms/rl/weights")
 _TRAINING_SEEDS = (0, 1, 2)

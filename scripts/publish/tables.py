@@ -372,7 +372,8 @@ TABLES: dict[str, Callable[[], Table]] = {
     "agents": _agents,
     "fleets": lambda: _by_training_seed("fleets", {"jc5a": "J-C5A", "su": "SU"}),
     "prices": lambda: _by_training_seed(
-        "prices", {"optimal": "the optimal placement", "priced": "`priced`"}
+        "prices",
+        {"optimal": "the optimal placement", "priced": "`priced`", "fixed_action": "the control"},
     ),
     "controls": _controls,
     "flat": _flat,

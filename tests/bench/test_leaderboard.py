@@ -89,7 +89,7 @@ def test_busy_has_a_suite_of_its_own_with_fresh_rows():
 @pytest.mark.slow
 def test_taking_a_place_on_busy(bench_here):
     code, out, _ = bench_here(BUSY, "add=lc", "debug=true", "out=mine")
-    assert (code, "LC (this run): place 7 of 8, shared" in out) == (0, True)
+    assert (code, "LC (this run): place 8 of 9, shared" in out) == (0, True)
     _, _, err = bench_here(BUSY, "add=lc", "debug=true", "scenario.slots=2", "out=short")
     assert "will not be ranked: scenario.slots is 2, not 600 (busy)" in err
 

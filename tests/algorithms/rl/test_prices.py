@@ -39,6 +39,13 @@ def test_the_action_0_is_the_tuned_rule():
     assert rule_s != pytest.approx(total_cost_s(configured("ils"), 3))
 
 
+def test_the_control_takes_its_action_in_every_period():
+    action = np.array([0, -0.115, 0, -0.55, 0, 0.5, 0.625, 0, 0.3])
+    control_s = total_cost_s(configured("fixed_action"), 3)
+    assert total_reward(lambda seen: action, 3) == pytest.approx(-control_s)
+    assert control_s != pytest.approx(total_cost_s(configured("priced"), 3))
+
+
 def test_the_adapter_decides_as_the_environment_does_in_every_episode():
     weights = np.random.default_rng(0).normal(size=(13, 9))
     algorithm = PricePolicy(lambda seen: seen @ weights, period=10)
