@@ -125,9 +125,9 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _value(column: str, cell: str, delimiter: str, where: str) -> str | float:
     if column == "algorithm":
         return cell
-    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) and (
-        delimiter == "," or column in ("l", "steps")
-    ):
+    # A number of steps has no decimals, so any mark in it separates thousands.
+    grouped = re.fullmatch(r"-?[1-9]\d{0,2}([,.])\d{3}", cell)
+    if grouped and (grouped[1] == delimiter or column in ("l", "steps")):
         raise InputError(f"{where}: write {cell} without a separator of thousands")
     try:
         value = float(cell.replace(",", ".").replace("\u2212", "-"))

@@ -71,6 +71,8 @@ def test_a_monitor_from_a_spreadsheet_is_read(tmp_path):
         (HEAD + "-1,2,1\n#DIV/0!,2,2\n", "line 4, column r"),
         (HEAD + "-1,0,1\n", "not a number of steps"),
         (HEAD + "-1,2\n", "line 3 has 2 cells"),
+        ("r;l;t\n-1,5;6.000;0,1\n", "write 6.000 without a separator"),
+        ("steps;cost_s;algorithm;seed\n96.000;5,3;ppo;0\n", "write 96.000 without a separator"),
         ("a,b\n1,2\n", "the columns r, l and t"),
     ],
 )
