@@ -26,8 +26,6 @@ _SETTINGS = (
     *("algorithms", "labels", "styles", "reference", "metrics"),
     *("x", "scale", "x_scale", "bars", "math"),
 )
-# Bars fill the axes, so a legend inside would hide some of them.
-_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "ncols": 3}
 
 
 def plot_metric(
@@ -122,7 +120,7 @@ def plot_bars(
     ax = _axes(ax)
     entries = figures.draw_bars(ax, part, figures.panel_of(part, shown))
     if legend and entries:
-        figures.add_legend(ax, entries, part.view.math, **_ABOVE)
+        figures.legend_above(ax, entries, part.view.math)  # Inside, it would hide some bars.
     return ax
 
 
@@ -163,7 +161,7 @@ def plot_parts(
     experiment, ax = _chosen(folder, run, keys), _axes(ax)
     entries = figures.draw_parts(ax, experiment, whole)
     if legend and entries:
-        figures.add_legend(ax, entries, **_ABOVE)
+        figures.legend_above(ax, entries)
     return ax
 
 

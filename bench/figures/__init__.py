@@ -3,7 +3,7 @@
 from jc5a.bench.figures.bars import WHOLES, draw_bars, draw_parts
 from jc5a.bench.figures.episode_panels import draw_delays, draw_slots
 from jc5a.bench.figures.labels import axis_label
-from jc5a.bench.figures.layout import add_legend, label_style, legend_entries
+from jc5a.bench.figures.layout import add_legend, label_style, legend_above, legend_entries
 from jc5a.bench.figures.learning import draw_learning
 from jc5a.bench.figures.panels import draw_panel, drawn, panel_of
 from jc5a.bench.figures.paths import draw_map
@@ -28,6 +28,7 @@ __all__ = [
     "draw_training",
     "drawn",
     "label_style",
+    "legend_above",
     "legend_entries",
     "panel_of",
     "render_experiment",

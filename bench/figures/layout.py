@@ -87,8 +87,10 @@ def caption(experiment: Experiment, names: Sequence[str], more: Sequence[str] = 
 def frame(figure: Figure, entries: Entries = (), note: str = "") -> Figure:
     """Lay the panels out, and grow the figure by its legend and caption."""
     (width_in, height_in), dpi = figure.get_size_inches(), figure.dpi
-    above_in = _top_legend(figure, entries).get_window_extent().height / dpi if entries else 0.0
-    below_in = 0.0
+    above_in = below_in = 0.0
+    if entries:
+        legend = legend_above(figure, entries, mpl.rcParams["text.parse_math"])
+        above_in = legend.get_window_extent().height / dpi
     if note:
         lines = wrap(note, int(width_in * 18))
         text = figure.text(0.5, 0.03 / height_in, lines, ha="center", va="bottom", fontsize=7)
@@ -111,22 +113,17 @@ def _ticks(figure: Figure) -> list[list[float]]:
     return [list(axes.get_yticks()) for axes in figure.axes]
 
 
-def _top_legend(figure: Figure, entries: Entries) -> Legend:
-    """In as few rows as fit."""
-    rows = math.ceil(len(entries) / (1.5 * figure.get_figwidth()))
+def legend_above(owner: Figure | Axes, entries: Entries, mathematics: bool = False) -> Legend:
+    """A legend at the top of a figure or above its axes, in as few rows as fit their width."""
+    place: dict[str, Any] = {"loc": "upper center"}
+    if isinstance(owner, Axes):
+        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1)}
+    spacing = {"columnspacing": 0.9, "handletextpad": 0.4, "borderaxespad": 0.1}
+    rows = math.ceil(len(entries) / (1.5 * owner.bbox.width / owner.figure.dpi))
     while True:
         columns = math.ceil(len(entries) / rows)
-        legend = add_legend(
-            figure,
-            entries,
-            mpl.rcParams["text.parse_math"],
-            loc="upper center",
-            ncols=columns,
-            columnspacing=0.9,
-            handletextpad=0.4,
-            borderaxespad=0.1,
-        )
-        if columns == 1 or legend.get_window_extent().width <= figure.bbox.width:
+        legend = add_legend(owner, entries, mathematics, ncols=columns, **place, **spacing)
+        if columns == 1 or legend.get_window_extent().width <= owner.bbox.width:
             return legend
         legend.remove()
         rows = math.ceil(len(entries) / (columns - 1))

@@ -53,3 +53,16 @@ def test_every_plot_is_drawn_from_each_stored_format(bench_here, tmp_path, sampl
     assert bench_here("report", "old", kinds, f"out={tmp_path / 'new'}")[0] == 0
     for end in ("bars_cost", "delay_parts", "energy_parts", "paths", "paths_3d"):
         assert list((tmp_path / "new").glob(f"*_{end}.pdf"))
+
+
+@pytest.mark.parametrize("width_in", [3.5, 7])
+def test_the_legend_of_bars_fits_the_users_figure(tmp_path, width_in):
+    costs = {f"a rather long name {at}": at + 1 for at in range(4)}
+    store_run(tmp_path, costs, {"scenario.isds": [20, 10]})
+    figure = Figure(figsize=(width_in, 3), layout="constrained")
+    axes = bench.plot_bars(tmp_path, "cost_s", figure.subplots())
+    figure.draw_without_rendering()
+    legend = axes.get_legend().get_window_extent()
+    assert 0 <= legend.x0 < legend.x1 <= figure.bbox.width
+    assert legend.y0 >= axes.bbox.y1
+    assert axes.bbox.width > 0.7 * figure.bbox.width
