@@ -5,7 +5,13 @@ import argparse
 from jc5a.bench.storage import LEADERBOARDS
 from scripts.publish.agents import collect_agents, collect_controls
 from scripts.publish.readme_figure import draw_readme_figure
-from scripts.publish.results import FIGURES, LEARNING, RESULTS, collect_figures, publish_leaderboard
+from scripts.publish.results import (
+    FIGURES,
+    LEARNING,
+    RESULTS,
+    collect_figures,
+    publish_leaderboards,
+)
 from scripts.publish.tables import update_tables
 
 parser = argparse.ArgumentParser(prog="python -m scripts.publish", description=__doc__)
@@ -14,8 +20,7 @@ step = parser.parse_args().step
 if step == "agents":
     collect_agents(RESULTS, LEARNING)
 elif step == "leaderboard":
-    for name in LEADERBOARDS:
-        publish_leaderboard(name)
+    publish_leaderboards(*LEADERBOARDS)
     collect_controls(LEARNING)
 else:
     collect_figures()

@@ -43,12 +43,25 @@ _RUNS = (
 _TABLES = ("", "_ranking", "_claims", "_gaps", "_left", "_wider", "_reach", "_curves")
 
 
-def publish_leaderboard(name: str = "leaderboard") -> None:
-    """Run the built-in algorithms on the pinned episodes, ship their rows, and draw the table."""
+def publish_leaderboards(*names: str) -> None:
+    """Run the built-in algorithms on the pinned episodes, ship their rows, and draw the tables."""
+    # All episodes run first. After a file has been written, they would record a modified commit.
+    boards = {name: _measured_board(name) for name in names}
+    for name, board in boards.items():
+        write_leaderboard(board, name)
+        word = f"+experiment={name}"
+        files = publish(*run_sweep(expand(Composer(), [word]), f"jc5a {word}")).files
+        (FIGURES / name).mkdir(parents=True, exist_ok=True)
+        for path in files.values():
+            if path.name.startswith("leaderboard") and path.suffix != ".tex":
+                shutil.copy(path, FIGURES / name)
+
+
+def _measured_board(name: str) -> Leaderboard:
     words, folder = [f"+experiment={name}"], RESULTS / name
-    alone = expand(Composer(), words)
+    published = expand(Composer(), words).settings.published
     # As a plain sweep, which needs no published rows.
-    words += ["figure=sweep", f"algorithm={','.join(alone.settings.published)}"]
+    words += ["figure=sweep", f"algorithm={','.join(published)}"]
     sweep = expand(Composer(), words)
     pins = _pins(sweep, name)
     results = load_results(Store(folder), run_sweep(sweep, " ".join(["jc5a", *words]))[1])
@@ -61,14 +74,7 @@ def publish_leaderboard(name: str = "leaderboard") -> None:
         rows.append(PublishedRow.parse({key: row[key] for key in PublishedRow.model_fields}))
     made = max((each.provenance for each in results.records.values()), key=lambda it: it.finished)
     origin = made.model_dump(include={"machine", "versions", "commit", "finished"})
-    board = Leaderboard(**origin, styles=results.manifest.styles, pins=pins, rows=rows)
-    write_leaderboard(board, name)
-
-    files = publish(*run_sweep(alone, f"jc5a {words[0]}")).files
-    (FIGURES / name).mkdir(parents=True, exist_ok=True)
-    for path in files.values():
-        if path.name.startswith("leaderboard") and path.suffix != ".tex":
-            shutil.copy(path, FIGURES / name)
+    return Leaderboard(**origin, styles=results.manifest.styles, pins=pins, rows=rows)
 
 
 def _pins(sweep: Sweep, experiment: str) -> dict[str, Pin]:

@@ -121,7 +121,7 @@ def small_suite(bench_here, monkeypatch):
 
 @pytest.mark.slow
 def test_publishing_and_then_taking_a_place(bench_here, small_suite):
-    published.publish_leaderboard()
+    published.publish_leaderboards("leaderboard")
     standings = pd.read_csv("figures/leaderboard/leaderboard_standings.csv")
     assert standings["Algorithm"].tolist() == ["random (control)", "LC"]
 
@@ -139,7 +139,7 @@ def test_publishing_and_then_taking_a_place(bench_here, small_suite):
 
     Path("conf/experiment/leaderboard.yaml").write_text(SMALL_SUITE.replace("7, 8", "7, 8, 9"))
     with pytest.raises(SystemExit, match="not the pinned ones"):
-        published.publish_leaderboard()
+        published.publish_leaderboards("leaderboard")
 
 
 def test_the_first_formats_open_whole(bench_here, small_suite):
