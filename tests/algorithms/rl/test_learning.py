@@ -10,6 +10,7 @@ from scipy.stats import gmean
 from jc5a.algorithms import Agent, Pilot, complete
 from jc5a.algorithms.rl.actor import load_actor
 from jc5a.algorithms.rl.settings import TrainSettings
+from jc5a.bench.train import validation_cases
 from jc5a.envs import Episode, InputError, Scenario, evaluate
 from jc5a.envs.scenarios import as_scenario
 from tests.support import DATA, ROOT, configured, first_slot, settings_of
@@ -68,20 +69,26 @@ def test_a_pickle_or_a_cut_file_is_refused(tmp_path):
 
 @pytest.mark.parametrize(
     ("approach", "sample"),
-    [("ppo", "training-1"), ("ppo", "training-2"), ("maddpg", "training-2-fleet")],
+    [
+        ("ppo", "training-1"),
+        ("ppo", "training-2"),
+        ("maddpg", "training-2-fleet"),
+        ("ppo_priced", "training-3"),
+        ("ppo", "training-3-mix"),
+    ],
 )
 def test_weights_of_each_format_still_decide_as_they_did(approach, sample):
     folder = DATA / "formats" / sample
     agent, recorded = Agent(approach, str(folder)), load_actor(folder / "weights.safetensors").info
-    scenario, seeds = (
-        Scenario.parse(recorded.config["scenario"]),
-        recorded.config["train"]["validation_seeds"],
+    cases = validation_cases(
+        TrainSettings.parse(recorded.config["train"]), Scenario.parse(recorded.config["scenario"])
     )
-    cost_s = gmean(
-        [mean_cost_s(agent, Episode(scenario, seed, "validation")) for seed in range(seeds)]
-    )
+    costs_s = []
+    for scenario, seed in cases:
+        agent.reset(seed)
+        costs_s.append(mean_cost_s(agent, Episode(scenario, seed, "validation")))
     curve = np.genfromtxt(folder / "learning_curve.csv", delimiter=",", names=True)
-    assert cost_s == pytest.approx(curve["cost_s"].min(), rel=1e-9)
+    assert gmean(costs_s) == pytest.approx(curve["cost_s"].min(), rel=1e-9)
 
 
 def mean_cost_s(algorithm, episode):

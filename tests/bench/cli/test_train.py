@@ -13,8 +13,9 @@ import pytest
 
 from jc5a import bench
 from jc5a.algorithms.rl.actor import read_tensors, write_tensors
+from jc5a.algorithms.rl.settings import TrainSettings
 from jc5a.bench.cli import train
-from jc5a.bench.train import loop
+from jc5a.bench.train import checkpoints, loop
 from jc5a.envs.scenarios import as_scenario
 from tests.support import DATA, TINY
 
@@ -171,7 +172,9 @@ def test_speed_without_scip_is_refused_before_anything_is_timed(bench_here, monk
     assert "--no-exact" in err
 
 
-@pytest.mark.parametrize("sample", ["training-2", "training-2-fleet", "training-3"])
+@pytest.mark.parametrize(
+    "sample", ["training-2", "training-2-fleet", "training-3", "training-3-mix"]
+)
 def test_a_checkpoint_of_a_later_format_resumes(bench_here, training_stack, sample):
     pytest.importorskip("torchrl")
     shutil.copytree(DATA / "formats" / sample, "old")
@@ -179,6 +182,17 @@ def test_a_checkpoint_of_a_later_format_resumes(bench_here, training_stack, samp
     code, _, err = bench_here(*made_by[3:], "train.steps=72", "out=old")
     assert (code, "resuming at step 64" in err) == (0, True)
     assert bench_here(*made_by[3:], "train.steps=72", "out=old")[0] == 0  # And a second time.
+
+
+def test_a_later_release_resumes_with_the_defaults_of_the_checkpoint(monkeypatch):
+    checkpoint = checkpoints.Checkpoint.read(DATA / "formats/training-3-mix/checkpoint.safetensors")
+    stored = TrainSettings.parse(checkpoint.progress.config["train"])
+    asked = stored.model_copy(update={"learning_rate": 0.5, "seed": 7})
+    monkeypatch.setattr(checkpoints, "VERSION", "1.2.0")
+    assert checkpoint.settings(asked, {"train.seed"}) == asked
+    monkeypatch.setattr(checkpoints, "VERSION", "9.0.0")
+    resumed = checkpoint.settings(asked, {"train.seed"})
+    assert (resumed.learning_rate, resumed.seed) == (1.5e-3, 7)
 
 
 def test_a_checkpoint_that_lacks_a_tensor_is_refused(bench_here, training_stack):
