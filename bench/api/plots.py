@@ -16,7 +16,7 @@ from jc5a.bench.analysis import (
     slices,
 )
 from jc5a.bench.api.selection import chosen_experiment
-from jc5a.bench.api.validation import validation_episodes
+from jc5a.bench.api.validation import validation_episodes, warn_of_different_episodes
 from jc5a.envs.common import InputError, brief, suggestion
 
 if TYPE_CHECKING:
@@ -319,6 +319,7 @@ def plot_training(
         raise InputError(f"unknown key '{key}'{suggestion(key, TRAINING_SETTINGS)}")
     view = View.parse(keys | ({"metrics": metric} if metric else {}))
     training = load_training(runs, baselines, view, smooth, validation_episodes)
+    warn_of_different_episodes(training.logs)
     ax = _axes(ax)
     entries = figures.draw_training(ax, training)
     if legend:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from jc5a.bench.analysis import TRAINING_SETTINGS, load_training, parse_settings
-from jc5a.bench.api.validation import validation_episodes
+from jc5a.bench.api.validation import validation_episodes, warn_of_different_episodes
 from jc5a.bench.report import safe_csv
 from jc5a.bench.terminal import show_table, writable_folder, write_output
 from jc5a.envs.common import InputError, brief
@@ -31,6 +31,7 @@ def redraw_training(folder: str | Path, settings: Sequence[str]) -> Path:
     smooth = int(_number("smooth", own.get("smooth", "10")))
     baselines = own.get("baselines", levels)
     training = load_training(agents or path, baselines, view, smooth, validation_episodes)
+    warn_of_different_episodes(training.logs)
     runs = [(log.agent, log.source) for log in training.logs]
     show_table("Training runs", ("agent", "log"), runs)
     from jc5a.bench.figures import render_training

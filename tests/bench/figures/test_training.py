@@ -97,6 +97,18 @@ def test_the_report_takes_the_training_folders_of_each_release(bench_here):
     assert Path("train/training_curve.pdf").exists()
 
 
+def test_curves_from_different_validation_episodes_get_a_warning(tmp_path, capsys):
+    plain, mixed = DATA / "formats/training-2", DATA / "formats/training-3-mix"
+    copy = shutil.copytree(plain, tmp_path / "copy")
+    plotted({"A": plain, "B": copy})
+    assert "validation episodes" not in capsys.readouterr().err
+    plotted({"A": plain, "B": mixed})
+    assert "different validation episodes" in capsys.readouterr().err
+    (copy / "weights.json").write_text("{")
+    assert set(plotted({"A": plain, "B": copy})[1]) == {"A", "B"}
+    assert "cannot check" in capsys.readouterr().err
+
+
 def test_the_untrained_network_does_not_stretch_the_axis():
     folder = DATA / "formats/training-1"
     assert plotted(folder)[0].get_ylim()[1] < 1
