@@ -26,6 +26,12 @@ class Quantity(NamedTuple):
         """Its short name, without a unit."""
         return self.short or self.label.partition(" (")[0]
 
+    @property
+    def difference_unit(self) -> str:
+        """The unit of an absolute difference. It is empty if the label names no unit."""
+        unit = self.label.partition(" (")[2].removesuffix(")")
+        return "percentage points" if unit == "%" else unit
+
 
 OPTIMAL, HELD_LEVEL = "optimal", "jc5a_2d"
 """The names of optimal placement, and of J-C5A at a fixed altitude."""

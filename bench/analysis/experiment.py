@@ -151,8 +151,8 @@ class Experiment:
         """The unit of a quantity's differences, for an axis or a header."""
         if self.in_percent(shown.column):
             return "%"
-        unit = shown.label.partition(" (")[2].removesuffix(")")
-        return "percentage points" if unit == "%" else f"absolute, {unit}".removesuffix(", ")
+        unit = shown.difference_unit
+        return unit if unit == "percentage points" else f"absolute, {unit}".removesuffix(", ")
 
     def scenario(self, key: str) -> dict[str, Any]:
         """The scenario that a stored episode was drawn from."""

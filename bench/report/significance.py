@@ -46,29 +46,48 @@ def significance(experiment: Experiment) -> Table:
         if rival not in subjects[: at + 1]
     ]
     rows: list[list[Any]] = []
+    differences = []
     for shown in metrics:
-        factor = 1.0 if experiment.in_percent(shown.column) else shown.factor
+        metric = f"{shown.subject} ({shown.difference_unit})".removesuffix(" ()")
         for name, rival in pairs:
-            difference = factor * over_points(experiment.paired(name, shown.column, rival))
+            found, size = _difference(experiment, shown.column, name, rival)
+            factor = shown.factor * size
+            absolute = Estimate(factor * found.mean, factor * found.half_width, found.seeds)
+            percent = 100 * found.mean if experiment.in_percent(shown.column) else math.nan
             labels = (experiment.style(each).label for each in (name, rival))
-            metric = f"{shown.subject} ({experiment.paired_unit(shown)})"
-            rows.append([*labels, metric, estimate(difference)])
-    p_values = [p_value(row[-1]) for row in rows]
+            rows.append([*labels, metric, absolute, percent, found.seeds])
+            differences.append(found)
+    p_values = list(map(p_value, differences))
     tests = sum(map(math.isfinite, p_values))
-    for row, p, corrected in zip(rows, p_values, holm(p_values), strict=True):
-        verdict = _verdict(row[-1], corrected, tests)
-        row += [row[-1].seeds, PValue(p), PValue(corrected), verdict]
-    header = ["Algorithm", "Rival", "Metric", "Difference", "Seeds", "p", "Holm's p", "Verdict"]
+    for row, found, p, corrected in zip(rows, differences, p_values, holm(p_values), strict=True):
+        row += [PValue(p), PValue(corrected), _verdict(found, corrected, tests)]
+    header = ["Algorithm", "Rival", "Metric", "Difference", "In %", "Seeds"]
+    header += ["p", "Holm's p", "Verdict"]
     note = (
         "The difference is the algorithm's value minus the rival's on the same seed, averaged over "
-        "the points of the sweep. It has its 95% confidence interval. p is from a two-sided paired "
-        f"t test. Holm's p is corrected for the {counted(tests, 'test')} of this table. A "
+        "the points of the sweep. It has its 95% confidence interval. The next column gives it in "
+        "per cent of the rival's mean. p is from a two-sided paired t test. "
+        f"Holm's p is corrected for the {counted(tests, 'test')} of this table. A "
         f"verdict needs Holm's p below {_LEVEL} and at least {_FEWEST_SEEDS} seeds."
     )
     return Table("significance", "Is the difference significant?", note, header, rows)
 
 
+def _difference(
+    experiment: Experiment, column: str, name: str, rival: str
+) -> tuple[Estimate, float]:
+    """The difference as a fraction of a size that all seeds share, and that size.
+
+    A mean of percentages cannot be tested, because each of two algorithms can be above the other.
+    """
+    own, other = (over_points(experiment.by_seed(each, column)) for each in (name, rival))
+    size = float(other[own.notna()].abs().mean()) or 1.0
+    return estimate((own - other) / size), size
+
+
 def _verdict(difference: Estimate, corrected: float, tests: int) -> str:
+    if not difference.seeds:
+        return "no seed has both values"
     if difference.seeds < _FEWEST_SEEDS:
         return "too few seeds to tell"
     if difference.is_zero:

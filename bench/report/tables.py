@@ -106,8 +106,8 @@ def ranking(experiment: Experiment) -> Table:
     note = (
         "Each value is a mean over the points of the sweep, with its 95% confidence interval over "
         "the seeds. ACD is the average completion delay of a task. Differences compare episodes "
-        "with the same seed and point. An algorithm wins a seed if its cost is below the cost of "
-        f"{against}. Energy is the total of all UAVs in one slot."
+        "with the same seed and point. An algorithm wins a seed if its mean difference in cost "
+        f"from {against} is below 0. Energy is the total of all UAVs in one slot."
     )
     gaps = {"gap", "flight_gap"}.intersection(keys, experiment.rows.columns)
     if gaps:

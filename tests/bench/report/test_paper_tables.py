@@ -39,8 +39,9 @@ def test_significance_agrees_with_scipy(tmp_path):
     table = bench.load_table(tmp_path, "significance")
     costs_s = bench.load(tmp_path).pivot(index="seed", columns=["algorithm", "isds"])["cost_s"]
     for row, rival in zip(table.to_dict("records"), ("jc5a", "su", "ils"), strict=True):
-        percent = 100 * (costs_s["Mine"] / costs_s[rival] - 1).mean(axis=1)
-        expected = stats.ttest_1samp(percent, 0)
+        own_s, other_s = costs_s["Mine"].mean(axis=1), costs_s[rival].mean(axis=1)
+        expected = stats.ttest_rel(own_s, other_s)
+        assert row["In %"] == pytest.approx(100 * (own_s.mean() / other_s.mean() - 1))
         mean, half_width = row["Difference"], row["Difference, 95% half-width"]
         assert (mean - half_width, mean + half_width) == pytest.approx(
             expected.confidence_interval()
@@ -51,11 +52,22 @@ def test_significance_agrees_with_scipy(tmp_path):
     assert table["Verdict"][1:].tolist() == ["significantly lower", "significantly higher"]
 
 
+def test_swapping_two_algorithms_whose_curves_cross_reverses_the_verdict(tmp_path):
+    # Each is several times as high as the other at one point.
+    costs_s = {"jc5a": lambda isds: {10: 1, 20: 30}[isds], "su": lambda isds: {10: 4, 20: 10}[isds]}
+    store_run(tmp_path, costs_s, ISDS, seeds=6)
+    first, second = (bench.load_table(tmp_path, "significance", test=it).iloc[0] for it in costs_s)
+    assert (first["Difference"], second["Difference"]) == pytest.approx((8.5 * 3.5, -8.5 * 3.5))
+    assert first["p"] == pytest.approx(second["p"])
+    assert (first["Verdict"], second["Verdict"]) == ("significantly higher", "significantly lower")
+
+
 def test_a_rival_whose_episodes_all_failed_is_not_counted_as_a_test(tmp_path):
     store_run(tmp_path, {"jc5a": 1.1, "su": None, "ils": 0.9, "Mine": 1}, ISDS, seeds=5)
     table = table_of(tmp_path, "significance")
     assert len(table.rows) == 3
     assert "corrected for the 2 tests" in table.note
+    assert table.rows[1][-1] == "no seed has both values"
 
 
 def test_holms_correction_by_hand():
