@@ -1,6 +1,6 @@
 """The hyperparameters of training. `conf/train/` gives and explains their values."""
 
-from typing import Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -30,7 +30,7 @@ class PpoSettings(Model):
 class ReplaySettings(Model):
     """What the methods with a replay buffer need."""
 
-    buffer_rows: Count = Field(le=10**7)
+    buffer_rows: Annotated[Count, Field(le=10**9)]
     warm_up_rows: Index
     updates_per_step: Count
     target_update: Fraction
@@ -48,7 +48,7 @@ class TurnSettings(Model):
     """The settings of `train.policy=turns`, in which devices act one at a time."""
 
     rounds: Rounds
-    environments: Count = Field(le=4096)
+    environments: Annotated[Count, Field(le=10**5)]
     gain_scale_s: Positive
 
 
@@ -56,8 +56,8 @@ class PriceSettings(Model):
     """The settings of `train.policy=prices`, in which the agent sets the prices on work."""
 
     period: Period
-    environments: Count = Field(ge=2, le=4096)
-    twins: Count = Field(ge=2)
+    environments: Annotated[Count, Field(ge=2, le=4096)]
+    twins: Annotated[Count, Field(ge=2)]
 
     @model_validator(mode="after")
     def _whole_groups(self) -> Self:
@@ -85,7 +85,7 @@ class TrainSettings(Model):
     hidden: tuple[Count, ...] = Field(min_length=1)
     learning_rate: Positive
     final_learning_rate: Positive
-    batch_rows: Count = Field(ge=2)
+    batch_rows: Count
     discount: Fraction
     cost_scale_s: Positive
     uav_credit_gain: NonNegative
@@ -114,6 +114,8 @@ class TrainSettings(Model):
                 f"{self.approach} needs the settings of its method (train.ppo, train.ddpg or "
                 "train.sac), and train.turns or train.prices if that is its policy"
             )
+        if self.method == "ppo" and self.batch_rows < 2:
+            raise ValueError("batch_rows: should be at least 2 for PPO")
         only = _ONLY_POLICY.get(self.approach)
         policies = (only,) if only else ("turns", "shared", "mlp")
         if self.policy not in policies:

@@ -26,6 +26,8 @@ from jc5a.envs.common.importing import TARGET, ignore_users_bytecode, is_wrong_a
 from jc5a.envs.common.last_result import LastResult
 from jc5a.envs.common.limits import (
     LARGEST,
+    MAX_DRAWN_UAVS,
+    MAX_HOTSPOTS,
     MAX_ISDS,
     MAX_JSON_BYTES,
     MAX_NESTING,
@@ -69,6 +71,8 @@ from jc5a.envs.common.schema import (
 
 __all__ = [
     "LARGEST",
+    "MAX_DRAWN_UAVS",
+    "MAX_HOTSPOTS",
     "MAX_ISDS",
     "MAX_JSON_BYTES",
     "MAX_NESTING",

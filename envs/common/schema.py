@@ -61,6 +61,7 @@ Positive = Annotated[
 ]
 Fraction = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), _NO_BOOL]
 Decibels = Annotated[float, Field(ge=-150, le=150, allow_inf_nan=False), _NO_BOOL]
+# To tighten a bound, write `Annotated[Count, Field(le=9)]`. Pydantic ignores `Count = Field(le=9)`.
 Integer = Annotated[int, Field(ge=-(2**62), le=2**62), _NO_BOOL]
 Index = Annotated[int, Field(ge=0, le=2**62), _NO_BOOL]
 Count = Annotated[int, Field(ge=1, le=2**62), _NO_BOOL]

@@ -14,7 +14,16 @@ from pydantic import (
     field_validator,
 )
 
-from jc5a.envs.common import MAX_ISDS, MAX_SERVICES, MAX_SLOTS, Count, Index, Model, Positive, Range
+from jc5a.envs.common import (
+    MAX_ISDS,
+    MAX_SERVICES,
+    MAX_SLOTS,
+    Count,
+    Index,
+    Model,
+    Positive,
+    Range,
+)
 from jc5a.envs.inputs.frames import Frame
 
 PAPER_ISDS = 30
@@ -38,7 +47,7 @@ class Sources(Model):
     """The number of slots in an episode. `None` means 50, or the length of your trace or tracks."""
     slot_s: Positive = 1.0
     """The length of a slot, in seconds."""
-    services: Count = Field(default=20, le=MAX_SERVICES)
+    services: Annotated[Count, Field(le=MAX_SERVICES)] = 20
     """The number of different services that tasks can need."""
 
     positions: str | Frame | None = None

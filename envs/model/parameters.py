@@ -84,7 +84,7 @@ class Services(Model):
             transfers as many bits as the task has, as in the paper's journal version.
     """
 
-    count: Count = Field(le=MAX_SERVICES)
+    count: Annotated[Count, Field(le=MAX_SERVICES)]
     size_bits: NonNegative
     fetch_bps: Positive
     fetch_model: Literal["service", "task"] = "service"

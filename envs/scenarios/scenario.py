@@ -13,8 +13,8 @@ from pydantic import (
 )
 
 from jc5a.envs.common import (
-    MAX_ISDS,
-    MAX_UAVS,
+    MAX_DRAWN_UAVS,
+    MAX_HOTSPOTS,
     ORDERED,
     RANGE,
     Count,
@@ -189,7 +189,7 @@ class Scenario(Sources):
         (10, 2)
     """
 
-    uavs: Count = Field(default=4, le=MAX_UAVS)
+    uavs: Annotated[Count, Field(le=MAX_DRAWN_UAVS)] = 4
     area_m: Annotated[tuple[Positive, Positive], RANGE] | None = None
     deadline_weight: NonNegative = Field(default=10.0, le=1e9)
 
@@ -236,7 +236,7 @@ class Scenario(Sources):
     channel: Any = "free_space"
     line_of_sight: LineOfSight = LineOfSight()
 
-    hotspots: Index = Field(default=0, le=MAX_ISDS)
+    hotspots: Annotated[Index, Field(le=MAX_HOTSPOTS)] = 0
     hotspot_radius_m: NonNegative = 30.0
     hotspot_period_slots: Count = 10
     hotspot_quiet_factor: Fraction = 0.1
