@@ -159,6 +159,11 @@ def _stored_episodes(
     if others or experiment.ok.empty or len(experiment.ok) < len(experiment.rows):
         raise InputError(f"baselines: {folder} should hold one experiment, with all episodes ok")
     episodes = experiment.ok
+    if (points := len(experiment.points)) > 1:
+        say(
+            f"warning: each baseline's line averages over the {points} points of the sweep in "
+            f"{folder}. Run the baselines only on the scenario that you trained on."
+        )
     if not all(log.is_monitor for log in logs):
         say(
             f"warning: {folder} has other episodes than those that validated the agents, which can "

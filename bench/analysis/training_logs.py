@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from jc5a.bench.terminal import say
 from jc5a.envs.common import MAX_TABLE_BYTES, InputError, brief
 from jc5a.envs.inputs import decode_text, read_bytes
 
@@ -84,7 +85,8 @@ def _monitor_log(path: Path, tables: list[pd.DataFrame]) -> TrainingLog:
 
 def _read_table(path: Path) -> pd.DataFrame:
     """The columns of a log that we use. The file may have been saved again by a spreadsheet."""
-    lines = decode_text(read_bytes(path, MAX_TABLE_BYTES), path).splitlines()
+    text = decode_text(read_bytes(path, MAX_TABLE_BYTES), path)
+    lines = text.splitlines()
     start, delimiter, header, needed = _find_header(lines, path)
     used = [*needed, *(name for name in ("acd_s", "miss_ratio") if name in header)]
     rows = []
@@ -96,7 +98,11 @@ def _read_table(path: Path) -> pd.DataFrame:
             or [*map(str.lower, cells)] == header
         ):
             continue
-        if len(cells) <= max(map(header.index, used)) or any(cells[len(header) :]):
+        is_short = len(cells) <= max(map(header.index, used))
+        if is_short and number == len(lines) and text.endswith(line):
+            say(f"warning: {path}: the last line is unfinished, so the curve leaves it out")
+            break
+        if is_short or any(cells[len(header) :]):
             raise InputError(f"{path}: line {number} has {len(cells)} cells, and not {len(header)}")
         where = f"{path}: line {number}"
         rows.append([_value(name, cells[header.index(name)], delimiter, where) for name in used])

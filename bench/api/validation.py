@@ -11,6 +11,7 @@ import pandas as pd
 from jc5a.algorithms.rl import TrainSettings
 from jc5a.bench.analysis import TrainingLog
 from jc5a.bench.config import Composer, expand
+from jc5a.bench.formatting import counted
 from jc5a.bench.run.worker import build_algorithm, seeded
 from jc5a.bench.terminal import say
 from jc5a.bench.train import validation_cases, validation_metrics
@@ -39,7 +40,7 @@ def validation_episodes(names: Sequence[str], logs: Sequence[TrainingLog]) -> pd
     rows = []
     for cell in expand(Composer(), [f"algorithm={','.join(names)}"]).cells:
         label = re.split(r"[.:]", cell.algorithm)[-1]  # `mine.Greedy` goes by Greedy.
-        say(f"Running {label} on the {len(first)} validation episodes.")
+        say(f"Running {label} on {counted(len(first), 'validation episode')}.")
         for scenario, seed in first:
             algorithm = seeded(partial(build_algorithm, cell.settings.algorithm), seed)
             metrics = validation_metrics(algorithm.decide, scenario, seed)

@@ -37,7 +37,8 @@ def draw_training(axes: Axes, training: Training) -> Entries:
         else:
             curve = training.curves[training.curves["agent"] == name]
             look |= {"linestyle": style.line if chosen else "solid", "zorder": 3}
-            look["markevery"] = (start / _MARKERS_PER_CURVE, 1 / _MARKERS_PER_CURVE)
+            if len(curve) > 1:  # A single point has no line, so it must keep its marker.
+                look["markevery"] = (start / _MARKERS_PER_CURVE, 1 / _MARKERS_PER_CURVE)
             (line,) = axes.plot(curve["steps"], curve["mean"], **look)
             band: dict[str, Any] = {"color": style.colour, "alpha": 0.2, "linewidth": 0}
             axes.fill_between(curve["steps"], curve["low"], curve["high"], **band)
@@ -68,7 +69,8 @@ def _scale(axes: Axes, training: Training) -> None:
 def render_training(training: Training) -> dict[str, bytes]:
     """The figure at column width, as `pdf` and as `png`."""
     view, seeds = training.view, sorted({*training.curves["seeds"]})
-    over = f"{_BANDS[view.bars]} over {' or '.join(map(str, seeds))} training seeds."
+    counts = f"{seeds[0]} to {seeds[-1]}" if seeds[1:] else seeds[0]
+    over = f"{_BANDS[view.bars]} over {counts} training seeds."
     note = over if seeds != [1] else "One training seed: no bands."
     note += " The baselines ran on other episodes." if training.other_episodes else ""
     with house_style(view.style, view.math):

@@ -59,6 +59,19 @@ def test_a_monitor_of_stable_baselines3_is_read(tmp_path):
     assert plotted(tmp_path)[1]["sac"].tolist() == [[50, -1.5]]
 
 
+def test_the_log_of_a_killed_training_is_drawn_up_to_its_last_whole_line(tmp_path, capsys):
+    axes, lines = plotted(write(tmp_path / "sac.monitor.csv", HEAD + "-4,2,1\n-3."))
+    assert lines["sac"].tolist() == [[2, -4]]
+    assert axes.lines[0].get_markevery() is None
+    assert "last line is unfinished" in capsys.readouterr().err
+
+
+def test_a_baseline_that_averages_over_a_sweep_gets_a_warning(tmp_path, capsys):
+    store_run(tmp_path / "run", {"lc": 2}, {"scenario.isds": [5, 10]})
+    plotted(write(tmp_path / "sac.monitor.csv", HEAD + "-4,2,1\n"), baselines=tmp_path / "run")
+    assert "averages over the 2 points" in capsys.readouterr().err
+
+
 def test_a_monitor_from_a_spreadsheet_is_read(tmp_path):
     path = write(tmp_path / "mine.csv", "My run\nT;R;L\n0,1;-1,5;50\n\n0,2;-2,5;50\n")
     assert plotted(path, smooth=1)[1]["mine"].tolist() == [[50, -1.5], [100, -2.5]]
