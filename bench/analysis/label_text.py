@@ -12,9 +12,11 @@ _TOKEN = re.compile(r"\\[A-Za-z]+|\\.?|\^\^|[%#&]", re.DOTALL)
 _BESIDES_SYMBOLS = r"""
     \frac \sqrt \left \right \hat \bar \tilde \vec \dot \ddot \overline \widehat \widetilde
     \mathrm \mathit \mathbf \mathsf \mathtt \mathcal \boldsymbol \text \operatorname
-    \min \max \arg \sup \inf \lim \log \ln \exp \sin \cos \tan \det \Pr \le \ge \ne \to \gets
+    \min \max \arg \sup \inf \lim \log \ln \exp \sin \cos \tan \det \Pr \ne \to
     \times \div \ast \prime \dagger \emptyset \ldots \dots \quad \{ \} \| \, \; \! \% \_ \$ \#
 """
+# Matplotlib draws these, but LaTeX needs more than amsmath and amssymb for them.
+_NEED_A_PACKAGE = {r"\mathscr", r"\rightangle"}
 
 
 def split_mathematics(label: str) -> list[str]:
@@ -53,7 +55,8 @@ def _allowed_commands() -> set[str]:
     from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
     symbols = (each for each in get_builtin_uni2latex_dict().values() if "ensuremath" in each)
-    return {*re.findall(r"\\[A-Za-z]+", " ".join(symbols)), *_BESIDES_SYMBOLS.split(), "\\ "}
+    commands = {*re.findall(r"\\[A-Za-z]+", " ".join(symbols)), *_BESIDES_SYMBOLS.split(), "\\ "}
+    return commands - _NEED_A_PACKAGE
 
 
 def wrap(text: str, width: int) -> str:

@@ -1,16 +1,20 @@
 """A table as CSV, LaTeX and plain cells. Users' text stays text in each."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
 
-from jc5a.bench.analysis import OVERRUN_MARK, Estimate
+from jc5a.bench.analysis import OVERRUN_MARK, Estimate, wrap
 from jc5a.bench.formatting import number_text
 from jc5a.bench.report.latex import latex_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_COLUMN_CHARACTERS = 60
+"""About how many characters of a table fit into one column of an IEEE paper."""
 _LATEX_FILE = r"""%% Compiles alone, or with \input inside a document, needing no package there.
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\tableStart{}\def\tableEnd{}
@@ -74,10 +78,21 @@ class Table:
         """The table at full precision, for a spreadsheet."""
         return safe_csv(self.to_frame())
 
+    def _header_lines(self) -> list[tuple[str, ...]]:
+        """The header in one line. If that is too wide, long headings take more lines."""
+        widths = [max(map(len, column)) for column in zip(*self.text_rows(), strict=True)]
+        if sum(map(max, widths, map(len, self.header))) <= _COLUMN_CHARACTERS:
+            return [tuple(self.header)]
+        headings = [
+            wrap(heading, max(width, *map(len, heading.split()), 1)).split("\n")
+            for heading, width in zip(self.header, widths, strict=True)
+        ]
+        return list(zip_longest(*headings, fillvalue=""))
+
     def to_latex(self) -> str:
         """A `tabular` that also compiles as a document of its own."""
 
-        def line(cells: list[str], row: int = -1) -> str:
+        def line(cells: Iterable[str], row: int = -1) -> str:
             texts = [latex_text(cell, self.math) for cell in cells]
             # Braces keep a leading [ or * from being read as part of the \\ before it.
             return " & ".join(
@@ -86,7 +101,7 @@ class Table:
             )
 
         columns = "".join("r" if numeric else "l" for numeric in self.numeric())
-        head, last = line(self.header), len(self.header)
+        head, last = " \\\\\n".join(map(line, self._header_lines())), len(self.header)
         if self.spanner:
             above = rf" & \multicolumn{{{last - 1}}}{{c}}{{{latex_text(self.spanner)}}}"
             head = rf"{above} \\ \cline{{2-{last}}}" + f"\n{head}"

@@ -6,6 +6,7 @@ import pytest
 from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
 from jc5a import bench
+from jc5a.bench.analysis.label_text import _allowed_commands, _fault
 from jc5a.bench.report.formats import latex_text
 from tests.bench.made import store_run
 
@@ -17,9 +18,10 @@ LABELS = {
 }
 
 
-def compile_paper(folder, body):
-    """The log of a paper with this body and no package."""
-    text = f"\\documentclass[journal]{{IEEEtran}}\\begin{{document}}\n{body}\n\\end{{document}}"
+def compile_paper(folder, body, preamble=""):
+    """The log of a paper with this body. By default, it uses no package."""
+    text = rf"\documentclass[journal]{{IEEEtran}}{preamble}"
+    text += f"\\begin{{document}}\n{body}\n\\end{{document}}"
     (folder / "paper.tex").write_text(text, encoding="ascii")
     words = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
     done = subprocess.run(words, cwd=folder, capture_output=True, text=True, errors="replace")
@@ -55,7 +57,24 @@ def test_a_short_table_fits_into_one_column(tmp_path):
     assert "Overfull" not in compile_paper(tmp_path, f"Text.{body}")
 
 
+def test_every_table_fits_across_the_page(tmp_path):
+    store_run(tmp_path / "run", {"jc5a": 1.1, "su": 16, "Mine": 12}, {"scenario.isds": [10, 20]}, 5)
+    settings = (r"labels.jc5a=Proposed ($\theta_{\max}=1$)", "math=true", f"out={tmp_path}")
+    tables = bench.redraw(tmp_path / "run", *settings).glob("tables/*.tex")
+    body = "".join(
+        rf"\begin{{table*}}\centering\input{{tables/{path.name}}}\end{{table*}}" for path in tables
+    )
+    assert "Overfull" not in compile_paper(tmp_path, f"Text.{body}")
+
+
 def test_every_character_of_the_library_compiles(tmp_path):
     lines = (latex_text(f"a{chr(code) * 2}b") for code in get_builtin_uni2latex_dict())
     compile_paper(tmp_path, "\n\n".join(lines))
     assert "Missing character" not in (tmp_path / "paper.log").read_text(errors="replace")
+
+
+def test_every_command_that_a_label_may_use_compiles(tmp_path):
+    formulas = (f"${command} {{a}}{{b}}$" for command in sorted(_allowed_commands()))
+    accepted = [formula for formula in formulas if not _fault(formula)]
+    assert len(accepted) > 300
+    compile_paper(tmp_path, "\n".join(accepted), r"\usepackage{amsmath,amssymb}")
