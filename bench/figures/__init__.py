@@ -9,7 +9,7 @@ from jc5a.bench.figures.panels import draw_panel, drawn, panel_of
 from jc5a.bench.figures.paths import draw_map
 from jc5a.bench.figures.scales import abscissa
 from jc5a.bench.figures.studies import draw_experiment, render_experiment
-from jc5a.bench.figures.style import save_figure
+from jc5a.bench.figures.style import file_suffix, save_figure
 from jc5a.bench.figures.training import draw_training, render_training
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "draw_slots",
     "draw_training",
     "drawn",
+    "file_suffix",
     "label_style",
     "legend_above",
     "legend_entries",

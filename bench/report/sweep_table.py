@@ -16,21 +16,26 @@ from jc5a.bench.analysis import (
 )
 from jc5a.bench.formatting import number_text
 from jc5a.bench.report.formats import Table
+from jc5a.bench.storage import OWN_PREFIX
 
 _HIGHEST_IS_BEST = ("apr_hz", "aschr", "hit_ratio", "battery_left_j")
 
 
 def sweep_tables(experiment: Experiment) -> Iterator[Table]:
     """A table for each metric that the user chose, and for each value of a second swept key."""
-    x = shown_x(experiment)
-    for shown in chosen_metrics(experiment, paired=True):
+    x, metrics = shown_x(experiment), chosen_metrics(experiment, paired=True)
+    own = [shown for shown in metrics if shown.column.startswith(OWN_PREFIX)]
+    for shown in metrics:
+        usual = "highest" if shown.column in _HIGHEST_IS_BEST else "lowest"
+        best = (experiment.view.best if shown in (own or metrics) else None) or usual
         for index, (title, part) in enumerate(slices(along(experiment, x), x)):
             if part.axes:
-                yield _table(part, shown, f"_{index}" if title else "", title)
+                yield _table(part, shown, best, index, title)
 
 
-def _table(experiment: Experiment, shown: Quantity, suffix: str, where: str) -> Table:
-    from jc5a.bench.figures import abscissa, axis_label, panel_of  # These need Matplotlib.
+def _table(experiment: Experiment, shown: Quantity, best: str, index: int, where: str) -> Table:
+    # These need Matplotlib.
+    from jc5a.bench.figures import abscissa, axis_label, file_suffix, panel_of
 
     panel, x, view = panel_of(experiment, shown), abscissa(experiment), experiment.view
     order = x.places.argsort()
@@ -44,7 +49,6 @@ def _table(experiment: Experiment, shown: Quantity, suffix: str, where: str) -> 
     decimals = min(
         max(2 - math.floor(math.log10(min(sizes, default=1))), 0), 2 if shown.paired else 4
     )
-    best = view.best or ("highest" if shown.column in _HIGHEST_IS_BEST else "lowest")
     bold = {
         (row, column)
         for column, values in enumerate(zip(*cells, strict=True), 1)
@@ -58,7 +62,7 @@ def _table(experiment: Experiment, shown: Quantity, suffix: str, where: str) -> 
     )
     swept = experiment.rows.drop_duplicates("point")[experiment.axes[0]].to_numpy()[order]
     return Table(
-        f"sweep_{shown.name}{suffix}",
+        f"sweep_{shown.name}{file_suffix(index, where)}",
         ", ".join(filter(None, [panel.label, where])),
         note,
         ["Algorithm", *_headings(swept.tolist())],

@@ -1,5 +1,6 @@
 """Verdicts from paired effects: holds, fails or undecided."""
 
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -53,9 +54,9 @@ def judge(text: str, effects: pd.DataFrame, detail: str = "", family: int = 0) -
     family = max(family, tests)
     at_point = {str(point): VERDICTS[estimate(effects[point], family).sign] for point in effects}
     verdict = FAILS if FAILS in at_point.values() else VERDICTS[estimate(means, family).sign]
+    names = _short_names(list(at_point))
     groups = [
-        f"{kind} at "
-        + ", ".join(point.rpartition("=")[2] for point in at_point if at_point[point] == kind)
+        f"{kind} at " + ", ".join(names[point] for point in at_point if at_point[point] == kind)
         for kind in (HOLDS, UNDECIDED, FAILS)
         if kind in at_point.values() and points > 1
     ]
@@ -63,6 +64,19 @@ def judge(text: str, effects: pd.DataFrame, detail: str = "", family: int = 0) -
     return Claim(
         text, verdict, estimate(means), words, tests, partial(judge, text, effects, detail)
     )
+
+
+def _short_names(points: list[str]) -> dict[str, str]:
+    """For each point, the values of the keys in which the points differ."""
+    settings = {point: re.split(r", (?=[\w./]+=)", point) for point in points}
+    return {
+        point: "/".join(
+            each.rpartition("=")[2]
+            for each in own
+            if not all(each in others for others in settings.values())
+        )
+        for point, own in settings.items()
+    }
 
 
 def combined(claims: list[Claim], rule: Callable[[list[Claim]], Claim]) -> Claim:

@@ -121,6 +121,26 @@ def test_the_sweep_table_has_the_best_of_each_column_in_bold(tmp_path):
     assert bench.load_table(tmp_path, "sweep")["10"].tolist() == [15, 24, 15]
 
 
+def test_best_applies_only_to_own_metrics_if_there_are_any(tmp_path):
+    def edit(record, name, words):
+        return {"slots": record.slots | {"own_score": record.slots["cost_s"]}}
+
+    store_run(tmp_path, {"jc5a": 1, "su": 2}, ISDS, edit=edit)
+    settings = ("metrics=cost,own_score", "best=highest")
+    assert table_of(tmp_path, "sweep_cost", *settings).bold == {(0, 1), (0, 2)}
+    assert table_of(tmp_path, "sweep_own_score", *settings).bold == {(1, 1), (1, 2)}
+
+
+def test_the_tables_of_a_sweep_over_two_keys_say_which_points_they_mean(tmp_path):
+    axes = {"scenario.isds": [4, 6, 8], "scenario.association": ["fixed", "nearest"]}
+    store_run(tmp_path, {"jc5a": 1, "su": 2}, axes)
+    tables = {
+        each.name: each for each in experiment_tables(experiment_of(tmp_path, "metrics=cost"))
+    }
+    assert {"sweep_cost_0_association=fixed", "sweep_cost_1_association=nearest"} <= {*tables}
+    assert any("at 4, 6, 8" in row[-1] for row in tables["claims"].rows)
+
+
 def test_the_user_chooses_the_columns_of_the_ranking(tmp_path):
     store_run(tmp_path, {"jc5a": 2, "su": 1})
     table = table_of(tmp_path, "ranking", "columns=wins,paired_acd,decide_ms")
