@@ -20,6 +20,8 @@ Entries = Sequence[tuple[Artist, str]]
 
 _LEAST_IN = 0.6
 """The least height of the panels. A figure grows if its legend and caption leave less."""
+_READABLE_IN = 1.3
+"""If several panels are narrower or lower than this, their labels often overlap."""
 _BARS = {
     "interval": "Bars: 95% intervals over {} seeds.",
     "minmax": "Bars: minimum to maximum over {} seeds.",
@@ -107,6 +109,12 @@ def frame(figure: Figure, entries: Entries = (), note: str = "") -> Figure:
             break
     figure.set_layout_engine(None)  # Or saving would draw it twice.
     return figure
+
+
+def is_cramped(figure: Figure) -> bool:
+    """Whether a size from the user's style file leaves a panel too little room."""
+    smallest_in = min(min(axes.bbox.size) for axes in figure.axes) / figure.dpi
+    return bool(_chosen_size_in() and len(figure.axes) > 1 and smallest_in < _READABLE_IN)
 
 
 def _ticks(figure: Figure) -> list[list[float]]:

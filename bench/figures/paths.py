@@ -26,7 +26,10 @@ _NOT_SENT = [str(at) for at, kind in enumerate(SITE_KINDS) if kind.name in ("loc
 def draw_paths(experiment: Experiment, in_3d: bool = False) -> Figure | None:
     """A map per algorithm and point. Altitudes and homes that change stand beside a 2D map."""
     rows = experiment.ok[experiment.ok["algorithm"].isin(drawn(experiment))]
-    rows = rows.drop_duplicates(["algorithm", "point"]).head(_MAX_MAPS)
+    rows = rows.drop_duplicates(["algorithm", "point"]).reset_index(drop=True)
+    # Leave out the later points first, so that as many algorithms as possible get a map.
+    wanted, rank = len(rows), rows.groupby("algorithm").cumcount()
+    rows = rows.loc[rank.nsmallest(_MAX_MAPS).index.sort_values()]
     if rows.empty:
         return None
     records = [experiment.records[key] for key in rows["key"]]
@@ -58,6 +61,8 @@ def draw_paths(experiment: Experiment, in_3d: bool = False) -> Figure | None:
     handles = {label: handle for entries in shown for handle, label in entries}
     handles["UAV path"] = Line2D([], [], color="0.2", linewidth=0.9)  # The paths differ in colour.
     note = "Each UAV has one colour in all panels." if beside or in_3d else ""
+    if len(rows) < wanted:
+        note = f"{len(rows)} of {wanted} maps are shown. {note}".strip()
     return frame(figure, [(handle, label) for label, handle in handles.items()], note)
 
 

@@ -24,7 +24,7 @@ from jc5a.bench.figures.bars import parts_figures
 from jc5a.bench.figures.board import draw_board
 from jc5a.bench.figures.fronts import draw_fronts
 from jc5a.bench.figures.labels import axis_label
-from jc5a.bench.figures.layout import caption, frame, legend_entries, new_figure
+from jc5a.bench.figures.layout import caption, frame, is_cramped, legend_entries, new_figure
 from jc5a.bench.figures.paths import draw_paths
 from jc5a.bench.figures.reach import draw_reach
 from jc5a.bench.figures.scales import log_axis, signed_log_axis
@@ -38,15 +38,22 @@ from jc5a.bench.figures.style import (
     render,
 )
 from jc5a.bench.figures.sweep import draw_grouped_bars, draw_sweep
+from jc5a.bench.terminal import say
 
 
 def render_experiment(experiment: Experiment, stem: str) -> tuple[dict[str, bytes], dict[str, str]]:
     """An experiment's figures by file name, and the captions of those that the report shows."""
-    files, captions = dict[str, bytes](), dict[str, str]()
+    files, captions, cramped = dict[str, bytes](), dict[str, str](), list[str]()
     with house_style(experiment.view.style, experiment.view.math):
         for suffix, figure, words in draw_experiment(experiment):
             files |= {f"{stem}{suffix}.{kind}": data for kind, data in render(figure).items()}
             captions |= {} if words is None else {f"{stem}{suffix}.png": words}
+            cramped += [f"{stem}{suffix}.pdf"] * is_cramped(figure)
+    if cramped:
+        say(
+            f"warning: figure.figsize is too small for the panels of {', '.join(cramped)}. "
+            "Choose a larger size, or fewer panels with metrics= or algorithms=."
+        )
     return files, captions
 
 

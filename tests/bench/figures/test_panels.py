@@ -123,6 +123,14 @@ def test_a_style_file_sets_the_size_and_the_resolution(tmp_path):
         bench.redraw(tmp_path / "run", f"style={sheet}")
 
 
+@pytest.mark.parametrize(("metrics", "warns"), [("cost", False), ("cost,acd,late", True)])
+def test_a_size_that_is_too_small_for_the_panels_gets_a_warning(tmp_path, capsys, metrics, warns):
+    store_run(tmp_path / "run", {"jc5a": 1, "lc": 2}, ISDS)
+    (sheet := tmp_path / "paper.mplstyle").write_text("figure.figsize: 3.5, 2.2\n")
+    bench.redraw(tmp_path / "run", f"style={sheet}", f"metrics={metrics}")
+    assert ("too small for the panels of made.pdf." in capsys.readouterr().err) == warns
+
+
 def test_every_scenario_key_has_a_label():
     def keys(values, prefix=""):
         for key, value in values.items():

@@ -4,9 +4,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from jc5a import bench
+from jc5a.bench.figures.paths import draw_paths
 from jc5a.bench.storage import PackedArray
 from jc5a.envs.model import Zone
-from tests.bench.made import store_run
+from tests.bench.made import experiment_of, store_run
 from tests.support import DATA
 
 
@@ -27,6 +28,14 @@ def test_release_1_0_flew_at_the_scenarios_altitude():
     axes = Figure().add_subplot(projection="3d")
     bench.plot_paths(DATA / "formats/run-1", axes, isds=3)
     assert set(line(axes, "UAV path").get_data_3d()[2]) == {100}
+
+
+def test_every_algorithm_keeps_a_map_when_there_are_too_many(tmp_path):
+    store_run(tmp_path, {"jc5a": 1, "su": 1, "Mine": 1}, {"scenario.isds": [*range(3, 10)]}, 1)
+    figure = draw_paths(experiment_of(tmp_path))
+    titles = [axes.get_title().removesuffix(", seed 0") for axes in figure.axes]
+    assert (len(titles), titles[-1]) == (12, "Mine, isds=6")
+    assert figure.texts[0].get_text() == "12 of 21 maps are shown."
 
 
 def test_markers_do_not_hide_a_path(tmp_path):
