@@ -190,7 +190,9 @@ class Agent(Network):
             One message per warning. The list is empty if there is no warning.
         """
         name, decides = self._approach, self._actor.info.decides
-        found = super().cautions(slot) + call_if_present(self._policy, "cautions", slot, default=[])
+        is_unused = self._actor.info.period and slot.backlog_s is None
+        found = [] if is_unused else super().cautions(slot)
+        found += call_if_present(self._policy, "cautions", slot, default=[])
         if name in ("ppo", "ddpg") and decides != "everything":
             hybrid = f"{name} is a hybrid here, not the paper's: it decides only the {decides}"
             return [hybrid, *found]

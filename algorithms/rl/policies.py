@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import call_if_present, sample_slot
+from jc5a.algorithms.rl.autopilot import Autopilot
 from jc5a.algorithms.rl.prices import PricedSolver
 from jc5a.algorithms.rl.turns import COLUMNS, OUTPUTS, Decides, Manner, Turns
 from jc5a.algorithms.rl.wrapping import AUTOPILOT, FLAT, FLEET, PRICES, ROWS, UserPolicy
@@ -223,6 +224,8 @@ class FleetPolicy(_Adapter):
         autopilot: Follower | None = None,
         vec_normalize: Any = None,
     ) -> None:
+        if cast(object, autopilot) is Autopilot or (autopilot and not hasattr(autopilot, "follow")):
+            raise InputError("autopilot: should be an object such as Autopilot(), or None")
         solver = getattr(autopilot, "solver", autopilot)
         super().__init__(policy, vec_normalize, solver, AUTOPILOT if autopilot else FLEET)
         self._autopilot = autopilot
@@ -273,6 +276,21 @@ class PricePolicy(_Adapter):
             seed: The seed of the episode.
         """
         self._priced.reset(seed)
+
+    def cautions(self, slot: Slot) -> list[str]:
+        """Return the solver's warnings, and a warning if the scenario has no queues.
+
+        Args:
+            slot: A slot of the scenario.
+
+        Returns:
+            One message per warning. The list is empty if there is no warning.
+        """
+        unused = (
+            "prices have no effect without queues, so the solver decides alone. "
+            "Use a scenario with queues, such as scenario=busy"
+        )
+        return [unused] * (slot.backlog_s is None) + super().cautions(slot)
 
     def _decide(self, slot: Slot) -> Decision:
         if slot.backlog_s is None:

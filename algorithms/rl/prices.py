@@ -46,8 +46,9 @@ class PricedSolver:
     def __init__(self, solver: Alternating | None, period: int) -> None:
         if not isinstance(solver, Alternating | None) or getattr(solver, "pricing", None):
             raise InputError(
-                "solver: should be an Alternating algorithm without a pricing, such as ils, "
-                "because the agent sets the prices"
+                "solver: should be an Alternating object without a pricing, because the agent sets "
+                "the prices. In Python, an example is Alternating(placement=IteratedLocalSearch())."
+                " In a command, an example is algorithm.rest_by=ils"
             )
         self.solver = solver or Alternating(
             placement=IteratedLocalSearch(), eviction=LeastDemanded(), pacing=Lookahead()

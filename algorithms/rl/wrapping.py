@@ -58,6 +58,9 @@ class UserPolicy:
     """A stable-baselines3 model or a function, with the statistics of its `VecNormalize`."""
 
     def __init__(self, policy: Any, vec_normalize: Any = None) -> None:
+        owner = getattr(policy, "__self__", None)
+        if hasattr(owner, "get_vec_normalize_env") and policy.__name__ == "predict":
+            policy = owner  # A model's `predict` returns a pair, and is not deterministic.
         # Keep only the policy, because a whole model also holds environments and a replay buffer.
         self._policy = getattr(policy, "policy", policy)
         if not (callable(self._policy) or hasattr(self._policy, "predict")):
@@ -65,13 +68,21 @@ class UserPolicy:
         if vec_normalize is None and hasattr(policy, "get_vec_normalize_env"):
             vec_normalize = policy.get_vec_normalize_env()
         if vec_normalize is not None and not hasattr(vec_normalize, "norm_obs"):
-            raise InputError("vec_normalize: should be a VecNormalize of stable-baselines3")
+            raise InputError(
+                "vec_normalize: should be a VecNormalize of stable-baselines3. "
+                "To read one from a file, use VecNormalize.load"
+            )
         self._scaling = None
         if vec_normalize is not None and vec_normalize.norm_obs:
             self._scaling = vec_normalize.obs_rms, vec_normalize.epsilon, vec_normalize.clip_obs
         shape = getattr(getattr(self._policy, "observation_space", None), "shape", None)
         self.inputs: int | None = shape[-1] if shape else None
         """The length of the observation, if the policy states it."""
+        if self._scaling and shape and (stored := self._scaling[0].mean.shape) != shape:
+            raise InputError(
+                f"vec_normalize: has statistics of shape {stored}, but the policy's observation "
+                f"has the shape {shape}. Use the VecNormalize of this policy's own training"
+            )
 
     def __call__(self, inputs: Any) -> Floats:
         if self._scaling:
@@ -112,14 +123,14 @@ class UserPolicy:
         if self.inputs and wanted and self.inputs not in wanted.observation_lengths:
             given = wanted.observation_lengths[0]
             cause = f"policy: reads {self.inputs} numbers, but {used} gives it {given}."
-            if self.inputs in FLIGHT_LENGTHS:
+            if self.inputs in FLIGHT_LENGTHS and self._fits(_spaces(None)[AUTOPILOT], self.inputs):
                 raise InputError(
                     f"{cause} {_advice([AUTOPILOT])} The scenario must use the same options as "
                     "the training, because end points and no-fly zones each add numbers"
                 )
             raise InputError(
-                f"{cause} {_advice([FLAT, FLEET])} Those two adapters need a scenario "
-                "with the sizes and the options of the training"
+                f"{cause} {FLAT} and {FLEET} need a scenario with the sizes and the options of "
+                f"the training. {_advice([name for name in (FLAT, FLEET) if name != used])}"
             )
 
 

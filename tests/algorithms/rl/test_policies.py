@@ -47,6 +47,12 @@ def test_a_function_that_lacks_its_autopilot_is_told_so(policy):
         FleetPolicy(policy).decide(first_slot(isds=6))
 
 
+@pytest.mark.parametrize("autopilot", [Autopilot, True])
+def test_an_autopilot_that_is_not_an_object_is_refused(autopilot):
+    with pytest.raises(InputError, match=r"autopilot: .* Autopilot\(\)"):
+        FleetPolicy(lambda rows: rows, autopilot=autopilot)
+
+
 def test_a_functions_own_error_is_not_hidden():
     with pytest.raises(ZeroDivisionError):
         FleetPolicy(lambda rows: 1 / 0).decide(first_slot(isds=6))

@@ -84,7 +84,8 @@ def test_stored_weights_run_at_any_size_and_without_queues_are_ils():
     assert np.isfinite(total_cost_s(agent, 0, isds=7, uavs=9))
     unqueued = {"queues": False, "slots": 3}
     assert total_cost_s(agent, 0, **unqueued) == total_cost_s(configured("ils"), 0, **unqueued)
-    assert "the lack of queues" in agent.cautions(Episode(Scenario(), 0).slot)[0]
+    assert "solver decides alone" in agent.cautions(Episode(Scenario(), 0).slot)[0]
+    assert not configured("fixed_action").cautions(Episode(as_scenario("busy"), 0).slot)
 
 
 def test_bad_input_is_named():

@@ -70,6 +70,7 @@ def test_an_adapter_scores_the_policy_that_vec_normalize_trained(kind):
 
     assert cost_s(pickle.loads(pickle.dumps(adapter(model)))) == pytest.approx(expected_s)
     assert cost_s(adapter(model.policy, vec_normalize=env)) == pytest.approx(expected_s)
+    assert cost_s(adapter(model.predict)) == pytest.approx(expected_s)
     assert cost_s(adapter(model.policy)) != pytest.approx(expected_s)
 
 
@@ -125,3 +126,9 @@ def test_a_flat_model_at_another_size_is_refused():
         FlatPolicy(model_of(IcpsEnv(**KEYS))).check(first_slot(isds=5))
     with pytest.raises(InputError, match="vec_normalize: should be a VecNormalize"):
         FlatPolicy(np.tanh, vec_normalize="statistics.pkl")
+
+
+def test_the_statistics_of_another_environment_are_refused():
+    other = VecNormalize(DummyVecEnv([lambda: IcpsEnv(isds=5)]))
+    with pytest.raises(InputError, match="vec_normalize: has statistics of shape"):
+        FlatPolicy(model_of(IcpsEnv(**KEYS)), vec_normalize=other)
