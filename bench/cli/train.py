@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 import sys
 import warnings
 from argparse import Namespace
@@ -30,6 +31,9 @@ from jc5a.envs import Episode, InputError, InputWarning
 from jc5a.envs.common import command_line
 from jc5a.envs.scenarios import lay_out
 
+_FOR_SCORING = re.compile(r"[+~]*scenario[=./]|[^=]*algorithm\.rest_by")
+"""The overrides of a training that a run of its weights needs too."""
+
 
 def run(arguments: Namespace) -> int:
     """Train, or resume, and say where the weights are."""
@@ -47,6 +51,14 @@ def run(arguments: Namespace) -> int:
             f"choose one of {', '.join(APPROACHES)}"
         )
     train = TrainSettings.parse(settings.train, "train")
+    given = frozenset(each.key for each in parse_overrides(lines))
+    # Prices need queues, so the user's scenario keys change the default preset, not the paper's.
+    needs_preset = train.policy == "prices" and "scenario" not in given
+    preset = [f"scenario={name}" for name in train.mix[:1] if needs_preset]
+    if preset and "train.mix" not in given and any(key.startswith("scenario") for key in given):
+        return run(Namespace(**vars(arguments) | {"overrides": [*preset, *lines]}))
+    if "train.isds" in given and train.policy in ("mlp", "prices"):
+        say(f"warning: the policy {train.policy} ignores train.isds. Set scenario.isds instead.")
     _require_libraries(train)
     for note in lay_out(settings.scenario).notes:
         say(note)
@@ -58,13 +70,13 @@ def run(arguments: Namespace) -> int:
         raise InputError("algorithm.rest_by: should be made of components, like jc5a or ils")
     out = writable_folder(settings.out or f"results/train/{train.approach}-{train.seed}", "out")
     made_by = [line for line in lines if not line.startswith("out=")]
-    given = frozenset(each.key for each in parse_overrides(lines))
     command = command_line(["python", "-m", "jc5a", "train", *made_by])
     request = TrainingRequest(train, settings.scenario, solver, given, command)
-    rest_by_lines = [line for line in lines if "algorithm.rest_by" in line.partition("=")[0]]
+    for_scoring = [*preset, *(line for line in lines if _FOR_SCORING.match(line))]
+    for_scoring += [f"--config-dir={folder}" for folder in arguments.config_dir]
     try:
         with folder_lock(out, wait=False):
-            _train(request, settings.styles, out, rest_by_lines)
+            _train(request, settings.styles, out, for_scoring)
     except Timeout:
         raise InputError(f"out: another training is running in {out}; choose another out") from None
     return 0
@@ -90,7 +102,7 @@ def _require_libraries(train: TrainSettings) -> None:
             ) from None
 
 
-def _train(request: TrainingRequest, styles: Styles, out: Path, rest_by_lines: list[str]) -> None:
+def _train(request: TrainingRequest, styles: Styles, out: Path, for_scoring: list[str]) -> None:
     training = TrainingRun(request, out)
     train = training.settings
     resumed = f", resuming at step {training.trainer.steps}" if training.curve else ""
@@ -119,7 +131,7 @@ def _train(request: TrainingRequest, styles: Styles, out: Path, rest_by_lines: l
         "jc5a",
         f"algorithm={train.approach}",
         f"weights.{train.approach}={weights}",
-        *rest_by_lines,
+        *for_scoring,
     ]
     rows = [
         ("best weights on validation", str(weights)),

@@ -218,6 +218,19 @@ def test_a_hybrid_is_scored_by_the_command_that_training_prints(bench_here, trai
     assert "made of components" in bench_here("train", "algorithm=sac", "algorithm.rest_by=lc")[2]
 
 
+@pytest.mark.slow
+def test_the_price_agent_keeps_busy_when_a_key_is_set_and_is_scored_there(
+    bench_here, training_stack
+):
+    sizes = ("scenario.isds=5", "scenario.slots=4", "train.validation_seeds=1", "train.isds=[3]")
+    code, out, err = bench_here("train", "algorithm=ppo_priced", *sizes, "train.steps=0", "out=a")
+    assert (code, "ignores train.isds" in err) == (0, True)
+    scenario = json.loads(Path("a/weights.json").read_text())["config"]["scenario"]
+    assert (scenario["isds"], scenario["slot_s"], scenario["queues"]) == (5, 0.1, True)
+    printed = out.partition("to score the best weights")[2].split()
+    assert {"scenario=busy", "scenario.isds=5", "scenario.slots=4"} <= {*printed}
+
+
 def test_training_logs_to_tensorboard(bench_here, training_stack):
     events = pytest.importorskip("tensorboard.backend.event_processing.event_accumulator")
     bench_here("train", "algorithm=ppo", *TRAIN, FEW, "train.steps=64", "train.tensorboard=true")
