@@ -34,7 +34,9 @@ def new_figure(width_in: float, height_in: float) -> Figure:
 
     A size from the user's style file replaces this size, and includes the legend and the caption.
     """
-    figure = Figure(figsize=_chosen_size_in() or (width_in, height_in))
+    # The width of a text depends on the resolution, so the layout must use that of the file.
+    dpi = None if mpl.rcParams["savefig.dpi"] == "figure" else mpl.rcParams["savefig.dpi"]
+    figure = Figure(figsize=_chosen_size_in() or (width_in, height_in), dpi=dpi)
     FigureCanvasAgg(figure)
     return figure
 

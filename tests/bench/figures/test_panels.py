@@ -11,6 +11,7 @@ from jc5a import bench
 from jc5a.bench.config import Style, style_for, told_apart
 from jc5a.bench.figures import draw_experiment
 from jc5a.bench.figures.labels import SCENARIO_LABELS, axis_label
+from jc5a.bench.figures.layout import new_figure
 from jc5a.bench.figures.scales import signed_log_axis
 from jc5a.bench.figures.style import house_style
 from jc5a.envs import InputError, Scenario
@@ -117,6 +118,8 @@ def test_a_style_file_sets_the_size_and_the_resolution(tmp_path):
     out = bench.redraw(tmp_path / "run", f"style={sheet}", "metrics=cost", "plot=lines,bars")
     assert {imread(path).shape[:2] for path in out.glob("*.png")} == {(300, 450)}
     assert b"/MediaBox [ 0 0 216 144 ]" in (out / "made_cost.pdf").read_bytes()
+    with house_style([str(sheet)]):
+        assert new_figure(1, 1).dpi == 150
     assert drawings(tmp_path / "run", "metrics=cost", "style=classic")[""].get_figwidth() == 3.5
     sheet.write_text("figure.figsize: -3, 2\n")
     with pytest.raises(InputError, match=r"figure\.figsize should be between"):
