@@ -6,7 +6,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
@@ -80,7 +80,7 @@ def progress_bar() -> Iterator["Progress"]:
     printer = threading.Thread(target=print_lines, daemon=True)
     printer.start()
     try:
-        with bar:
+        with nullcontext() if bar.disable else bar:  # An old Rich would print an empty line.
             yield bar
     finally:
         finished.set()

@@ -40,6 +40,7 @@ def name_cell(row: Row) -> str:
 
 
 def number_cell(value: float, decimals: int = 0, sign: str = "") -> str:
+    value = round(value, 9)  # Otherwise the last bit of 14.85 would decide between 14.8 and 14.9.
     return f"{value:{sign}z,.{decimals}f}".replace("-", "\N{MINUS SIGN}")
 
 
