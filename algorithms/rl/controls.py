@@ -1,7 +1,8 @@
 """Fixed rules with the observations and the actions of the agents.
 
 An agent has gained from learning only as far as it beats its rule. We chose the defaults on
-training seeds. `scripts/tune_controls.py` does that for `Follow` and `Cheapest`.
+training seeds. `scripts/tune_controls.py` does that for `Follow` and `Cheapest`, and
+`scripts/tune_fixed_action.py` for `FixedAction`.
 """
 
 from typing import ClassVar
@@ -12,7 +13,6 @@ from jc5a.algorithms.alternating import Alternating
 from jc5a.algorithms.core import ALTITUDE_CHOICE, NONE, ROUTE_COSTS, affordable_move, part
 from jc5a.algorithms.rl.autopilot import Autopilot
 from jc5a.algorithms.rl.policies import FleetPolicy, PricePolicy, RowsPolicy
-from jc5a.algorithms.rl.prices import PRICE_ACTIONS
 from jc5a.algorithms.rl.rows import GROUP_OFFSET, rows_of
 from jc5a.algorithms.rl.turns import COLUMNS, LIMIT, OUTPUTS, SITES
 from jc5a.envs import Slot
@@ -38,20 +38,14 @@ def _climb(seen: Floats) -> Floats:
     return np.column_stack([seen[:, _UPLOAD_OFFSET], np.ones(len(seen)), np.zeros(len(seen))])
 
 
-_FIXED_ACTION = {
-    "uplink.factor": -0.115,
-    "shared_band.factor": -0.55,
-    "uplink.offset": 0.5,
-    "server_cpu.offset": 0.625,
-    "recent_weight": 0.3,
-}
+_FIXED_ACTION = (-0.09, -0.2, -0.36, -0.41, 0.13, 0.84, 0.28, -0.43, 0.44)
 
 
 class FixedAction(PricePolicy):
     """The control of `ppo_priced`: it takes the same action of `PriceEnv` in every period.
 
     The prices still follow the backlogs and the arrival rates. Only their factors and offsets are
-    fixed. We chose the action from 13 settings, on training seeds of `scenario=busy`.
+    fixed. We tuned the action on training seeds of `scenario=busy`.
     """
 
     def __init__(self) -> None:
@@ -60,7 +54,7 @@ class FixedAction(PricePolicy):
 
 
 def _fixed_action(seen: Floats) -> Floats:
-    return np.array([_FIXED_ACTION.get(name, 0.0) for name in PRICE_ACTIONS])
+    return np.array(_FIXED_ACTION)
 
 
 @part

@@ -40,7 +40,7 @@ def test_the_action_0_is_the_tuned_rule():
 
 
 def test_the_control_takes_its_action_in_every_period():
-    action = np.array([0, -0.115, 0, -0.55, 0, 0.5, 0.625, 0, 0.3])
+    action = np.array([-0.09, -0.2, -0.36, -0.41, 0.13, 0.84, 0.28, -0.43, 0.44])
     control_s = total_cost_s(configured("fixed_action"), 3)
     assert total_reward(lambda seen: action, 3) == pytest.approx(-control_s)
     assert control_s != pytest.approx(total_cost_s(configured("priced"), 3))
