@@ -132,6 +132,7 @@ def test_the_untrained_network_does_not_stretch_the_axis():
 @pytest.mark.parametrize("mix", ["[]", "[paper,tight_energy,tight_energy,dynamic]"])
 def test_named_baselines_run_on_the_validation_episodes(bench_here, mix):
     """The untrained network, run as a baseline, scores what its own curve starts with."""
+    pytest.importorskip("stable_baselines3")
     sizes = ("train.isds=[3,5]", "scenario.slots=2", "train.validation_seeds=2", f"train.mix={mix}")
     assert bench_here("train", "algorithm=ppo", *sizes, "train.steps=1", "out=agent")[0] == 0
     Path("untrained.py").write_text(UNTRAINED)
