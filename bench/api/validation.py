@@ -51,8 +51,11 @@ def validation_episodes(names: Sequence[str], logs: Sequence[TrainingLog]) -> pd
 def warn_of_different_episodes(logs: Sequence[TrainingLog]) -> None:
     """Warn if the curves of two logs were measured on different validation episodes."""
     known = [log for log in logs if _has_config(log)]
+    if len(known) < 2:
+        return
     try:
-        differing = [log for log in known[1:] if _validation_of(log) != _validation_of(known[0])]
+        first = _validation_of(known[0])
+        differing = [log for log in known[1:] if _validation_of(log) != first]
     except InputError as error:
         say(f"warning: cannot check that the curves have the same validation episodes. {error}")
         return

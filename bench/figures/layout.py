@@ -115,8 +115,9 @@ def frame(figure: Figure, entries: Entries = (), note: str = "") -> Figure:
 
 def is_cramped(figure: Figure) -> bool:
     """Whether a size from the user's style file leaves a panel too little room."""
-    smallest_in = min(min(axes.bbox.size) for axes in figure.axes) / figure.dpi
-    return bool(_chosen_size_in() and len(figure.axes) > 1 and smallest_in < _READABLE_IN)
+    if not _chosen_size_in() or len(figure.axes) < 2:
+        return False
+    return any(min(axes.bbox.size) / figure.dpi < _READABLE_IN for axes in figure.axes)
 
 
 def _ticks(figure: Figure) -> list[list[float]]:
